@@ -1,0 +1,36 @@
+//! Tidings matches XML documents against millions of queries in one streaming pass, and gives each query the
+//! fragments that it asked for. This library is the engine of the `tidings` service.
+//!
+//! ```
+//! use tidings::{Arrival, Document, Engine, Matcher, Query, ReadOptions};
+//!
+//! let engine = Engine::new();
+//! engine.add(7, &Query::parse("WHERE <info><event>Flood</><headline>$h</></> CONSTRUCT <alert>$h</>")?);
+//! engine.add(8, &Query::parse("//info[event='Fire']/headline")?);
+//!
+//! let xml = "<alert><info><event>Flood</event><headline>River rising</headline></info></alert>";
+//! let document = Document::read(xml, &ReadOptions::default())?;
+//! let matches = Matcher::new().run(&engine, &Arrival::new(&document))?;
+//!
+//! let (profiles, fragments) = matches.results().next().unwrap();
+//! assert_eq!(profiles, [7]);
+//! assert_eq!(fragments[0].as_str(), "<alert>River rising</alert>");
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+#![forbid(unsafe_code)]
+#![warn(missing_docs)]
+// Without the service, some of what only it calls is left over.
+#![cfg_attr(not(feature = "service"), allow(dead_code, unused_imports))]
+
+mod cli;
+mod engine;
+mod parallel;
+mod profile;
+mod xml;
+
+#[doc(hidden)]
+pub use cli::main as command_line;
+pub use engine::{Arrival, Budget, Engine, Fragment, Matcher, Matches};
+pub use profile::{Profile, ProfileError, Query};
+pub use xml::{Document, DocumentError, ReadOptions};

@@ -1,0 +1,146 @@
+//! Copies of a document's content that stand alone, and the identity of a fragment.
+
+use xxhash_rust::xxh3::Xxh3;
+
+use super::names::{SPACE, is_local_name, split};
+use super::tag::Tag;
+use super::text::{Token, attribute_value, escape_into, normalize, tokens, unescape, write_attribute};
+use super::{ScopeId, Scopes};
+
+/// Where a range was taken from.
+#[derive(Clone, Copy)]
+pub struct Surroundings<'a, 'd> {
+    pub scopes: &'a Scopes<'d>,
+    pub scope: ScopeId,
+    /// Whether the place that it goes to has a default namespace, which an element without one must undo.
+    pub into_default_namespace: bool,
+}
+
+/// Appends a trimmed copy of balanced content, without comments and processing instructions.
+/// Its outermost elements declare the namespaces that they use from around them.
+pub fn copy(out: &mut String, content: &str, from: Surroundings) {
+    let begin = out.len();
+    let mut depth = 0;
+    let (mut declarations_at, mut settled) = (0, Vec::new());
+    let mut declarations = String::new();
+    for token in tokens(content) {
+        let is_first = out.len() == begin;
+        match token {
+            Token::Text(text) => push_lines(out, if is_first { text.trim_start_matches(SPACE) } else { text }),
+            Token::CData(text) => {
+                let mut escaped = String::new();
+                escape_into(&mut escaped, if is_first { text.trim_start_matches(SPACE) } else { text });
+                push_lines(out, &escaped);
+            }
+            Token::Tag(text) => {
+                let tag = Tag(text);
+                if tag.is_end() {
+                    depth -= 1;
+                } else {
+                    if depth == 0 {
+                        declarations_at = out.len() + 1 + tag.name().len();
+                        settled = tag.attributes().filter_map(|attribute| attribute.declared_prefix()).collect();
+                    }
+                    declare_used(tag, from, &mut settled, &mut declarations);
+                    depth += usize::from(!tag.is_empty());
+                }
+                push_lines(out, text);
+                if depth == 0 {
+                    out.insert_str(declarations_at, &std::mem::take(&mut declarations));
+                }
+            }
+            Token::Aside(_) | Token::Unclosed(_) => {}
+        }
+    }
+    out.truncate(begin + out[begin..].trim_end_matches(SPACE).len());
+}
+
+/// Writes line ends as LF, and keeps `]]` and a following `>`, which a comment had parted, from forming `]]>`.
+fn push_lines(out: &mut String, text: &str) {
+    let text = if out.ends_with(']') && (text.starts_with('>') || text.starts_with("]>")) { &text.replacen('>', "&gt;", 1) } else { text };
+    match memchr::memchr(b'\r', text.as_bytes()) {
+        None => out.push_str(text),
+        Some(_) => out.push_str(&text.replace("\r\n", "\n").replace('\r', "\n")),
+    }
+}
+
+fn declare_used<'d>(tag: Tag<'d>, from: Surroundings, settled: &mut Vec<&'d str>, declarations: &mut String) {
+    // Values such as xsi:type="d2:Accident" use prefixes too.
+    let in_attributes = tag.attributes().filter(|attribute| attribute.declared_prefix().is_none()).flat_map(|attribute| {
+        let (prefix, local) = split(attribute.raw);
+        [attribute.prefix(), if is_local_name(local) { prefix } else { "" }]
+    });
+    for prefix in std::iter::once(split(tag.name()).0).chain(in_attributes.filter(|prefix| !prefix.is_empty())) {
+        let Some(uri) = from.scopes.uri_of(from.scope, prefix).filter(|_| prefix != "xml" && !settled.contains(&prefix)) else { continue };
+        settled.push(prefix);
+        if !prefix.is_empty() {
+            write_attribute(declarations, &format!("xmlns:{prefix}"), uri);
+        } else if !uri.is_empty() || from.into_default_namespace {
+            write_attribute(declarations, "xmlns", uri);
+        }
+    }
+}
+
+/// A hash of a fragment's expanded names, attributes and normalised text. It is stored, so it must never change.
+pub fn digest(xml: &str) -> u128 {
+    let mut canonical = Vec::with_capacity(xml.len());
+    let mut feed = |kind: u8, text: &str| {
+        // Neither the kinds nor NUL occur in XML text, so no two structures give the same bytes.
+        canonical.push(kind);
+        canonical.extend_from_slice(text.as_bytes());
+    };
+    let mut scopes = Scopes::default();
+    let mut open = Vec::new();
+    let mut text = String::new();
+    for token in tokens(xml).chain([Token::Aside("")]) {
+        match token {
+            Token::Text(raw) => text.push_str(&unescape(raw)),
+            Token::CData(raw) => text.push_str(raw),
+            _ => {
+                let normal = normalize(&text);
+                if !normal.is_empty() {
+                    feed(1, &normal);
+                }
+                text.clear();
+            }
+        }
+        let Token::Tag(tag) = token else { continue };
+        let tag = Tag(tag);
+        if !tag.is_end() {
+            let mut scope = open.last().copied().unwrap_or_default();
+            for attribute in tag.attributes() {
+                if let Some(prefix) = attribute.declared_prefix() {
+                    scope = scopes.bind(scope, prefix, unescape(attribute.raw));
+                }
+            }
+            open.push(scope);
+            let uri = |prefix| scopes.uri_of(scope, prefix).unwrap_or_default();
+            let (prefix, local) = split(tag.name());
+            feed(2, uri(prefix));
+            feed(0, local);
+            let plain = tag.attributes().filter(|attribute| attribute.declared_prefix().is_none());
+            let mut attributes: Vec<_> = plain.map(|attribute| (split(attribute.name), attribute.raw)).map(|((prefix, local), raw)| (if prefix.is_empty() { "" } else { uri(prefix) }, local, raw)).collect();
+            attributes.sort_unstable();
+            for (uri, local, raw) in attributes {
+                feed(3, uri);
+                feed(0, local);
+                feed(0, &attribute_value(raw));
+            }
+        }
+        if tag.is_end() || tag.is_empty() {
+            open.pop();
+            feed(4, "");
+        }
+    }
+    xxhash_rust::xxh3::xxh3_128(&canonical)
+}
+
+/// A hash of a `KEY`'s values, which never equals that of a fragment. It is stored, so it must never change.
+pub fn key_digest<'a>(values: impl IntoIterator<Item = &'a str>) -> u128 {
+    let mut hasher = Xxh3::new();
+    for value in values {
+        hasher.update(&[5]);
+        hasher.update(value.as_bytes());
+    }
+    hasher.digest128()
+}

@@ -1,0 +1,66 @@
+//! XML 1.0's classes of characters, and names.
+
+pub const XML_NAMESPACE: &str = "http://www.w3.org/XML/1998/namespace";
+pub const XMLNS_NAMESPACE: &str = "http://www.w3.org/2000/xmlns/";
+pub const SPACE: [char; 4] = [' ', '\t', '\r', '\n'];
+
+pub fn is_space(byte: u8) -> bool {
+    matches!(byte, b' ' | b'\t' | b'\r' | b'\n')
+}
+
+pub fn is_legal(c: char) -> bool {
+    matches!(c, '\t' | '\n' | '\r' | ' '..='\u{FFFD}' | '\u{10000}'..)
+}
+
+fn starts_name(c: char) -> bool {
+    matches!(c, 'A'..='Z' | '_' | 'a'..='z' | '\u{C0}'..='\u{D6}' | '\u{D8}'..='\u{F6}' | '\u{F8}'..='\u{2FF}'
+        | '\u{370}'..='\u{37D}' | '\u{37F}'..='\u{1FFF}' | '\u{200C}'..='\u{200D}' | '\u{2070}'..='\u{218F}'
+        | '\u{2C00}'..='\u{2FEF}' | '\u{3001}'..='\u{D7FF}' | '\u{F900}'..='\u{FDCF}' | '\u{FDF0}'..='\u{FFFD}'
+        | '\u{10000}'..='\u{EFFFF}')
+}
+
+fn continues_name(c: char) -> bool {
+    starts_name(c) || matches!(c, '-' | '.' | '0'..='9' | '\u{B7}' | '\u{300}'..='\u{36F}' | '\u{203F}'..='\u{2040}')
+}
+
+const PLAIN_NAME_BYTE: [bool; 256] = {
+    let mut table = [false; 256];
+    let mut byte = 0u8;
+    while byte < 128 {
+        table[byte as usize] = byte.is_ascii_alphanumeric() || matches!(byte, b'_' | b'-' | b'.');
+        byte += 1;
+    }
+    table
+};
+
+fn is_plain_ascii_name(name: &str) -> bool {
+    matches!(name.as_bytes().first(), Some(b'A'..=b'Z' | b'a'..=b'z' | b'_'))
+        && name.bytes().all(|byte| PLAIN_NAME_BYTE[byte as usize])
+}
+
+/// Whether this is a name without a colon.
+pub fn is_local_name(name: &str) -> bool {
+    let mut chars = name.chars();
+    chars.next().is_some_and(starts_name) && chars.all(continues_name)
+}
+
+/// The prefix (empty if there is none) and the local part, or `None` for an illegal name.
+pub fn checked_split(name: &str) -> Option<(&str, &str)> {
+    if is_plain_ascii_name(name) {
+        return Some(("", name));
+    }
+    match name.split_once(':') {
+        Some((prefix, local)) => (is_local_name(prefix) && is_local_name(local)).then_some((prefix, local)),
+        None => is_local_name(name).then_some(("", name)),
+    }
+}
+
+/// The prefix (empty if there is none) and the local part of a legal name.
+pub fn split(name: &str) -> (&str, &str) {
+    name.bytes().position(|byte| byte == b':').map_or(("", name), |colon| (&name[..colon], &name[colon + 1..]))
+}
+
+/// The run of name characters and colons that `text` starts with.
+pub fn leading_token(text: &str) -> &str {
+    &text[..text.find(|c| !continues_name(c) && c != ':').unwrap_or(text.len())]
+}

@@ -1,0 +1,224 @@
+//! Rewrites a body that needs it: expands entities, adds default attributes, and makes repairs.
+//!
+//! Most documents need nothing, which two quick searches show. Broken structure is copied as it is, for the scan to refuse.
+
+use quick_xml::escape::resolve_html5_entity;
+
+use super::dtd::{Dtd, Entity, MOST_NESTING};
+use super::names::is_legal;
+use super::prolog::Prolog;
+use super::tag::Tag;
+use super::text::{Reference, Token, reference, shorten, tokens};
+use super::{Fault, Repairs};
+
+/// From this offset of the rewritten text on, it continues at that offset of the original.
+type Shift = (u32, u32);
+
+#[derive(Debug)]
+pub struct Origin {
+    pub text: String,
+    pub shifts: Vec<Shift>,
+}
+
+impl Origin {
+    pub fn offset_of(&self, rewritten: usize) -> usize {
+        let next = self.shifts.partition_point(|&(new, _)| new as usize <= rewritten);
+        let (new, old) = self.shifts[next - 1];
+        // Inside an expansion, the place is that of the reference.
+        let bound = self.shifts.get(next).map_or(usize::MAX, |&(_, old)| old as usize);
+        (old as usize + rewritten - new as usize).min(bound)
+    }
+}
+
+/// The rewritten body, or `None` if it can stay as it is.
+pub fn tidy(text: &str, prolog: &Prolog, repairs: &mut Repairs, limit: usize) -> Result<Option<(String, Vec<Shift>)>, Fault> {
+    let body = &text[prolog.body..];
+    let is_plain = |at| matches!(reference(&body[at..]), Some((Reference::Character(_), _)));
+    if prolog.dtd.attributes.is_empty() && !may_hold_illegal(body) && memchr::memchr_iter(b'&', body.as_bytes()).all(is_plain) {
+        return Ok(None);
+    }
+    let out = String::with_capacity(body.len());
+    let shifts = vec![(0, prolog.body as u32)];
+    let mut writer = Rewriter { text, dtd: &prolog.dtd, repairs, out, shifts, expanding: Vec::new(), blame: 0, work: 0, limit };
+    writer.content(body)?;
+    Ok(Some((writer.out, writer.shifts)))
+}
+
+fn may_hold_illegal(text: &str) -> bool {
+    // No early exit, so that this compiles to vector instructions. 0xEF leads U+FFFE and U+FFFF.
+    let suspect = |byte: u8| ((byte < b' ') & (byte != b'\t') & (byte != b'\n') & (byte != b'\r')) | (byte == 0xEF);
+    text.bytes().fold(false, |found, byte| found | suspect(byte)) && !text.chars().all(is_legal)
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Context {
+    Text,
+    Attribute,
+    /// An entity or a default inside an attribute's value, where a quote must not end that value.
+    Inserted,
+    /// CDATA, comments and the like, where `&` means nothing.
+    Verbatim,
+}
+
+struct Rewriter<'a> {
+    text: &'a str,
+    dtd: &'a Dtd,
+    repairs: &'a mut Repairs,
+    out: String,
+    shifts: Vec<Shift>,
+    expanding: Vec<&'a str>,
+    /// The latest place in the original that was reached.
+    blame: usize,
+    /// Bytes of replacement text read, which bounds entities that expand to nothing too.
+    work: usize,
+    limit: usize,
+}
+
+impl<'a> Rewriter<'a> {
+    fn content(&mut self, content: &'a str) -> Result<(), Fault> {
+        let (mut depth, mut balanced) = (0isize, true);
+        for token in tokens(content) {
+            match token {
+                Token::Text(text) => self.characters(text, Context::Text)?,
+                Token::CData(text) => {
+                    self.out.push_str("<![CDATA[");
+                    self.characters(text, Context::Verbatim)?;
+                    self.out.push_str("]]>");
+                }
+                Token::Aside(text) | Token::Unclosed(text) => {
+                    balanced &= matches!(token, Token::Aside(_));
+                    self.characters(text, Context::Verbatim)?;
+                }
+                Token::Tag(text) => {
+                    depth += if Tag(text).is_end() { -1 } else { isize::from(!Tag(text).is_empty()) };
+                    balanced &= depth >= 0;
+                    self.tag(Tag(text))?;
+                }
+            }
+        }
+        match self.expanding.last() {
+            Some(name) if !balanced || depth != 0 => Err(Fault::new(self.blame, format!("the entity `&{name};` opens or closes markup outside itself"))),
+            _ => Ok(()),
+        }
+    }
+
+    fn tag(&mut self, tag: Tag<'a>) -> Result<(), Fault> {
+        let (head, close) = tag.0.split_at(1 + tag.inside().len());
+        self.characters(head, Context::Attribute)?;
+        if let Some(declared) = self.dtd.attributes.get(tag.name()) {
+            self.reach(close);
+            self.charge(declared.len())?;
+            let given: foldhash::HashSet<_> = tag.attributes().map(|attribute| attribute.name).collect();
+            for (name, default) in declared {
+                if let Some(value) = default.as_ref().filter(|_| !given.contains(name.as_str())) {
+                    self.charge(name.len() + value.len())?;
+                    self.out.extend([" ", name, "=\""]);
+                    self.characters(value, Context::Inserted)?;
+                    self.out.push('"');
+                }
+            }
+            self.resume_at(close);
+        }
+        self.out.push_str(close);
+        Ok(())
+    }
+
+    fn characters(&mut self, mut rest: &'a str, context: Context) -> Result<(), Fault> {
+        let is_special = |c: char| match c {
+            '&' => context != Context::Verbatim,
+            '"' | '\'' => context == Context::Inserted,
+            _ => !is_legal(c),
+        };
+        while let Some((at, special)) = rest.char_indices().find(|&(_, c)| is_special(c)) {
+            self.out.push_str(&rest[..at]);
+            rest = &rest[at..];
+            self.reach(rest);
+            let mut length = special.len_utf8();
+            match special {
+                '&' => length = self.ampersand(rest, context)?,
+                '"' => self.out.push_str("&quot;"),
+                '\'' => self.out.push_str("&apos;"),
+                _ => self.drop_illegal(|| format!("U+{:04X}", special as u32))?,
+            }
+            rest = &rest[length..];
+            self.resume_at(rest);
+            self.charge(0)?;
+        }
+        self.out.push_str(rest);
+        Ok(())
+    }
+
+    fn drop_illegal(&mut self, shown: impl FnOnce() -> String) -> Result<(), Fault> {
+        self.repairs.make(self.blame, "it is left out", || format!("the control character {} is not allowed in XML", shown()))
+    }
+
+    /// Handles the `&` that `rest` starts with, and gives the length that was used.
+    fn ampersand(&mut self, rest: &'a str, context: Context) -> Result<usize, Fault> {
+        let Some((found, length)) = reference(rest) else {
+            self.repairs.make(self.blame, "it is read as text", || "a bare `&` should be written `&amp;`".into())?;
+            self.out.push_str("&amp;");
+            return Ok(1);
+        };
+        match found {
+            Reference::Character(_) => self.out.push_str(&rest[..length]),
+            Reference::Illegal => self.drop_illegal(|| shorten(&rest[..length], 20).into_owned())?,
+            Reference::Named(name) => self.entity(name, context)?,
+        }
+        Ok(length)
+    }
+
+    fn entity(&mut self, name: &'a str, context: Context) -> Result<(), Fault> {
+        let undeclared = || format!("the entity `&{};` is not declared in the document", shorten(name, 40));
+        match (self.dtd.entities.get(name), resolve_html5_entity(name)) {
+            (Some(Entity::Internal(text)), _) => {
+                if self.expanding.contains(&name) || self.expanding.len() == MOST_NESTING {
+                    return Err(Fault::new(self.blame, format!("the entity `&{name};` refers to itself, or nests past the limit of {MOST_NESTING}")));
+                }
+                self.charge(text.len() + 1)?;
+                self.expanding.push(name);
+                match context {
+                    Context::Text => self.content(text)?,
+                    _ => self.characters(text, Context::Inserted)?,
+                }
+                self.expanding.pop();
+            }
+            (Some(Entity::External), _) => {
+                self.repairs.make(self.blame, "nothing stands in its place", || format!("the external entity `&{name};` is never fetched"))?;
+            }
+            (None, Some(text)) => {
+                self.repairs.make(self.blame, "it is read as in HTML", undeclared)?;
+                self.out.push_str(&quick_xml::escape::escape(text));
+            }
+            (None, None) => {
+                self.repairs.make(self.blame, "it is kept as text", undeclared)?;
+                self.out.extend(["&amp;", name, ";"]);
+            }
+        }
+        Ok(())
+    }
+
+    fn charge(&mut self, bytes: usize) -> Result<(), Fault> {
+        self.work += bytes;
+        if self.work.max(self.out.len()) > self.limit {
+            return Err(Fault::too_large(self.blame, " after entity expansion", self.limit));
+        }
+        Ok(())
+    }
+
+    /// Where `part` starts in the original, unless it is a part of the DTD.
+    fn offset(&self, part: &str) -> Option<usize> {
+        (part.as_ptr() as usize).checked_sub(self.text.as_ptr() as usize).filter(|&at| at <= self.text.len() && self.expanding.is_empty())
+    }
+
+    fn reach(&mut self, part: &str) {
+        self.blame = self.offset(part).unwrap_or(self.blame);
+    }
+
+    fn resume_at(&mut self, part: &str) {
+        let Some(old) = self.offset(part) else { return };
+        let shift = (self.out.len() as u32, old as u32);
+        if self.shifts.last().is_none_or(|last| shift.0.wrapping_sub(last.0) != shift.1.wrapping_sub(last.1)) {
+            self.shifts.push(shift);
+        }
+    }
+}
