@@ -24,9 +24,19 @@
 #![cfg_attr(not(feature = "service"), allow(dead_code, unused_imports))]
 
 mod cli;
+#[cfg(feature = "service")]
+mod delivery;
 mod engine;
+#[cfg(feature = "service")]
+mod http;
+#[cfg(feature = "service")]
+mod metrics;
 mod parallel;
 mod profile;
+#[cfg(feature = "service")]
+mod service;
+#[cfg(feature = "service")]
+mod store;
 mod xml;
 
 #[doc(hidden)]

@@ -8,7 +8,8 @@ pub fn map_shares<T: Sync, R: Send>(items: &[T], threads: usize, work: impl Fn(&
     let own = shares.next();
     std::thread::scope(|scope| {
         let others: Vec<_> = shares.map(|share| scope.spawn(|| work(share))).collect();
-        let joined = others.into_iter().map(|other| other.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)));
+        let joined =
+            others.into_iter().map(|other| other.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)));
         own.map(&work).into_iter().chain(joined).collect()
     })
 }

@@ -25,7 +25,9 @@ pub fn run(options: &Options) -> Result<u8> {
     let mut status = 0;
     for path in inputs::expand(&options.profiles)? {
         match inputs::read_profile(&path, options.limits.get()) {
-            Ok(profile) => writeln!(std::io::stdout(), "{}: ok\n{}", path.display(), describe(&profile, Timestamp::now()))?,
+            Ok(profile) => {
+                writeln!(std::io::stdout(), "{}: ok\n{}", path.display(), describe(&profile, Timestamp::now()))?
+            }
             Err(error) => {
                 eprintln!("{error:#}");
                 status = MISUSED;
@@ -44,8 +46,11 @@ fn describe(profile: &Profile, now: Timestamp) -> String {
         Some(schedule) => {
             let zone_note = if schedule.zone.is_none() { " (in the subscriber's time zone; UTC here)" } else { "" };
             lines.push(("schedule", format!("a digest {schedule}{zone_note}")));
-            let times = std::iter::successors(Some(now), |&time| Some(schedule.next_after(time, now, None))).skip(1).take(3);
-            lines.extend(times.map(|time| ("next", time.to_zoned_datetime(schedule.zone(None)).strftime("%a %Y-%m-%d %H:%M:%S %:z").to_string())));
+            let times =
+                std::iter::successors(Some(now), |&time| Some(schedule.next_after(time, now, None))).skip(1).take(3);
+            lines.extend(times.map(|time| {
+                ("next", time.to_zoned_datetime(schedule.zone(None)).strftime("%a %Y-%m-%d %H:%M:%S %:z").to_string())
+            }));
         }
     }
     if profile.urgent {

@@ -17,9 +17,12 @@ pub fn expand(paths: &[PathBuf]) -> Result<Vec<PathBuf>> {
             files.push(path.clone());
             continue;
         }
-        let entries = path.read_dir().and_then(|entries| entries.map(|entry| Ok(entry?.path())).collect::<io::Result<Vec<_>>>());
+        let entries =
+            path.read_dir().and_then(|entries| entries.map(|entry| Ok(entry?.path())).collect::<io::Result<Vec<_>>>());
         let mut entries = entries.with_context(|| path.display().to_string())?;
-        entries.retain(|entry| entry.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("xml")) && !entry.is_dir());
+        entries.retain(|entry| {
+            entry.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("xml")) && !entry.is_dir()
+        });
         if entries.is_empty() {
             eprintln!("warning: {}: the folder has no *.xml files", path.display());
         }
@@ -52,7 +55,8 @@ pub fn decode(bytes: Vec<u8>, path: &Path) -> Result<String> {
 pub fn read_profile(path: &Path, limits: Limits) -> Result<Profile> {
     // UTF-32 takes four bytes where UTF-8 takes one.
     let bytes = read(path, 4 * limits.bytes + 7).with_context(|| path.display().to_string())?;
-    Profile::parse_within(&decode(bytes, path)?, limits).map_err(|error| located(&error, &path.display().to_string(), 0))
+    Profile::parse_within(&decode(bytes, path)?, limits)
+        .map_err(|error| located(&error, &path.display().to_string(), 0))
 }
 
 /// `FILE:LINE:COLUMN: what is wrong`, and under it the place.

@@ -41,7 +41,12 @@ pub struct DocumentLimits {
 
 impl DocumentLimits {
     pub fn reading(&self, strict: bool) -> ReadOptions {
-        ReadOptions { strict, charset: None, max_bytes: self.max_document_bytes as usize, max_depth: self.max_depth as usize }
+        ReadOptions {
+            strict,
+            charset: None,
+            max_bytes: self.max_document_bytes as usize,
+            max_depth: self.max_depth as usize,
+        }
     }
 
     pub fn budget(&self) -> Budget {

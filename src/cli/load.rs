@@ -59,7 +59,8 @@ impl Loader {
             match item {
                 Given::Query(text) => {
                     inline += 1;
-                    let query = Query::parse_within(text, self.limits).map_err(|error| located(&error, "--query", 0))?;
+                    let query =
+                        Query::parse_within(text, self.limits).map_err(|error| located(&error, "--query", 0))?;
                     self.add_named(&mut loaded, inline.to_string(), query);
                 }
                 Given::Queries(path) => self.add_file(&mut loaded, path)?,
@@ -83,12 +84,18 @@ impl Loader {
 
     fn add_file(&self, loaded: &mut Loaded, path: &Path) -> Result<()> {
         let name = path.display().to_string();
-        let input: Box<dyn Read> = if name == "-" { Box::new(std::io::stdin()) } else { Box::new(File::open(path).context(name.clone())?) };
+        let input: Box<dyn Read> =
+            if name == "-" { Box::new(std::io::stdin()) } else { Box::new(File::open(path).context(name.clone())?) };
         let (mut reader, mut progress, first_id) = (BufReader::new(input), Progress::start(), loaded.next_id);
         loaded.labels.push((first_id, Label::Lines(first_id)));
         loop {
             let mut block = Vec::with_capacity(BLOCK + 4096);
-            reader.by_ref().take(BLOCK as u64).read_to_end(&mut block).and_then(|_| reader.read_until(b'\n', &mut block)).context(name.clone())?;
+            reader
+                .by_ref()
+                .take(BLOCK as u64)
+                .read_to_end(&mut block)
+                .and_then(|_| reader.read_until(b'\n', &mut block))
+                .context(name.clone())?;
             if block.is_empty() {
                 return Ok(());
             }
@@ -103,13 +110,15 @@ impl Loader {
             let add_share = |share: &[(u64, &str)]| {
                 let mut kept = Vec::new();
                 for &(id, line) in share.iter().filter(|(_, line)| !line.trim().is_empty()) {
-                    let query = Query::parse_within(line, self.limits).map_err(|error| located(&error, &name, (id - first_id) as usize))?;
+                    let query = Query::parse_within(line, self.limits)
+                        .map_err(|error| located(&error, &name, (id - first_id) as usize))?;
                     loaded.engine.add(id, &query);
                     kept.extend(self.keeps_queries.then_some((id, query)));
                 }
                 anyhow::Ok(kept)
             };
-            let kept = crate::parallel::map_shares(&lines, self.threads, add_share).into_iter().collect::<Result<Vec<_>>>()?;
+            let kept =
+                crate::parallel::map_shares(&lines, self.threads, add_share).into_iter().collect::<Result<Vec<_>>>()?;
             loaded.queries.extend(kept.into_iter().flatten());
             progress.update(|| format!("{name}: {} queries", loaded.next_id - first_id));
         }

@@ -67,7 +67,10 @@ pub struct Options {
 }
 
 fn source_and_file(text: &str) -> Result<(String, PathBuf), &'static str> {
-    let (source, file) = text.split_once('=').filter(|(source, file)| !source.is_empty() && !file.is_empty()).ok_or("write SOURCE=FILE")?;
+    let (source, file) = text
+        .split_once('=')
+        .filter(|(source, file)| !source.is_empty() && !file.is_empty())
+        .ok_or("write SOURCE=FILE")?;
     Ok((source.to_owned(), file.into()))
 }
 
@@ -92,13 +95,16 @@ impl Options {
 pub fn run(options: &Options, arguments: &ArgMatches) -> Result<u8> {
     let threads = options.threads.map_or_else(crate::parallel::cores, usize::from).min(1024);
     let started = Instant::now();
-    let loaded = Loader { limits: options.profile_limits.get(), threads, keeps_queries: options.explain }.load(&options.given(arguments))?;
+    let loaded = Loader { limits: options.profile_limits.get(), threads, keeps_queries: options.explain }
+        .load(&options.given(arguments))?;
     let load_time = started.elapsed();
     let reading = options.document_limits.reading(options.strict);
     let mut others = Vec::new();
     for (source, path) in &options.with {
         let mut messages = String::new();
-        let document = read(path, &reading, &mut messages).and_then(|document| document.check().map(|()| document).map_err(|error| anyhow!("{}:{error}", path.display())));
+        let document = read(path, &reading, &mut messages).and_then(|document| {
+            document.check().map(|()| document).map_err(|error| anyhow!("{}:{error}", path.display()))
+        });
         eprint!("{messages}");
         match document {
             Ok(document) => others.push((source.as_str(), document)),
@@ -109,22 +115,43 @@ pub fn run(options: &Options, arguments: &ArgMatches) -> Result<u8> {
         }
     }
     let files = inputs::expand(&options.documents)?;
-    let job = Job { options, loaded: &loaded, reading, others, files, next: AtomicUsize::new(0), printer: Mutex::new(Printer::new()), printed: Condvar::new() };
+    let job = Job {
+        options,
+        loaded: &loaded,
+        reading,
+        others,
+        files,
+        next: AtomicUsize::new(0),
+        printer: Mutex::new(Printer::new()),
+        printed: Condvar::new(),
+    };
     let match_time = std::thread::scope(|scope| {
         let workers: Vec<_> = (0..threads.min(job.files.len())).map(|_| scope.spawn(|| job.work())).collect();
-        workers.into_iter().map(|worker| worker.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))).max().unwrap_or_default()
+        workers
+            .into_iter()
+            .map(|worker| worker.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
+            .max()
+            .unwrap_or_default()
     });
     let (documents, mut printer) = (job.files.len(), job.printer.into_inner());
     printer.progress.clear();
     printer.outcome.and_then(|()| printer.out.flush())?;
-    if printer.matches == 0 && printer.rejected == 0 && options.format() == Format::Readable && !options.explain && std::io::stderr().is_terminal() {
+    if printer.matches == 0
+        && printer.rejected == 0
+        && options.format() == Format::Readable
+        && !options.explain
+        && std::io::stderr().is_terminal()
+    {
         eprintln!("nothing matched; --explain says why");
     }
     if options.stats {
-        eprintln!("{}", serde_json::json!({
-            "profiles": loaded.engine.len(), "groups": loaded.engine.group_count(), "documents": documents, "rejected": printer.rejected,
-            "matches": printer.matches, "threads": threads, "load_seconds": load_time.as_secs_f64(), "match_seconds": match_time.as_secs_f64(),
-        }));
+        eprintln!(
+            "{}",
+            serde_json::json!({
+                "profiles": loaded.engine.len(), "groups": loaded.engine.group_count(), "documents": documents, "rejected": printer.rejected,
+                "matches": printer.matches, "threads": threads, "load_seconds": load_time.as_secs_f64(), "match_seconds": match_time.as_secs_f64(),
+            })
+        );
     }
     let status = if printer.rejected > 0 { FAILED } else { 0 };
     // Freeing millions of profiles one by one would only delay the exit.
@@ -164,7 +191,8 @@ impl Job<'_> {
             let mut printer = self.printer.lock();
             printer.accept(index, report, self.files.len());
             self.printed.notify_all();
-            self.printed.wait_while(&mut printer, |printer| index >= printer.next + MOST_WAITING && printer.outcome.is_ok());
+            self.printed
+                .wait_while(&mut printer, |printer| index >= printer.next + MOST_WAITING && printer.outcome.is_ok());
             if printer.outcome.is_err() {
                 return spent;
             }
@@ -174,8 +202,13 @@ impl Job<'_> {
     fn match_one(&self, path: &Path, matcher: &mut Matcher, report: &mut Report, spent: &mut Duration) -> Result<()> {
         let (format, started) = (self.options.format(), Instant::now());
         let document = read(path, &self.reading, &mut report.messages)?;
-        let arrival = self.others.iter().fold(Arrival::new(&document), |arrival, (source, other)| arrival.with(source, other));
-        let matches = if matches!(format, Format::Ids | Format::Count) { matcher.filter(&self.loaded.engine, &arrival) } else { matcher.run(&self.loaded.engine, &arrival) };
+        let arrival =
+            self.others.iter().fold(Arrival::new(&document), |arrival, (source, other)| arrival.with(source, other));
+        let matches = if matches!(format, Format::Ids | Format::Count) {
+            matcher.filter(&self.loaded.engine, &arrival)
+        } else {
+            matcher.run(&self.loaded.engine, &arrival)
+        };
         *spent += started.elapsed();
         let name = path.display().to_string();
         let matches = matches.map_err(|error| anyhow!("{name}:{error}"))?;
@@ -200,7 +233,15 @@ struct Printer {
 
 impl Printer {
     fn new() -> Self {
-        Self { out: BufWriter::new(std::io::stdout()), outcome: Ok(()), next: 0, waiting: BTreeMap::new(), progress: Progress::start(), matches: 0, rejected: 0 }
+        Self {
+            out: BufWriter::new(std::io::stdout()),
+            outcome: Ok(()),
+            next: 0,
+            waiting: BTreeMap::new(),
+            progress: Progress::start(),
+            matches: 0,
+            rejected: 0,
+        }
     }
 
     fn accept(&mut self, index: usize, report: Report, total: usize) {

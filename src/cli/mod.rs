@@ -1,12 +1,16 @@
 //! The command line.
 
 mod check;
+#[cfg(feature = "service")]
+mod database;
 mod inputs;
 mod limits;
 mod load;
 mod matching;
 mod progress;
 mod report;
+#[cfg(feature = "service")]
+mod serve;
 
 use std::process::ExitCode;
 
@@ -18,7 +22,11 @@ const FAILED: u8 = 1;
 const MISUSED: u8 = 2;
 
 #[derive(Parser)]
-#[command(name = "tidings", version, about = "Matches XML documents against profiles, and pushes each person their fragment")]
+#[command(
+    name = "tidings",
+    version,
+    about = "Matches XML documents against profiles, and pushes each person their fragment"
+)]
 struct Arguments {
     #[command(subcommand)]
     command: Command,
@@ -26,10 +34,22 @@ struct Arguments {
 
 #[derive(Subcommand)]
 enum Command {
+    /// Run the service
+    #[cfg(feature = "service")]
+    Serve(Box<serve::Options>),
     /// Match documents against queries or profiles, without the service
     Match(Box<matching::Options>),
     /// Validate profiles, and print what each means
     Check(check::Options),
+    /// Issue an admin token, or a publisher's
+    #[cfg(feature = "service")]
+    Token(database::TokenOptions),
+    /// Write a whole installation to a file, as a backup or to move it
+    #[cfg(feature = "service")]
+    Export(database::BackupOptions),
+    /// Read such a file into an unused database
+    #[cfg(feature = "service")]
+    Import(database::BackupOptions),
 }
 
 /// Runs the `tidings` command with the process's arguments.
@@ -38,6 +58,14 @@ pub fn main() -> ExitCode {
     let outcome = match Arguments::from_arg_matches(&matches).unwrap_or_else(|error| error.exit()).command {
         Command::Match(options) => matching::run(&options, matches.subcommand_matches("match").unwrap_or(&matches)),
         Command::Check(options) => check::run(&options),
+        #[cfg(feature = "service")]
+        Command::Serve(options) => serve::run(&options),
+        #[cfg(feature = "service")]
+        Command::Token(options) => database::token(&options),
+        #[cfg(feature = "service")]
+        Command::Export(options) => database::export(&options),
+        #[cfg(feature = "service")]
+        Command::Import(options) => database::import(&options),
     };
     ExitCode::from(outcome.unwrap_or_else(|error| {
         // A reader such as `head` has what it wanted.
@@ -47,4 +75,10 @@ pub fn main() -> ExitCode {
         eprintln!("{error:#}");
         MISUSED
     }))
+}
+
+/// The exit status of work whose options were right.
+#[cfg(feature = "service")]
+fn failed(outcome: anyhow::Result<()>) -> u8 {
+    outcome.inspect_err(|error| eprintln!("error: {error:#}")).map_or(FAILED, |()| 0)
 }

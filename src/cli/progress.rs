@@ -10,7 +10,10 @@ pub struct Progress {
 
 impl Progress {
     pub fn start() -> Self {
-        Self { next_update: std::io::stderr().is_terminal().then(|| Instant::now() + Duration::from_millis(500)), is_shown: false }
+        Self {
+            next_update: std::io::stderr().is_terminal().then(|| Instant::now() + Duration::from_millis(500)),
+            is_shown: false,
+        }
     }
 
     pub fn update(&mut self, describe: impl FnOnce() -> String) {

@@ -32,16 +32,25 @@ impl Report {
         self.matches = matches.profiles().len();
         let mut stopped: Vec<_> = matches.stopped().collect();
         stopped.sort_unstable();
-        self.messages.extend(stopped.iter().map(|(id, reason)| format!("warning: {name}: profile {} was {reason}\n", loaded.label(*id))));
-        let mut results: Vec<_> = matches.results().flat_map(|(profiles, fragments)| profiles.iter().map(move |&id| (id, fragments))).collect();
+        self.messages.extend(
+            stopped.iter().map(|(id, reason)| format!("warning: {name}: profile {} was {reason}\n", loaded.label(*id))),
+        );
+        let mut results: Vec<_> = matches
+            .results()
+            .flat_map(|(profiles, fragments)| profiles.iter().map(move |&id| (id, fragments)))
+            .collect();
         results.sort_unstable_by_key(|&(id, _)| id);
         let document = json!(name);
         let json_line = |(id, fragments): (u64, &[Fragment])| {
             let fragments = json_list(fragments.iter().map(Fragment::as_str));
-            format!("{{\"document\": {document}, \"profile\": {}, \"fragments\": {fragments}}}\n", json!(loaded.label(id)))
+            format!(
+                "{{\"document\": {document}, \"profile\": {}, \"fragments\": {fragments}}}\n",
+                json!(loaded.label(id))
+            )
         };
         let readable = |(id, fragments): (u64, &[Fragment])| {
-            let heading = if with_headings { format!("# {name}, profile {}\n", loaded.label(id)) } else { String::new() };
+            let heading =
+                if with_headings { format!("# {name}, profile {}\n", loaded.label(id)) } else { String::new() };
             fragments.iter().fold(heading, |text, fragment| text + fragment.as_str() + "\n")
         };
         self.results = match format {
@@ -49,21 +58,36 @@ impl Report {
             Format::Ids => {
                 let mut ids = matches.profiles().to_vec();
                 ids.sort_unstable();
-                format!("{{\"document\": {document}, \"profiles\": {}}}\n", json_list(ids.into_iter().map(|id| loaded.label(id))))
+                format!(
+                    "{{\"document\": {document}, \"profiles\": {}}}\n",
+                    json_list(ids.into_iter().map(|id| loaded.label(id)))
+                )
             }
             Format::Json => results.into_iter().map(json_line).collect(),
             Format::Readable => results.into_iter().map(readable).collect(),
         };
     }
 
-    pub fn explain(&mut self, name: &str, arrival: &Arrival, matches: &Matches, loaded: &Loaded) -> Result<(), DocumentError> {
-        let answered: HashSet<_> = matches.profiles().iter().copied().chain(matches.stopped().map(|(id, _)| id)).collect();
+    pub fn explain(
+        &mut self,
+        name: &str,
+        arrival: &Arrival,
+        matches: &Matches,
+        loaded: &Loaded,
+    ) -> Result<(), DocumentError> {
+        let answered: HashSet<_> =
+            matches.profiles().iter().copied().chain(matches.stopped().map(|(id, _)| id)).collect();
         let mut silent = loaded.queries.iter().filter(|(id, _)| !answered.contains(id));
         for (id, query) in silent.by_ref().take(MOST_EXPLAINED) {
-            self.messages += &format!("{name}: profile {} has no result: {}\n", loaded.label(*id), crate::engine::explain(query, arrival)?);
+            self.messages += &format!(
+                "{name}: profile {} has no result: {}\n",
+                loaded.label(*id),
+                crate::engine::explain(query, arrival)?
+            );
         }
         if let more @ 1.. = silent.count() {
-            self.messages += &format!("{name}: {more} more profiles have no result; the first {MOST_EXPLAINED} are explained\n");
+            self.messages +=
+                &format!("{name}: {more} more profiles have no result; the first {MOST_EXPLAINED} are explained\n");
         }
         Ok(())
     }

@@ -77,5 +77,8 @@ impl Seen {
 /// Keeps the first of each key, and the first of equal fragments.
 pub(crate) fn distinct<'a>(fragments: impl Iterator<Item = &'a Fragment>) -> Arc<[Fragment]> {
     let (mut keys, mut digests) = (Seen::default(), Seen::default());
-    fragments.filter(|fragment| fragment.key().is_none_or(|key| keys.insert(key)) && digests.insert(fragment.digest())).cloned().collect()
+    fragments
+        .filter(|fragment| fragment.key().is_none_or(|key| keys.insert(key)) && digests.insert(fragment.digest()))
+        .cloned()
+        .collect()
 }

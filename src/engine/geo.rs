@@ -65,7 +65,8 @@ impl Area {
         let (pairs @ [_, _, _, ..], []) = numbers.as_chunks::<2>() else { return None };
         let mut ring: Vec<_> = pairs.iter().map(|&[lat, lon]| Point { lat, lon }).collect();
         // An edge that runs from one side of the map to the other exactly is meant to span it.
-        let crosses = |pair: &[Point]| (pair[0].lon - pair[1].lon).abs() > 180.0 && (pair[0].lon - pair[1].lon).abs() < 360.0;
+        let crosses =
+            |pair: &[Point]| (pair[0].lon - pair[1].lon).abs() > 180.0 && (pair[0].lon - pair[1].lon).abs() < 360.0;
         if ring.windows(2).any(crosses) {
             ring.iter_mut().filter(|corner| corner.lon < 0.0).for_each(|corner| corner.lon += 360.0);
         }
@@ -88,7 +89,10 @@ impl Area {
             Self::Circle(centre, km) => centre.bounds(*km),
             Self::Polygon(ring) => {
                 let widen = |(low, high): Bounds, corner: &Point| {
-                    ([low[0].min(corner.lat), low[1].min(corner.lon)], [high[0].max(corner.lat), high[1].max(corner.lon)])
+                    (
+                        [low[0].min(corner.lat), low[1].min(corner.lon)],
+                        [high[0].max(corner.lat), high[1].max(corner.lon)],
+                    )
                 };
                 let (low, high) = ring.iter().fold(([f64::MAX; 2], [f64::MIN; 2]), widen);
                 if low[1] < -180.0 || high[1] > 180.0 { ([low[0], -180.0], [high[0], 180.0]) } else { (low, high) }
@@ -101,7 +105,8 @@ impl Area {
 fn encloses(ring: &[Point], point: Point) -> bool {
     let edges = ring.iter().zip(ring.iter().cycle().skip(1));
     let crosses = |&(a, b): &(&Point, &Point)| {
-        (a.lat > point.lat) != (b.lat > point.lat) && point.lon < a.lon + (point.lat - a.lat) / (b.lat - a.lat) * (b.lon - a.lon)
+        (a.lat > point.lat) != (b.lat > point.lat)
+            && point.lon < a.lon + (point.lat - a.lat) / (b.lat - a.lat) * (b.lon - a.lon)
     };
     edges.filter(crosses).count() % 2 == 1
 }
@@ -140,6 +145,8 @@ mod tests {
 
     #[test]
     fn other_text_is_no_place() {
-        assert!(["", "north", "1,2", "1,2 3,4", "1 2 3 4 5 6 7", "91,0 5"].iter().all(|text| Area::parse(text).is_none()));
+        assert!(
+            ["", "north", "1,2", "1,2 3,4", "1 2 3 4 5 6 7", "91,0 5"].iter().all(|text| Area::parse(text).is_none())
+        );
     }
 }

@@ -48,7 +48,9 @@ impl Matches {
     }
 
     fn ranges(&self) -> impl Iterator<Item = (RowId, Range<usize>, &Fragments)> {
-        self.rows.iter().scan(0, |start, (row, end, fragments)| Some((*row, std::mem::replace(start, *end)..*end, fragments)))
+        self.rows
+            .iter()
+            .scan(0, |start, (row, end, fragments)| Some((*row, std::mem::replace(start, *end)..*end, fragments)))
     }
 
     fn push(&mut self, row: RowId, profiles: &[u64], fragments: Fragments) {
@@ -92,7 +94,12 @@ impl Matcher {
 
     /// The results of a version, less those of the version before.
     #[cfg(feature = "service")]
-    pub(crate) fn news(&mut self, engine: &Engine, arrival: &Arrival, previous: &Arrival) -> Result<Matches, DocumentError> {
+    pub(crate) fn news(
+        &mut self,
+        engine: &Engine,
+        arrival: &Arrival,
+        previous: &Arrival,
+    ) -> Result<Matches, DocumentError> {
         let index = engine.index.read();
         let mut now = self.run_locked(&index, arrival, true, |_| true)?;
         if now.rows.is_empty() {
@@ -115,14 +122,30 @@ impl Matcher {
         Ok(news)
     }
 
-    fn run_locked(&mut self, index: &Index, arrival: &Arrival, wants_fragments: bool, is_wanted: impl Fn(RowId) -> bool) -> Result<Matches, DocumentError> {
+    #[cfg(test)]
+    pub(super) fn cache_bytes(&self) -> usize {
+        self.scratch.dfa.bytes
+    }
+
+    fn run_locked(
+        &mut self,
+        index: &Index,
+        arrival: &Arrival,
+        wants_fragments: bool,
+        is_wanted: impl Fn(RowId) -> bool,
+    ) -> Result<Matches, DocumentError> {
         let automaton = &index.automaton;
         let roots = match arrival.source {
             Some(source) => [None, Some(source)].into_iter().filter_map(|source| automaton.root(source)).collect(),
-            None => automaton.roots().filter(|(source, _)| source.is_none_or(|source| arrival.other(source).is_none())).map(|(_, root)| root).collect(),
+            None => automaton
+                .roots()
+                .filter(|(source, _)| source.is_none_or(|source| arrival.other(source).is_none()))
+                .map(|(_, root)| root)
+                .collect(),
         };
         let content = self.scratch.run(index, arrival.document, roots, Purpose::Trigger)?;
-        let mut matches = Matches { profiles: Vec::with_capacity(self.last_count + self.last_count / 4), ..Matches::default() };
+        let mut matches =
+            Matches { profiles: Vec::with_capacity(self.last_count + self.last_count / 4), ..Matches::default() };
         let mut to_evaluate = Vec::new();
         for report in &self.scratch.decider.reports {
             let mut id = report.first_row;
@@ -137,18 +160,34 @@ impl Matcher {
             }
         }
         let mut documents = Documents { contents: vec![content], others: HashMap::default(), source: arrival.source };
-        for source in to_evaluate.iter().flat_map(|(.., plan)| &plan.sources).take_while(|_| !arrival.others.is_empty()) {
-            if let Some((name, document)) = arrival.other(source).filter(|(name, _)| !documents.others.contains_key(name) && documents.contents.len() < u16::MAX.into()) {
+        for source in to_evaluate.iter().flat_map(|(.., plan)| &plan.sources).take_while(|_| !arrival.others.is_empty())
+        {
+            if let Some((name, document)) = arrival.other(source).filter(|(name, _)| {
+                !documents.others.contains_key(name) && documents.contents.len() < usize::from(u16::MAX)
+            }) {
                 documents.others.insert(name, documents.contents.len() as u16);
-                documents.contents.push(self.scratch.run(index, document, automaton.root(Some(name)).into_iter().collect(), Purpose::Keep)?);
+                documents.contents.push(self.scratch.run(
+                    index,
+                    document,
+                    automaton.root(Some(name)).into_iter().collect(),
+                    Purpose::Keep,
+                )?);
             }
         }
-        let mut round = Round { matcher: self, documents: &documents, constructed: Constructed::default(), views: HashMap::default(), merged: HashMap::default() };
+        let mut round = Round {
+            matcher: self,
+            documents: &documents,
+            constructed: Constructed::default(),
+            views: HashMap::default(),
+            merged: HashMap::default(),
+        };
         matches.rows.reserve(to_evaluate.len());
         for (id, row, plan) in to_evaluate {
             match round.fragments(row, plan, wants_fragments) {
                 Ok(fragments) => matches.push(id, &row.profiles, fragments),
-                Err(overrun) => matches.stopped.extend(row.profiles.iter().map(|&profile| (profile, overrun.to_string()))),
+                Err(overrun) => {
+                    matches.stopped.extend(row.profiles.iter().map(|&profile| (profile, overrun.to_string())))
+                }
             }
         }
         if !wants_fragments {
@@ -173,17 +212,26 @@ struct Round<'a, 'd> {
 impl Round<'_, '_> {
     fn fragments(&mut self, row: &Row, plan: &Plan, wants_fragments: bool) -> Result<Fragments, Overrun> {
         let Matcher { scratch: Scratch { decider, .. }, budget, regexes, .. } = self.matcher;
-        let Some(pivot) = plan.shortcut.as_ref().and_then(|shortcut| shortcut.pivot.as_ref()).filter(|_| row.exact) else {
+        let Some(pivot) = plan.shortcut.as_ref().and_then(|shortcut| shortcut.pivot.as_ref()).filter(|_| row.exact)
+        else {
             let shared = Some((row.group, &self.constructed));
-            let request = Request { anchors: plan.shortcut.as_ref().map(|_| decider.nodes(row.trigger)), any: !wants_fragments, shared };
-            return Evaluation::new(self.documents, plan, &row.constants(), budget, regexes).fragments(request).map(Into::into);
+            let request = Request {
+                anchors: plan.shortcut.as_ref().map(|_| decider.nodes(row.trigger)),
+                any: !wants_fragments,
+                shared,
+            };
+            return Evaluation::new(self.documents, plan, &row.constants(), budget, regexes)
+                .fragments(request)
+                .map(Into::into);
         };
         let pivots = self.pivots(decider, row, plan, pivot.depth);
         let merged = self.merged.entry((plan.view_id, pivots)).or_insert_with_key(|(view, pivots)| {
             let evaluation = Evaluation::new(self.documents, plan, &[], budget, regexes);
             for &node in pivots {
                 match self.views.get(&(*view, node)) {
-                    Some(known) => known.iter().try_for_each(|fragment| evaluation.meter.output(fragment.as_str().len()))?,
+                    Some(known) => {
+                        known.iter().try_for_each(|fragment| evaluation.meter.output(fragment.as_str().len()))?
+                    }
                     None => _ = self.views.insert((*view, node), evaluation.view_fragments(&pivot.view, node)?),
                 }
             }
@@ -198,7 +246,12 @@ impl Round<'_, '_> {
         let (content, anchors) = (&self.documents.contents[0], decider.nodes(row.trigger));
         let mut pivots: Pivots = match depth {
             0 => SmallVec::from_slice(anchors),
-            _ => decider.nodes(row.witness).iter().copied().filter(|&node| anchors.binary_search(&content.ancestor(node, depth)).is_ok()).collect(),
+            _ => decider
+                .nodes(row.witness)
+                .iter()
+                .copied()
+                .filter(|&node| anchors.binary_search(&content.ancestor(node, depth)).is_ok())
+                .collect(),
         };
         let height = depth + plan.shortcut.as_ref().map_or(0, |shortcut| shortcut.anchor_depth);
         if height > 0 && pivots.len() > 1 {

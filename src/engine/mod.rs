@@ -7,6 +7,8 @@ mod geo;
 mod index;
 #[cfg(feature = "service")]
 pub(crate) mod inspect;
+#[cfg(feature = "service")]
+pub(crate) mod links;
 mod matcher;
 #[cfg(feature = "service")]
 pub(crate) mod outline;
@@ -20,6 +22,8 @@ use parking_lot::RwLock;
 pub use evaluate::Budget;
 pub(crate) use explain::explain;
 pub use fragment::Fragment;
+#[cfg(feature = "service")]
+pub(crate) use fragment::distinct;
 pub use matcher::{Matcher, Matches};
 
 use crate::profile::Query;

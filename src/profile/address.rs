@@ -28,18 +28,27 @@ impl Address {
         let refuse = |why: &str| format!("`{}` is not an address{why}; {FORMS}", shorten(text, 80));
         let (scheme, rest) = text.split_once(':').unwrap_or(("mailto", text));
         let scheme = scheme.to_ascii_lowercase();
-        if token.as_ref().is_some_and(|token| scheme != "ntfy" || token.is_empty() || !token.bytes().all(|byte| byte.is_ascii_graphic())) {
+        if token.as_ref().is_some_and(|token| {
+            scheme != "ntfy" || token.is_empty() || !token.bytes().all(|byte| byte.is_ascii_graphic())
+        }) {
             return Err("`token` takes an access token, and goes only with an ntfy address".into());
         }
         match &*scheme {
             "mailto" => email(rest).map(Self::Email).ok_or_else(|| refuse("")),
             "push" if rest.is_empty() => Ok(Self::AllDevices),
-            "push" if rest.len() <= 64 && rest.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"-_".contains(&byte)) => Ok(Self::Device(rest.to_owned())),
+            "push"
+                if rest.len() <= 64
+                    && rest.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"-_".contains(&byte)) =>
+            {
+                Ok(Self::Device(rest.to_owned()))
+            }
             "https" | "http" => Ok(Self::Webhook(web_url(text).map_err(|why| refuse(&format!(" ({why})")))?.into())),
             "ntfy" => {
                 let url = web_url(rest).map_err(|why| refuse(&format!(" ({why})")))?;
                 let topic = url.path().rsplit('/').next().unwrap_or_default();
-                if !(1..=64).contains(&topic.len()) || !topic.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"-_".contains(&byte)) {
+                if !(1..=64).contains(&topic.len())
+                    || !topic.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"-_".contains(&byte))
+                {
                     return Err(refuse(" (a topic is 1 to 64 letters, digits, - and _)"));
                 }
                 Ok(Self::Ntfy { url: url.into(), token })
@@ -70,10 +79,19 @@ pub fn without_secrets(url: &str) -> String {
 /// A plain `local@domain`, in lower case. Quoted local parts are refused: mail libraries disagree on them.
 pub fn email(text: &str) -> Option<String> {
     let (local, domain) = text.split_once('@')?;
-    let is_atom = |atom: &str| !atom.is_empty() && atom.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"!#$%&'*+-/=?^_`{|}~".contains(&byte));
+    let is_atom = |atom: &str| {
+        !atom.is_empty()
+            && atom.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"!#$%&'*+-/=?^_`{|}~".contains(&byte))
+    };
     let Ok(Host::Domain(domain)) = Host::parse(domain) else { return None };
-    let is_label = |label: &str| (1..=63).contains(&label.len()) && label.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'-') && !label.starts_with('-') && !label.ends_with('-');
-    let is_good = local.len() <= 64 && domain.len() <= 189 && local.split('.').all(is_atom) && domain.split('.').all(is_label);
+    let is_label = |label: &str| {
+        (1..=63).contains(&label.len())
+            && label.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'-')
+            && !label.starts_with('-')
+            && !label.ends_with('-')
+    };
+    let is_good =
+        local.len() <= 64 && domain.len() <= 189 && local.split('.').all(is_atom) && domain.split('.').all(is_label);
     is_good.then(|| format!("{}@{domain}", local.to_ascii_lowercase()))
 }
 
@@ -93,7 +111,9 @@ pub fn names_private_host(url: &Url) -> bool {
     match url.host() {
         Some(Host::Ipv4(ip)) => !is_public(ip.into()),
         Some(Host::Ipv6(ip)) => !is_public(ip.into()),
-        Some(Host::Domain(name)) => matches!(name.trim_end_matches('.').rsplit('.').next(), Some("localhost" | "local" | "internal" | "lan")),
+        Some(Host::Domain(name)) => {
+            matches!(name.trim_end_matches('.').rsplit('.').next(), Some("localhost" | "local" | "internal" | "lan"))
+        }
         None => true,
     }
 }
@@ -102,12 +122,15 @@ pub fn names_private_host(url: &Url) -> bool {
 pub fn is_public(ip: IpAddr) -> bool {
     match ip.to_canonical() {
         IpAddr::V4(ip) => {
-            let special = matches!(ip.octets(), [0 | 224.., ..] | [100, 64..=127, ..] | [192, 0, 0, _] | [198, 18 | 19, ..]);
+            let special =
+                matches!(ip.octets(), [0 | 224.., ..] | [100, 64..=127, ..] | [192, 0, 0, _] | [198, 18 | 19, ..]);
             !(special || ip.is_loopback() || ip.is_private() || ip.is_link_local() || ip.is_documentation())
         }
         IpAddr::V6(ip) => match ip.segments() {
             // NAT64 and 6to4 carry an IPv4 address, which decides.
-            [0x64, 0xff9b, 0, 0, 0, 0, high, low] | [0x2002, high, low, ..] => is_public(Ipv4Addr::from(u32::from(high) << 16 | u32::from(low)).into()),
+            [0x64, 0xff9b, 0, 0, 0, 0, high, low] | [0x2002, high, low, ..] => {
+                is_public(Ipv4Addr::from(u32::from(high) << 16 | u32::from(low)).into())
+            }
             [0x2001, 0 | 0xdb8, ..] => false,
             [first, ..] => first & 0xe000 == 0x2000,
         },

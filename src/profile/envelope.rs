@@ -85,11 +85,15 @@ fn describe(rule: Rule) -> Option<&'static str> {
 }
 
 fn query(element: &Element, prefixes: &[Prefix], limits: Limits) -> Result<Query, Fault> {
-    let stretches: Vec<_> = element.content.iter().filter_map(|part| match (part.as_rule(), part.as_str(), part.as_span().start()) {
-        (Rule::query_text, text, start) => Some(Stretch::Text(text, start)),
-        (Rule::cdata, text, start) => Some(Stretch::CData(&text[9..text.len() - 3], start + 9)),
-        _ => None,
-    }).collect();
+    let stretches: Vec<_> = element
+        .content
+        .iter()
+        .filter_map(|part| match (part.as_rule(), part.as_str(), part.as_span().start()) {
+            (Rule::query_text, text, start) => Some(Stretch::Text(text, start)),
+            (Rule::cdata, text, start) => Some(Stretch::CData(&text[9..text.len() - 3], start + 9)),
+            _ => None,
+        })
+        .collect();
     let query = QueryText::join(&stretches, element.name.as_span().end());
     let builder = Builder::new(prefixes, limits);
     let parsed = if element.is("XPath") {
@@ -175,7 +179,10 @@ impl<'i> Element<'i> {
                 Rule::end_tag | Rule::query_end => {
                     let closed = trim(&part.as_str()[2..part.as_str().len() - 1]);
                     if !closed.is_empty() && !element.is(closed) {
-                        return Err(fault(&part, format!("`</{}>` does not close `<{}>`", shorten(closed, 60), element.name.as_str())));
+                        return Err(fault(
+                            &part,
+                            format!("`</{}>` does not close `<{}>`", shorten(closed, 60), element.name.as_str()),
+                        ));
                     }
                 }
                 Rule::comment | Rule::instruction => {}
@@ -194,7 +201,11 @@ impl<'i> Element<'i> {
     }
 
     fn prefixes(&self) -> Vec<Prefix> {
-        self.attributes.iter().filter_map(|(name, uri)| Some((name.as_str().strip_prefix("xmlns:")?.to_owned(), uri.clone()))).filter(|(_, uri)| !uri.is_empty()).collect()
+        self.attributes
+            .iter()
+            .filter_map(|(name, uri)| Some((name.as_str().strip_prefix("xmlns:")?.to_owned(), uri.clone())))
+            .filter(|(_, uri)| !uri.is_empty())
+            .collect()
     }
 
     fn attributes<const N: usize>(&self, known: [&str; N]) -> Result<[Option<String>; N], Fault> {
@@ -202,10 +213,23 @@ impl<'i> Element<'i> {
         for (name, value) in &self.attributes {
             let written = name.as_str();
             match known.iter().position(|known| known.eq_ignore_ascii_case(written)) {
-                Some(index) if values[index].is_some() => return Err(fault(name, format!("the attribute `{written}` is given twice"))),
+                Some(index) if values[index].is_some() => {
+                    return Err(fault(name, format!("the attribute `{written}` is given twice")));
+                }
                 Some(index) => values[index] = Some(value.clone()),
-                None if self.is("Profile") && (written == "xmlns" || written.starts_with("xmlns:") || written.starts_with("xsi:")) => {}
-                None => return Err(fault(name, format!("<{}> has no attribute `{}`{}", self.name.as_str(), shorten(written, 60), suggestion(written, known)))),
+                None if self.is("Profile")
+                    && (written == "xmlns" || written.starts_with("xmlns:") || written.starts_with("xsi:")) => {}
+                None => {
+                    return Err(fault(
+                        name,
+                        format!(
+                            "<{}> has no attribute `{}`{}",
+                            self.name.as_str(),
+                            shorten(written, 60),
+                            suggestion(written, known)
+                        ),
+                    ));
+                }
             }
         }
         Ok(values)
@@ -214,13 +238,20 @@ impl<'i> Element<'i> {
     /// Each child, with the index of its name in `known`.
     fn children(&self, known: &[&str]) -> Result<Vec<(usize, Element<'i>)>, Fault> {
         let mut children = Vec::new();
-        let refuse = |what: String, hint: String| format!("{what} does not belong in <{}>, which holds {}{hint}", self.name.as_str(), list(known));
+        let refuse = |what: String, hint: String| {
+            format!("{what} does not belong in <{}>, which holds {}{hint}", self.name.as_str(), list(known))
+        };
         for part in &self.content {
             if part.as_rule() == Rule::element {
                 let child = Element::read(part.clone())?;
                 let name = shorten(child.name.as_str(), 60);
                 let index = known.iter().position(|known| child.is(known));
-                children.push((index.ok_or_else(|| child.fault(refuse(format!("<{name}>"), suggestion(&name, known.iter().copied()))))?, child));
+                children.push((
+                    index.ok_or_else(|| {
+                        child.fault(refuse(format!("<{name}>"), suggestion(&name, known.iter().copied())))
+                    })?,
+                    child,
+                ));
             } else if let Some(at) = part.as_str().find(|c: char| !c.is_whitespace()) {
                 return Err(Fault::new(part.as_span().start() + at, refuse("text".into(), String::new())));
             }
@@ -233,7 +264,11 @@ impl<'i> Element<'i> {
         for (index, child) in self.children(&known)? {
             if found[index].is_some() {
                 let hint = if child.is("address") { "; list several in <PushMode><PushTo>" } else { "" };
-                return Err(child.fault(format!("<{}> may stand only once in <{}>{hint}", known[index], self.name.as_str())));
+                return Err(child.fault(format!(
+                    "<{}> may stand only once in <{}>{hint}",
+                    known[index],
+                    self.name.as_str()
+                )));
             }
             found[index] = Some(child);
         }
@@ -246,7 +281,12 @@ impl<'i> Element<'i> {
             match (part.as_rule(), part.as_str()) {
                 (Rule::text, raw) => text.push_str(&unescape(raw)),
                 (Rule::cdata, raw) => text.push_str(&raw[9..raw.len() - 3]),
-                _ => return Err(fault(part, format!("<{}> holds only text; is its end tag missing?", self.name.as_str()))),
+                _ => {
+                    return Err(fault(
+                        part,
+                        format!("<{}> holds only text; is its end tag missing?", self.name.as_str()),
+                    ));
+                }
             }
         }
         Ok(normalize(&text).into_owned())

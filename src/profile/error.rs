@@ -19,6 +19,7 @@ pub struct ProfileError {
     pub message: String,
     /// The text around the place, and under it a line that points there. Empty if there is no text to show.
     pub excerpt: String,
+    pub(crate) too_large: bool,
 }
 
 /// How many characters of an excerpt come before the place; few enough for a phone.
@@ -33,12 +34,19 @@ impl ProfileError {
         let skipped = before.chars().count().saturating_sub(LEAD);
         let before: String = "…".chars().take(skipped).chain(before.chars().skip(skipped)).collect();
         let shown = format!("{before}{after}").replace(char::is_control, " ");
-        let excerpt = if shown.is_empty() { shown } else { format!("{shown}\n{}^", " ".repeat(before.chars().count())) };
-        Self { line, column, message: fault.message, excerpt }
+        let excerpt =
+            if shown.is_empty() { shown } else { format!("{shown}\n{}^", " ".repeat(before.chars().count())) };
+        Self { line, column, message: fault.message, excerpt, too_large: false }
     }
 
     pub(super) fn from_document(error: DocumentError) -> Self {
-        Self { line: error.line, column: error.column, message: error.message, excerpt: String::new() }
+        Self {
+            line: error.line,
+            column: error.column,
+            message: error.message,
+            excerpt: String::new(),
+            too_large: false,
+        }
     }
 }
 

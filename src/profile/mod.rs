@@ -38,7 +38,8 @@ impl Limits {
 
     fn check_size(self, length: usize) -> Result<(), ProfileError> {
         if length > self.bytes {
-            return Err(ProfileError::locate(Fault::new(0, format!("the profile is over the size limit of {} bytes", self.bytes)), ""));
+            let fault = Fault::new(0, format!("the profile is over the size limit of {} bytes", self.bytes));
+            return Err(ProfileError { too_large: true, ..ProfileError::locate(fault, "") });
         }
         Ok(())
     }

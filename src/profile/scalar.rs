@@ -19,7 +19,9 @@ fn comma_number(text: &str) -> Option<f64> {
     let is_grouped = groups[1..].iter().all(|group| group.len() == 3) && !matches!(groups[0], "" | "0" | "-0" | "-");
     match fraction {
         None if groups.len() == 2 && is_grouped && whole.contains('.') => None,
-        _ if groups.len() == 1 || is_grouped => number(&[groups.concat(), fraction.map(|digits| format!(".{digits}")).unwrap_or_default()].concat()),
+        _ if groups.len() == 1 || is_grouped => {
+            number(&[groups.concat(), fraction.map(|digits| format!(".{digits}")).unwrap_or_default()].concat())
+        }
         None => number(text),
         Some(_) => None,
     }
@@ -61,13 +63,18 @@ pub fn format_number(number: f64) -> String {
 
 /// Calls `each` with every word in lower case. A word is a run of letters and digits, with their combining marks.
 pub fn each_word(text: &str, mut each: impl FnMut(&str)) {
-    let is_gap = |c: char| if c.is_ascii() { !c.is_ascii_alphanumeric() } else { !c.is_alphanumeric() && !is_combining_mark(c) };
+    let is_gap =
+        |c: char| if c.is_ascii() { !c.is_ascii_alphanumeric() } else { !c.is_alphanumeric() && !is_combining_mark(c) };
     for word in text.split(is_gap).filter(|word| !word.is_empty()) {
         if word.bytes().all(|byte| byte.is_ascii() && !byte.is_ascii_uppercase()) {
             each(word);
         } else {
             // By way of upper case, so that ß meets SS and final sigma meets sigma. İ is taken for I.
-            let upper = word.chars().map(|c| if c == 'İ' { 'I' } else { c }).flat_map(char::to_lowercase).flat_map(char::to_uppercase);
+            let upper = word
+                .chars()
+                .map(|c| if c == 'İ' { 'I' } else { c })
+                .flat_map(char::to_lowercase)
+                .flat_map(char::to_uppercase);
             each(&upper.flat_map(char::to_lowercase).collect::<String>());
         }
     }
@@ -93,8 +100,14 @@ impl TextTest {
 pub fn nearest<'a>(word: &str, choices: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
     let word = word.to_lowercase();
     let comparable = |choice: &&str| choice.len() <= 200 && choice.len().abs_diff(word.len()) <= 16;
-    let scored = choices.into_iter().filter(comparable).map(|choice| (strsim::osa_distance(&word, &choice.to_lowercase()), choice));
-    scored.filter(|&(distance, _)| distance <= word.chars().count().div_ceil(4)).min_by_key(|&(distance, _)| distance).map(|(_, choice)| choice)
+    let scored = choices
+        .into_iter()
+        .filter(comparable)
+        .map(|choice| (strsim::osa_distance(&word, &choice.to_lowercase()), choice));
+    scored
+        .filter(|&(distance, _)| distance <= word.chars().count().div_ceil(4))
+        .min_by_key(|&(distance, _)| distance)
+        .map(|(_, choice)| choice)
 }
 
 /// Compiles a profile's regular expression, within a size that keeps its search quick.

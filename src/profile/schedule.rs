@@ -22,7 +22,9 @@ impl Unit {
     pub fn parse(text: &str) -> Option<Self> {
         let text = text.to_ascii_lowercase();
         let singular = text.strip_suffix('s').unwrap_or(&text);
-        [Self::Second, Self::Minute, Self::Hour, Self::Day, Self::Week, Self::Month].into_iter().find(|unit| unit.name() == singular)
+        [Self::Second, Self::Minute, Self::Hour, Self::Day, Self::Week, Self::Month]
+            .into_iter()
+            .find(|unit| unit.name() == singular)
     }
 
     fn name(self) -> String {
@@ -71,7 +73,13 @@ impl Schedule {
         next.unwrap_or(Timestamp::MAX)
     }
 
-    fn next_by_duration(&self, now: Timestamp, created: Timestamp, zone: &TimeZone, period_ms: i64) -> Result<Timestamp, jiff::Error> {
+    fn next_by_duration(
+        &self,
+        now: Timestamp,
+        created: Timestamp,
+        zone: &TimeZone,
+        period_ms: i64,
+    ) -> Result<Timestamp, jiff::Error> {
         let anchor = match self.at {
             Some(at) => zone.to_timestamp(zone.to_datetime(created).date().to_datetime(at))?,
             None => created,

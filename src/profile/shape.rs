@@ -143,7 +143,11 @@ pub enum Path {
     Dotted(Name),
     Sequence(Vec<Path>),
     Choice(Vec<Path>),
-    Repeat { path: Box<Path>, optional: bool, many: bool },
+    Repeat {
+        path: Box<Path>,
+        optional: bool,
+        many: bool,
+    },
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]

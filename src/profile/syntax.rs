@@ -75,7 +75,10 @@ impl<'p> Builder<'p> {
         self.depth += 1;
         // The query itself is no nesting.
         if self.depth > self.limits.nesting + 1 {
-            return Err(fault(pair, format!("this is nested deeper than the nesting limit of {}", self.limits.nesting)));
+            return Err(fault(
+                pair,
+                format!("this is nested deeper than the nesting limit of {}", self.limits.nesting),
+            ));
         }
         Ok(())
     }

@@ -19,7 +19,9 @@ pub fn each_slot(mut slots: Slots) -> impl Iterator<Item = Slot> {
 
 impl Select {
     pub fn named_sources(&self) -> impl Iterator<Item = &str> {
-        self.patterns.iter().filter_map(|outermost| if let Origin::Source(name) = &outermost.origin { Some(&**name) } else { None })
+        self.patterns
+            .iter()
+            .filter_map(|outermost| if let Origin::Source(name) = &outermost.origin { Some(&**name) } else { None })
     }
 
     /// The queries directly inside this one: aggregates, nested queries and blocks.
@@ -138,7 +140,8 @@ impl Template {
         self.visit(&mut |template| match template {
             Self::Computed(value) => visitor(value),
             Self::Element(element) => {
-                for filler in std::iter::once(&element.name).chain(element.attributes.iter().map(|(_, filler)| filler)) {
+                for filler in std::iter::once(&element.name).chain(element.attributes.iter().map(|(_, filler)| filler))
+                {
                     if let Filler::Value(value) = filler {
                         visitor(value);
                     }

@@ -59,14 +59,24 @@ fn describe(rule: Rule) -> Option<&'static str> {
 
 fn unsupported(pair: &Pair) -> Fault {
     let written = shorten(pair.as_str(), 60);
-    fault(pair, match pair.as_rule() {
-        Rule::axis => format!("the axis `{}` is not supported; steps are `/`, `//`, `.` and `@`", written.trim_end_matches([':', ' '])),
-        Rule::parent => "the parent axis (`..`) is not supported; put the child's test in a predicate, as in a[b]".to_owned(),
-        Rule::variable => format!("the variable `{written}` is not supported in XPath; XML-QL has variables"),
-        Rule::operator if written == "|" => "the union operator `|` is not supported; use `or` in a predicate, or two profiles".to_owned(),
-        Rule::operator => format!("the arithmetic operator `{written}` is not supported"),
-        _ => format!("`{written}` is not supported"),
-    })
+    fault(
+        pair,
+        match pair.as_rule() {
+            Rule::axis => format!(
+                "the axis `{}` is not supported; steps are `/`, `//`, `.` and `@`",
+                written.split([':', ' ']).next().unwrap_or_default()
+            ),
+            Rule::parent => {
+                "the parent axis (`..`) is not supported; put the child's test in a predicate, as in a[b]".to_owned()
+            }
+            Rule::variable => format!("the variable `{written}` is not supported in XPath; XML-QL has variables"),
+            Rule::operator if written == "|" => {
+                "the union operator `|` is not supported; use `or` in a predicate, or two profiles".to_owned()
+            }
+            Rule::operator => format!("the arithmetic operator `{written}` is not supported"),
+            _ => format!("`{written}` is not supported"),
+        },
+    )
 }
 
 struct Reader<'p>(Builder<'p>);
@@ -88,7 +98,12 @@ impl Reader<'_> {
                         self.0.wording.conditions.push(part.as_span().start()..part.as_span().end());
                     }
                     let predicate = self.expression(part)?;
-                    location.steps.last_mut().into_iter().zip([predicate]).for_each(|(step, predicate)| step.predicates.push(predicate));
+                    location
+                        .steps
+                        .last_mut()
+                        .into_iter()
+                        .zip([predicate])
+                        .for_each(|(step, predicate)| step.predicates.push(predicate));
                     continue;
                 }
                 Rule::plain_name | Rule::name | Rule::any => NodeTest::Element(self.name(&part)?),
@@ -124,7 +139,9 @@ impl Reader<'_> {
         let mut operands = Vec::new();
         loop {
             let operand = if word == "or" { self.connected(parts, "and")? } else { self.compared(parts, true)? };
-            let goes_on = parts.next_if(|part| part.as_rule() == Rule::connective && part.as_str().eq_ignore_ascii_case(word)).is_some();
+            let goes_on = parts
+                .next_if(|part| part.as_rule() == Rule::connective && part.as_str().eq_ignore_ascii_case(word))
+                .is_some();
             if !goes_on && operands.is_empty() {
                 return Ok(operand);
             }
@@ -137,10 +154,14 @@ impl Reader<'_> {
 
     /// Operands joined by `=` and `!=`, or by the other comparisons, which bind tighter.
     fn compared(&mut self, parts: &mut Peekable<Pairs<Rule>>, equality: bool) -> Result<Expression, Fault> {
-        let side = |reader: &mut Self, parts: &mut Peekable<Pairs<Rule>>| if equality { reader.compared(parts, false) } else { reader.operand(next(parts)?) };
+        let side = |reader: &mut Self, parts: &mut Peekable<Pairs<Rule>>| {
+            if equality { reader.compared(parts, false) } else { reader.operand(next(parts)?) }
+        };
         let mut left = side(self, parts)?;
         let mut chained = 0;
-        while let Some(sign) = parts.next_if(|part| part.as_rule() == Rule::comparator && comparison(part.as_str()).is_equality() == equality) {
+        while let Some(sign) = parts
+            .next_if(|part| part.as_rule() == Rule::comparator && comparison(part.as_str()).is_equality() == equality)
+        {
             self.0.enter(&sign)?;
             chained += 1;
             left = Expression::Compare(comparison(sign.as_str()), Box::new([left, side(self, parts)?]));
@@ -179,7 +200,10 @@ impl Reader<'_> {
             ("contains" | "starts-with", _) => return Err(fault(&function, format!("`{name}()` takes two arguments"))),
             _ => {
                 let known = "not(), contains(), starts-with(), position() and last()";
-                return Err(fault(&function, format!("the function `{}()` is not supported; there are {known}", shorten(name, 60))));
+                return Err(fault(
+                    &function,
+                    format!("the function `{}()` is not supported; there are {known}", shorten(name, 60)),
+                ));
             }
         })
     }

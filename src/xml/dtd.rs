@@ -30,7 +30,9 @@ pub struct Dtd {
 pub fn read(text: &str, start: usize, repairs: &mut Repairs, limit: usize) -> Result<(Dtd, usize), Fault> {
     let mut reader = SubsetReader { dtd: Dtd::default(), repairs, allowance: limit, limit, text_length: text.len() };
     let mut cursor = Cursor(&text[start..]);
-    let malformed = |cursor: &Cursor, expected| Fault::new(text.len() - cursor.0.len(), format!("the DOCTYPE is malformed or truncated: expected {expected}"));
+    let malformed = |cursor: &Cursor, expected| {
+        Fault::new(text.len() - cursor.0.len(), format!("the DOCTYPE is malformed or truncated: expected {expected}"))
+    };
     if !cursor.eat("<!DOCTYPE") {
         reader.repairs.make(start, "it is read as one", || "`<!DOCTYPE` must be in capitals".into())?;
         cursor.0 = &cursor.0[9..];
@@ -65,13 +67,22 @@ impl SubsetReader<'_> {
             let at = blame.unwrap_or_else(|| self.text_length - whole.len());
             if cursor.eat("%") {
                 let name = cursor.local_name().and_then(|name| cursor.expect(";").map(|()| name));
-                self.include(name.map_err(|expected| Fault::new(at, format!("in the DTD, expected {expected}")))?, at, depth)?;
+                self.include(
+                    name.map_err(|expected| Fault::new(at, format!("in the DTD, expected {expected}")))?,
+                    at,
+                    depth,
+                )?;
             } else if let Some(Token::Aside(aside)) = whole.starts_with('<').then(|| tokens(whole).next()).flatten() {
                 prolog::check_aside(aside).map_err(|cause| Fault::new(at, cause))?;
                 cursor.0 = &whole[aside.len()..];
             } else if let Err(expected) = self.declaration(cursor) {
-                let cause = format!("in the DTD, {:?} is malformed: expected {expected}", shorten(whole.lines().next().unwrap_or_default(), 40));
-                let length = tag_length(whole.as_bytes()).filter(|_| whole.starts_with("<!")).ok_or_else(|| Fault::new(at, &cause))?;
+                let cause = format!(
+                    "in the DTD, {:?} is malformed: expected {expected}",
+                    shorten(whole.lines().next().unwrap_or_default(), 40)
+                );
+                let length = tag_length(whole.as_bytes())
+                    .filter(|_| whole.starts_with("<!"))
+                    .ok_or_else(|| Fault::new(at, &cause))?;
                 self.repairs.make(at, "that declaration is skipped", || cause)?;
                 cursor.0 = &whole[length..];
             }
@@ -82,9 +93,15 @@ impl SubsetReader<'_> {
         let Some(Entity::Internal(text)) = self.dtd.parameters.get(name) else { return Ok(()) };
         let text = Rc::clone(text);
         if depth == MOST_NESTING {
-            return Err(Fault::new(at, format!("the entity `%{name};` refers to itself, or nests past the limit of {MOST_NESTING}")));
+            return Err(Fault::new(
+                at,
+                format!("the entity `%{name};` refers to itself, or nests past the limit of {MOST_NESTING}"),
+            ));
         }
-        self.allowance = self.allowance.checked_sub(text.len() + 1).ok_or_else(|| Fault::too_large(at, " after entity expansion", self.limit))?;
+        self.allowance = self
+            .allowance
+            .checked_sub(text.len() + 1)
+            .ok_or_else(|| Fault::too_large(at, " after entity expansion", self.limit))?;
         self.declarations(&mut Cursor(&text), Some(at), depth + 1)
     }
 

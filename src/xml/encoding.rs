@@ -52,12 +52,17 @@ fn choose(bytes: &[u8], labels: [Option<&str>; 2], repairs: &mut Repairs) -> Res
         match encoding.decode_without_bom_handling_and_without_replacement(bytes).filter(|_| fits) {
             Some(text) => {
                 if let Some(wrong) = refuted {
-                    repairs.make(valid_up_to, BY_CONTENT, || format!("the encoding is given as {wrong}, but the text is {shown}"))?;
+                    repairs.make(valid_up_to, BY_CONTENT, || {
+                        format!("the encoding is given as {wrong}, but the text is {shown}")
+                    })?;
                 }
                 return Ok(Some(text.into_owned()));
             }
             None if repairs.strict => {
-                return Err(Fault::new(if is_utf8 { 0 } else { valid_up_to }, format!("the text is not in its stated encoding, {shown}")));
+                return Err(Fault::new(
+                    if is_utf8 { 0 } else { valid_up_to },
+                    format!("the text is not in its stated encoding, {shown}"),
+                ));
             }
             None => refuted = Some(shown),
         }
@@ -94,7 +99,8 @@ fn resolve_label(label: &str, repairs: &mut Repairs) -> Result<Option<&'static E
     });
     let label = shorten(label, 40);
     match meant {
-        Some(encoding) => repairs.make(0, "it is read as that", || format!("the encoding label `{label}` should be {}", encoding.name()))?,
+        Some(encoding) => repairs
+            .make(0, "it is read as that", || format!("the encoding label `{label}` should be {}", encoding.name()))?,
         None => repairs.make(0, "it is ignored", || format!("the encoding label `{label}` is unknown"))?,
     }
     Ok(meant)
@@ -136,7 +142,9 @@ fn check_label_agrees(bytes: &[u8], actual: &str, repairs: &mut Repairs) -> Resu
     };
     match declared_label(bytes).filter(|label| !agrees(label)) {
         Some(label) => repairs
-            .make(0, BY_CONTENT, || format!("the encoding is given as {}, but the text is {actual}", shorten(label, 40)))
+            .make(0, BY_CONTENT, || {
+                format!("the encoding is given as {}, but the text is {actual}", shorten(label, 40))
+            })
             .map_err(|fault| fault.locate("")),
         None => Ok(()),
     }

@@ -57,7 +57,11 @@ pub fn copy(out: &mut String, content: &str, from: Surroundings) {
 
 /// Writes line ends as LF, and keeps `]]` and a following `>`, which a comment had parted, from forming `]]>`.
 fn push_lines(out: &mut String, text: &str) {
-    let text = if out.ends_with(']') && (text.starts_with('>') || text.starts_with("]>")) { &text.replacen('>', "&gt;", 1) } else { text };
+    let text = if out.ends_with(']') && (text.starts_with('>') || text.starts_with("]>")) {
+        &text.replacen('>', "&gt;", 1)
+    } else {
+        text
+    };
     match memchr::memchr(b'\r', text.as_bytes()) {
         None => out.push_str(text),
         Some(_) => out.push_str(&text.replace("\r\n", "\n").replace('\r', "\n")),
@@ -66,12 +70,17 @@ fn push_lines(out: &mut String, text: &str) {
 
 fn declare_used<'d>(tag: Tag<'d>, from: Surroundings, settled: &mut Vec<&'d str>, declarations: &mut String) {
     // Values such as xsi:type="d2:Accident" use prefixes too.
-    let in_attributes = tag.attributes().filter(|attribute| attribute.declared_prefix().is_none()).flat_map(|attribute| {
-        let (prefix, local) = split(attribute.raw);
-        [attribute.prefix(), if is_local_name(local) { prefix } else { "" }]
-    });
+    let in_attributes =
+        tag.attributes().filter(|attribute| attribute.declared_prefix().is_none()).flat_map(|attribute| {
+            let (prefix, local) = split(attribute.raw);
+            [attribute.prefix(), if is_local_name(local) { prefix } else { "" }]
+        });
     for prefix in std::iter::once(split(tag.name()).0).chain(in_attributes.filter(|prefix| !prefix.is_empty())) {
-        let Some(uri) = from.scopes.uri_of(from.scope, prefix).filter(|_| prefix != "xml" && !settled.contains(&prefix)) else { continue };
+        let Some(uri) =
+            from.scopes.uri_of(from.scope, prefix).filter(|_| prefix != "xml" && !settled.contains(&prefix))
+        else {
+            continue;
+        };
         settled.push(prefix);
         if !prefix.is_empty() {
             write_attribute(declarations, &format!("xmlns:{prefix}"), uri);
@@ -119,7 +128,10 @@ pub fn digest(xml: &str) -> u128 {
             feed(2, uri(prefix));
             feed(0, local);
             let plain = tag.attributes().filter(|attribute| attribute.declared_prefix().is_none());
-            let mut attributes: Vec<_> = plain.map(|attribute| (split(attribute.name), attribute.raw)).map(|((prefix, local), raw)| (if prefix.is_empty() { "" } else { uri(prefix) }, local, raw)).collect();
+            let mut attributes: Vec<_> = plain
+                .map(|attribute| (split(attribute.name), attribute.raw))
+                .map(|((prefix, local), raw)| (if prefix.is_empty() { "" } else { uri(prefix) }, local, raw))
+                .collect();
             attributes.sort_unstable();
             for (uri, local, raw) in attributes {
                 feed(3, uri);

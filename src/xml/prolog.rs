@@ -24,9 +24,13 @@ pub fn read(text: &str, repairs: &mut Repairs, limit: usize) -> Result<Prolog, F
         if offset(rest) > 0 {
             repairs.make(0, "it is skipped", || "white space before the XML declaration".into())?;
         }
-        let end = rest.find("?>").ok_or_else(|| Fault::new(offset(rest), "the document is truncated inside its XML declaration"))?;
+        let end = rest
+            .find("?>")
+            .ok_or_else(|| Fault::new(offset(rest), "the document is truncated inside its XML declaration"))?;
         if !is_good_declaration(&rest[5..end]) {
-            let cause = || "the XML declaration should read `<?xml version=\"1.0\" encoding=\"…\" standalone=\"yes|no\"?>`, the last two optional".into();
+            let cause = || {
+                "the XML declaration should read `<?xml version=\"1.0\" encoding=\"…\" standalone=\"yes|no\"?>`, the last two optional".into()
+            };
             repairs.make(offset(rest), "it is read all the same", cause)?;
         }
         rest = &rest[end + 2..];
@@ -88,8 +92,12 @@ fn is_good_declaration(inside: &str) -> bool {
             let Ok(attribute) = attribute else { return false };
             let value = attribute.raw;
             match allowed.find(|&name| name == attribute.name) {
-                Some("version") => value.strip_prefix("1.").is_some_and(|minor| !minor.is_empty() && minor.bytes().all(|b| b.is_ascii_digit())),
-                Some("encoding") => value.starts_with(|c: char| c.is_ascii_alphabetic()) && value.is_ascii() && is_local_name(value),
+                Some("version") => value
+                    .strip_prefix("1.")
+                    .is_some_and(|minor| !minor.is_empty() && minor.bytes().all(|b| b.is_ascii_digit())),
+                Some("encoding") => {
+                    value.starts_with(|c: char| c.is_ascii_alphabetic()) && value.is_ascii() && is_local_name(value)
+                }
                 Some(_) => value == "yes" || value == "no",
                 None => false,
             }

@@ -36,8 +36,13 @@ impl<'d> Visitor<'d> for () {
 }
 
 /// Reports each tag of the document. What the visitor saw before an error must be thrown away.
-pub fn scan<'d>(document: &'d Document, scopes: &mut Scopes<'d>, visitor: &mut impl Visitor<'d>) -> Result<(), DocumentError> {
-    let mut scanner = Scanner { document, text: document.body(), scopes, open: Vec::new(), attributes: Vec::new(), rooted: false };
+pub fn scan<'d>(
+    document: &'d Document,
+    scopes: &mut Scopes<'d>,
+    visitor: &mut impl Visitor<'d>,
+) -> Result<(), DocumentError> {
+    let mut scanner =
+        Scanner { document, text: document.body(), scopes, open: Vec::new(), attributes: Vec::new(), rooted: false };
     scanner.run(visitor).map_err(|fault| document.locate(fault))
 }
 
@@ -99,7 +104,9 @@ impl<'d> Scanner<'_, 'd> {
                 Event::Comment(_) | Event::PI(_) | Event::Decl(_) => {
                     prolog::check_aside(&text[at..next]).map_err(|cause| Fault::new(at, cause))?;
                 }
-                Event::DocType(_) => return Err(Fault::new(at, "a DOCTYPE may stand only once, before the root element")),
+                Event::DocType(_) => {
+                    return Err(Fault::new(at, "a DOCTYPE may stand only once, before the root element"));
+                }
                 Event::Eof if self.rooted && self.open.is_empty() => return Ok(()),
                 Event::Eof if self.rooted => return Err(self.truncated()),
                 Event::Eof => return Err(Fault::new(at, "the document is empty: it has no root element")),
@@ -109,10 +116,20 @@ impl<'d> Scanner<'_, 'd> {
     }
 
     #[inline]
-    fn start(&mut self, start: usize, content_start: usize, inside: &'d str, name_length: usize, visitor: &mut impl Visitor<'d>) -> Result<(), Fault> {
+    fn start(
+        &mut self,
+        start: usize,
+        content_start: usize,
+        inside: &'d str,
+        name_length: usize,
+        visitor: &mut impl Visitor<'d>,
+    ) -> Result<(), Fault> {
         let (name, rest) = inside.split_at(name_length);
         let Some((prefix, _)) = checked_split(name) else {
-            return Err(Fault::new(start, format!("`{}` is not a legal element name; in text, write `<` as `&lt;`", shorten(name, 60))));
+            return Err(Fault::new(
+                start,
+                format!("`{}` is not a legal element name; in text, write `<` as `&lt;`", shorten(name, 60)),
+            ));
         };
         if self.open.len() >= self.document.max_depth {
             let limit = self.document.max_depth;
@@ -120,7 +137,12 @@ impl<'d> Scanner<'_, 'd> {
         }
         let mut scope = match self.open.last() {
             Some(parent) => parent.scope,
-            None if self.rooted => return Err(Fault::new(start, format!("`<{}>` is a second root element; a document has one", shorten(name, 60)))),
+            None if self.rooted => {
+                return Err(Fault::new(
+                    start,
+                    format!("`<{}>` is a second root element; a document has one", shorten(name, 60)),
+                ));
+            }
             None => ScopeId::default(),
         };
         self.rooted = true;
@@ -130,7 +152,10 @@ impl<'d> Scanner<'_, 'd> {
         }
         let namespace = self.resolve(scope, prefix, start)?;
         self.open.push(Open { name, scope, start });
-        visitor.start(&StartTag { name, namespace, scope, attributes: &self.attributes, start, content_start }, self.scopes);
+        visitor.start(
+            &StartTag { name, namespace, scope, attributes: &self.attributes, start, content_start },
+            self.scopes,
+        );
         Ok(())
     }
 
@@ -189,7 +214,9 @@ impl<'d> Scanner<'_, 'd> {
         }
         names.sort_unstable();
         match names.windows(2).find(|pair| (pair[0].0, pair[0].1) == (pair[1].0, pair[1].1)) {
-            Some(pair) => Err(Fault::new(pair[1].2, format!("the attribute `{}` is given twice", shorten(pair[1].1, 60)))),
+            Some(pair) => {
+                Err(Fault::new(pair[1].2, format!("the attribute `{}` is given twice", shorten(pair[1].1, 60))))
+            }
             None => Ok(()),
         }
     }
@@ -206,7 +233,9 @@ impl<'d> Scanner<'_, 'd> {
     fn end(&mut self, at: usize, name: &str) -> Result<(), Fault> {
         match self.open.pop() {
             Some(open) if open.name == name || open.name == name.trim_end_matches(SPACE) => Ok(()),
-            Some(open) => Err(Fault::new(at, format!("`</{}>` does not close {}", shorten(name, 60), self.describe(&open)))),
+            Some(open) => {
+                Err(Fault::new(at, format!("`</{}>` does not close {}", shorten(name, 60), self.describe(&open))))
+            }
             None => Err(Fault::new(at, format!("`</{}>` closes an element that is not open", shorten(name, 60)))),
         }
     }
@@ -227,7 +256,8 @@ impl<'d> Scanner<'_, 'd> {
 
     fn outside_root(&self, at: usize) -> Fault {
         let stray = shorten(trim(self.text[at..].lines().next().unwrap_or_default()), 40);
-        let place = if self.rooted { "text after the root element" } else { "this is not XML: text before the root element" };
+        let place =
+            if self.rooted { "text after the root element" } else { "this is not XML: text before the root element" };
         Fault::new(at, format!("{place}: {stray:?}"))
     }
 

@@ -18,7 +18,8 @@ pub fn normalize(text: &str) -> Cow<'_, str> {
     let bytes = text.as_bytes();
     // Folds without an early exit, so that they compile to vector instructions.
     let unusual = bytes.iter().fold(false, |found, &byte| found | !(b' '..0x80).contains(&byte));
-    let doubled = bytes.iter().zip(bytes.iter().skip(1)).fold(false, |found, (&a, &b)| found | ((a == b' ') & (b == b' ')));
+    let doubled =
+        bytes.iter().zip(bytes.iter().skip(1)).fold(false, |found, (&a, &b)| found | ((a == b' ') & (b == b' ')));
     if !unusual && !doubled {
         return Cow::Borrowed(text);
     }
@@ -115,7 +116,9 @@ pub fn tokens(mut rest: &str) -> impl Iterator<Item = Token<'_>> {
             [] => return None,
             [b'<', b'!', b'-', b'-', ..] => through(4, b"-->").map(|end| (Token::Aside(&rest[..end]), end)),
             [b'<', b'?', ..] => through(2, b"?>").map(|end| (Token::Aside(&rest[..end]), end)),
-            [b'<', ..] if rest.starts_with("<![CDATA[") => through(9, b"]]>").map(|end| (Token::CData(&rest[9..end - 3]), end)),
+            [b'<', ..] if rest.starts_with("<![CDATA[") => {
+                through(9, b"]]>").map(|end| (Token::CData(&rest[9..end - 3]), end))
+            }
             [b'<', ..] => tag_length(bytes).map(|end| (Token::Tag(&rest[..end]), end)),
             _ => {
                 let end = memchr(b'<', bytes).unwrap_or(bytes.len());

@@ -31,15 +31,24 @@ impl Origin {
 }
 
 /// The rewritten body, or `None` if it can stay as it is.
-pub fn tidy(text: &str, prolog: &Prolog, repairs: &mut Repairs, limit: usize) -> Result<Option<(String, Vec<Shift>)>, Fault> {
+pub fn tidy(
+    text: &str,
+    prolog: &Prolog,
+    repairs: &mut Repairs,
+    limit: usize,
+) -> Result<Option<(String, Vec<Shift>)>, Fault> {
     let body = &text[prolog.body..];
     let is_plain = |at| matches!(reference(&body[at..]), Some((Reference::Character(_), _)));
-    if prolog.dtd.attributes.is_empty() && !may_hold_illegal(body) && memchr::memchr_iter(b'&', body.as_bytes()).all(is_plain) {
+    if prolog.dtd.attributes.is_empty()
+        && !may_hold_illegal(body)
+        && memchr::memchr_iter(b'&', body.as_bytes()).all(is_plain)
+    {
         return Ok(None);
     }
     let out = String::with_capacity(body.len());
     let shifts = vec![(0, prolog.body as u32)];
-    let mut writer = Rewriter { text, dtd: &prolog.dtd, repairs, out, shifts, expanding: Vec::new(), blame: 0, work: 0, limit };
+    let mut writer =
+        Rewriter { text, dtd: &prolog.dtd, repairs, out, shifts, expanding: Vec::new(), blame: 0, work: 0, limit };
     writer.content(body)?;
     Ok(Some((writer.out, writer.shifts)))
 }
@@ -79,6 +88,10 @@ impl<'a> Rewriter<'a> {
         let (mut depth, mut balanced) = (0isize, true);
         for token in tokens(content) {
             match token {
+                // Outside the root, a reference is left for the scan to refuse.
+                Token::Text(text) if depth == 0 && self.expanding.is_empty() => {
+                    self.characters(text, Context::Verbatim)?
+                }
                 Token::Text(text) => self.characters(text, Context::Text)?,
                 Token::CData(text) => {
                     self.out.push_str("<![CDATA[");
@@ -97,14 +110,24 @@ impl<'a> Rewriter<'a> {
             }
         }
         match self.expanding.last() {
-            Some(name) if !balanced || depth != 0 => Err(Fault::new(self.blame, format!("the entity `&{name};` opens or closes markup outside itself"))),
+            Some(name) if !balanced || depth != 0 => {
+                Err(Fault::new(self.blame, format!("the entity `&{name};` opens or closes markup outside itself")))
+            }
             _ => Ok(()),
         }
     }
 
     fn tag(&mut self, tag: Tag<'a>) -> Result<(), Fault> {
         let (head, close) = tag.0.split_at(1 + tag.inside().len());
-        self.characters(head, Context::Attribute)?;
+        let mut rest = head;
+        // References count only between quotes.
+        while let Some(open) = rest.find(['"', '\'']) {
+            let close = rest[open + 1..].find(&rest[open..=open]).map_or(rest.len(), |length| open + length + 2);
+            self.characters(&rest[..open], Context::Verbatim)?;
+            self.characters(&rest[open..close], Context::Attribute)?;
+            rest = &rest[close..];
+        }
+        self.characters(rest, Context::Verbatim)?;
         if let Some(declared) = self.dtd.attributes.get(tag.name()) {
             self.reach(close);
             self.charge(declared.len())?;
@@ -149,7 +172,8 @@ impl<'a> Rewriter<'a> {
     }
 
     fn drop_illegal(&mut self, shown: impl FnOnce() -> String) -> Result<(), Fault> {
-        self.repairs.make(self.blame, "it is left out", || format!("the control character {} is not allowed in XML", shown()))
+        self.repairs
+            .make(self.blame, "it is left out", || format!("the control character {} is not allowed in XML", shown()))
     }
 
     /// Handles the `&` that `rest` starts with, and gives the length that was used.
@@ -172,7 +196,10 @@ impl<'a> Rewriter<'a> {
         match (self.dtd.entities.get(name), resolve_html5_entity(name)) {
             (Some(Entity::Internal(text)), _) => {
                 if self.expanding.contains(&name) || self.expanding.len() == MOST_NESTING {
-                    return Err(Fault::new(self.blame, format!("the entity `&{name};` refers to itself, or nests past the limit of {MOST_NESTING}")));
+                    return Err(Fault::new(
+                        self.blame,
+                        format!("the entity `&{name};` refers to itself, or nests past the limit of {MOST_NESTING}"),
+                    ));
                 }
                 self.charge(text.len() + 1)?;
                 self.expanding.push(name);
@@ -183,7 +210,9 @@ impl<'a> Rewriter<'a> {
                 self.expanding.pop();
             }
             (Some(Entity::External), _) => {
-                self.repairs.make(self.blame, "nothing stands in its place", || format!("the external entity `&{name};` is never fetched"))?;
+                self.repairs.make(self.blame, "nothing stands in its place", || {
+                    format!("the external entity `&{name};` is never fetched")
+                })?;
             }
             (None, Some(text)) => {
                 self.repairs.make(self.blame, "it is read as in HTML", undeclared)?;
@@ -207,7 +236,9 @@ impl<'a> Rewriter<'a> {
 
     /// Where `part` starts in the original, unless it is a part of the DTD.
     fn offset(&self, part: &str) -> Option<usize> {
-        (part.as_ptr() as usize).checked_sub(self.text.as_ptr() as usize).filter(|&at| at <= self.text.len() && self.expanding.is_empty())
+        (part.as_ptr() as usize)
+            .checked_sub(self.text.as_ptr() as usize)
+            .filter(|&at| at <= self.text.len() && self.expanding.is_empty())
     }
 
     fn reach(&mut self, part: &str) {

@@ -9,7 +9,9 @@ use super::path::{Nodes, Walker};
 use super::table::{Binding, Cell, Equality, Indexed, Span, Table};
 use super::{DocumentId, Evaluation, Overrun};
 use crate::engine::run::content::NodeId;
-use crate::profile::shape::{Comparison, Condition, Origin, Outermost, Part, Path, Pattern, Presence, Select, Slot, Value};
+use crate::profile::shape::{
+    Comparison, Condition, Origin, Outermost, Part, Path, Pattern, Presence, Select, Slot, Value,
+};
 use crate::profile::walk::{Slots, bit, each_slot};
 
 /// A WHERE's conditions, sorted by how early each can be applied.
@@ -39,7 +41,9 @@ impl<'s> Rules<'s> {
     fn add(&mut self, condition: &'s Condition, certain: Slots, outer: Slots) {
         match (condition, condition.slots()) {
             (Condition::All(parts), _) => parts.iter().for_each(|part| self.add(part, certain, outer)),
-            (_, Some(slots)) if slots.is_power_of_two() && slots & certain != 0 => self.filters.push((slots.trailing_zeros() as Slot, condition)),
+            (_, Some(slots)) if slots.is_power_of_two() && slots & certain != 0 => {
+                self.filters.push((slots.trailing_zeros() as Slot, condition))
+            }
             (_, slots) => {
                 if let Condition::Compare(Comparison::Equal, left, right) = condition
                     && let (Some(left_slots), Some(right_slots)) = (left.slots(), right.slots())
@@ -78,21 +82,35 @@ impl Evaluation<'_, '_> {
     }
 
     fn first_occurrences(&self, slots: Slots) -> Slots {
-        each_slot(slots).filter(|&slot| self.plan.shape.first_slots[slot as usize] == slot).fold(0, |slots, slot| slots | bit(slot))
+        each_slot(slots)
+            .filter(|&slot| self.plan.shape.first_slots[slot as usize] == slot)
+            .fold(0, |slots, slot| slots | bit(slot))
     }
 
     /// Each binding that extends `outer` and meets these conditions, once, in document order.
-    pub fn bindings(&self, select: &Select, conditions: &[Condition], outer: Binding, anchors: Option<&[NodeId]>) -> Result<Table, Overrun> {
+    pub fn bindings(
+        &self,
+        select: &Select,
+        conditions: &[Condition],
+        outer: Binding,
+        anchors: Option<&[NodeId]>,
+    ) -> Result<Table, Overrun> {
         let mut rules = Rules::new(select, conditions, outer.slots);
         let mut table = Table::of(outer);
         let mut waiting: SmallVec<[&Outermost; 2]> = select.patterns.iter().collect();
         while !waiting.is_empty() && !table.is_empty() {
             let is_ready = |outermost: &&Outermost| !matches!(outermost.origin, Origin::Variable(slot) if table.slots & bit(slot) == 0);
-            let is_cheap = |outermost: &&Outermost| matches!(outermost.origin, Origin::Variable(_)) || self.is_connected(table.slots, outermost.pattern.slots(), &rules.equalities);
-            let next = waiting.iter().position(|outermost| waiting.len() > 1 && is_ready(outermost) && is_cheap(outermost));
+            let is_cheap = |outermost: &&Outermost| {
+                matches!(outermost.origin, Origin::Variable(_))
+                    || self.is_connected(table.slots, outermost.pattern.slots(), &rules.equalities)
+            };
+            let next =
+                waiting.iter().position(|outermost| waiting.len() > 1 && is_ready(outermost) && is_cheap(outermost));
             table = self.extend(&table, waiting.remove(next.unwrap_or(0)), &rules, outer.slots, anchors)?;
             let bound = table.slots;
-            for (_, condition) in rules.later.extract_if(.., |(slots, _)| slots.is_some_and(|slots| slots & !bound == 0)) {
+            for (_, condition) in
+                rules.later.extract_if(.., |(slots, _)| slots.is_some_and(|slots| slots & !bound == 0))
+            {
                 table = table.filter(|cells| self.holds(condition, Binding { cells, slots: bound }))?;
             }
         }
@@ -113,19 +131,29 @@ impl Evaluation<'_, '_> {
         Ok(table.sorted_distinct(&each_slot(anchors).chain(each_slot(variables)).map(usize::from).collect::<Vec<_>>()))
     }
 
-    fn extend(&self, table: &Table, outermost: &Outermost, rules: &Rules, outer: Slots, anchors: Option<&[NodeId]>) -> Result<Table, Overrun> {
+    fn extend(
+        &self,
+        table: &Table,
+        outermost: &Outermost,
+        rules: &Rules,
+        outer: Slots,
+        anchors: Option<&[NodeId]>,
+    ) -> Result<Table, Overrun> {
         let slots = outermost.pattern.slots();
         let first = |slot: Slot| bit(self.plan.shape.first_slots[slot as usize]);
         let encloses_outer = each_slot(slots & !certain_slots(&outermost.pattern)).any(|slot| first(slot) & outer != 0);
         if encloses_outer || matches!(outermost.origin, Origin::Variable(_)) {
             let mut extended = Table::empty(self.blank().len(), table.slots);
-            table.rows().try_for_each(|cells| self.outermost(outermost, Binding { cells, slots: table.slots }, rules, None, &mut extended))?;
+            table.rows().try_for_each(|cells| {
+                self.outermost(outermost, Binding { cells, slots: table.slots }, rules, None, &mut extended)
+            })?;
             return Ok(extended);
         }
         let matches = || {
             let blank = self.blank();
             let mut matches = Table::empty(blank.len(), 0);
-            self.outermost(outermost, Binding { cells: &blank, slots: 0 }, rules, anchors, &mut matches).map(|()| matches)
+            self.outermost(outermost, Binding { cells: &blank, slots: 0 }, rules, anchors, &mut matches)
+                .map(|()| matches)
         };
         if table.slots == 0 {
             return matches();
@@ -151,7 +179,14 @@ impl Evaluation<'_, '_> {
         Walker { content: self.content(document), meter: &self.meter }.follow(path, start)
     }
 
-    fn outermost(&self, outermost: &Outermost, outer: Binding, rules: &Rules, anchors: Option<&[NodeId]>, out: &mut Table) -> Result<(), Overrun> {
+    fn outermost(
+        &self,
+        outermost: &Outermost,
+        outer: Binding,
+        rules: &Rules,
+        anchors: Option<&[NodeId]>,
+        out: &mut Table,
+    ) -> Result<(), Overrun> {
         let Some((document, start)) = self.start_of(&outermost.origin, outer) else { return Ok(()) };
         let (nodes, depth) = match (anchors, &self.plan.shortcut) {
             (Some(anchors), Some(shortcut)) => (Nodes::from_slice(anchors), shortcut.anchor_depth),
@@ -169,11 +204,25 @@ impl Evaluation<'_, '_> {
     }
 
     /// Appends each way in which the pattern matches this element. Its path is not tested.
-    pub fn matches(&self, pattern: &Pattern, at: At, outer: Binding, rules: &Rules, out: &mut Table) -> Result<(), Overrun> {
+    pub fn matches(
+        &self,
+        pattern: &Pattern,
+        at: At,
+        outer: Binding,
+        rules: &Rules,
+        out: &mut Table,
+    ) -> Result<(), Overrun> {
         self.meter.work(out.row_cost())?;
         for (part, constant) in &pattern.equals {
-            let is_equal = |cell| Ok(self.cell_value(cell)?.text().is_some_and(|text| text == self.constant(*constant).text()));
-            if !self.cells(part, at)?.into_iter().map(is_equal).find(|equal| !matches!(equal, Ok(false))).unwrap_or(Ok(false))? {
+            let is_equal =
+                |cell| Ok(self.cell_value(cell)?.text().is_some_and(|text| text == self.constant(*constant).text()));
+            if !self
+                .cells(part, at)?
+                .into_iter()
+                .map(is_equal)
+                .find(|equal| !matches!(equal, Ok(false)))
+                .unwrap_or(Ok(false))?
+            {
                 return Ok(());
             }
         }
@@ -202,7 +251,10 @@ impl Evaluation<'_, '_> {
             Part::Attribute(name) => {
                 let content = self.content(at.document);
                 self.meter.read((content.node(at.node).content_start - content.node(at.node).start) as usize)?;
-                return Ok(content.attributes_named(at.node, Some(name)).map(|(place, _)| at.cell(place as u16)).collect());
+                return Ok(content
+                    .attributes_named(at.node, Some(name))
+                    .map(|(place, _)| at.cell(place as u16))
+                    .collect());
             }
         })])
     }
@@ -219,7 +271,9 @@ impl Evaluation<'_, '_> {
                 row[slot as usize] = cell;
                 let binding = Binding { cells: row, slots };
                 let mut keep = match twin {
-                    Some(twin) => self.value(&Value::Variable(twin), binding)?.text().is_some_and(|text| matches!(self.cell_value(cell).map(|own| own.text()), Ok(Some(own)) if own == text)),
+                    Some(twin) => self.value(&Value::Variable(twin), binding)?.text().is_some_and(
+                        |text| matches!(self.cell_value(cell).map(|own| own.text()), Ok(Some(own)) if own == text),
+                    ),
                     None => true,
                 };
                 for (_, filter) in rules.filters.iter().filter(|(filtered, _)| *filtered == slot) {
@@ -233,7 +287,14 @@ impl Evaluation<'_, '_> {
         Ok(bound)
     }
 
-    fn with_child(&self, mut table: Table, child: &Pattern, parent: At, outer: Binding, rules: &Rules) -> Result<Table, Overrun> {
+    fn with_child(
+        &self,
+        mut table: Table,
+        child: &Pattern,
+        parent: At,
+        outer: Binding,
+        rules: &Rules,
+    ) -> Result<Table, Overrun> {
         let in_order = rules.ordered && child.presence == Presence::Required;
         let slots = child.slots();
         let one_is_enough = child.presence == Presence::Absent || (slots == 0 && !in_order);
@@ -250,7 +311,8 @@ impl Evaluation<'_, '_> {
                 let missing = self.first_occurrences(slots);
                 table.slots |= missing;
                 for index in 0..table.len() {
-                    each_slot(missing).for_each(|slot| table.row_mut(index)[slot as usize] = parent.cell(Cell::MISSING));
+                    each_slot(missing)
+                        .for_each(|slot| table.row_mut(index)[slot as usize] = parent.cell(Cell::MISSING));
                 }
                 Ok(table)
             }
@@ -279,7 +341,9 @@ impl Evaluation<'_, '_> {
         // An OPTIONAL pattern takes no part in the order, so each row keeps its own end.
         let mut joined = Table::empty(self.blank().len(), table.slots | found.table.slots);
         for index in 0..table.len() {
-            self.join(&table.select([index]), &found, &[], false)?.rows().for_each(|row| _ = joined.push(row, table.spans[index]));
+            self.join(&table.select([index]), &found, &[], false)?
+                .rows()
+                .for_each(|row| _ = joined.push(row, table.spans[index]));
         }
         Ok(joined)
     }

@@ -22,7 +22,10 @@ impl Default for Budget {
 impl Budget {
     pub(crate) fn meter(&self, bytes_read: usize) -> Meter {
         let bytes = bytes_read as u64;
-        let limits = Self { steps: self.steps.saturating_add(2 * bytes), output_bytes: self.output_bytes.saturating_add(4 * bytes) };
+        let limits = Self {
+            steps: self.steps.saturating_add(2 * bytes),
+            output_bytes: self.output_bytes.saturating_add(4 * bytes),
+        };
         Meter { limits, steps: Cell::new(0), output: Cell::new(0) }
     }
 }
@@ -62,6 +65,10 @@ impl Meter {
 
     pub fn output(&self, bytes: usize) -> Result<(), Overrun> {
         self.output.set(self.output.get() + bytes as u64);
-        if self.output.get() > self.limits.output_bytes { Err(Overrun::Output(self.limits.output_bytes)) } else { self.work(1) }
+        if self.output.get() > self.limits.output_bytes {
+            Err(Overrun::Output(self.limits.output_bytes))
+        } else {
+            self.work(1)
+        }
     }
 }

@@ -26,7 +26,9 @@ struct Gathered {
 
 impl Gathered {
     fn add(&mut self, outcome: Outcome) {
-        if matches!(&outcome, Outcome::Done(fragment) if fragment.as_str().is_empty()) || outcome.key().is_some_and(|key| !self.keys.insert(key)) {
+        if matches!(&outcome, Outcome::Done(fragment) if fragment.as_str().is_empty())
+            || outcome.key().is_some_and(|key| !self.keys.insert(key))
+        {
             return;
         }
         self.has_open |= matches!(outcome, Outcome::Open(..));
@@ -58,22 +60,43 @@ impl Evaluation<'_, '_> {
 
     /// The fragments that a view gives at one element, with their repeats.
     pub fn view_fragments(&self, view: &Pattern, node: NodeId) -> Result<Vec<Fragment>, Overrun> {
-        let Form::XmlQl(select @ Select { template: Some(template), .. }) = &self.plan.shape.form else { return Ok(Vec::new()) };
+        let Form::XmlQl(select @ Select { template: Some(template), .. }) = &self.plan.shape.form else {
+            return Ok(Vec::new());
+        };
         let blank = self.blank();
         let mut table = Table::empty(blank.len(), 0);
-        self.matches(view, At { document: 0, node }, Binding { cells: &blank, slots: 0 }, &Rules::default(), &mut table)?;
+        self.matches(
+            view,
+            At { document: 0, node },
+            Binding { cells: &blank, slots: 0 },
+            &Rules::default(),
+            &mut table,
+        )?;
         let table = self.in_document_order(table, 0, 0)?;
-        let outcomes = table.rows().map(|cells| self.outcome(select, template, Binding { cells, slots: table.slots }, false).map(Outcome::into_fragment));
+        let outcomes = table.rows().map(|cells| {
+            self.outcome(select, template, Binding { cells, slots: table.slots }, false).map(Outcome::into_fragment)
+        });
         outcomes.filter(|outcome| !outcome.as_ref().is_ok_and(|fragment| fragment.as_str().is_empty())).collect()
     }
 
-    fn outcomes(&self, select: &Select, outer: Binding, request: Request, in_default_namespace: bool) -> Result<Vec<Outcome>, Overrun> {
+    fn outcomes(
+        &self,
+        select: &Select,
+        outer: Binding,
+        request: Request,
+        in_default_namespace: bool,
+    ) -> Result<Vec<Outcome>, Overrun> {
         let mut table = self.bindings(select, &select.conditions, outer, request.anchors)?;
         if !select.order_by.is_empty() && !request.any {
             table = self.sorted(select, &table)?;
         }
-        let limit = select.limit.map_or(usize::MAX, |limit| self.constant(limit).number() as usize).min(if request.any { 1 } else { usize::MAX });
-        let sharing = request.shared.zip(select.template.as_ref().filter(|template| !template.has_skolem()).and_then(Template::plain_slots));
+        let limit = select
+            .limit
+            .map_or(usize::MAX, |limit| self.constant(limit).number() as usize)
+            .min(if request.any { 1 } else { usize::MAX });
+        let sharing = request
+            .shared
+            .zip(select.template.as_ref().filter(|template| !template.has_skolem()).and_then(Template::plain_slots));
         let mut gathered = Gathered::default();
         for cells in table.rows() {
             if gathered.outcomes.len() >= limit && (request.any || !gathered.has_open) {
@@ -82,7 +105,9 @@ impl Evaluation<'_, '_> {
             let binding = Binding { cells, slots: table.slots };
             match (&select.template, sharing) {
                 (None, _) => {}
-                (Some(template), None) => gathered.add(self.outcome(select, template, binding, in_default_namespace)?),
+                (Some(template), None) => {
+                    gathered.add(self.outcome(select, template, binding, in_default_namespace)?)
+                }
                 (Some(template), Some(((group, constructed), slots))) => {
                     let slots = select.key.iter().fold(slots, |slots, &slot| slots | bit(slot));
                     let filling = (group, each_slot(slots).map(|slot| cells[slot as usize]).collect());
@@ -97,7 +122,9 @@ impl Evaluation<'_, '_> {
             }
             for block in &select.blocks {
                 let request = Request { any: request.any, ..Request::default() };
-                self.outcomes(block, binding, request, in_default_namespace)?.into_iter().for_each(|outcome| gathered.add(outcome));
+                self.outcomes(block, binding, request, in_default_namespace)?
+                    .into_iter()
+                    .for_each(|outcome| gathered.add(outcome));
             }
         }
         Ok(gathered.finish(limit))
@@ -106,7 +133,10 @@ impl Evaluation<'_, '_> {
     fn sorted(&self, select: &Select, table: &Table) -> Result<Table, Overrun> {
         let mut keyed = Vec::with_capacity(table.len());
         for (index, cells) in table.rows().enumerate() {
-            let keys = select.order_by.iter().map(|key| Ok(self.value(&key.value, Binding { cells, slots: table.slots })?.for_sorting()));
+            let keys = select
+                .order_by
+                .iter()
+                .map(|key| Ok(self.value(&key.value, Binding { cells, slots: table.slots })?.for_sorting()));
             keyed.push((keys.collect::<Result<Vec<_>, _>>()?, index));
         }
         keyed.sort_by(|(a, _), (b, _)| {
@@ -116,15 +146,32 @@ impl Evaluation<'_, '_> {
         Ok(table.select(keyed.into_iter().map(|(_, index)| index)))
     }
 
-    fn outcome(&self, select: &Select, template: &Template, binding: Binding, in_default_namespace: bool) -> Result<Outcome, Overrun> {
-        let values = select.key.iter().map(|&slot| Ok(self.cell_value(binding.cells[slot as usize])?.text())).collect::<Result<Option<Vec<_>>, _>>()?;
-        let key = values.filter(|values| !values.is_empty()).map(|values| key_digest(values.iter().map(|value| &**value)));
+    fn outcome(
+        &self,
+        select: &Select,
+        template: &Template,
+        binding: Binding,
+        in_default_namespace: bool,
+    ) -> Result<Outcome, Overrun> {
+        let values = select
+            .key
+            .iter()
+            .map(|&slot| Ok(self.cell_value(binding.cells[slot as usize])?.text()))
+            .collect::<Result<Option<Vec<_>>, _>>()?;
+        let key =
+            values.filter(|values| !values.is_empty()).map(|values| key_digest(values.iter().map(|value| &**value)));
         let mut pieces = Vec::new();
         self.fill(template, binding, in_default_namespace, &mut pieces)?;
         Ok(Outcome::new(pieces.pop().unwrap_or(Piece::Markup(String::new())), key))
     }
 
-    fn fill(&self, template: &Template, binding: Binding, in_default_namespace: bool, out: &mut Vec<Piece>) -> Result<(), Overrun> {
+    fn fill(
+        &self,
+        template: &Template,
+        binding: Binding,
+        in_default_namespace: bool,
+        out: &mut Vec<Piece>,
+    ) -> Result<(), Overrun> {
         let mut markup = String::new();
         match template {
             Template::Text(text) => escape_into(&mut markup, text),
@@ -135,9 +182,15 @@ impl Evaluation<'_, '_> {
                 }
                 cell => escape_into(&mut markup, &self.cell_value(cell)?.text().unwrap_or_default()),
             },
-            Template::Computed(value) => escape_into(&mut markup, &self.value(value, binding)?.text().unwrap_or_default()),
+            Template::Computed(value) => {
+                escape_into(&mut markup, &self.value(value, binding)?.text().unwrap_or_default())
+            }
             Template::Query(select) => {
-                out.extend(self.outcomes(select, binding, Request::default(), in_default_namespace)?.into_iter().map(Outcome::into_piece));
+                out.extend(
+                    self.outcomes(select, binding, Request::default(), in_default_namespace)?
+                        .into_iter()
+                        .map(Outcome::into_piece),
+                );
                 return Ok(());
             }
             Template::Element(element) => {
@@ -155,7 +208,12 @@ impl Evaluation<'_, '_> {
     }
 
     /// `None` if its name is a variable without a value.
-    fn element(&self, template: &TemplateElement, binding: Binding, mut in_default_namespace: bool) -> Result<Option<Piece>, Overrun> {
+    fn element(
+        &self,
+        template: &TemplateElement,
+        binding: Binding,
+        mut in_default_namespace: bool,
+    ) -> Result<Option<Piece>, Overrun> {
         let text = |filler: &Filler| match filler {
             Filler::Literal(text) => Ok(Some(text.clone())),
             Filler::Value(value) => Ok(self.value(value, binding)?.text().map(Into::into)),
@@ -173,7 +231,10 @@ impl Evaluation<'_, '_> {
             }
         }
         self.meter.output(2 * element.name.len() + element.attributes.len() + 5)?;
-        template.children.iter().try_for_each(|child| self.fill(child, binding, in_default_namespace, &mut element.children))?;
+        template
+            .children
+            .iter()
+            .try_for_each(|child| self.fill(child, binding, in_default_namespace, &mut element.children))?;
         Ok(Some(match &template.skolem {
             None => Piece::Markup(element.write()),
             Some((function, arguments)) => Piece::Open(self.skolem_identity(function, arguments, binding)?, element),
@@ -181,7 +242,10 @@ impl Evaluation<'_, '_> {
     }
 
     fn skolem_identity(&self, function: &str, arguments: &[Value], binding: Binding) -> Result<u128, Overrun> {
-        let values = arguments.iter().map(|argument| Ok(self.value(argument, binding)?.text())).collect::<Result<Vec<_>, _>>()?;
+        let values = arguments
+            .iter()
+            .map(|argument| Ok(self.value(argument, binding)?.text()))
+            .collect::<Result<Vec<_>, _>>()?;
         // No text holds NUL, so that stands for a missing value.
         Ok(key_digest([function].into_iter().chain(values.iter().map(|value| value.as_deref().unwrap_or("\0")))))
     }

@@ -40,19 +40,30 @@ pub struct Plan {
 impl Plan {
     pub fn new(shape: Shape) -> Self {
         fn positions(pattern: &Pattern) -> Slots {
-            let own = pattern.binds.iter().filter(|(part, _)| *part == Part::Index).fold(0, |slots, &(_, slot)| slots | bit(slot));
+            let own = pattern
+                .binds
+                .iter()
+                .filter(|(part, _)| *part == Part::Index)
+                .fold(0, |slots, &(_, slot)| slots | bit(slot));
             pattern.children.iter().fold(own, |slots, child| slots | positions(child))
         }
         let Twig { steps, shortcut, .. } = Twig::of(&shape);
         let (mut numeric_slots, mut view_id) = (0, 0);
         if let Form::XmlQl(select) = &shape.form {
-            select.visit(&mut |select| select.patterns.iter().for_each(|outermost| numeric_slots |= positions(&outermost.pattern)));
+            select.visit(&mut |select| {
+                select.patterns.iter().for_each(|outermost| numeric_slots |= positions(&outermost.pattern))
+            });
             if let Some(pivot) = shortcut.as_ref().and_then(|shortcut| shortcut.pivot.as_ref()) {
                 let view = (&pivot.view.binds, &pivot.view.children, &select.template, &select.key);
-                view_id = xxhash_rust::xxh3::xxh3_128(&postcard::to_allocvec(&view).expect("writing to a vector cannot fail"));
+                view_id = xxhash_rust::xxh3::xxh3_128(
+                    &postcard::to_allocvec(&view).expect("writing to a vector cannot fail"),
+                );
             }
         }
-        let sources = steps.into_iter().filter_map(|step| if let Edge::Root(source) = step.edge { source } else { None }).collect();
+        let sources = steps
+            .into_iter()
+            .filter_map(|step| if let Edge::Root(source) = step.edge { source } else { None })
+            .collect();
         Self { shape, shortcut, view_id, sources, numeric_slots }
     }
 }
@@ -72,7 +83,9 @@ pub struct Documents<'d> {
 impl Documents<'_> {
     pub fn of(&self, source: Option<&str>) -> Option<DocumentId> {
         match source {
-            Some(name) if self.source != source => self.others.get(name).copied().or(self.source.is_none().then_some(0)),
+            Some(name) if self.source != source => {
+                self.others.get(name).copied().or(self.source.is_none().then_some(0))
+            }
             _ => Some(0),
         }
     }
@@ -111,7 +124,13 @@ pub struct Request<'a> {
 }
 
 impl<'a, 'd> Evaluation<'a, 'd> {
-    pub fn new(documents: &'a Documents<'d>, plan: &'a Plan, constants: &'a [Constant], budget: &Budget, regexes: &'a Regexes) -> Self {
+    pub fn new(
+        documents: &'a Documents<'d>,
+        plan: &'a Plan,
+        constants: &'a [Constant],
+        budget: &Budget,
+        regexes: &'a Regexes,
+    ) -> Self {
         let others = plan.sources.iter().filter_map(|source| documents.others.get(&**source)).copied();
         let bytes = others.chain([0]).map(|id| documents.contents[id as usize].text.len()).sum();
         Self { documents, plan, constants, meter: budget.meter(bytes), regexes, tables: RefCell::default() }

@@ -111,7 +111,9 @@ impl Walker<'_, '_> {
             (None, _) => {}
             (Some(Start::Inside(parent)), _) => content.children(parent).for_each(&mut visit),
             (Some(Start::At(node)), _) => visit(node),
-            (Some(Start::Anywhere), Some((_, local))) => content.descendants_called(DOCUMENT, local).iter().copied().for_each(&mut visit),
+            (Some(Start::Anywhere), Some((_, local))) => {
+                content.descendants_called(DOCUMENT, local).iter().copied().for_each(&mut visit)
+            }
             (Some(Start::Anywhere), None) => (1..content.nodes.len() as NodeId).for_each(&mut visit),
         }
         from.nodes.iter().for_each(|&parent| content.children(parent).for_each(&mut visit));

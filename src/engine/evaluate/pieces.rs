@@ -93,7 +93,8 @@ impl Outcome {
 pub fn merge<T>(siblings: Vec<T>, piece: impl Fn(&mut T) -> Option<&mut Piece>) -> Vec<T> {
     let mut merged: Vec<T> = Vec::with_capacity(siblings.len());
     let mut firsts = HashMap::<u128, (usize, Seen)>::default();
-    let is_new = |seen: &mut Seen, child: &Piece| !matches!(child, Piece::Markup(markup) if !seen.insert(digest(markup)));
+    let is_new =
+        |seen: &mut Seen, child: &Piece| !matches!(child, Piece::Markup(markup) if !seen.insert(digest(markup)));
     for mut sibling in siblings {
         if let Some(Piece::Open(identity, element)) = piece(&mut sibling) {
             if let Some((index, seen)) = firsts.get_mut(identity) {

@@ -123,7 +123,9 @@ impl Table {
         if self.len() < 2 {
             return self;
         }
-        let key = |index: usize| columns.iter().map(move |&column| (index, column)).map(|(index, column)| self.row(index)[column]);
+        let key = |index: usize| {
+            columns.iter().map(move |&column| (index, column)).map(|(index, column)| self.row(index)[column])
+        };
         let mut order: Vec<_> = (0..self.len()).collect();
         order.sort_by(|&a, &b| key(a).cmp(key(b)).then(self.spans[a].end.cmp(&self.spans[b].end)));
         order.dedup_by(|a, b| key(*a).eq(key(*b)));
@@ -160,13 +162,21 @@ impl Evaluation<'_, '_> {
         let mut columns = Vec::new();
         for slot in each_slot(right & !left) {
             if let Some(twin) = each_slot(left & !right).find(|&other| first(other) == first(slot)) {
-                columns.push(KeyColumn { sides: [twin, slot].map(|slot| std::borrow::Cow::Owned(Value::Variable(slot))), numeric: false });
+                columns.push(KeyColumn {
+                    sides: [twin, slot].map(|slot| std::borrow::Cow::Owned(Value::Variable(slot))),
+                    numeric: false,
+                });
             }
         }
         for Equality([a, b]) in equalities {
             let lies_in = |slots: Slots, side: Slots, other: Slots| slots & !side == 0 && slots & !other != 0;
-            if let Some(sides) = [[a, b], [b, a]].into_iter().find(|[l, r]| lies_in(l.1, left, right) && lies_in(r.1, right, left)) {
-                columns.push(KeyColumn { sides: sides.map(|side| std::borrow::Cow::Borrowed(side.0)), numeric: self.is_numeric(a.0) || self.is_numeric(b.0) });
+            if let Some(sides) =
+                [[a, b], [b, a]].into_iter().find(|[l, r]| lies_in(l.1, left, right) && lies_in(r.1, right, left))
+            {
+                columns.push(KeyColumn {
+                    sides: sides.map(|side| std::borrow::Cow::Borrowed(side.0)),
+                    numeric: self.is_numeric(a.0) || self.is_numeric(b.0),
+                });
             }
         }
         columns
@@ -182,7 +192,11 @@ impl Evaluation<'_, '_> {
         let mut key = 0u128;
         for column in columns {
             let value = self.value(&column.sides[side], binding)?;
-            let bytes = if column.numeric { value.number().map(|number| number.to_le_bytes().to_vec()) } else { Scalar::text(value).map(|text| text.as_bytes().to_vec()) };
+            let bytes = if column.numeric {
+                value.number().map(|number| number.to_le_bytes().to_vec())
+            } else {
+                Scalar::text(value).map(|text| text.as_bytes().to_vec())
+            };
             let Some(bytes) = bytes else { return Ok(None) };
             key = key.rotate_left(1) ^ xxh3_128_with_seed(&bytes, key as u64);
         }
@@ -191,7 +205,13 @@ impl Evaluation<'_, '_> {
 
     /// Joins on the variables that both sides name, and on the equalities between them.
     /// If `ordered`, a right row must begin after the left one's end.
-    pub(super) fn join(&self, left: &Table, right: &Indexed, equalities: &[Equality], ordered: bool) -> Result<Table, Overrun> {
+    pub(super) fn join(
+        &self,
+        left: &Table,
+        right: &Indexed,
+        equalities: &[Equality],
+        ordered: bool,
+    ) -> Result<Table, Overrun> {
         let (table, added) = (&right.table, right.table.slots & !left.slots);
         let columns = self.key_columns(left.slots, table.slots, equalities);
         let mut buckets = right.buckets.borrow_mut();
@@ -218,7 +238,10 @@ impl Evaluation<'_, '_> {
                 None => (0..table.len()).try_for_each(emit)?,
                 Some((_, buckets)) => {
                     let key = self.join_key(&columns, 0, Binding { cells, slots: left.slots })?;
-                    key.and_then(|key| buckets.get(&key)).into_iter().flatten().try_for_each(|&index| emit(index as usize))?;
+                    key.and_then(|key| buckets.get(&key))
+                        .into_iter()
+                        .flatten()
+                        .try_for_each(|&index| emit(index as usize))?;
                 }
             }
         }

@@ -64,7 +64,9 @@ impl<'a> Scalar<'a> {
     /// Numbers, then texts, or the reverse; those without a value come last either way.
     pub fn sort_order(&self, other: &Self, descending: bool) -> Ordering {
         let ascending = match (self, other) {
-            (Self::Missing, _) | (_, Self::Missing) => return matches!(self, Self::Missing).cmp(&matches!(other, Self::Missing)),
+            (Self::Missing, _) | (_, Self::Missing) => {
+                return matches!(self, Self::Missing).cmp(&matches!(other, Self::Missing));
+            }
             (Self::Number(left), Self::Number(right)) => left.total_cmp(right),
             (Self::Text(left), Self::Text(right)) => left.cmp(right),
             (Self::Number(_), Self::Text(_)) => Ordering::Less,
@@ -88,7 +90,10 @@ impl<'a> Evaluation<'a, '_> {
             }
             place => {
                 self.meter.read((node.content_start - node.start) as usize)?;
-                content.attributes(cell.node).nth(place.into()).map_or(Scalar::Missing, |attribute| Scalar::Text(attribute_value(attribute.raw)))
+                content
+                    .attributes(cell.node)
+                    .nth(place.into())
+                    .map_or(Scalar::Missing, |attribute| Scalar::Text(attribute_value(attribute.raw)))
             }
         })
     }
@@ -117,17 +122,29 @@ impl<'a> Evaluation<'a, '_> {
                 let place = self.place(arguments, binding)?;
                 Scalar::from_number(place.and_then(|(text, here)| Some(Point::parse(&text)?.distance_km(here))))
             }
-            Value::Aggregate(kind, inner, select) => Scalar::from_number(self.aggregate(*kind, inner.as_deref(), select, binding)?),
+            Value::Aggregate(kind, inner, select) => {
+                Scalar::from_number(self.aggregate(*kind, inner.as_deref(), select, binding)?)
+            }
         })
     }
 
     /// The text and the point of `f($text, lat, lon)`.
     fn place(&self, [text, lat, lon]: &[Value; 3], binding: Binding) -> Result<Option<(Cow<'a, str>, Point)>, Overrun> {
-        let point = self.value(lat, binding)?.number().zip(self.value(lon, binding)?.number()).and_then(|(lat, lon)| Point::new(lat, lon));
+        let point = self
+            .value(lat, binding)?
+            .number()
+            .zip(self.value(lon, binding)?.number())
+            .and_then(|(lat, lon)| Point::new(lat, lon));
         Ok(self.value(text, binding)?.text().zip(point))
     }
 
-    fn aggregate(&self, kind: Aggregate, value: Option<&Value>, select: &Select, outer: Binding) -> Result<Option<f64>, Overrun> {
+    fn aggregate(
+        &self,
+        kind: Aggregate,
+        value: Option<&Value>,
+        select: &Select,
+        outer: Binding,
+    ) -> Result<Option<f64>, Overrun> {
         let table = self.bindings(select, &select.conditions, outer, None)?;
         let Some(value) = value else { return Ok(Some(table.len() as f64)) };
         let mut numbers = Vec::new();
@@ -146,7 +163,9 @@ impl<'a> Evaluation<'a, '_> {
     pub fn holds(&self, condition: &Condition, binding: Binding) -> Result<bool, Overrun> {
         self.meter.work(1)?;
         Ok(match condition {
-            Condition::Compare(comparison, left, right) => self.value(left, binding)?.compare(*comparison, &self.value(right, binding)?),
+            Condition::Compare(comparison, left, right) => {
+                self.value(left, binding)?.compare(*comparison, &self.value(right, binding)?)
+            }
             Condition::In(value, set) => {
                 let (value, members) = (self.value(value, binding)?, self.constant(*set).members());
                 self.meter.work(members.len() / 4)?;
@@ -160,7 +179,9 @@ impl<'a> Evaluation<'a, '_> {
                 Some(text) => self.searches(self.constant(*regex).text(), &text)?,
                 None => false,
             },
-            Condition::Covers(arguments) => self.place(arguments, binding)?.is_some_and(|(text, here)| Area::parse(&text).is_some_and(|area| area.covers(here))),
+            Condition::Covers(arguments) => self
+                .place(arguments, binding)?
+                .is_some_and(|(text, here)| Area::parse(&text).is_some_and(|area| area.covers(here))),
             Condition::All(parts) => !self.any_is(false, parts, binding)?,
             Condition::Any(parts) => self.any_is(true, parts, binding)?,
             Condition::Not(part) => !self.holds(part, binding)?,

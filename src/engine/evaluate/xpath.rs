@@ -57,7 +57,12 @@ pub struct Selector<'a, 'd> {
 
 impl<'a, 'd> Evaluation<'a, 'd> {
     pub(super) fn select_fragments(&self, xpath: &XPath, any: bool) -> Result<Vec<Fragment>, Overrun> {
-        let selector = Selector { content: self.content(0), constants: self.constants, meter: &self.meter, ordered: xpath.ordered };
+        let selector = Selector {
+            content: self.content(0),
+            constants: self.constants,
+            meter: &self.meter,
+            ordered: xpath.ordered,
+        };
         let items = selector.follow(smallvec![selector.root()], &xpath.path.steps)?;
         let (mut fragments, mut seen) = (Vec::new(), Seen::default());
         for &item in &items {
@@ -87,7 +92,13 @@ impl<'a> Selector<'a, '_> {
     }
 
     fn element(&self, node: NodeId) -> Item {
-        Item { start: self.content.node(node).start, kind: Kind::Element, end: self.content.node(node).end, node, bound: 0 }
+        Item {
+            start: self.content.node(node).start,
+            kind: Kind::Element,
+            end: self.content.node(node).end,
+            node,
+            bound: 0,
+        }
     }
 
     fn fragment(&self, item: Item) -> Result<Fragment, Overrun> {
@@ -96,7 +107,11 @@ impl<'a> Selector<'a, '_> {
         match item.kind {
             Kind::Attribute => escape_into(&mut xml, &self.text(item)?),
             _ => {
-                let from = Surroundings { scopes: &content.scopes, scope: content.node(item.node).scope, into_default_namespace: false };
+                let from = Surroundings {
+                    scopes: &content.scopes,
+                    scope: content.node(item.node).scope,
+                    into_default_namespace: false,
+                };
                 fragment::copy(&mut xml, content.slice(item.start..item.end), from);
             }
         }
@@ -141,12 +156,17 @@ impl<'a> Selector<'a, '_> {
                 for predicate in predicates {
                     candidates = self.filter(candidates, predicate)?;
                 }
-                selected.extend(candidates.into_iter().filter(|item| item.kind != Kind::Element || matches!(step.test, NodeTest::Itself) || item.start >= context.bound));
+                selected.extend(candidates.into_iter().filter(|item| {
+                    item.kind != Kind::Element || matches!(step.test, NodeTest::Itself) || item.start >= context.bound
+                }));
                 Ok(())
             };
             match (step.descend, context.kind) {
                 (true, Kind::Document | Kind::Element) if by_name => admit(self.descendants(context.node, &step.test))?,
-                (true, Kind::Document | Kind::Element) => self.subtree(context, &step.test)?.into_iter().try_for_each(|item| admit(self.candidates(item, &step.test)?))?,
+                (true, Kind::Document | Kind::Element) => self
+                    .subtree(context, &step.test)?
+                    .into_iter()
+                    .try_for_each(|item| admit(self.candidates(item, &step.test)?))?,
                 _ => admit(self.candidates(context, &step.test)?)?,
             }
         }
@@ -159,7 +179,10 @@ impl<'a> Selector<'a, '_> {
         match test {
             NodeTest::Element(Some(name)) => {
                 let called = self.content.descendants_called(node, &name.local).iter().copied();
-                called.filter(|&node| self.content.name(node).fits(&name.qualifier, &self.content.scopes)).map(|node| self.element(node)).collect()
+                called
+                    .filter(|&node| self.content.name(node).fits(&name.qualifier, &self.content.scopes))
+                    .map(|node| self.element(node))
+                    .collect()
             }
             _ => (node + 1..self.content.node(node).after).map(|node| self.element(node)).collect(),
         }
@@ -185,17 +208,24 @@ impl<'a> Selector<'a, '_> {
             (NodeTest::Itself, _) => items.push(item),
             (_, Kind::Attribute | Kind::Text) => {}
             (NodeTest::Element(name), _) => {
-                let is_wanted = |&child: &NodeId| name.as_ref().is_none_or(|name| content.is_named(child, &name.qualifier, &name.local));
-                items.extend(content.children(node).inspect(|_| visited += 1).filter(is_wanted).map(|child| self.element(child)));
+                let is_wanted = |&child: &NodeId| {
+                    name.as_ref().is_none_or(|name| content.is_named(child, &name.qualifier, &name.local))
+                };
+                items.extend(
+                    content.children(node).inspect(|_| visited += 1).filter(is_wanted).map(|child| self.element(child)),
+                );
             }
             (NodeTest::Attribute(name), _) => {
                 visited = (content.node(node).content_start - content.node(node).start) as usize / 16;
                 let raws = content.attributes_named(node, name.as_ref()).map(|(_, attribute)| attribute.raw);
-                items.extend(raws.map(|raw| leaf(Kind::Attribute, content.offset(raw), content.offset(raw) + raw.len() as u32)));
+                items.extend(
+                    raws.map(|raw| leaf(Kind::Attribute, content.offset(raw), content.offset(raw) + raw.len() as u32)),
+                );
             }
             (NodeTest::Text, _) => {
                 content.each_text(node, |range| items.push(leaf(Kind::Text, range.start, range.end)));
-                visited = content.children(node).count() + items.iter().map(|text| (text.end - text.start) as usize / 16).sum::<usize>();
+                visited = content.children(node).count()
+                    + items.iter().map(|text| (text.end - text.start) as usize / 16).sum::<usize>();
             }
         }
         self.meter.work(visited).map(|()| items)
@@ -206,7 +236,9 @@ impl<'a> Selector<'a, '_> {
         for (index, item) in candidates.into_iter().enumerate() {
             let focus = Focus { item, position: index + 1, size };
             let bound = match predicate {
-                Expression::Number(position) => (self.constants[*position as usize].number() == focus.position as f64).then_some(item.bound),
+                Expression::Number(position) => {
+                    (self.constants[*position as usize].number() == focus.position as f64).then_some(item.bound)
+                }
                 Expression::Last => (focus.position == size).then_some(item.bound),
                 _ => self.bound_after(predicate, focus)?,
             };
@@ -217,7 +249,9 @@ impl<'a> Selector<'a, '_> {
 
     /// If the predicate holds, the item's bound after it. In an ordered twig, its paths move that on.
     fn bound_after(&self, predicate: &Expression, focus: Focus) -> Result<Option<u32>, Overrun> {
-        let takes_part = |path: &Location| !path.absolute && matches!(downward(path).first(), Some(Step { test: NodeTest::Element(_), .. }));
+        let takes_part = |path: &Location| {
+            !path.absolute && matches!(downward(path).first(), Some(Step { test: NodeTest::Element(_), .. }))
+        };
         match predicate {
             _ if !self.ordered => {}
             Expression::All(parts) => {
@@ -228,13 +262,19 @@ impl<'a> Selector<'a, '_> {
                 }
                 return Ok(Some(focus.item.bound));
             }
-            Expression::Path(path) if takes_part(path) => return self.earliest_end(focus.item, path, |nodes| Ok(!nodes.is_empty())),
+            Expression::Path(path) if takes_part(path) => {
+                return self.earliest_end(focus.item, path, |nodes| Ok(!nodes.is_empty()));
+            }
             Expression::Compare(comparison, sides) => match &**sides {
                 [Expression::Path(path), other @ (Expression::Text(_) | Expression::Number(_))] if takes_part(path) => {
-                    return self.earliest_end(focus.item, path, |nodes| self.compare(*comparison, Operand::Nodes(nodes), self.evaluate(other, focus)?));
+                    return self.earliest_end(focus.item, path, |nodes| {
+                        self.compare(*comparison, Operand::Nodes(nodes), self.evaluate(other, focus)?)
+                    });
                 }
                 [other @ (Expression::Text(_) | Expression::Number(_)), Expression::Path(path)] if takes_part(path) => {
-                    return self.earliest_end(focus.item, path, |nodes| self.compare(*comparison, self.evaluate(other, focus)?, Operand::Nodes(nodes)));
+                    return self.earliest_end(focus.item, path, |nodes| {
+                        self.compare(*comparison, self.evaluate(other, focus)?, Operand::Nodes(nodes))
+                    });
                 }
                 _ => {}
             },
@@ -244,7 +284,12 @@ impl<'a> Selector<'a, '_> {
     }
 
     /// The least end of a first step from which the rest of the path is accepted. Greed is safe: an earlier end never hurts.
-    fn earliest_end(&self, item: Item, path: &Location, accept: impl Fn(Items) -> Result<bool, Overrun>) -> Result<Option<u32>, Overrun> {
+    fn earliest_end(
+        &self,
+        item: Item,
+        path: &Location,
+        accept: impl Fn(Items) -> Result<bool, Overrun>,
+    ) -> Result<Option<u32>, Overrun> {
         let Some((first, rest)) = downward(path).split_first() else { return Ok(None) };
         let mut firsts = self.advance(&[item], first, &first.predicates)?;
         firsts.sort_unstable_by_key(|first| first.end);
@@ -272,8 +317,14 @@ impl<'a> Selector<'a, '_> {
             Expression::Number(constant) => Operand::Number(self.constants[*constant as usize].number()),
             Expression::Position => Operand::Number(focus.position as f64),
             Expression::Last => Operand::Number(focus.size as f64),
-            Expression::Compare(comparison, sides) => Operand::Truth(self.compare(*comparison, self.evaluate(&sides[0], focus)?, self.evaluate(&sides[1], focus)?)?),
-            Expression::Search(test, sides) => Operand::Truth(test.holds(&self.string(&sides[0], focus)?, &self.string(&sides[1], focus)?)),
+            Expression::Compare(comparison, sides) => Operand::Truth(self.compare(
+                *comparison,
+                self.evaluate(&sides[0], focus)?,
+                self.evaluate(&sides[1], focus)?,
+            )?),
+            Expression::Search(test, sides) => {
+                Operand::Truth(test.holds(&self.string(&sides[0], focus)?, &self.string(&sides[1], focus)?))
+            }
             Expression::All(parts) | Expression::Any(parts) => {
                 let decisive = matches!(expression, Expression::Any(_));
                 for part in parts {
@@ -299,7 +350,9 @@ impl<'a> Selector<'a, '_> {
     fn compare(&self, comparison: Comparison, left: Operand<'a>, right: Operand<'a>) -> Result<bool, Overrun> {
         let texts = |items: &Items| items.iter().map(|&item| self.text(item)).collect::<Result<Vec<_>, _>>();
         Ok(match (left, right) {
-            (nodes @ Operand::Nodes(_), truth @ Operand::Truth(_)) => self.compare(comparison, Operand::Truth(nodes.is_true()), truth)?,
+            (nodes @ Operand::Nodes(_), truth @ Operand::Truth(_)) => {
+                self.compare(comparison, Operand::Truth(nodes.is_true()), truth)?
+            }
             (Operand::Nodes(left), Operand::Nodes(right)) => compare_sets(comparison, &texts(&left)?, &texts(&right)?),
             (Operand::Nodes(items), other) => {
                 for item in items {
@@ -323,15 +376,22 @@ fn downward(path: &Location) -> &[Step] {
 
 /// Whether some pair compares so, without trying the pairs.
 fn compare_sets(comparison: Comparison, left: &[Cow<str>], right: &[Cow<str>]) -> bool {
-    let extreme = |texts: &[Cow<str>], pick: fn(f64, f64) -> f64| texts.iter().map(|text| to_number(text)).fold(f64::NAN, pick);
+    let extreme =
+        |texts: &[Cow<str>], pick: fn(f64, f64) -> f64| texts.iter().map(|text| to_number(text)).fold(f64::NAN, pick);
     match comparison {
         Comparison::Equal => {
             let known: foldhash::HashSet<_> = left.iter().collect();
             right.iter().any(|text| known.contains(text))
         }
-        Comparison::NotEqual => !left.is_empty() && !right.is_empty() && left.iter().chain(right).any(|text| *text != left[0]),
-        Comparison::Less | Comparison::LessOrEqual => compare_numbers(comparison, extreme(left, f64::min), extreme(right, f64::max)),
-        Comparison::Greater | Comparison::GreaterOrEqual => compare_numbers(comparison, extreme(left, f64::max), extreme(right, f64::min)),
+        Comparison::NotEqual => {
+            !left.is_empty() && !right.is_empty() && left.iter().chain(right).any(|text| *text != left[0])
+        }
+        Comparison::Less | Comparison::LessOrEqual => {
+            compare_numbers(comparison, extreme(left, f64::min), extreme(right, f64::max))
+        }
+        Comparison::Greater | Comparison::GreaterOrEqual => {
+            compare_numbers(comparison, extreme(left, f64::max), extreme(right, f64::min))
+        }
     }
 }
 
@@ -356,7 +416,9 @@ impl Operand<'_> {
     /// Compares two operands, neither of them nodes.
     fn compare_plain(&self, comparison: Comparison, other: &Self) -> bool {
         match (self, other) {
-            (Self::Truth(_), _) | (_, Self::Truth(_)) if comparison.is_equality() => comparison.holds(self.is_true().cmp(&other.is_true())),
+            (Self::Truth(_), _) | (_, Self::Truth(_)) if comparison.is_equality() => {
+                comparison.holds(self.is_true().cmp(&other.is_true()))
+            }
             (Self::Text(left), Self::Text(right)) if comparison.is_equality() => comparison.holds(left.cmp(right)),
             _ => compare_numbers(comparison, self.number(), other.number()),
         }

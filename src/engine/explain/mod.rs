@@ -20,7 +20,11 @@ const SHOWN: usize = 5;
 /// The first reason why the query has no result. It is worth asking only when that is so.
 pub(crate) fn explain(query: &Query, arrival: &Arrival) -> Result<String, DocumentError> {
     let plan = Plan::new(query.shape.clone());
-    let mut documents = Documents { contents: vec![Content::whole(arrival.document)?], others: HashMap::default(), source: arrival.source };
+    let mut documents = Documents {
+        contents: vec![Content::whole(arrival.document)?],
+        others: HashMap::default(),
+        source: arrival.source,
+    };
     for (name, document) in plan.sources.iter().filter_map(|source| arrival.other(source)) {
         documents.others.insert(name, documents.contents.len() as u16);
         documents.contents.push(Content::whole(document)?);
@@ -43,7 +47,8 @@ pub(super) fn query_name<'c>(content: &'c Content, node: NodeId) -> &'c str {
 /// The steps down to an element, from just below `top`.
 fn path_to(content: &Content, node: NodeId, top: NodeId) -> String {
     let upward = std::iter::successors(Some(node), |&node| Some(content.node(node).parent));
-    let mut names: Vec<_> = upward.take_while(|&node| node != top && node != DOCUMENT).map(|node| query_name(content, node)).collect();
+    let mut names: Vec<_> =
+        upward.take_while(|&node| node != top && node != DOCUMENT).map(|node| query_name(content, node)).collect();
     names.reverse();
     names.join("/")
 }
@@ -56,22 +61,34 @@ fn missing_element(content: &Content, name: &Name, parents: &[NodeId], relation:
         Some(&parent) => format!("`{name}` is not {relation} `{}`", query_name(content, parent)),
     };
     let all_elements = || 1..content.nodes.len() as NodeId;
-    let near: Vec<_> = if parents.is_empty() { all_elements().collect() } else { parents.iter().flat_map(|&parent| content.children(parent)).collect() };
+    let near: Vec<_> = if parents.is_empty() {
+        all_elements().collect()
+    } else {
+        parents.iter().flat_map(|&parent| content.children(parent)).collect()
+    };
     if let Some(&other) = near.iter().find(|&&node| content.name(node).local == name.local) {
         let written = content.name(other).written;
         return match (&name.qualifier, written.contains(':')) {
-            (Qualifier::Namespace(_), _) => format!("{problem}; its `{written}` is in another namespace, so try `*:{}`", name.local),
+            (Qualifier::Namespace(_), _) => {
+                format!("{problem}; its `{written}` is in another namespace, so try `*:{}`", name.local)
+            }
             _ => format!("{problem}; did you mean `{}`?", query_name(content, other)),
         };
     }
-    let below_parent = parents.iter().find_map(|&parent| Some((*content.descendants_called(parent, &name.local).first()?, content.node(parent).parent)));
-    if let Some((node, top)) = below_parent.or_else(|| Some((*content.descendants_called(DOCUMENT, &name.local).first()?, DOCUMENT))) {
+    let below_parent = parents.iter().find_map(|&parent| {
+        Some((*content.descendants_called(parent, &name.local).first()?, content.node(parent).parent))
+    });
+    if let Some((node, top)) =
+        below_parent.or_else(|| Some((*content.descendants_called(DOCUMENT, &name.local).first()?, DOCUMENT)))
+    {
         return format!("{problem}; it is found at {}", path_to(content, node, top));
     }
     let names = distinct(near.iter().map(|&node| query_name(content, node)));
     let local = |name: &str| name.rsplit(':').next().unwrap_or_default().to_owned();
     let locals: Vec<_> = names.iter().map(|name| local(name)).collect();
-    match nearest(&name.local, locals.iter().map(String::as_str)).and_then(|meant| names.iter().find(|name| local(name) == meant)) {
+    match nearest(&name.local, locals.iter().map(String::as_str))
+        .and_then(|meant| names.iter().find(|name| local(name) == meant))
+    {
         Some(meant) => format!("{problem}; did you mean `{meant}`?"),
         None if names.is_empty() => format!("{problem}, which has no child elements"),
         None => format!("{problem}; there are {}", some_of(names.iter().map(|name| format!("`{name}`")), 12)),
@@ -85,7 +102,12 @@ fn missing_attribute(content: &Content, name: &Name, owners: &[NodeId]) -> Strin
     let same_local = names.iter().copied().find(|written| written.rsplit(':').next() == Some(&name.local));
     match same_local.or_else(|| nearest(&name.local, names.iter().copied())) {
         Some(meant) => format!("{problem}; did you mean `{meant}`?"),
-        None if owners.iter().any(|&node| content.children(node).any(|child| content.name(child).local == name.local)) => format!("{problem}; it has a child element of that name"),
+        None if owners
+            .iter()
+            .any(|&node| content.children(node).any(|child| content.name(child).local == name.local)) =>
+        {
+            format!("{problem}; it has a child element of that name")
+        }
         None if names.is_empty() => problem,
         None => format!("{problem}; there are {}", some_of(names.iter().map(|name| format!("`{name}`")), 12)),
     }
@@ -119,10 +141,16 @@ fn seen(values: &[String], sought: Option<&str>) -> String {
 /// Names a value that was to be read as a number, and is none.
 fn unreadable_number(values: &[String], variable: Option<&str>) -> Option<String> {
     let unreadable = || values.iter().filter(|value| number(value).is_none());
-    let has_comma = |value: &&String| value.contains(',') && crate::profile::shape::Conversion::CommaNumber.to_number(value).is_some();
+    let has_comma = |value: &&String| {
+        value.contains(',') && crate::profile::shape::Conversion::CommaNumber.to_number(value).is_some()
+    };
     Some(match (unreadable().find(has_comma), variable) {
-        (Some(value), Some(variable)) => format!("\"{value}\" is not a number as it stands; number({variable}, \",\") reads a decimal comma"),
-        (Some(value), None) => format!("\"{value}\" is not a number as it stands; in XML-QL, number($x, \",\") reads a decimal comma"),
+        (Some(value), Some(variable)) => {
+            format!("\"{value}\" is not a number as it stands; number({variable}, \",\") reads a decimal comma")
+        }
+        (Some(value), None) => {
+            format!("\"{value}\" is not a number as it stands; in XML-QL, number($x, \",\") reads a decimal comma")
+        }
         (None, _) => format!("\"{}\" is not a number", shorten(unreadable().next()?, 80)),
     })
 }

@@ -28,7 +28,11 @@ impl Explainer<'_, '_, '_> {
     fn select(&self, select: &Select, outer: &Table, is_outermost: bool) -> Result<String, Overrun> {
         let mut table = outer.clone();
         for (count, outermost) in select.patterns.iter().enumerate() {
-            let starts: Vec<_> = table.rows().take(SAMPLE).filter_map(|cells| self.evaluation.start_of(&outermost.origin, Binding { cells, slots: table.slots })).collect();
+            let starts: Vec<_> = table
+                .rows()
+                .take(SAMPLE)
+                .filter_map(|cells| self.evaluation.start_of(&outermost.origin, Binding { cells, slots: table.slots }))
+                .collect();
             let Some(&(document, first)) = starts.first() else {
                 return Ok(match &outermost.origin {
                     Origin::Variable(slot) => format!("`{}` has no value, so nothing lies IN it", self.variable(*slot)),
@@ -36,28 +40,47 @@ impl Explainer<'_, '_, '_> {
                     Origin::Any => unreachable!("the arriving document is always there"),
                 });
             };
-            let starts: Vec<_> = if matches!(first, Start::Anywhere) { vec![first] } else { starts.into_iter().map(|(_, start)| start).collect() };
+            let starts: Vec<_> = if matches!(first, Start::Anywhere) {
+                vec![first]
+            } else {
+                starts.into_iter().map(|(_, start)| start).collect()
+            };
             if let Some(reason) = self.pattern(&outermost.pattern, document, &starts, select.ordered)? {
                 return Ok(reason);
             }
-            table = self.extend(&Select { ordered: select.ordered, patterns: select.patterns[..=count].to_vec(), ..Select::default() }, outer)?;
+            table = self.extend(
+                &Select { ordered: select.ordered, patterns: select.patterns[..=count].to_vec(), ..Select::default() },
+                outer,
+            )?;
             if table.is_empty() {
                 return Ok(format!("each pattern matches on its own, but {}", self.joins(&outermost.pattern)));
             }
         }
         for (index, condition) in select.conditions.iter().enumerate() {
-            let passing = |table: &Table| table.filter(|cells| self.evaluation.holds(condition, Binding { cells, slots: table.slots }));
+            let passing = |table: &Table| {
+                table.filter(|cells| self.evaluation.holds(condition, Binding { cells, slots: table.slots }))
+            };
             let kept = passing(&table)?;
             if kept.is_empty() {
-                let written = self.wording.conditions.get(index).filter(|_| is_outermost).map(|span| normalize(&self.wording.text[span.clone()]));
-                let name = written.map_or_else(|| "a condition of a block".into(), |written| format!("the condition `{}`", shorten(&written, 120)));
+                let written = self
+                    .wording
+                    .conditions
+                    .get(index)
+                    .filter(|_| is_outermost)
+                    .map(|span| normalize(&self.wording.text[span.clone()]));
+                let name = written.map_or_else(
+                    || "a condition of a block".into(),
+                    |written| format!("the condition `{}`", shorten(&written, 120)),
+                );
                 let scope = if index > 0 { " together with those before it" } else { "" };
                 return Ok(format!("{name} is never met{scope}{}", self.evidence(condition, &table)?));
             }
             table = kept;
         }
         Ok(match (&select.template, select.blocks.first()) {
-            _ if select.limit.is_some_and(|limit| self.evaluation.constant(limit).number() == 0.0) => "LIMIT 0 allows no result".into(),
+            _ if select.limit.is_some_and(|limit| self.evaluation.constant(limit).number() == 0.0) => {
+                "LIMIT 0 allows no result".into()
+            }
             (None, Some(block)) => self.select(block, &table, false)?,
             _ => "the patterns match, but what CONSTRUCT inserts is empty".into(),
         })
@@ -84,21 +107,41 @@ impl Explainer<'_, '_, '_> {
         }
     }
 
-    fn matching(&self, pattern: &Pattern, document: DocumentId, nodes: &[NodeId], ordered: bool) -> Result<Vec<NodeId>, Overrun> {
+    fn matching(
+        &self,
+        pattern: &Pattern,
+        document: DocumentId,
+        nodes: &[NodeId],
+        ordered: bool,
+    ) -> Result<Vec<NodeId>, Overrun> {
         let (blank, mut matching) = (self.evaluation.blank(), Vec::new());
         for &node in nodes {
             let mut table = Table::empty(blank.len(), 0);
-            self.evaluation.matches(pattern, At { document, node }, Binding { cells: &blank, slots: 0 }, &Rules::only_order(ordered), &mut table)?;
+            self.evaluation.matches(
+                pattern,
+                At { document, node },
+                Binding { cells: &blank, slots: 0 },
+                &Rules::only_order(ordered),
+                &mut table,
+            )?;
             matching.extend((!table.is_empty()).then_some(node));
         }
         Ok(matching)
     }
 
     /// `None` if the pattern matches from one of these starts.
-    fn pattern(&self, pattern: &Pattern, document: DocumentId, starts: &[Start], ordered: bool) -> Result<Option<String>, Overrun> {
+    fn pattern(
+        &self,
+        pattern: &Pattern,
+        document: DocumentId,
+        starts: &[Start],
+        ordered: bool,
+    ) -> Result<Option<String>, Overrun> {
         let content = self.evaluation.content(document);
         let mut nodes = Vec::new();
-        starts.iter().try_for_each(|&start| self.evaluation.follow(&pattern.path, document, start).map(|found| nodes.extend(found)))?;
+        starts.iter().try_for_each(|&start| {
+            self.evaluation.follow(&pattern.path, document, start).map(|found| nodes.extend(found))
+        })?;
         nodes.sort_unstable();
         nodes.dedup();
         let Some(&first) = nodes.first() else { return Ok(Some(self.no_element(&pattern.path, document, starts))) };
@@ -116,7 +159,9 @@ impl Explainer<'_, '_, '_> {
             }
         }
         if ordered && !self.matching(pattern, document, &nodes, false)?.is_empty() {
-            return Ok(Some(format!("the patterns in `{name}` match, but not in the order written, which ORDERED asks for")));
+            return Ok(Some(format!(
+                "the patterns in `{name}` match, but not in the order written, which ORDERED asks for"
+            )));
         }
         // Each part occurs somewhere, so they are added one by one until no element is left.
         let mut partial = Pattern { children: Vec::new(), ..pattern.clone() };
@@ -127,8 +172,11 @@ impl Explainer<'_, '_, '_> {
             if left.is_empty() && child.presence == Presence::Absent {
                 return Ok(Some(format!("every `{name}` that otherwise matches has a child that NOT excludes")));
             } else if left.is_empty() {
-                let reason = self.pattern(child, document, &inside(&nodes), false)?.unwrap_or_else(|| self.joins(child));
-                return Ok(Some(format!("no one `{name}` matches all its patterns: in those that match the earlier ones, {reason}")));
+                let reason =
+                    self.pattern(child, document, &inside(&nodes), false)?.unwrap_or_else(|| self.joins(child));
+                return Ok(Some(format!(
+                    "no one `{name}` matches all its patterns: in those that match the earlier ones, {reason}"
+                )));
             }
             nodes = left;
         }
@@ -137,11 +185,19 @@ impl Explainer<'_, '_, '_> {
 
     fn no_element(&self, path: &Path, document: DocumentId, starts: &[Start]) -> String {
         let content = self.evaluation.content(document);
-        let parents: Vec<_> = starts.iter().filter_map(|start| if let Start::Inside(node) = start { Some(*node) } else { None }).collect();
+        let parents: Vec<_> = starts
+            .iter()
+            .filter_map(|start| if let Start::Inside(node) = start { Some(*node) } else { None })
+            .collect();
         match (path, starts.first()) {
-            (_, Some(&Start::At(node))) => format!("the element variable after IN holds a `{}`, which its pattern does not name", query_name(content, node)),
+            (_, Some(&Start::At(node))) => format!(
+                "the element variable after IN holds a `{}`, which its pattern does not name",
+                query_name(content, node)
+            ),
             (Path::Name(name) | Path::Dotted(name), _) => missing_element(content, name, &parents, "a child of"),
-            (_, Some(&Start::Inside(parent))) => format!("a path in `{}` leads to no element", query_name(content, parent)),
+            (_, Some(&Start::Inside(parent))) => {
+                format!("a path in `{}` leads to no element", query_name(content, parent))
+            }
             _ => "an outermost pattern's path leads to no element".into(),
         }
     }
@@ -150,8 +206,11 @@ impl Explainer<'_, '_, '_> {
     fn own_parts(&self, pattern: &Pattern, document: DocumentId, nodes: &[NodeId]) -> Result<Option<String>, Overrun> {
         let content = self.evaluation.content(document);
         let name = query_name(content, nodes[0]);
-        let tests = pattern.equals.iter().map(|(part, constant)| (part, Some(self.evaluation.constant(*constant).text())));
-        for (part, sought) in tests.chain(pattern.binds.iter().map(|(part, _)| (part, None)).filter(|(part, _)| matches!(part, Part::Attribute(_)))) {
+        let tests =
+            pattern.equals.iter().map(|(part, constant)| (part, Some(self.evaluation.constant(*constant).text())));
+        for (part, sought) in tests.chain(
+            pattern.binds.iter().map(|(part, _)| (part, None)).filter(|(part, _)| matches!(part, Part::Attribute(_))),
+        ) {
             let mut values = Vec::new();
             for &node in nodes {
                 for cell in self.evaluation.cells(part, At { document, node })? {
@@ -161,8 +220,12 @@ impl Explainer<'_, '_, '_> {
             return Ok(Some(match (part, sought.filter(|sought| values.iter().all(|value| value != sought))) {
                 (Part::Attribute(attribute), _) if values.is_empty() => missing_attribute(content, attribute, nodes),
                 (_, None) => continue,
-                (Part::Attribute(attribute), Some(sought)) => format!("no `{name}` has {attribute}=\"{}\"; {}", shorten(sought, 80), seen(&values, Some(sought))),
-                (_, Some(sought)) => format!("no `{name}` equals \"{}\"; {}", shorten(sought, 80), seen(&values, Some(sought))),
+                (Part::Attribute(attribute), Some(sought)) => {
+                    format!("no `{name}` has {attribute}=\"{}\"; {}", shorten(sought, 80), seen(&values, Some(sought)))
+                }
+                (_, Some(sought)) => {
+                    format!("no `{name}` equals \"{}\"; {}", shorten(sought, 80), seen(&values, Some(sought)))
+                }
             }));
         }
         Ok(None)
@@ -172,7 +235,11 @@ impl Explainer<'_, '_, '_> {
     fn evidence(&self, condition: &Condition, table: &Table) -> Result<String, Overrun> {
         let texts = |value: &Value| {
             let bindings = table.rows().take(SAMPLE).map(|cells| Binding { cells, slots: table.slots });
-            bindings.filter_map(|binding| self.evaluation.value(value, binding).map(|value| value.text().map(String::from)).transpose()).collect::<Result<Vec<_>, _>>()
+            bindings
+                .filter_map(|binding| {
+                    self.evaluation.value(value, binding).map(|value| value.text().map(String::from)).transpose()
+                })
+                .collect::<Result<Vec<_>, _>>()
         };
         let mut operands = Vec::new();
         condition.each_value(&mut |value| operands.push(value));
@@ -181,7 +248,8 @@ impl Explainer<'_, '_, '_> {
             (_, Some(Value::Text(constant))) => Some(self.evaluation.constant(*constant).text()),
             _ => None,
         };
-        let is_numeric = !matches!(condition, Condition::Covers(_)) && operands.iter().any(|value| self.evaluation.is_numeric(value));
+        let is_numeric = !matches!(condition, Condition::Covers(_))
+            && operands.iter().any(|value| self.evaluation.is_numeric(value));
         let mut notes = Vec::new();
         for &operand in &operands {
             let (inner, conversion) = match operand {
@@ -196,15 +264,30 @@ impl Explainer<'_, '_, '_> {
                 continue;
             };
             let (variable, values) = (self.variable(*slot), texts(inner)?);
-            let first_that_is_no = |what: &str, is_readable: &dyn Fn(&str) -> bool| values.iter().find(|value| !is_readable(value)).map(|value| format!("\"{}\" is not {what}", shorten(value, 80)));
+            let first_that_is_no = |what: &str, is_readable: &dyn Fn(&str) -> bool| {
+                values
+                    .iter()
+                    .find(|value| !is_readable(value))
+                    .map(|value| format!("\"{}\" is not {what}", shorten(value, 80)))
+            };
             notes.extend(match (operand, conversion, condition) {
-                (Value::Distance(_), ..) => match texts(operand)?.iter().filter_map(|km| km.parse().ok()).reduce(f64::min) {
-                    Some(km) => Some(format!("the nearest is {km:.1} km away")),
-                    None => first_that_is_no("a point (`lat lon` or `lat,lon`)", &|text| Point::parse(text).is_some()),
-                },
-                (_, _, Condition::Covers(_)) => first_that_is_no("a polygon or a circle", &|text| Area::parse(text).is_some()),
-                (_, Some(Conversion::Date), _) => first_that_is_no("a date", &|text| Conversion::Date.to_number(text).is_some()),
-                (_, Some(Conversion::CommaNumber), _) => first_that_is_no("a number", &|text| Conversion::CommaNumber.to_number(text).is_some()),
+                (Value::Distance(_), ..) => {
+                    match texts(operand)?.iter().filter_map(|km| km.parse().ok()).reduce(f64::min) {
+                        Some(km) => Some(format!("the nearest is {km:.1} km away")),
+                        None => {
+                            first_that_is_no("a point (`lat lon` or `lat,lon`)", &|text| Point::parse(text).is_some())
+                        }
+                    }
+                }
+                (_, _, Condition::Covers(_)) => {
+                    first_that_is_no("a polygon or a circle", &|text| Area::parse(text).is_some())
+                }
+                (_, Some(Conversion::Date), _) => {
+                    first_that_is_no("a date", &|text| Conversion::Date.to_number(text).is_some())
+                }
+                (_, Some(Conversion::CommaNumber), _) => {
+                    first_that_is_no("a number", &|text| Conversion::CommaNumber.to_number(text).is_some())
+                }
                 _ if is_numeric => unreadable_number(&values, Some(variable)),
                 _ => None,
             });

@@ -12,8 +12,16 @@ pub fn explain(evaluation: &Evaluation, wording: &Wording, xpath: &XPath) -> Res
     if evaluation.documents.of(xpath.source.as_deref()) != Some(0) {
         return Ok("the query reads another source".into());
     }
-    let selector = Selector { content: evaluation.content(0), constants: evaluation.constants, meter: &evaluation.meter, ordered: false };
-    let mut written = wording.conditions.iter().map(|span| format!("the predicate [{}]", shorten(&normalize(&wording.text[span.clone()]), 120)));
+    let selector = Selector {
+        content: evaluation.content(0),
+        constants: evaluation.constants,
+        meter: &evaluation.meter,
+        ordered: false,
+    };
+    let mut written = wording
+        .conditions
+        .iter()
+        .map(|span| format!("the predicate [{}]", shorten(&normalize(&wording.text[span.clone()]), 120)));
     Ok(match walk(&selector, &[selector.root()], &xpath.path.steps, &mut written)? {
         Err(reason) => reason,
         Ok(_) if xpath.ordered => "the path matches, but not in the order written, which ORDERED asks for".into(),
@@ -22,7 +30,12 @@ pub fn explain(evaluation: &Evaluation, wording: &Wording, xpath: &XPath) -> Res
 }
 
 /// The nodes at the end of the steps, or why there are none.
-fn walk(selector: &Selector, from: &[Item], steps: &[Step], written: &mut dyn Iterator<Item = String>) -> Result<Result<Items, String>, Overrun> {
+fn walk(
+    selector: &Selector,
+    from: &[Item],
+    steps: &[Step],
+    written: &mut dyn Iterator<Item = String>,
+) -> Result<Result<Items, String>, Overrun> {
     let mut items = Items::from_slice(from);
     for step in steps {
         let mut reached = selector.advance(&items, step, &[])?;
@@ -47,12 +60,15 @@ fn walk(selector: &Selector, from: &[Item], steps: &[Step], written: &mut dyn It
 fn no_node(selector: &Selector, from: &[Item], step: &Step) -> String {
     let content = selector.content;
     let nodes: Vec<_> = from.iter().map(|item| item.node).collect();
-    let owner = nodes.first().filter(|&&node| node != DOCUMENT).map_or("the document", |&node| query_name(content, node));
+    let owner =
+        nodes.first().filter(|&&node| node != DOCUMENT).map_or("the document", |&node| query_name(content, node));
     match &step.test {
         NodeTest::Element(Some(name)) if nodes == [DOCUMENT] && !step.descend => {
             format!("the root element is `{}`, not `{name}`; //{name} looks at any depth", query_name(content, 1))
         }
-        NodeTest::Element(Some(name)) => missing_element(content, name, &nodes, if step.descend { "inside" } else { "a child of" }),
+        NodeTest::Element(Some(name)) => {
+            missing_element(content, name, &nodes, if step.descend { "inside" } else { "a child of" })
+        }
         NodeTest::Attribute(Some(name)) => missing_attribute(content, name, &nodes),
         NodeTest::Attribute(None) => format!("`{owner}` has no attributes"),
         NodeTest::Text => format!("`{owner}` has no text of its own"),
@@ -68,7 +84,11 @@ fn evidence(selector: &Selector, items: &[Item], predicate: &Expression) -> Resu
             _ => return Ok(None),
         },
         Expression::All(parts) | Expression::Any(parts) => {
-            let notes = parts.iter().take(3).filter_map(|part| evidence(selector, items, part).transpose()).collect::<Result<Vec<_>, _>>()?;
+            let notes = parts
+                .iter()
+                .take(3)
+                .filter_map(|part| evidence(selector, items, part).transpose())
+                .collect::<Result<Vec<_>, _>>()?;
             return Ok(Some(notes.join("; ")).filter(|notes| !notes.is_empty()));
         }
         _ => return Ok(None),
@@ -79,7 +99,8 @@ fn evidence(selector: &Selector, items: &[Item], predicate: &Expression) -> Resu
         Err(reason) => return Ok(Some(reason)),
     };
     let Some(other) = other else { return Ok(None) };
-    let values = found.iter().take(2000).map(|&item| selector.text(item).map(String::from)).collect::<Result<Vec<_>, _>>()?;
+    let values =
+        found.iter().take(2000).map(|&item| selector.text(item).map(String::from)).collect::<Result<Vec<_>, _>>()?;
     Ok(Some(match (other, unreadable_number(&values, None)) {
         (Expression::Text(constant), _) => seen(&values, Some(selector.constants[*constant as usize].text())),
         (Expression::Number(_), Some(unreadable)) => format!("{unreadable}; {}", seen(&values, None)),

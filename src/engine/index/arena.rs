@@ -30,7 +30,9 @@ impl<T> Arena<T> {
         let value = self.slab.remove(id as usize);
         self.removed_since_shrink += 1;
         // Shrinking walks the slab, so it waits for enough removals to pay for that.
-        if self.slab.is_empty() || (self.removed_since_shrink > self.slab.capacity() / 16 && self.slab.len() < self.slab.capacity() / 3) {
+        if self.slab.is_empty()
+            || (self.removed_since_shrink > self.slab.capacity() / 16 && self.slab.len() < self.slab.capacity() / 3)
+        {
             self.slab.shrink_to_fit();
             self.removed_since_shrink = 0;
         }

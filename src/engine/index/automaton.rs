@@ -62,7 +62,13 @@ impl Default for Automaton {
     fn default() -> Self {
         let mut names = Arena::default();
         names.insert((Name { qualifier: Qualifier::Any, local: "*".into() }, 1));
-        Self { states: Arena::default(), roots: HashMap::default(), symbols: HashMap::default(), names, epoch: new_epoch() }
+        Self {
+            states: Arena::default(),
+            roots: HashMap::default(),
+            symbols: HashMap::default(),
+            names,
+            epoch: new_epoch(),
+        }
     }
 }
 
@@ -98,11 +104,20 @@ impl Automaton {
 
     fn add_state(&mut self, parent: StateId, label: u32) -> StateId {
         self.touch();
-        self.states.insert(State { edges: Pairs::Empty, awaited: [0; 2], reached: NONE, probes: ThinVec::new(), parent, label, holders: 0 })
+        self.states.insert(State {
+            edges: Pairs::Empty,
+            awaited: [0; 2],
+            reached: NONE,
+            probes: ThinVec::new(),
+            parent,
+            label,
+            holders: 0,
+        })
     }
 
     fn symbol(&mut self, name: &Name) -> Symbol {
-        let known = self.symbols_named(&name.local).find(|(_, other)| **other == name.qualifier).map(|(symbol, _)| symbol);
+        let known =
+            self.symbols_named(&name.local).find(|(_, other)| **other == name.qualifier).map(|(symbol, _)| symbol);
         known.unwrap_or_else(|| {
             let symbol = self.names.insert((name.clone(), 0));
             self.symbols.entry(name.local.clone()).or_default().push(symbol);

@@ -112,7 +112,8 @@ impl Index {
         let hash = self.group_ids.hash(&*packed.shape);
         let known = self.group_ids.find(hash, |&id| *self.groups[id].shape == *packed.shape).copied();
         let mut first_twig = None;
-        let group = known.unwrap_or_else(|| self.add_group(hash, &packed.shape, first_twig.insert(Twig::of(&query.shape))));
+        let group =
+            known.unwrap_or_else(|| self.add_group(hash, &packed.shape, first_twig.insert(Twig::of(&query.shape))));
         let hash = self.row_ids.hash((group, &*packed.constants));
         let is_it = |row: &Row| row.group == group && *row.constants == *packed.constants;
         let row = self.row_ids.find(hash, |&id| is_it(&self.rows[id])).copied().unwrap_or_else(|| {
@@ -133,7 +134,14 @@ impl Index {
         if let Some(sources) = joined_sources(twig) {
             *self.joined.entry(sources).or_default() += 1;
         }
-        let group = self.groups.insert(Group { shape: shape.into(), states: states.into(), rows: 0, profiles: 0, twig: None, plan: OnceLock::new() });
+        let group = self.groups.insert(Group {
+            shape: shape.into(),
+            states: states.into(),
+            rows: 0,
+            profiles: 0,
+            twig: None,
+            plan: OnceLock::new(),
+        });
         self.group_ids.insert(hash, group);
         group
     }
@@ -143,16 +151,38 @@ impl Index {
         group.rows += 1;
         let twig = first_twig.unwrap_or_else(|| group.twig.get_or_insert_with(|| Box::new(Twig::of(&query.shape))));
         let (automaton, facts) = (&mut self.automaton, &mut self.facts);
-        let wiring = Wirer { automaton, facts, twig, states: &group.states, constants: &query.constants, wiring: Wirer::unwired(twig) }.wire();
+        let wiring = Wirer {
+            automaton,
+            facts,
+            twig,
+            states: &group.states,
+            constants: &query.constants,
+            wiring: Wirer::unwired(twig),
+        }
+        .wire();
         let (trigger, witness, anchored) = (wiring.trigger, wiring.witness, twig.shortcut.is_some());
-        if anchored { facts.hold_noted(trigger) } else { facts.hold(trigger) }
+        if anchored {
+            facts.hold_noted(trigger)
+        } else {
+            facts.hold(trigger)
+        }
         if witness != NONE {
             facts.hold_noted(witness);
         }
         facts.sweep(automaton);
         let effects = &mut facts.facts[trigger].effects;
         let next = effects.get(Effect::Triggers.key()).unwrap_or(NONE);
-        let row = Row { profiles: SmallVec::new(), constants: constants.into(), group: group_id, trigger, witness, next, previous: NONE, exact: wiring.exact, anchored };
+        let row = Row {
+            profiles: SmallVec::new(),
+            constants: constants.into(),
+            group: group_id,
+            trigger,
+            witness,
+            next,
+            previous: NONE,
+            exact: wiring.exact,
+            anchored,
+        };
         let id = self.rows.insert(row);
         effects.insert(Effect::Triggers.key(), id);
         if next != NONE {
@@ -195,7 +225,11 @@ impl Index {
         if row.witness != NONE {
             self.facts.release_noted(&mut self.automaton, row.witness);
         }
-        if row.anchored { self.facts.release_noted(&mut self.automaton, row.trigger) } else { self.facts.release(&mut self.automaton, row.trigger) }
+        if row.anchored {
+            self.facts.release_noted(&mut self.automaton, row.trigger)
+        } else {
+            self.facts.release(&mut self.automaton, row.trigger)
+        }
         self.groups[row.group].rows -= 1;
         if self.groups[row.group].rows == 0 {
             self.remove_group(row.group);
@@ -219,8 +253,11 @@ impl Index {
 
     /// The other sources that some query reads when this one gets a document.
     pub fn partners(&self, source: &str) -> Vec<String> {
-        let reads_it = |sources: &&Vec<Option<String>>| sources.iter().any(|other| other.as_deref().is_none_or(|other| other == source));
-        let mut partners: Vec<_> = self.joined.keys().filter(reads_it).flatten().flatten().filter(|other| *other != source).cloned().collect();
+        let reads_it = |sources: &&Vec<Option<String>>| {
+            sources.iter().any(|other| other.as_deref().is_none_or(|other| other == source))
+        };
+        let mut partners: Vec<_> =
+            self.joined.keys().filter(reads_it).flatten().flatten().filter(|other| *other != source).cloned().collect();
         partners.sort_unstable();
         partners.dedup();
         partners
@@ -228,6 +265,7 @@ impl Index {
 }
 
 fn joined_sources(twig: &Twig) -> Option<Vec<Option<String>>> {
-    let roots = || twig.steps.iter().filter_map(|step| if let Edge::Root(source) = &step.edge { Some(source) } else { None });
+    let roots =
+        || twig.steps.iter().filter_map(|step| if let Edge::Root(source) = &step.edge { Some(source) } else { None });
     roots().nth(1).map(|_| roots().cloned().collect())
 }

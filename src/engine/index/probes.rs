@@ -85,9 +85,17 @@ fn place(key: &[u8], fact: FactId) -> Place {
 
 impl Probes {
     /// The probe, made if need be. The caller then gives it an atom.
-    pub fn probe(&mut self, automaton: &mut Automaton, state: StateId, field: &Field, conversion: Option<Conversion>, method: Method) -> ProbeId {
+    pub fn probe(
+        &mut self,
+        automaton: &mut Automaton,
+        state: StateId,
+        field: &Field,
+        conversion: Option<Conversion>,
+        method: Method,
+    ) -> ProbeId {
         let field_id = self.fields.find(field);
-        let is_it = |probe: &Probe| Some(probe.field) == field_id && probe.conversion == conversion && probe.method == method;
+        let is_it =
+            |probe: &Probe| Some(probe.field) == field_id && probe.conversion == conversion && probe.method == method;
         if let Some(&known) = automaton.states[state].probes.iter().find(|&&id| is_it(&self.probes[id])) {
             return known;
         }
@@ -97,7 +105,8 @@ impl Probes {
             Method::Threshold(_) => Extra::Thresholds(BTreeMap::new()),
             Method::Covers | Method::Near(_) => Extra::Places(Box::default()),
         };
-        let id = self.probes.insert(Probe { field: self.fields.hold(field), conversion, method, atoms: 0, state, extra });
+        let id =
+            self.probes.insert(Probe { field: self.fields.hold(field), conversion, method, atoms: 0, state, extra });
         automaton.states[state].probes.push(id);
         automaton.touch();
         id
@@ -146,7 +155,9 @@ impl Probes {
 
     /// Reports each atom of a numeric probe that this number satisfies.
     pub fn search_number(&self, id: ProbeId, number: f64, found: &mut Vec<FactId>) {
-        let (Method::Threshold(comparison), Extra::Thresholds(thresholds)) = (self.probes[id].method, &self.probes[id].extra) else {
+        let (Method::Threshold(comparison), Extra::Thresholds(thresholds)) =
+            (self.probes[id].method, &self.probes[id].extra)
+        else {
             return found.extend(self.find(id, &number.to_le_bytes(), self.hash(&number.to_le_bytes())));
         };
         let passed = match comparison {
@@ -182,7 +193,10 @@ impl Probes {
             (Method::Near(comparison), Extra::Places(places)) => {
                 let Some(point) = Point::parse(text) else { return };
                 let near = places.locate_in_envelope_intersecting(AABB::from_point([point.lat, point.lon]));
-                found.extend(near.filter(|place| comparison.holds(point.distance_km(place.data.0).total_cmp(&place.data.1))).map(|place| place.data.2));
+                found.extend(
+                    near.filter(|place| comparison.holds(point.distance_km(place.data.0).total_cmp(&place.data.1)))
+                        .map(|place| place.data.2),
+                );
             }
             _ => look_up(text.as_bytes()),
         }

@@ -76,7 +76,13 @@ impl Wirer<'_> {
                 let parts = needs.iter().map(|need| self.need(need)).collect::<Option<_>>()?;
                 Some(self.any(*step, parts))
             }
-            Need::UnlessEmpty(constant, need) => if self.constant(*constant).text().is_empty() { None } else { self.need(need) },
+            Need::UnlessEmpty(constant, need) => {
+                if self.constant(*constant).text().is_empty() {
+                    None
+                } else {
+                    self.need(need)
+                }
+            }
             Need::Witness(step, need) => {
                 let wired = self.need(need)?;
                 let wired = self.lift(wired, *step);
@@ -91,7 +97,9 @@ impl Wirer<'_> {
         for need in needs {
             match need {
                 Need::All(inner, needs) if *inner == step => self.gather(step, needs, parts),
-                Need::Test(test @ Test { check: Check::Text(TextTest::HasWords, words), .. }) if test.step == step => parts.extend(self.words(test, *words)),
+                Need::Test(test @ Test { check: Check::Text(TextTest::HasWords, words), .. }) if test.step == step => {
+                    parts.extend(self.words(test, *words))
+                }
                 _ => parts.extend(self.need(need)),
             }
         }
@@ -99,7 +107,14 @@ impl Wirer<'_> {
 
     fn all(&mut self, step: StepId, mut parts: Parts) -> Wired {
         match parts[..] {
-            [] => return Wired { fact: self.facts.reached(self.automaton, self.states[step]), step, late: false, rarity: 0 },
+            [] => {
+                return Wired {
+                    fact: self.facts.reached(self.automaton, self.states[step]),
+                    step,
+                    late: false,
+                    rarity: 0,
+                };
+            }
             [only] => return only,
             _ => parts.iter_mut().for_each(|part| *part = self.lift(*part, step)),
         }
@@ -111,7 +126,12 @@ impl Wirer<'_> {
             if part.late {
                 self.wiring.exact = false;
             } else {
-                whole = Wired { fact: self.facts.both(whole.fact, part.fact), step, late: true, rarity: whole.rarity.max(part.rarity) };
+                whole = Wired {
+                    fact: self.facts.both(whole.fact, part.fact),
+                    step,
+                    late: true,
+                    rarity: whole.rarity.max(part.rarity),
+                };
             }
         }
         whole
@@ -153,9 +173,12 @@ impl Wirer<'_> {
 
     fn test(&mut self, test: &Test) -> Option<Wired> {
         let constants = self.constants;
-        let key = |ids: &[ConstantId]| numbers_key(&ids.iter().map(|&id| constants[id as usize].number()).collect::<SmallVec<[f64; 3]>>());
+        let key = |ids: &[ConstantId]| {
+            numbers_key(&ids.iter().map(|&id| constants[id as usize].number()).collect::<SmallVec<[f64; 3]>>())
+        };
         // A text that was only put in lower case still has to be read as a number.
-        let numeric = test.conversion.filter(|&conversion| conversion != Conversion::Lower).or(Some(Conversion::Number));
+        let numeric =
+            test.conversion.filter(|&conversion| conversion != Conversion::Lower).or(Some(Conversion::Number));
         Some(match &test.check {
             Check::Present => self.atom(test, None, Method::Present, &[]),
             Check::Literal(text) => self.atom(test, None, Method::Equal, text.as_bytes()),
@@ -167,7 +190,9 @@ impl Wirer<'_> {
                 let atoms = constants[*constant as usize].members().iter().map(atom).collect();
                 self.any(test.step, atoms)
             }
-            Check::Threshold(comparison, number) => self.atom(test, numeric, Method::Threshold(*comparison), &key(&[*number])),
+            Check::Threshold(comparison, number) => {
+                self.atom(test, numeric, Method::Threshold(*comparison), &key(&[*number]))
+            }
             Check::Text(TextTest::HasWords, words) => {
                 let words = Some(self.words(test, *words)).filter(|words| !words.is_empty())?;
                 self.all(test.step, words)
@@ -176,20 +201,25 @@ impl Wirer<'_> {
                 let needle = constants[*needle as usize].text().as_bytes();
                 let indexed = needle.len().min(LONGEST_NEEDLE);
                 self.wiring.exact &= indexed == needle.len() && indexed > 0;
-                let part = if *kind == TextTest::EndsWith { &needle[needle.len() - indexed..] } else { &needle[..indexed] };
+                let part =
+                    if *kind == TextTest::EndsWith { &needle[needle.len() - indexed..] } else { &needle[..indexed] };
                 if part.is_empty() {
                     return None;
                 }
                 self.atom(test, test.conversion, Method::Text(*kind), part)
             }
             Check::Covers { lat, lon } => self.atom(test, None, Method::Covers, &key(&[*lat, *lon])),
-            Check::Near { lat, lon, comparison, km } => self.atom(test, None, Method::Near(*comparison), &key(&[*lat, *lon, *km])),
+            Check::Near { lat, lon, comparison, km } => {
+                self.atom(test, None, Method::Near(*comparison), &key(&[*lat, *lon, *km]))
+            }
         })
     }
 
     fn words(&mut self, test: &Test, words: ConstantId) -> Parts {
         let (constants, mut atoms) = (self.constants, Parts::new());
-        each_word(constants[words as usize].text(), |word| atoms.push(self.atom(test, test.conversion, Method::Text(TextTest::HasWords), word.as_bytes())));
+        each_word(constants[words as usize].text(), |word| {
+            atoms.push(self.atom(test, test.conversion, Method::Text(TextTest::HasWords), word.as_bytes()))
+        });
         atoms
     }
 

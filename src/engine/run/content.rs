@@ -80,9 +80,22 @@ impl<'d> Content<'d> {
     pub fn new(document: &'d Document) -> Self {
         let text = document.body();
         let mut nodes = Vec::with_capacity((text.len() / 32).min(1 << 12) + 1);
-        nodes.push(Node { name: u32::MAX, after: 1, content_end: text.len() as u32, end: text.len() as u32, ..Node::default() });
+        nodes.push(Node {
+            name: u32::MAX,
+            after: 1,
+            content_end: text.len() as u32,
+            end: text.len() as u32,
+            ..Node::default()
+        });
         let name_ids = HashMap::with_capacity_and_hasher(56, Default::default());
-        Self { text, nodes, names: Vec::with_capacity(56), scopes: Scopes::default(), name_ids, by_local_name: OnceCell::new() }
+        Self {
+            text,
+            nodes,
+            names: Vec::with_capacity(56),
+            scopes: Scopes::default(),
+            name_ids,
+            by_local_name: OnceCell::new(),
+        }
     }
 
     /// Keeps every element, for explanations and outlines.
@@ -104,7 +117,8 @@ impl<'d> Content<'d> {
                 self.open.pop().into_iter().for_each(|(node, _)| self.content.close(node, content_end, end));
             }
         }
-        let (mut keeper, mut scopes) = (KeepAll { content: Self::new(document), open: vec![(DOCUMENT, 0)] }, Scopes::default());
+        let (mut keeper, mut scopes) =
+            (KeepAll { content: Self::new(document), open: vec![(DOCUMENT, 0)] }, Scopes::default());
         xml::scan(document, &mut scopes, &mut keeper)?;
         Ok(keeper.content.finish(scopes))
     }
@@ -115,7 +129,12 @@ impl<'d> Content<'d> {
         *self.name_ids.entry((tag.name, tag.namespace)).or_insert_with(|| {
             let (prefix, local) = split(tag.name);
             let is_plain = prefix.is_empty() || self.names.first().is_none_or(|root| root.namespace == tag.namespace);
-            self.names.push(ElementName { written: tag.name, local: compose(local.into()), namespace: tag.namespace, is_plain });
+            self.names.push(ElementName {
+                written: tag.name,
+                local: compose(local.into()),
+                namespace: tag.namespace,
+                is_plain,
+            });
             self.names.len() as u32 - 1
         })
     }
@@ -170,7 +189,10 @@ impl<'d> Content<'d> {
             let mut by_name = vec![Vec::new(); self.names.len()];
             (1..self.nodes.len()).for_each(|id| by_name[self.nodes[id].name as usize].push(id as NodeId));
             let mut lists = HashMap::<_, Vec<NodeId>>::default();
-            self.names.iter().zip(by_name).for_each(|(name, nodes)| lists.entry(name.local.clone()).or_default().extend(nodes));
+            self.names
+                .iter()
+                .zip(by_name)
+                .for_each(|(name, nodes)| lists.entry(name.local.clone()).or_default().extend(nodes));
             lists.values_mut().for_each(|nodes| nodes.sort_unstable());
             lists
         });
@@ -203,7 +225,9 @@ impl<'d> Content<'d> {
 
     /// Each with its place among [`Content::attributes`].
     pub fn attributes_named(&self, id: NodeId, name: Option<&Name>) -> impl Iterator<Item = (usize, Attribute<'d>)> {
-        self.attributes(id).enumerate().filter(move |(_, attribute)| attribute_fits(attribute, name, &self.scopes, self.node(id).scope))
+        self.attributes(id)
+            .enumerate()
+            .filter(move |(_, attribute)| attribute_fits(attribute, name, &self.scopes, self.node(id).scope))
     }
 
     /// The range of each of XPath's text nodes directly inside an element, all of whose children must be kept.

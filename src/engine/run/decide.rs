@@ -4,9 +4,9 @@ use smallvec::SmallVec;
 
 use super::content::NodeId;
 use super::dfa::{CandidateList, ListId};
+use crate::engine::index::RowId;
 use crate::engine::index::arena::NONE;
 use crate::engine::index::facts::{Effect, FactId, Facts};
-use crate::engine::index::RowId;
 
 /// An open element.
 #[derive(Default)]
@@ -57,7 +57,10 @@ impl Decider {
 
     /// The elements at which a noted fact held, in document order once [`Decider::finish`] has run.
     pub fn nodes(&self, fact: FactId) -> &[NodeId] {
-        self.reports.get(self.marks[fact as usize].report as usize).filter(|report| report.fact == fact).map_or(&[], |report| &report.nodes)
+        self.reports
+            .get(self.marks[fact as usize].report as usize)
+            .filter(|report| report.fact == fact)
+            .map_or(&[], |report| &report.nodes)
     }
 
     pub fn finish(&mut self) {
@@ -116,7 +119,14 @@ impl Decider {
 
     /// Applies the effects of the holding facts from `next` on, and gives how many there are then.
     #[inline]
-    fn apply_from(&mut self, mut next: usize, facts: &Facts, lists: &[CandidateList], (serial, node): (u32, NodeId), ancestors: &mut [Frame]) -> usize {
+    fn apply_from(
+        &mut self,
+        mut next: usize,
+        facts: &Facts,
+        lists: &[CandidateList],
+        (serial, node): (u32, NodeId),
+        ancestors: &mut [Frame],
+    ) -> usize {
         while let Some(&fact) = self.holding.get(next) {
             next += 1;
             facts.facts[fact].effects.for_each(|effect, result| match Effect::from_key(effect) {

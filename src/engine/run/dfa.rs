@@ -18,7 +18,7 @@ use crate::profile::shape::Conversion;
 use crate::xml::Scopes;
 
 /// The most bytes that one thread's cache holds, besides the lists of the open elements.
-const BOUND: usize = 64 << 20;
+pub const BOUND: usize = if cfg!(test) { 64 << 10 } else { 64 << 20 };
 
 pub type ListId = u32;
 /// The symbols that one element name satisfies, interned.
@@ -64,7 +64,7 @@ pub struct Dfa {
     transitions: HashMap<(ListId, ClassId), ListId>,
     classes: Vec<SmallVec<[Symbol; 4]>>,
     class_ids: HashMap<SmallVec<[Symbol; 4]>, ClassId>,
-    bytes: usize,
+    pub bytes: usize,
     /// What the open elements' lists took when the cache was last dropped.
     floor: usize,
 }
@@ -82,10 +82,12 @@ impl Dfa {
     /// Classes are bounded by the automaton's symbols: all names that no query mentions share one.
     pub fn class(&mut self, automaton: &Automaton, name: &ElementName, scopes: &Scopes) -> ClassId {
         let fitting = automaton.symbols_named(&name.local).filter(|(_, qualifier)| name.fits(qualifier, scopes));
-        *self.class_ids.entry(fitting.map(|(symbol, _)| symbol).chain([ANY_NAME]).collect()).or_insert_with_key(|symbols| {
-            self.classes.push(symbols.clone());
-            self.classes.len() as ClassId - 1
-        })
+        *self.class_ids.entry(fitting.map(|(symbol, _)| symbol).chain([ANY_NAME]).collect()).or_insert_with_key(
+            |symbols| {
+                self.classes.push(symbols.clone());
+                self.classes.len() as ClassId - 1
+            },
+        )
     }
 
     #[inline]
@@ -99,12 +101,14 @@ impl Dfa {
     /// Moves the states that wait under this name to a new candidate list.
     #[inline(never)]
     fn promote(&mut self, index: &Index, from: ListId, class: ClassId) -> ListId {
-        let (states, parent, symbols) = (&index.automaton.states, &self.lists[from as usize], &self.classes[class as usize]);
+        let (states, parent, symbols) =
+            (&index.automaton.states, &self.lists[from as usize], &self.classes[class as usize]);
         let mut reached = Vec::new();
         for (sources, descendant) in [(&parent.reached, false), (&parent.waiting, true)] {
             for &source in sources {
                 let state = &states[source];
-                let awaited = symbols.iter().filter(|&&symbol| state.awaited[usize::from(descendant)] & symbol_bit(symbol) != 0);
+                let awaited =
+                    symbols.iter().filter(|&&symbol| state.awaited[usize::from(descendant)] & symbol_bit(symbol) != 0);
                 reached.extend(awaited.filter_map(|&symbol| state.edges.get(label(symbol, descendant))));
             }
         }
@@ -125,8 +129,19 @@ impl Dfa {
         let states = || reached.iter().map(|&state| &index.automaton.states[state]);
         let facts: Box<[_]> = states().map(|state| state.reached).filter(|&fact| fact != NONE).collect();
         let (probes, at_start_tag, at_end_tag) = readings(index, states().flat_map(|state| &state.probes).copied());
-        self.bytes += 200 + 4 * (reached.len() + waiting.len() + facts.len() + probes.len()) + 32 * (at_start_tag.len() + at_end_tag.len());
-        self.lists.push(CandidateList { reached: reached.into(), waiting: waiting.into(), facts, recurring: 0, seen_in: 0, probes, at_start_tag, at_end_tag });
+        self.bytes += 200
+            + 4 * (reached.len() + waiting.len() + facts.len() + probes.len())
+            + 32 * (at_start_tag.len() + at_end_tag.len());
+        self.lists.push(CandidateList {
+            reached: reached.into(),
+            waiting: waiting.into(),
+            facts,
+            recurring: 0,
+            seen_in: 0,
+            probes,
+            at_start_tag,
+            at_end_tag,
+        });
         self.list_ids.insert(hash, self.lists.len() as ListId - 1);
         self.lists.len() as ListId - 1
     }
@@ -160,13 +175,24 @@ type Readings = Box<[Reading]>;
 
 fn readings(index: &Index, probes: impl Iterator<Item = ProbeId>) -> (Box<[ProbeId]>, Readings, Readings) {
     let table = &index.facts.probes;
-    let mut probes: Vec<_> = probes.map(|id| (&table.probes[id], id)).map(|(probe, id)| (probe.field, probe.conversion, probe.method != Method::Equal, id)).collect();
-    probes.sort_unstable_by_key(|&(field, conversion, searches, _)| (field, conversion.map(|conversion| conversion as u8), searches));
+    let mut probes: Vec<_> = probes
+        .map(|id| (&table.probes[id], id))
+        .map(|(probe, id)| (probe.field, probe.conversion, probe.method != Method::Equal, id))
+        .collect();
+    probes.sort_unstable_by_key(|&(field, conversion, searches, _)| {
+        (field, conversion.map(|conversion| conversion as u8), searches)
+    });
     let (mut at_start_tag, mut at_end_tag, mut start) = (Vec::new(), Vec::new(), 0);
     for alike in probes.chunk_by(|a, b| (a.0, a.1) == (b.0, b.1)) {
         let (field, conversion, ..) = alike[0];
-        let when = if matches!(table.fields.get(field), Field::Attribute(_)) { &mut at_start_tag } else { &mut at_end_tag };
-        when.push(Reading { field, conversion, probes: start..start + alike.len(), hashing: alike.partition_point(|probe| !probe.2) });
+        let when =
+            if matches!(table.fields.get(field), Field::Attribute(_)) { &mut at_start_tag } else { &mut at_end_tag };
+        when.push(Reading {
+            field,
+            conversion,
+            probes: start..start + alike.len(),
+            hashing: alike.partition_point(|probe| !probe.2),
+        });
         start += alike.len();
     }
     (probes.iter().map(|probe| probe.3).collect(), at_start_tag.into(), at_end_tag.into())

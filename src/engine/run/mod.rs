@@ -7,6 +7,8 @@ mod dfa;
 use std::borrow::Cow;
 
 pub use decide::Decider;
+#[cfg(test)]
+pub use dfa::BOUND as CACHE_BOUND;
 
 use super::index::Index;
 use super::index::automaton::StateId;
@@ -24,7 +26,7 @@ use dfa::{CandidateList, ClassId, Dfa, Reading};
 /// What a thread keeps from one document to the next.
 #[derive(Default)]
 pub struct Scratch {
-    dfa: Dfa,
+    pub dfa: Dfa,
     pub decider: Decider,
     frames: Vec<Frame>,
     documents: u64,
@@ -39,13 +41,27 @@ pub enum Purpose {
 }
 
 impl Scratch {
-    pub fn run<'d>(&mut self, index: &Index, document: &'d Document, roots: Vec<StateId>, purpose: Purpose) -> Result<Content<'d>, DocumentError> {
+    pub fn run<'d>(
+        &mut self,
+        index: &Index,
+        document: &'d Document,
+        roots: Vec<StateId>,
+        purpose: Purpose,
+    ) -> Result<Content<'d>, DocumentError> {
         self.documents += 1;
         if purpose == Purpose::Trigger {
             self.decider.begin(&index.facts);
         }
         let list = self.dfa.start(index, roots);
-        let mut pass = Pass { index, scratch: self, purpose, content: Content::new(document), classes: Vec::with_capacity(56), depth: 0, skipping: 0 };
+        let mut pass = Pass {
+            index,
+            scratch: self,
+            purpose,
+            content: Content::new(document),
+            classes: Vec::with_capacity(56),
+            depth: 0,
+            skipping: 0,
+        };
         pass.enter(list, DOCUMENT);
         let mut scopes = Scopes::default();
         xml::scan(document, &mut scopes, &mut pass)?;
@@ -105,7 +121,9 @@ impl Pass<'_, '_> {
             for at in 0..list.facts.len() {
                 let fact = &facts.facts[list.facts[at]];
                 match fact.effects {
-                    Pairs::One([(key, row)]) if key == Effect::Triggers.key() && fact.joins.is_empty() => decider.report(list.facts[at]).first_row = row,
+                    Pairs::One([(key, row)]) if key == Effect::Triggers.key() && fact.joins.is_empty() => {
+                        decider.report(list.facts[at]).first_row = row
+                    }
                     _ => {
                         list.facts.swap(list.recurring, at);
                         list.recurring += 1;
@@ -158,8 +176,16 @@ impl<'d> Visitor<'d> for Pass<'_, 'd> {
         let (probes, list) = (&self.index.facts.probes, &self.scratch.dfa.lists[list as usize]);
         for reading in &list.at_start_tag {
             let Field::Attribute(name) = probes.fields.get(reading.field) else { continue };
-            for attribute in tag.attributes.iter().filter(|attribute| attribute_fits(attribute, name.as_ref(), scopes, tag.scope)) {
-                probe(probes, list, reading, &attribute_value(attribute.raw), &mut self.scratch.frames[self.depth - 1].facts);
+            for attribute in
+                tag.attributes.iter().filter(|attribute| attribute_fits(attribute, name.as_ref(), scopes, tag.scope))
+            {
+                probe(
+                    probes,
+                    list,
+                    reading,
+                    &attribute_value(attribute.raw),
+                    &mut self.scratch.frames[self.depth - 1].facts,
+                );
             }
         }
     }

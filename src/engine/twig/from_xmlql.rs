@@ -5,7 +5,10 @@
 
 use super::shortcut::Shortcut;
 use super::{Check, Edge, Field, Need, StepId, Test, Twig};
-use crate::profile::shape::{Comparison, Condition, Conversion, Filler, Name, Origin, Part, Path, Pattern, Presence, Qualifier, Select, Slot, Template, Value};
+use crate::profile::shape::{
+    Comparison, Condition, Conversion, Filler, Name, Origin, Part, Path, Pattern, Presence, Qualifier, Select, Slot,
+    Template, Value,
+};
 
 /// Where an element lies: at this step, or if `vague`, there or anywhere below.
 #[derive(Clone, Copy)]
@@ -33,16 +36,26 @@ struct Compiler<'s> {
 }
 
 pub fn compile(twig: Twig, select: &Select, first_slots: &[Slot]) -> Twig {
-    let mut compiler = Compiler { twig, nodes: Vec::new(), bound: vec![None; first_slots.len()], triggers: Vec::new(), pattern_steps: Vec::with_capacity(16) };
+    let mut compiler = Compiler {
+        twig,
+        nodes: Vec::new(),
+        bound: vec![None; first_slots.len()],
+        triggers: Vec::new(),
+        pattern_steps: Vec::with_capacity(16),
+    };
     compiler.select(select, Presence::Required, false);
     select.conditions.iter().for_each(|condition| compiler.absorb(condition));
     if compiler.triggers.is_empty() || select.patterns.iter().any(|outermost| outermost.origin == Origin::Any) {
         compiler.triggers = vec![compiler.twig.root(None)];
     }
     let has_joins = first_slots.iter().enumerate().any(|(slot, &first)| slot != first as usize);
-    let one_source = compiler.triggers.len() == 1 && select.patterns.windows(2).all(|pair| pair[0].origin == pair[1].origin);
-    compiler.twig.exact &= one_source && !has_joins && !select.ordered && select.limit.is_none() && compiler.always_gives_fragment(select);
-    let step_of = |pattern: &Pattern| compiler.pattern_steps.iter().find(|(known, _)| std::ptr::eq(*known, pattern)).map(|&(_, step)| step);
+    let one_source =
+        compiler.triggers.len() == 1 && select.patterns.windows(2).all(|pair| pair[0].origin == pair[1].origin);
+    compiler.twig.exact &=
+        one_source && !has_joins && !select.ordered && select.limit.is_none() && compiler.always_gives_fragment(select);
+    let step_of = |pattern: &Pattern| {
+        compiler.pattern_steps.iter().find(|(known, _)| std::ptr::eq(*known, pattern)).map(|&(_, step)| step)
+    };
     let shortcut = Shortcut::find(select, compiler.twig.exact, step_of).filter(|_| one_source);
     compiler.finish(shortcut)
 }
@@ -103,7 +116,14 @@ impl<'s> Compiler<'s> {
             if required && !is_one_step {
                 self.step(parent, end_names(&pattern.path, End::First), true);
             }
-            Place { step: self.step(Place { vague: parent.vague || !is_one_step, ..parent }, end_names(&pattern.path, End::Last), required), vague: false }
+            Place {
+                step: self.step(
+                    Place { vague: parent.vague || !is_one_step, ..parent },
+                    end_names(&pattern.path, End::Last),
+                    required,
+                ),
+                vague: false,
+            }
         };
         self.inside(place, pattern, presence);
     }
@@ -112,14 +132,20 @@ impl<'s> Compiler<'s> {
     fn step(&mut self, parent: Place, mut names: Option<Vec<Name>>, required: bool) -> StepId {
         let only = names.take_if(|names| names.len() == 1).and_then(|mut names| names.pop());
         let step = self.twig.add(parent.step, if parent.vague { Edge::Descendant(only) } else { Edge::Child(only) });
-        let tags = names.map(|names| Need::Any(step, names.into_iter().map(|name| Need::test(step, Field::Tag, Check::Literal(name.local))).collect()));
+        let tags = names.map(|names| {
+            Need::Any(
+                step,
+                names.into_iter().map(|name| Need::test(step, Field::Tag, Check::Literal(name.local))).collect(),
+            )
+        });
         *self.node(step) = (tags.into_iter().collect(), required);
         step
     }
 
     fn inside(&mut self, place: Place, pattern: &'s Pattern, presence: Presence) {
         if presence == Presence::Required && !place.vague {
-            let equals = pattern.equals.iter().filter_map(|(part, constant)| Some((field(part)?, Check::Equals(*constant))));
+            let equals =
+                pattern.equals.iter().filter_map(|(part, constant)| Some((field(part)?, Check::Equals(*constant))));
             let attributes = pattern.binds.iter().filter(|(part, _)| matches!(part, Part::Attribute(_)));
             let tests = equals.chain(attributes.filter_map(|(part, _)| Some((field(part)?, Check::Present))));
             self.node(place.step).0.extend(tests.map(|(field, check)| Need::test(place.step, field, check)));
@@ -157,23 +183,34 @@ impl<'s> Compiler<'s> {
 
     fn condition(&mut self, condition: &Condition) -> Option<(StepId, Need)> {
         let (value, check) = match condition {
-            Condition::All(parts) | Condition::Any(parts) => return self.combination(parts, matches!(condition, Condition::All(_))),
-            Condition::Compare(comparison, left @ (Value::Text(_) | Value::Number(_)), right) => comparison_check(comparison.mirrored(), right, left)?,
+            Condition::All(parts) | Condition::Any(parts) => {
+                return self.combination(parts, matches!(condition, Condition::All(_)));
+            }
+            Condition::Compare(comparison, left @ (Value::Text(_) | Value::Number(_)), right) => {
+                comparison_check(comparison.mirrored(), right, left)?
+            }
             Condition::Compare(comparison, left, right) => comparison_check(*comparison, left, right)?,
             Condition::In(value, set) if is_text(value) => (value, Check::Equals(*set)),
             Condition::Text(test, value, Value::Text(sought)) if is_text(value) => (value, Check::Text(*test, *sought)),
             Condition::Covers(arguments) => match &**arguments {
-                [area @ Value::Variable(_), Value::Number(lat), Value::Number(lon)] => (area, Check::Covers { lat: *lat, lon: *lon }),
+                [area @ Value::Variable(_), Value::Number(lat), Value::Number(lon)] => {
+                    (area, Check::Covers { lat: *lat, lon: *lon })
+                }
                 _ => return None,
             },
             _ => return None,
         };
-        let (conversion, variable) = if let Value::Convert(conversion, inner) = value { (Some(*conversion), &**inner) } else { (None, value) };
+        let (conversion, variable) =
+            if let Value::Convert(conversion, inner) = value { (Some(*conversion), &**inner) } else { (None, value) };
         let Value::Variable(slot) = variable else { return None };
-        let bound = self.bound[*slot as usize].filter(|bound| !bound.place.vague && bound.presence != Presence::Absent)?;
+        let bound =
+            self.bound[*slot as usize].filter(|bound| !bound.place.vague && bound.presence != Presence::Absent)?;
         // Several attributes may have one local name, and each may pass a different test.
         self.twig.exact &= !matches!(bound.part, Part::Attribute(Name { qualifier: Qualifier::Any, .. }));
-        Some((bound.place.step, Need::Test(Test { step: bound.place.step, field: field(bound.part)?, conversion, check })))
+        Some((
+            bound.place.step,
+            Need::Test(Test { step: bound.place.step, field: field(bound.part)?, conversion, check }),
+        ))
     }
 
     fn combination(&mut self, parts: &[Condition], is_all: bool) -> Option<(StepId, Need)> {
@@ -197,7 +234,8 @@ impl<'s> Compiler<'s> {
     fn always_gives_fragment(&self, select: &Select) -> bool {
         match &select.template {
             Some(Template::Element(element)) => matches!(element.name, Filler::Literal(_)),
-            Some(Template::Variable(slot)) => self.bound[*slot as usize].is_some_and(|bound| *bound.part == Part::Element && bound.presence == Presence::Required),
+            Some(Template::Variable(slot)) => self.bound[*slot as usize]
+                .is_some_and(|bound| *bound.part == Part::Element && bound.presence == Presence::Required),
             _ => false,
         }
     }
@@ -235,10 +273,14 @@ fn is_text(value: &Value) -> bool {
 
 fn comparison_check<'v>(comparison: Comparison, value: &'v Value, constant: &Value) -> Option<(&'v Value, Check)> {
     match (value, comparison, constant) {
-        (Value::Distance(arguments), Comparison::Less | Comparison::LessOrEqual, Value::Number(km)) => match &**arguments {
-            [point @ Value::Variable(_), Value::Number(lat), Value::Number(lon)] => Some((point, Check::Near { lat: *lat, lon: *lon, comparison, km: *km })),
-            _ => None,
-        },
+        (Value::Distance(arguments), Comparison::Less | Comparison::LessOrEqual, Value::Number(km)) => {
+            match &**arguments {
+                [point @ Value::Variable(_), Value::Number(lat), Value::Number(lon)] => {
+                    Some((point, Check::Near { lat: *lat, lon: *lon, comparison, km: *km }))
+                }
+                _ => None,
+            }
+        }
         (_, Comparison::NotEqual, _) => None,
         (_, Comparison::Equal, Value::Text(text)) if is_text(value) => Some((value, Check::Equals(*text))),
         (_, Comparison::Equal, Value::Number(number)) => Some((value, Check::Equals(*number))),
@@ -259,7 +301,9 @@ enum End {
 
 /// The names that the path's first or last element may have, or `None` for any.
 fn end_names(path: &Path, end: End) -> Option<Vec<Name>> {
-    let union = |paths: &mut dyn Iterator<Item = &Path>| paths.map(|path| end_names(path, end)).collect::<Option<Vec<_>>>().map(|names| names.concat());
+    let union = |paths: &mut dyn Iterator<Item = &Path>| {
+        paths.map(|path| end_names(path, end)).collect::<Option<Vec<_>>>().map(|names| names.concat())
+    };
     match path {
         Path::Any => None,
         Path::Name(name) => Some(vec![name.clone()]),

@@ -24,10 +24,16 @@ fn path(twig: &mut Twig, from: StepId, steps: &[Step], last: Last) -> Need {
         };
     };
     let here = match &step.test {
-        NodeTest::Element(name) => twig.add(from, if step.descend { Edge::Descendant(name.clone()) } else { Edge::Child(name.clone()) }),
+        NodeTest::Element(name) => {
+            twig.add(from, if step.descend { Edge::Descendant(name.clone()) } else { Edge::Child(name.clone()) })
+        }
         NodeTest::Itself if !step.descend => from,
-        NodeTest::Attribute(name) if rest.is_empty() && step.predicates.is_empty() => return leaf(twig, from, step, &Field::Attribute(name.clone()), &last),
-        NodeTest::Text if rest.is_empty() && step.predicates.is_empty() => return leaf(twig, from, step, &Field::Texts, &last),
+        NodeTest::Attribute(name) if rest.is_empty() && step.predicates.is_empty() => {
+            return leaf(twig, from, step, &Field::Attribute(name.clone()), &last);
+        }
+        NodeTest::Text if rest.is_empty() && step.predicates.is_empty() => {
+            return leaf(twig, from, step, &Field::Texts, &last);
+        }
         NodeTest::Itself => return unindexed(twig, from),
         NodeTest::Attribute(name) => {
             let present = leaf(twig, from, step, &Field::Attribute(name.clone()), &None);
@@ -78,14 +84,20 @@ fn location(twig: &mut Twig, from: StepId, location: &Location, last: Last) -> N
 fn predicate(twig: &mut Twig, at: StepId, expression: &Expression) -> Option<Need> {
     let operands = match expression {
         Expression::Path(inner) => return Some(location(twig, at, inner, None)),
-        Expression::All(parts) => return Some(Need::All(at, parts.iter().filter_map(|part| predicate(twig, at, part)).collect())),
+        Expression::All(parts) => {
+            return Some(Need::All(at, parts.iter().filter_map(|part| predicate(twig, at, part)).collect()));
+        }
         Expression::Any(parts) => {
             let needs: Vec<_> = parts.iter().map(|part| predicate(twig, at, part)).collect();
             return Some(Need::Any(at, needs.into_iter().collect::<Option<_>>()?));
         }
         Expression::Compare(comparison, sides) => match &**sides {
-            [Expression::Path(inner), other @ (Expression::Text(_) | Expression::Number(_))] => return Some(compared(twig, at, inner, *comparison, other)),
-            [other @ (Expression::Text(_) | Expression::Number(_)), Expression::Path(inner)] => return Some(compared(twig, at, inner, comparison.mirrored(), other)),
+            [Expression::Path(inner), other @ (Expression::Text(_) | Expression::Number(_))] => {
+                return Some(compared(twig, at, inner, *comparison, other));
+            }
+            [other @ (Expression::Text(_) | Expression::Number(_)), Expression::Path(inner)] => {
+                return Some(compared(twig, at, inner, comparison.mirrored(), other));
+            }
             [Expression::Path(left), Expression::Path(right)] => {
                 twig.exact = false;
                 return Some(Need::All(at, vec![location(twig, at, left, None), location(twig, at, right, None)]));
@@ -96,7 +108,10 @@ fn predicate(twig: &mut Twig, at: StepId, expression: &Expression) -> Option<Nee
             [Expression::Path(inner), Expression::Text(sought)] => {
                 // Only the first node is searched, while the index searches each.
                 twig.exact &= is_single(inner);
-                return Some(Need::UnlessEmpty(*sought, Box::new(location(twig, at, inner, Some((None, Check::Text(*test, *sought)))))));
+                return Some(Need::UnlessEmpty(
+                    *sought,
+                    Box::new(location(twig, at, inner, Some((None, Check::Text(*test, *sought))))),
+                ));
             }
             _ => &sides[..],
         },
@@ -114,7 +129,9 @@ fn compared(twig: &mut Twig, at: StepId, inner: &Location, comparison: Compariso
     let last = match (comparison, constant) {
         (Comparison::NotEqual, _) => None,
         (Comparison::Equal, Expression::Text(text)) => Some((None, Check::Equals(*text))),
-        (Comparison::Equal, Expression::Number(number)) => Some((Some(Conversion::XPathNumber), Check::Equals(*number))),
+        (Comparison::Equal, Expression::Number(number)) => {
+            Some((Some(Conversion::XPathNumber), Check::Equals(*number)))
+        }
         (_, Expression::Number(number)) => Some((Some(Conversion::XPathNumber), Check::Threshold(comparison, *number))),
         _ => None,
     };

@@ -47,8 +47,16 @@ pub enum Check {
     Equals(ConstantId),
     Threshold(Comparison, ConstantId),
     Text(TextTest, ConstantId),
-    Covers { lat: ConstantId, lon: ConstantId },
-    Near { lat: ConstantId, lon: ConstantId, comparison: Comparison, km: ConstantId },
+    Covers {
+        lat: ConstantId,
+        lon: ConstantId,
+    },
+    Near {
+        lat: ConstantId,
+        lon: ConstantId,
+        comparison: Comparison,
+        km: ConstantId,
+    },
 }
 
 #[derive(Debug)]
@@ -102,7 +110,8 @@ impl Twig {
     }
 
     fn root(&mut self, source: Option<&str>) -> StepId {
-        let known = self.steps.iter().position(|step| matches!(&step.edge, Edge::Root(name) if name.as_deref() == source));
+        let known =
+            self.steps.iter().position(|step| matches!(&step.edge, Edge::Root(name) if name.as_deref() == source));
         known.unwrap_or_else(|| self.add(self.steps.len(), Edge::Root(source.map(str::to_owned))))
     }
 

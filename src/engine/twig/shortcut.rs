@@ -43,11 +43,18 @@ impl Shortcut {
 
 impl Pivot {
     fn find(select: &Select, anchor: &Pattern, step_of: impl Fn(&Pattern) -> Option<StepId>) -> Option<Self> {
-        let template = select.template.as_ref().filter(|template| !template.has_skolem() && select.blocks.is_empty() && select.order_by.is_empty())?;
+        let template = select
+            .template
+            .as_ref()
+            .filter(|template| !template.has_skolem() && select.blocks.is_empty() && select.order_by.is_empty())?;
         let used = select.key.iter().fold(template.plain_slots()?, |slots, &slot| slots | bit(slot));
         let tested = select.conditions.iter().try_fold(0, |slots, condition| Some(slots | condition.slots()?))?;
-        let contributors = |pattern: &'_ Pattern| -> Vec<usize> { (0..pattern.children.len()).filter(|&index| pattern.children[index].slots() & used != 0).collect() };
-        let is_pivot = |pattern: &Pattern| contributors(pattern).iter().all(|&index| is_untested(&pattern.children[index], tested));
+        let contributors = |pattern: &'_ Pattern| -> Vec<usize> {
+            (0..pattern.children.len()).filter(|&index| pattern.children[index].slots() & used != 0).collect()
+        };
+        let is_pivot = |pattern: &Pattern| {
+            contributors(pattern).iter().all(|&index| is_untested(&pattern.children[index], tested))
+        };
         let (pivot, depth) = match contributors(anchor)[..] {
             _ if is_pivot(anchor) => (anchor, 0),
             [only] if anchor.own_slots() & used == 0 && is_plain_step(&anchor.children[only]) => {
@@ -57,7 +64,13 @@ impl Pivot {
             _ => return None,
         };
         let children = contributors(pivot).iter().map(|&index| pivot.children[index].clone()).collect();
-        let view = Pattern { presence: Presence::Required, path: pivot.path.clone(), equals: Vec::new(), binds: pivot.binds.clone(), children };
+        let view = Pattern {
+            presence: Presence::Required,
+            path: pivot.path.clone(),
+            equals: Vec::new(),
+            binds: pivot.binds.clone(),
+            children,
+        };
         Some(Self { step: step_of(pivot)?, depth, view })
     }
 }
@@ -78,5 +91,7 @@ fn through_bare(mut pattern: &Pattern) -> (&Pattern, usize) {
 }
 
 fn is_untested(pattern: &Pattern, tested: Slots) -> bool {
-    pattern.equals.is_empty() && pattern.own_slots() & tested == 0 && pattern.children.iter().all(|child| is_untested(child, tested))
+    pattern.equals.is_empty()
+        && pattern.own_slots() & tested == 0
+        && pattern.children.iter().all(|child| is_untested(child, tested))
 }

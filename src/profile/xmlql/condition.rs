@@ -46,7 +46,10 @@ impl<'i> Call<'i> {
             None => {
                 let names = FUNCTIONS.map(|(name, _)| name);
                 let hint = Some(suggestion(&name, names)).filter(|hint| !hint.is_empty());
-                format!("there is no function `{name}`{}", hint.unwrap_or_else(|| format!("; there are {}", names.join(", "))))
+                format!(
+                    "there is no function `{name}`{}",
+                    hint.unwrap_or_else(|| format!("; there are {}", names.join(", ")))
+                )
             }
         };
         fault(&self.whole, message)
@@ -81,11 +84,19 @@ impl<'i> Reader<'i, '_> {
         match parts.next() {
             Some(set) if set.as_rule() == Rule::set => {
                 let value = self.value(left)?;
-                Ok(Condition::In(value, self.builder.lift(Constant::Set(set.into_inner().map(|member| set_member(&member)).collect()))))
+                Ok(Condition::In(
+                    value,
+                    self.builder.lift(Constant::Set(set.into_inner().map(|member| set_member(&member)).collect())),
+                ))
             }
-            Some(sign) => Ok(Condition::Compare(comparison(sign.as_str()), self.value(left)?, self.value(next(&mut parts)?)?)),
+            Some(sign) => {
+                Ok(Condition::Compare(comparison(sign.as_str()), self.value(left)?, self.value(next(&mut parts)?)?))
+            }
             None if left.as_rule() == Rule::call => self.function_test(&Call::read(left)?),
-            None => Err(fault(&left, format!("`{0}` alone is no condition; compare it, as in {0} = \"text\"", shorten(left.as_str(), 40)))),
+            None => Err(fault(
+                &left,
+                format!("`{0}` alone is no condition; compare it, as in {0} = \"text\"", shorten(left.as_str(), 40)),
+            )),
         }
     }
 
@@ -101,7 +112,10 @@ impl<'i> Reader<'i, '_> {
                 scalar::regex(&source).map_err(|error| {
                     let cause = error.to_string();
                     let cause = cause.lines().last().unwrap_or_default().trim_start_matches("error: ");
-                    fault(regex, format!("the regular expression {} is not valid: {cause}", shorten(regex.as_str(), 60)))
+                    fault(
+                        regex,
+                        format!("the regular expression {} is not valid: {cause}", shorten(regex.as_str(), 60)),
+                    )
                 })?;
                 return Ok(Condition::Matches(self.value(value.clone())?, self.builder.lift(Constant::Text(source))));
             }
@@ -113,7 +127,10 @@ impl<'i> Reader<'i, '_> {
     fn place_arguments(&mut self, call: &Call<'i>) -> Result<Box<[Value; 3]>, Fault> {
         for (argument, (what, most)) in call.arguments[1..].iter().zip([("latitude", 90.0), ("longitude", 180.0)]) {
             if argument.as_rule() == Rule::number && number(argument)?.abs() > most {
-                return Err(fault(argument, format!("a {what} lies between -{most} and {most}; the order is latitude, longitude")));
+                return Err(fault(
+                    argument,
+                    format!("a {what} lies between -{most} and {most}; the order is latitude, longitude"),
+                ));
             }
         }
         let mut value = |index: usize| self.value(call.arguments[index].clone());
@@ -162,7 +179,8 @@ impl<'i> Reader<'i, '_> {
     }
 
     fn aggregate(&mut self, kind: Aggregate, call: &Call<'i>) -> Result<Value, Fault> {
-        let Some((query, value)) = call.arguments.split_last().filter(|(query, _)| query.as_rule() == Rule::subquery) else {
+        let Some((query, value)) = call.arguments.split_last().filter(|(query, _)| query.as_rule() == Rule::subquery)
+        else {
             return Err(call.misuse());
         };
         let read_value = |reader: &mut Self| value.first().map(|value| reader.value(value.clone())).transpose();
@@ -175,5 +193,6 @@ fn set_member(member: &Pair) -> Constant {
     if member.as_rule() == Rule::string {
         return Constant::Text(normalize(&unquote(member)).into_owned());
     }
-    scalar::number(member.as_str()).map_or_else(|| Constant::Text(normalize(member.as_str()).into_owned()), Constant::Number)
+    scalar::number(member.as_str())
+        .map_or_else(|| Constant::Text(normalize(member.as_str()).into_owned()), Constant::Number)
 }

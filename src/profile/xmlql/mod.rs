@@ -8,11 +8,11 @@ use std::borrow::Cow;
 
 use pest::Parser;
 
+use super::Query;
 use super::error::{from_pest, suggestion};
 use super::shape::{Constant, Form, MOST_SLOTS, Origin, Outermost, Pattern, Presence, Select, Slot, SortKey, Template};
 use super::syntax::{Builder, fault, first_child, next, number};
 use super::walk::{Slots, bit};
-use super::Query;
 use crate::xml::Fault;
 
 #[derive(pest_derive::Parser)]
@@ -31,7 +31,10 @@ pub fn is_meant(text: &str) -> bool {
     let text = text.trim_start();
     let text = after(text, "ORDERED").unwrap_or(text);
     let has_keyword = ["WHERE", "CONSTRUCT", "FUNCTION"].iter().any(|keyword| after(text, keyword).is_some());
-    has_keyword || text.starts_with(['{', '<']) || text == "WHERE" || (!text.starts_with('/') && !text.contains('[') && text.contains('<'))
+    has_keyword
+        || text.starts_with(['{', '<'])
+        || text == "WHERE"
+        || (!text.starts_with('/') && !text.contains('[') && text.contains('<'))
 }
 
 pub fn parse(text: &str, builder: Builder) -> Result<Query, Fault> {
@@ -39,7 +42,17 @@ pub fn parse(text: &str, builder: Builder) -> Result<Query, Fault> {
     if query.as_rule() == Rule::user_function {
         return Err(fault(&query, "user-defined FUNCTIONs are not supported; write the query out in full"));
     }
-    let mut reader = Reader { builder, scope: Vec::new(), first_slots: Vec::new(), containers: 0, where_start: 0, enclosure: 0, enclosures: 0, ordered: false, declared: Vec::new() };
+    let mut reader = Reader {
+        builder,
+        scope: Vec::new(),
+        first_slots: Vec::new(),
+        containers: 0,
+        where_start: 0,
+        enclosure: 0,
+        enclosures: 0,
+        ordered: false,
+        declared: Vec::new(),
+    };
     let select = reader.select(query, true)?;
     Ok(reader.builder.finish(text, Form::XmlQl(select), reader.first_slots))
 }
@@ -81,7 +94,8 @@ fn unquote<'i>(pair: &Pair<'i>) -> Cow<'i, str> {
         return inside.into();
     }
     let mut chars = inside.chars().peekable();
-    std::iter::from_fn(|| chars.next().map(|c| chars.next_if(|next| c == '\\' && "\"'\\".contains(*next)).unwrap_or(c))).collect()
+    std::iter::from_fn(|| chars.next().map(|c| chars.next_if(|next| c == '\\' && "\"'\\".contains(*next)).unwrap_or(c)))
+        .collect()
 }
 
 struct Variable<'i> {
@@ -113,7 +127,12 @@ impl<'i> Reader<'i, '_> {
     }
 
     /// Reads a query, and then calls `within` while its variables are still in scope.
-    fn select_then<T>(&mut self, query: Pair<'i>, is_outermost: bool, within: impl FnOnce(&mut Self) -> Result<T, Fault>) -> Result<(Select, T), Fault> {
+    fn select_then<T>(
+        &mut self,
+        query: Pair<'i>,
+        is_outermost: bool,
+        within: impl FnOnce(&mut Self) -> Result<T, Fault>,
+    ) -> Result<(Select, T), Fault> {
         self.builder.enter(&query)?;
         let outer = (self.scope.len(), self.ordered);
         self.where_start = self.scope.len();
@@ -122,9 +141,18 @@ impl<'i> Reader<'i, '_> {
         for part in query.into_inner() {
             match part.as_rule() {
                 Rule::ordered => self.ordered = true,
-                Rule::presence => return Err(fault(&part, format!("{} applies only to a pattern nested in another", part.as_str().trim()))),
-                Rule::pattern => patterns.push((self.new_slot(&part, None)?, self.pattern(part, Presence::Required)?, None)),
-                Rule::source => patterns.last_mut().into_iter().for_each(|last| last.2 = part.clone().into_inner().next()),
+                Rule::presence => {
+                    return Err(fault(
+                        &part,
+                        format!("{} applies only to a pattern nested in another", part.as_str().trim()),
+                    ));
+                }
+                Rule::pattern => {
+                    patterns.push((self.new_slot(&part, None)?, self.pattern(part, Presence::Required)?, None))
+                }
+                Rule::source => {
+                    patterns.last_mut().into_iter().for_each(|last| last.2 = part.clone().into_inner().next())
+                }
                 _ => rest.push(part),
             }
         }
@@ -150,7 +178,9 @@ impl<'i> Reader<'i, '_> {
             Rule::order_by => {
                 for key in part.into_inner() {
                     let mut parts = key.into_inner();
-                    select.order_by.push(SortKey { value: self.value(next(&mut parts)?)?, descending: parts.next().is_some() });
+                    select
+                        .order_by
+                        .push(SortKey { value: self.value(next(&mut parts)?)?, descending: parts.next().is_some() });
                 }
             }
             Rule::limit => {
@@ -161,10 +191,14 @@ impl<'i> Reader<'i, '_> {
                 }
                 select.limit = Some(self.builder.lift(Constant::Number(limit)));
             }
-            Rule::key => select.key = part.into_inner().map(|variable| self.lookup(&variable)).collect::<Result<_, _>>()?,
+            Rule::key => {
+                select.key = part.into_inner().map(|variable| self.lookup(&variable)).collect::<Result<_, _>>()?
+            }
             Rule::element => select.template = Some(self.element(part)?),
             Rule::variable => select.template = Some(Template::Variable(self.lookup(&part)?)),
-            _ if select.template.is_none() && !select.key.is_empty() => return Err(fault(&part, "KEY must stand just before a CONSTRUCT")),
+            _ if select.template.is_none() && !select.key.is_empty() => {
+                return Err(fault(&part, "KEY must stand just before a CONSTRUCT"));
+            }
             _ => select.blocks.push(self.select(part, false)?),
         }
         Ok(())
@@ -199,18 +233,28 @@ impl<'i> Reader<'i, '_> {
     fn origin(&self, source: &Pair<'i>) -> Result<Origin, Fault> {
         if source.as_rule() == Rule::string {
             let name = crate::xml::text::normalize(&unquote(source)).into_owned();
-            return if name.is_empty() { Err(fault(source, "a source's name cannot be empty")) } else { Ok(Origin::Source(name)) };
+            return if name.is_empty() {
+                Err(fault(source, "a source's name cannot be empty"))
+            } else {
+                Ok(Origin::Source(name))
+            };
         }
         let slot = self.lookup(source)?;
         if self.containers & bit(slot) == 0 {
-            return Err(fault(source, format!("IN needs an element or its content, and `{}` holds neither", source.as_str())));
+            return Err(fault(
+                source,
+                format!("IN needs an element or its content, and `{}` holds neither", source.as_str()),
+            ));
         }
         Ok(Origin::Variable(slot))
     }
 
     fn new_slot(&mut self, at: &Pair<'i>, first: Option<Slot>) -> Result<Slot, Fault> {
         if self.first_slots.len() == MOST_SLOTS {
-            return Err(fault(at, format!("the query has more variables and outermost patterns than the limit of {MOST_SLOTS}")));
+            return Err(fault(
+                at,
+                format!("the query has more variables and outermost patterns than the limit of {MOST_SLOTS}"),
+            ));
         }
         let slot = self.first_slots.len() as Slot;
         self.first_slots.push(first.unwrap_or(slot));
@@ -227,7 +271,10 @@ impl<'i> Reader<'i, '_> {
             return Ok(slot);
         };
         if index >= self.where_start && self.scope[index].enclosure != self.enclosure {
-            return Err(fault(variable, format!("`{name}` stands inside NOT or OPTIONAL, so no other pattern of this WHERE may name it")));
+            return Err(fault(
+                variable,
+                format!("`{name}` stands inside NOT or OPTIONAL, so no other pattern of this WHERE may name it"),
+            ));
         }
         self.new_slot(variable, Some(self.scope[index].slot))
     }

@@ -21,7 +21,8 @@ impl<'i> Reader<'i, '_> {
         let mut parts = pair.into_inner();
         let head = next(&mut parts)?;
         let opened = head.as_str();
-        let mut pattern = Pattern { presence, path: Path::Any, equals: Vec::new(), binds: Vec::new(), children: Vec::new() };
+        let mut pattern =
+            Pattern { presence, path: Path::Any, equals: Vec::new(), binds: Vec::new(), children: Vec::new() };
         match head.as_rule() {
             Rule::variable => {
                 self.builder.count_step(&head)?;
@@ -32,11 +33,18 @@ impl<'i> Reader<'i, '_> {
         let mut next_presence = Presence::Required;
         for part in parts {
             match part.as_rule() {
-                Rule::presence => next_presence = if part.as_str().starts_with(['N', 'n']) { Presence::Absent } else { Presence::Optional },
-                Rule::pattern => pattern.children.push(self.pattern(part, std::mem::replace(&mut next_presence, Presence::Required))?),
+                Rule::presence => {
+                    next_presence =
+                        if part.as_str().starts_with(['N', 'n']) { Presence::Absent } else { Presence::Optional }
+                }
+                Rule::pattern => pattern
+                    .children
+                    .push(self.pattern(part, std::mem::replace(&mut next_presence, Presence::Required))?),
                 Rule::variable => self.bind_part(&mut pattern, Part::Content, &part)?,
                 Rule::string => pattern.equals.push((Part::Content, self.builder.lift_text(&unquote(&part)))),
-                Rule::text => pattern.equals.push((Part::Content, self.builder.lift_text(&unescape(bare_text(&part)?)))),
+                Rule::text => {
+                    pattern.equals.push((Part::Content, self.builder.lift_text(&unescape(bare_text(&part)?))))
+                }
                 Rule::index => self.bind_part(&mut pattern, Part::Index, &first_child(part)?)?,
                 Rule::attribute => self.attribute(&mut pattern, part)?,
                 Rule::binder => {
@@ -95,8 +103,12 @@ impl<'i> Reader<'i, '_> {
             let is_tail = step.as_rule() == Rule::name_tail;
             let is_plain = is_tail || step.clone().into_inner().all(|part| part.as_rule() == Rule::step_name);
             match (dots, paths.pop()) {
-                (Some(MOST_DOTS), _) => return Err(fault(&step, format!("this name has more dots than the limit of {MOST_DOTS}"))),
-                (Some(count), Some(Path::Name(mut name) | Path::Dotted(mut name))) if is_plain && !written.contains(':') => {
+                (Some(MOST_DOTS), _) => {
+                    return Err(fault(&step, format!("this name has more dots than the limit of {MOST_DOTS}")));
+                }
+                (Some(count), Some(Path::Name(mut name) | Path::Dotted(mut name)))
+                    if is_plain && !written.contains(':') =>
+                {
                     name.local.extend([".", written]);
                     paths.push(Path::Dotted(name));
                     dots = Some(count + 1);

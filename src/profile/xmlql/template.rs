@@ -51,7 +51,10 @@ impl<'i> Reader<'i, '_> {
         if written == "xmlns" || written.starts_with("xmlns:") {
             let is_reserved = matches!(written, "xmlns:xml" | "xmlns:xmlns");
             if value.as_rule() != Rule::string || is_reserved || (written != "xmlns" && unquote(&value).is_empty()) {
-                return Err(fault(&name, "a namespace declaration takes a prefix of your own and a namespace in quotes"));
+                return Err(fault(
+                    &name,
+                    "a namespace declaration takes a prefix of your own and a namespace in quotes",
+                ));
             }
             self.declared.extend(written.strip_prefix("xmlns:").map(str::to_owned));
         }
@@ -60,7 +63,8 @@ impl<'i> Reader<'i, '_> {
             Rule::number => Filler::Literal(value.as_str().to_owned()),
             Rule::call if written.eq_ignore_ascii_case("ID") => {
                 let call = Call::read(value)?;
-                let arguments = call.arguments.into_iter().map(|argument| self.value(argument)).collect::<Result<_, _>>()?;
+                let arguments =
+                    call.arguments.into_iter().map(|argument| self.value(argument)).collect::<Result<_, _>>()?;
                 element.skolem = Some((call.name.to_owned(), arguments));
                 return Ok(name);
             }
@@ -79,7 +83,12 @@ impl<'i> Reader<'i, '_> {
             return Ok(());
         }
         let Some(uri) = self.builder.namespace(prefix) else {
-            return Err(fault(name, format!("the prefix `{prefix}` is not declared; add xmlns:{prefix}=\"…\" to <Profile>, or leave the prefix out")));
+            return Err(fault(
+                name,
+                format!(
+                    "the prefix `{prefix}` is not declared; add xmlns:{prefix}=\"…\" to <Profile>, or leave the prefix out"
+                ),
+            ));
         };
         element.attributes.push((format!("xmlns:{prefix}"), Filler::Literal(uri.to_owned())));
         self.declared.push(prefix.to_owned());
@@ -87,7 +96,8 @@ impl<'i> Reader<'i, '_> {
     }
 
     fn pieces(&mut self, pieces: Vec<Pair<'i>>) -> Result<Vec<Template>, Fault> {
-        let is_block: Vec<_> = pieces.iter().map(|piece| matches!(piece.as_rule(), Rule::element | Rule::query)).collect();
+        let is_block: Vec<_> =
+            pieces.iter().map(|piece| matches!(piece.as_rule(), Rule::element | Rule::query)).collect();
         let mut children = Vec::new();
         for (index, piece) in pieces.into_iter().enumerate() {
             children.push(match piece.as_rule() {
@@ -96,7 +106,8 @@ impl<'i> Reader<'i, '_> {
                 Rule::query => Template::Query(Box::new(self.select(piece, false)?)),
                 Rule::computed => Template::Computed(self.value(first_child(piece)?)?),
                 _ => {
-                    let (before, after) = (index.checked_sub(1).map(|index| is_block[index]), is_block.get(index + 1).copied());
+                    let (before, after) =
+                        (index.checked_sub(1).map(|index| is_block[index]), is_block.get(index + 1).copied());
                     let mut text = piece.as_str();
                     if trim(text).is_empty() && (before, after) != (Some(false), Some(false)) {
                         continue;
@@ -107,7 +118,10 @@ impl<'i> Reader<'i, '_> {
                     if after.is_none() {
                         text = text.trim_end_matches(SPACE);
                     }
-                    Template::Text(legal(&piece, unescape(&text.replace("\r\n", "\n").replace('\r', "\n")).into_owned())?)
+                    Template::Text(legal(
+                        &piece,
+                        unescape(&text.replace("\r\n", "\n").replace('\r', "\n")).into_owned(),
+                    )?)
                 }
             });
         }

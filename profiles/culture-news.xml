@@ -1,0 +1,4 @@
+<!-- XPath selects the fragments themselves. -->
+<Profile name="Culture">
+  <XPath source="news">//item[category = "Culture"]/title</XPath>
+</Profile>

@@ -1,0 +1,235 @@
+//! The outbox's worker: leases rows, has them sent, and records what came of each.
+
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use foldhash::HashMap;
+use futures_util::FutureExt;
+use parking_lot::Mutex;
+use tokio::sync::Notify;
+use tokio_util::sync::CancellationToken;
+
+use super::lanes::Lanes;
+use super::parcel::{Packer, Parcel, Target};
+use super::verdict::{MOST_ATTEMPTS, Verdict, backoff};
+use super::{Post, now};
+use crate::metrics::Metrics;
+use crate::profile::address::Address;
+use crate::store::outbox::{self, Delivery};
+use crate::store::{self, Conn, Millis, Store};
+
+/// A lease is short, so that a dead node's work soon moves, and is renewed while its delivery is in flight.
+const LEASE: Millis = 15_000;
+const RENEWAL: Duration = Duration::from_secs(4);
+/// How many recent deliveries of each urgency are in flight, and how many in all. This bounds memory and sockets.
+const WINDOW: usize = 1024;
+const MOST_FLIGHTS: usize = 8192;
+const BUSY_PAUSE: Duration = Duration::from_millis(100);
+const IDLE_PAUSE: Duration = Duration::from_millis(500);
+const GRACE: Duration = Duration::from_secs(5);
+
+/// A flight's id, its verdict, and for a push the endpoint that was tried.
+type Landed = (i64, Verdict, Option<String>);
+
+pub struct Worker {
+    store: Store,
+    post: Arc<Post>,
+    metrics: Arc<Metrics>,
+    /// Sends run on threads of their own, so that encrypting a flood holds up nothing else.
+    senders: tokio::runtime::Handle,
+    stop: CancellationToken,
+    lanes: Lanes,
+    landed: Arc<Mutex<Vec<Landed>>>,
+    /// Verdicts stay here until they are committed.
+    unsettled: Vec<(Delivery, Verdict, Option<String>)>,
+    renewed: Instant,
+}
+
+impl Worker {
+    pub fn new(
+        store: Store,
+        post: Arc<Post>,
+        metrics: Arc<Metrics>,
+        senders: tokio::runtime::Handle,
+        stop: CancellationToken,
+    ) -> Self {
+        Self {
+            store,
+            post,
+            metrics,
+            senders,
+            stop,
+            lanes: Lanes::default(),
+            landed: Arc::default(),
+            unsettled: Vec::new(),
+            renewed: Instant::now(),
+        }
+    }
+
+    pub async fn run(mut self, wake: Arc<Notify>) {
+        while !self.stop.is_cancelled() {
+            if let Err(error) = self.round().await {
+                tracing::warn!(%error, "the outbox cannot be read or written; trying again");
+                tokio::time::sleep(IDLE_PAUSE).await;
+            }
+            let pause = if self.lanes.flights.is_empty() { IDLE_PAUSE } else { BUSY_PAUSE };
+            _ = self.stop.run_until_cancelled(tokio::time::timeout(pause, wake.notified())).await;
+        }
+        let deadline = Instant::now() + GRACE;
+        while self.landed.lock().len() < self.lanes.flights.len() && Instant::now() < deadline {
+            tokio::time::sleep(Duration::from_millis(20)).await;
+        }
+        self.collect();
+        self.unsettled
+            .extend(self.lanes.flights.drain().map(|(_, flight)| (flight.delivery, Verdict::Later(None), None)));
+        if let Err(error) = self.round().await {
+            tracing::warn!(%error, "some deliveries were not recorded, and will be sent again");
+        }
+    }
+
+    fn collect(&mut self) {
+        let landed = std::mem::take(&mut *self.landed.lock());
+        self.unsettled.extend(
+            landed.into_iter().filter_map(|(id, verdict, endpoint)| Some((self.lanes.leave(id)?, verdict, endpoint))),
+        );
+    }
+
+    async fn round(&mut self) -> store::Result<()> {
+        self.collect();
+        let mut wanted = Vec::new();
+        for urgent in [true, false] {
+            let (recent, stalled) = self.lanes.survey(urgent);
+            let room = WINDOW
+                .saturating_sub(recent)
+                .min((MOST_FLIGHTS + usize::from(urgent) * WINDOW).saturating_sub(self.lanes.flights.len()));
+            // Looking first spares a write when nothing is due.
+            if room > 0
+                && !self.stop.is_cancelled()
+                && self.store.read().await?.next_due(urgent).await?.is_some_and(|due| due <= now())
+            {
+                wanted.push((urgent, stalled, room));
+            }
+        }
+        let renews = self.renewed.elapsed() > RENEWAL;
+        if renews {
+            self.lanes.tidy(now());
+        }
+        if wanted.is_empty() && self.unsettled.is_empty() && (!renews || self.lanes.flights.is_empty()) {
+            return Ok(());
+        }
+        let mut conn = self.store.write().await?;
+        let now = now();
+        settle(&mut conn, &self.unsettled, now).await?;
+        if renews {
+            conn.extend_leases(&self.lanes.flights.keys().copied().collect::<Vec<_>>(), now + LEASE).await?;
+        }
+        let mut leased = Vec::new();
+        for (urgent, stalled, room) in &wanted {
+            leased.extend(conn.lease_deliveries(*urgent, stalled, now, now + LEASE, *room as i64).await?);
+        }
+        leased.retain(|delivery| !self.lanes.flights.contains_key(&delivery.id));
+        let packer = if leased.is_empty() { None } else { Some(Packer::load(&mut conn, &leased).await?) };
+        conn.commit().await?;
+        if renews {
+            self.renewed = Instant::now();
+        }
+        std::mem::take(&mut self.unsettled).iter().for_each(|(delivery, verdict, _)| self.report(delivery, verdict));
+        for delivery in leased {
+            match packer.as_ref().map_or(Err(Verdict::Later(None)), |packer| packer.pack(&delivery, now)) {
+                Ok(parcel) => self.launch(delivery, parcel),
+                Err(verdict) => {
+                    // It passes through the lanes so that the next round comes soon, and records it.
+                    self.landed.lock().push((delivery.id, verdict, None));
+                    self.lanes.enter(delivery);
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn launch(&mut self, delivery: Delivery, parcel: Parcel) {
+        let (id, mut turn) = (delivery.id, self.lanes.enter(delivery));
+        let (post, landed, stop) = (Arc::clone(&self.post), Arc::clone(&self.landed), self.stop.clone());
+        self.senders.spawn(async move {
+            let verdict = match stop.run_until_cancelled(turn.wait()).await {
+                Some(None) => std::panic::AssertUnwindSafe(post.send(&parcel))
+                    .catch_unwind()
+                    .await
+                    .unwrap_or_else(|_| Verdict::Failed("an internal error".into())),
+                not_now => Verdict::Later(not_now.flatten()),
+            };
+            if let Verdict::Retry(_, Some(wait)) = verdict {
+                turn.rest_until(now() + wait);
+            }
+            landed.lock().push((
+                id,
+                verdict,
+                if let Target::Device(device) = parcel.target { Some(device.endpoint) } else { None },
+            ));
+        });
+    }
+
+    fn report(&self, delivery: &Delivery, verdict: &Verdict) {
+        let channel = channel(&delivery.address);
+        self.metrics.deliveries.get_or_create(&[("channel", channel), ("outcome", verdict.label())]).inc();
+        match verdict {
+            Verdict::Sent => _ = self.metrics.deliveries_sent.inc(),
+            Verdict::Retry(reason, _) if delivery.attempts + 1 < MOST_ATTEMPTS => tracing::debug!(
+                id = delivery.id,
+                channel,
+                host = delivery.host,
+                reason,
+                "a delivery will be tried again"
+            ),
+            Verdict::Retry(reason, _) | Verdict::Failed(reason) | Verdict::Gone(reason) => {
+                tracing::warn!(id = delivery.id, channel, host = delivery.host, reason, "a delivery was given up")
+            }
+            Verdict::Skipped(_) | Verdict::Later(_) => {}
+        }
+    }
+}
+
+pub fn channel(address: &Address) -> &'static str {
+    match address {
+        Address::AllDevices | Address::Device(_) => "push",
+        Address::Email(_) => "email",
+        Address::Webhook(_) => "webhook",
+        Address::Ntfy { .. } => "ntfy",
+    }
+}
+
+async fn settle(conn: &mut Conn, verdicts: &[(Delivery, Verdict, Option<String>)], now: Millis) -> store::Result<()> {
+    let (mut attempted, mut postponed) = (HashMap::<_, Vec<i64>>::default(), HashMap::<_, Vec<i64>>::default());
+    // A few degrees of jitter spread retries out, and still let them share statements.
+    let jitter = fastrand::u64(..);
+    for (delivery, verdict, endpoint) in verdicts {
+        let outcome = match verdict {
+            Verdict::Later(due) => {
+                postponed.entry(*due).or_default().push(delivery.id);
+                continue;
+            }
+            Verdict::Sent => (outbox::SENT, now, None),
+            Verdict::Skipped(reason) => (outbox::SKIPPED, now, Some(*reason)),
+            Verdict::Retry(reason, wait) if delivery.attempts + 1 < MOST_ATTEMPTS => {
+                let degree = (jitter.wrapping_add(delivery.subscriber as u64) % 16) as f64 / 16.0;
+                (outbox::PENDING, now + backoff(delivery.attempts + 1, degree).max(wait.unwrap_or(0)), Some(&**reason))
+            }
+            Verdict::Retry(reason, _) | Verdict::Failed(reason) | Verdict::Gone(reason) => {
+                (outbox::FAILED, now, Some(&**reason))
+            }
+        };
+        attempted.entry(outcome).or_default().push(delivery.id);
+        match (verdict, &*delivery.address, endpoint) {
+            (Verdict::Gone(_), _, Some(endpoint)) => conn.drop_endpoint(delivery.subscriber, endpoint).await?,
+            (Verdict::Gone(_), Address::Webhook(url), _) => conn.disable_webhook(delivery.subscriber, url).await?,
+            _ => {}
+        }
+    }
+    for ((state, due, reason), ids) in attempted {
+        conn.settle_deliveries(&ids, state, due, reason).await?;
+    }
+    for (due, ids) in postponed {
+        conn.release_deliveries(&ids, due).await?;
+    }
+    Ok(())
+}

@@ -1,0 +1,167 @@
+//! What only the inside can show. `tests/engine` compares results with a reference evaluator.
+
+use super::*;
+use crate::ReadOptions;
+
+fn document(xml: &str) -> Document {
+    Document::read(xml, &ReadOptions::default()).unwrap()
+}
+
+fn engine(queries: impl IntoIterator<Item = String>) -> Engine {
+    let engine = Engine::new();
+    (0..).zip(queries).for_each(|(id, query)| engine.add(id, &Query::parse(&query).unwrap()));
+    engine
+}
+
+/// One query of each form, with a constant.
+fn every_form(n: usize) -> Vec<String> {
+    let conditions = [
+        format!("$x = \"v{n}\""),
+        format!("$x IN {{v{n}, {n}}}"),
+        format!("$x >= {n}"),
+        format!("contains(lower($x), \"v{n}\")"),
+        format!("has_words($x, \"v{n} w\") OR has_words($x, \"u t\")"),
+        format!("covers($x, 1, {n})"),
+        format!("distance_km($x, 1, 2) < {n}"),
+    ];
+    let mut queries: Vec<_> = conditions
+        .iter()
+        .map(|condition| format!("WHERE <r><a><b>$x</><h>$h</></></> IN \"s\", {condition} CONSTRUCT <o>$h</>"))
+        .collect();
+    queries.extend([
+        format!("WHERE <a k=$k/> IN \"s\", <b.c k=$k>v{n}</> IN \"t\" CONSTRUCT <o/>"),
+        format!("//a[.//b[@k={n}] or c]/*"),
+        format!("WHERE <(a|b)+>v{n}</> CONSTRUCT <o/>"),
+    ]);
+    queries
+}
+
+#[test]
+fn queries_of_one_shape_form_one_group_and_equal_ones_share_a_row() {
+    let query = |name: &str, n: usize| {
+        format!(
+            "WHERE <a><b>v{n}</><c>${name}</></>, ${name} IN {{{}}} CONSTRUCT <r>${name}</>",
+            vec!["x"; n % 3 + 1].join(",")
+        )
+    };
+    let engine = engine((0..100).flat_map(|n| [query("x", n), query("other", n)]));
+    let index = engine.index.read();
+    assert_eq!((index.len(), index.groups.len(), index.rows.len(), index.automaton.states.len()), (200, 1, 100, 4));
+}
+
+#[test]
+fn groups_share_the_states_of_common_prefixes() {
+    let engine = engine(["/a/b/c", "/a/b/d", "/a/b[c]/e"].map(str::to_owned));
+    assert_eq!(engine.index.read().automaton.states.len(), 6);
+}
+
+#[test]
+fn removing_every_profile_frees_everything() {
+    let engine = engine((0..120).flat_map(every_form));
+    let mut ids: Vec<_> = (0..engine.len() as u64).collect();
+    fastrand::Rng::with_seed(1).shuffle(&mut ids);
+    assert!(ids.into_iter().all(|id| engine.remove(id)));
+    let index = engine.index.read();
+    assert_eq!(
+        [
+            index.groups.bound(),
+            index.rows.bound(),
+            index.facts.facts.bound(),
+            index.facts.probes.probes.bound(),
+            index.automaton.states.bound()
+        ],
+        [0; 5]
+    );
+    assert!(index.partners("s").is_empty() && index.automaton.symbols_named("a").next().is_none());
+}
+
+#[test]
+fn a_document_triggers_only_the_rows_whose_constants_it_has() {
+    let (engine, mut scratch) = (engine((0..120).flat_map(every_form)), run::Scratch::default());
+    let mut triggered = |xml: &str| {
+        let index = engine.index.read();
+        scratch
+            .run(&index, &document(xml), index.automaton.roots().map(|(_, root)| root).collect(), run::Purpose::Trigger)
+            .unwrap();
+        scratch.decider.reports.iter().filter(|report| report.first_row != index::arena::NONE).count()
+    };
+    assert_eq!(triggered("<other><x>v119</x></other>"), 0);
+    // The equality, the set, the path, and the substrings v1, v11 and v119.
+    assert_eq!(triggered("<r><a><b>v119</b><h/></a></r>"), 6);
+}
+
+#[test]
+fn content_lists_keep_only_what_a_candidate_matched() {
+    let engine = engine(["//a/b".to_owned()]);
+    let (index, document) = (engine.index.read(), document("<r><x><y/><y/></x><w><a><b><z/></b><c/></a></w></r>"));
+    let content = run::Scratch::default()
+        .run(&index, &document, vec![index.automaton.root(None).unwrap()], run::Purpose::Trigger)
+        .unwrap();
+    assert_eq!(
+        (1..content.nodes.len() as u32).map(|node| content.name(node).written).collect::<Vec<_>>(),
+        ["r", "w", "a", "b"]
+    );
+}
+
+#[test]
+fn the_transition_cache_stays_bounded_and_right_when_it_overflows() {
+    // The DFA of `//a/*/*…` has a state for each sequence of ancestors.
+    let engine = engine((1..15).map(|stars| format!("//a{}/z", "/*".repeat(stars))));
+    let (mut rng, mut matcher) = (fastrand::Rng::with_seed(2), Matcher::new());
+    for round in 0..30 {
+        let chains: Vec<Vec<_>> = (0..60)
+            .map(|_| (0..30).map(|level| if rng.bool() { "a".into() } else { format!("new{round}x{level}") }).collect())
+            .collect();
+        let chain = |names: &Vec<String>, inside: &str| {
+            names.iter().rev().fold(inside.to_owned(), |xml, name| format!("<{name}>{xml}</{name}>"))
+        };
+        let xml = format!(
+            "<r>{}{}</r>",
+            chains[1..].iter().map(|names| chain(names, "")).collect::<String>(),
+            chain(&chains[0], "<z/>")
+        );
+        let mut found = matcher.filter(&engine, &Arrival::new(&document(&xml))).unwrap().profiles().to_vec();
+        found.sort_unstable();
+        assert_eq!(found, (0..14).filter(|&id| chains[0][28 - id as usize] == "a").collect::<Vec<_>>());
+        assert!(matcher.cache_bytes() < 2 * run::CACHE_BOUND);
+    }
+}
+
+#[track_caller]
+fn assert_explains(query: &str, xml: &str, expected: &str) {
+    let reason = explain(&Query::parse(query).unwrap(), &Arrival::new(&document(xml))).unwrap();
+    assert!(reason.contains(expected), "{reason}");
+}
+
+#[test]
+fn explanations_name_what_failed_and_suggest_from_the_document() {
+    let xml = "<r xmlns:cap='u'><course><major year='1'><program>First</program><fee>56,63</fee></major><major year='2'><program>Second</program><late/></major></course><cap:event>Flood Warning</cap:event></r>";
+    let cases = [
+        (
+            "WHERE <course><program>First</></> CONSTRUCT <o/>",
+            "`program` is not a child of `course`; it is found at course/major/program",
+        ),
+        (
+            "WHERE <cap:event>flood warning</> CONSTRUCT <o/>",
+            "no `cap:event` equals \"flood warning\"; seen: \"Flood Warning\"",
+        ),
+        ("WHERE <r><event>$e</></> CONSTRUCT <o/>", "did you mean `cap:event`?"),
+        ("WHERE <major><progam>$p</></> CONSTRUCT <o/>", "did you mean `program`?"),
+        ("WHERE <major yaer=$y/> CONSTRUCT <o/>", "no `major` has an attribute `yaer`; did you mean `year`?"),
+        ("WHERE <major year=\"1\"><late/></> CONSTRUCT <o/>", "no one `major` matches all its patterns"),
+        ("WHERE <major year=\"2\">NOT <late/></> CONSTRUCT <o/>", "NOT excludes"),
+        (
+            "WHERE <fee>$f</>, $f > 50 CONSTRUCT <o/>",
+            "`$f > 50` is never met; \"56,63\" is not a number as it stands; number($f, \",\") reads a decimal comma",
+        ),
+        ("WHERE <major year=$y/>, <program>$y</> CONSTRUCT <o/>", "the occurrences of `$y` never have equal values"),
+        ("ORDERED WHERE <major><fee/><program/></> CONSTRUCT <o/>", "not in the order written"),
+        ("WHERE <late>$l</> CONSTRUCT $l", "empty"),
+        ("{ WHERE <absent/> CONSTRUCT <o/> }", "the document has no element `absent`"),
+        ("/course", "the root element is `r`"),
+        ("//course/program", "it is found at course/major/program"),
+        ("//major[program = 'first']", "[program = 'first'] is never met; seen: \"First\", \"Second\""),
+        ("//major[fee > 50]", "\"56,63\" is not a number"),
+    ];
+    cases.iter().for_each(|(query, expected)| assert_explains(query, xml, expected));
+}

@@ -1,0 +1,81 @@
+//! The HTTP interface: routes, authentication, errors, and the web app's files.
+
+mod assets;
+mod auth;
+mod extract;
+mod openapi;
+mod problem;
+mod routes;
+mod views;
+
+use std::net::TcpListener;
+use std::sync::Arc;
+
+use actix_web::body::MessageBody;
+use actix_web::dev::{Server, ServiceRequest, ServiceResponse};
+use actix_web::http::header::{self, HeaderValue};
+use actix_web::middleware::{Next, from_fn};
+use actix_web::{App, HttpServer, web};
+use tokio::sync::Semaphore;
+
+pub use auth::Access;
+
+use crate::service::Service;
+
+const POLICY: &str = "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; manifest-src 'self'; \
+                      worker-src 'self'; base-uri 'none'; form-action 'self'; frame-ancestors 'none'; require-trusted-types-for 'script'; \
+                      trusted-types worker";
+/// How many bytes of request bodies may be in memory, in documents of the largest size.
+const BODIES_AT_ONCE: usize = 16;
+
+pub struct State {
+    pub service: Arc<Service>,
+    access: auth::Gate,
+    /// One permit for each kibibyte of the documents being read.
+    body_memory: Semaphore,
+}
+
+type Shared = web::Data<State>;
+type Reply = Result<actix_web::HttpResponse, problem::Problem>;
+
+pub fn server(listener: TcpListener, service: Arc<Service>, access: Access) -> std::io::Result<Server> {
+    let body_memory = Semaphore::new(BODIES_AT_ONCE * service.settings.reading.max_bytes.max(8 << 20).div_ceil(1024));
+    let state = Shared::new(State { service, access: auth::Gate::new(access), body_memory });
+    let app = move || {
+        App::new()
+            .app_data(state.clone())
+            .wrap(from_fn(finish))
+            .configure(routes::configure)
+            .default_service(web::to(routes::fallback))
+    };
+    Ok(HttpServer::new(app)
+        .workers(crate::parallel::cores())
+        .tcp_nodelay(true)
+        .disable_signals()
+        .shutdown_timeout(10)
+        .listen(listener)?
+        .run())
+}
+
+/// Adds the headers that every reply has, and counts and logs it.
+async fn finish(
+    state: Shared,
+    request: ServiceRequest,
+    next: Next<impl MessageBody>,
+) -> actix_web::Result<ServiceResponse<impl MessageBody>> {
+    let started = std::time::Instant::now();
+    let mut response = next.call(request).await?;
+    let headers = response.headers_mut();
+    headers.insert(header::CONTENT_SECURITY_POLICY, HeaderValue::from_static(POLICY));
+    headers.insert(header::X_CONTENT_TYPE_OPTIONS, HeaderValue::from_static("nosniff"));
+    headers.insert(header::REFERRER_POLICY, HeaderValue::from_static("no-referrer"));
+    if !headers.contains_key(header::CACHE_CONTROL) {
+        headers.insert(header::CACHE_CONTROL, HeaderValue::from_static("no-store"));
+    }
+    let status = response.status().as_u16();
+    let class = ["1xx", "2xx", "3xx", "4xx", "5xx"][usize::from(status / 100).clamp(1, 5) - 1];
+    state.service.metrics.requests.get_or_create(&[("status", class)]).inc();
+    // The pattern, not the path, which may hold a token.
+    tracing::debug!(method = %response.request().method(), route = response.request().match_pattern(), status, ms = started.elapsed().as_millis(), "request");
+    Ok(response)
+}

@@ -1,0 +1,58 @@
+//! The outbox, for admins.
+
+use actix_web::http::StatusCode;
+use actix_web::web::Path;
+use actix_web::{HttpRequest, HttpResponse, get, post};
+use serde::Deserialize;
+
+use crate::http::auth::Admin;
+use crate::http::extract::{self, Paging};
+use crate::http::problem::Problem;
+use crate::http::views::{DeliveryView, List};
+use crate::http::{Reply, Shared};
+use crate::store::outbox::{FAILED, PENDING, SENT, SKIPPED};
+
+#[derive(Deserialize, utoipa::IntoParams)]
+#[into_params(parameter_in = Query)]
+struct DeliveryFilter {
+    /// `pending`, `sent`, `skipped` or `failed`.
+    state: Option<String>,
+    subscriber: Option<String>,
+}
+
+/// List deliveries
+#[utoipa::path(tag = "admin", params(Paging, DeliveryFilter), responses((status = 200, description = "The newest first", body = List<DeliveryView>)))]
+#[get("/v1/admin/deliveries")]
+pub async fn list_deliveries(state: Shared, _admin: Admin, request: HttpRequest) -> Reply {
+    let (paging, filter) = (Paging::of(&request)?, extract::query::<DeliveryFilter>(&request)?);
+    if filter.state.as_deref().is_some_and(|wanted| ![PENDING, SENT, SKIPPED, FAILED].contains(&wanted)) {
+        return Err(Problem::bad_request("state is pending, sent, skipped or failed"));
+    }
+    let subscriber = filter.subscriber.map(|id| extract::id(&id, "subscriber")).transpose()?;
+    let deliveries =
+        state.service.store.read().await?.deliveries(subscriber, filter.state.as_deref(), paging.page()?).await?;
+    Ok(HttpResponse::Ok().json(paging.list(deliveries, |delivery| delivery.id.to_string(), DeliveryView::from)))
+}
+
+/// Read a delivery
+#[utoipa::path(tag = "admin", responses((status = 200, description = "The delivery", body = DeliveryView)))]
+#[get("/v1/admin/deliveries/{id}")]
+pub async fn read_delivery(state: Shared, _admin: Admin, id: Path<String>) -> Reply {
+    let delivery = state.service.store.read().await?.delivery(extract::id(&id, "delivery")?).await?;
+    Ok(HttpResponse::Ok().json(DeliveryView::from(delivery.ok_or_else(|| Problem::not_found("delivery"))?)))
+}
+
+/// Try a delivery again now
+#[utoipa::path(tag = "admin", responses((status = 202, description = "It is pending again", body = DeliveryView)))]
+#[post("/v1/admin/deliveries/{id}/retry")]
+pub async fn retry_delivery(state: Shared, _admin: Admin, id: Path<String>) -> Reply {
+    let (id, mut conn) = (extract::id(&id, "delivery")?, state.service.store.write().await?);
+    let is_retried = conn.retry_delivery(id, crate::delivery::now()).await?;
+    let delivery = conn.delivery(id).await?.ok_or_else(|| Problem::not_found("delivery"))?;
+    conn.commit().await?;
+    state.service.wake_sender();
+    if !is_retried {
+        return Err(Problem::new(StatusCode::CONFLICT, "this delivery was sent, or is being sent"));
+    }
+    Ok(HttpResponse::Accepted().json(DeliveryView::from(delivery)))
+}

@@ -1,0 +1,10 @@
+//! Management.
+
+pub mod deliveries;
+pub mod import;
+pub mod metrics;
+pub mod profiles;
+pub mod sources;
+pub mod stats;
+pub mod subscribers;
+pub mod tokens;

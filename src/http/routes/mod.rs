@@ -1,0 +1,131 @@
+//! The routes. One list registers each handler and describes it, so the OpenAPI document cannot miss one.
+
+mod admin;
+mod devices;
+mod email;
+mod inbox;
+mod me;
+mod profiles;
+mod public;
+mod sources;
+
+use actix_web::dev::ResourceDef;
+use actix_web::http::{Method, StatusCode, header};
+use actix_web::{HttpRequest, HttpResponse, ResponseError, web};
+
+use super::problem::Problem;
+use super::{assets, openapi};
+
+macro_rules! routes {
+    ($($($segment:ident)::+),* $(,)?) => {
+        #[derive(utoipa::OpenApi)]
+        #[openapi(paths($($($segment)::+),*))]
+        pub struct Routes;
+
+        pub fn configure(config: &mut web::ServiceConfig) {
+            $(config.service($($segment)::+);)*
+        }
+    };
+}
+
+routes![
+    public::sign_up,
+    public::vapid_key,
+    public::service_info,
+    public::healthz,
+    public::readyz,
+    public::openapi_document,
+    email::confirm_page,
+    email::confirm,
+    email::unsubscribe_page,
+    email::unsubscribe,
+    me::read_me,
+    me::change_me,
+    me::erase_me,
+    me::export_me,
+    me::confirm_email,
+    me::add_own_token,
+    me::list_own_tokens,
+    me::revoke_own_token,
+    me::list_own_deliveries,
+    devices::add_device,
+    devices::list_devices,
+    devices::renew_device,
+    devices::delete_device,
+    devices::test_device,
+    profiles::create_profile,
+    profiles::list_profiles,
+    profiles::read_profile,
+    profiles::replace_profile,
+    profiles::pause_profile,
+    profiles::delete_profile,
+    profiles::preview,
+    inbox::list_inbox,
+    inbox::read_item,
+    sources::list_sources,
+    sources::read_source,
+    sources::read_outline,
+    sources::publish_version,
+    sources::publish_event,
+    admin::subscribers::create_subscriber,
+    admin::subscribers::list_subscribers,
+    admin::subscribers::read_subscriber,
+    admin::subscribers::suspend_subscriber,
+    admin::subscribers::delete_subscriber,
+    admin::profiles::list_any_profiles,
+    admin::profiles::read_any_profile,
+    admin::profiles::pause_any_profile,
+    admin::profiles::delete_any_profile,
+    admin::import::import_profiles,
+    admin::sources::list_source_settings,
+    admin::sources::read_source_settings,
+    admin::sources::declare_source,
+    admin::sources::delete_source,
+    admin::tokens::issue_token,
+    admin::tokens::list_tokens,
+    admin::tokens::revoke_token,
+    admin::deliveries::list_deliveries,
+    admin::deliveries::read_delivery,
+    admin::deliveries::retry_delivery,
+    admin::stats::list_groups,
+    admin::stats::list_shards,
+    admin::stats::read_stats,
+    admin::metrics::read_metrics,
+];
+
+/// The app's files, and otherwise a problem that says whether the path or the method is wrong.
+pub async fn fallback(request: HttpRequest) -> HttpResponse {
+    if let Some(asset) =
+        matches!(*request.method(), Method::GET | Method::HEAD).then(|| assets::serve(&request)).flatten()
+    {
+        return asset;
+    }
+    let mut paths = openapi::DOCUMENT["paths"].as_object().into_iter().flatten();
+    let Some((_, methods)) = paths.find(|(pattern, _)| ResourceDef::new(pattern.as_str()).is_match(request.path()))
+    else {
+        return Problem::new(StatusCode::NOT_FOUND, "there is no such route; /openapi.json lists them")
+            .error_response();
+    };
+    let allowed = methods
+        .as_object()
+        .into_iter()
+        .flat_map(|methods| methods.keys())
+        .map(|method| method.to_uppercase())
+        .collect::<Vec<_>>()
+        .join(", ");
+    let mut response =
+        Problem::new(StatusCode::METHOD_NOT_ALLOWED, format!("this route takes {allowed}")).error_response();
+    allowed.parse().into_iter().for_each(|allowed| _ = response.headers_mut().insert(header::ALLOW, allowed));
+    response
+}
+
+/// 204 if something was there to change, else 404.
+async fn committed(conn: crate::store::Conn, was_there: bool, what: &'static str) -> super::Reply {
+    conn.commit().await?;
+    if was_there { Ok(HttpResponse::NoContent().finish()) } else { Err(Problem::not_found(what)) }
+}
+
+/// A label that someone gives a device or a token.
+fn label(text: Option<String>) -> String {
+    crate::xml::text::shorten(text.unwrap_or_default().replace(char::is_control, " ").trim(), 100).into_owned()
+}

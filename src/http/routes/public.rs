@@ -1,0 +1,89 @@
+//! What needs no token.
+
+use actix_web::http::StatusCode;
+use actix_web::{HttpRequest, HttpResponse, get, post};
+use serde::Serialize;
+use utoipa::ToSchema;
+
+use crate::http::problem::Problem;
+use crate::http::views::Credentials;
+use crate::http::{Reply, Shared, openapi};
+
+#[derive(Serialize, ToSchema)]
+struct VapidKey {
+    /// base64url; a browser's `applicationServerKey`.
+    key: String,
+}
+
+#[derive(Serialize, ToSchema)]
+struct ServiceInfo {
+    version: &'static str,
+    public_url: String,
+    /// Whether anyone may sign up.
+    signup: bool,
+    /// Whether it can send email.
+    email: bool,
+}
+
+#[derive(Serialize, ToSchema)]
+struct Status {
+    status: &'static str,
+}
+
+/// Sign up
+#[utoipa::path(tag = "anyone", responses((status = 201, description = "The new subscriber", body = Credentials)))]
+#[post("/v1/subscribers")]
+pub async fn sign_up(state: Shared, request: HttpRequest) -> Reply {
+    state.access.admit_signup(&request)?;
+    let (id, token) = state.service.sign_up(&[]).await?;
+    Ok(HttpResponse::Created().json(Credentials { id: id.to_string(), token }))
+}
+
+/// The key that browsers subscribe with
+#[utoipa::path(tag = "anyone", responses((status = 200, description = "The public key", body = VapidKey)))]
+#[get("/v1/vapid-key")]
+pub async fn vapid_key(state: Shared) -> HttpResponse {
+    HttpResponse::Ok().json(VapidKey { key: state.service.post.pusher.public_key.clone() })
+}
+
+/// What this service offers
+#[utoipa::path(tag = "anyone", responses((status = 200, description = "Its version and features", body = ServiceInfo)))]
+#[get("/v1/service")]
+pub async fn service_info(state: Shared) -> HttpResponse {
+    let post = &state.service.post;
+    HttpResponse::Ok().json(ServiceInfo {
+        version: env!("CARGO_PKG_VERSION"),
+        public_url: post.public_url.clone(),
+        signup: state.access.is_signup_open,
+        email: post.mailer.is_some(),
+    })
+}
+
+/// Whether the process runs
+#[utoipa::path(tag = "anyone", responses((status = 200, description = "It does", body = Status)))]
+#[get("/healthz")]
+pub async fn healthz() -> HttpResponse {
+    HttpResponse::Ok().json(Status { status: "ok" })
+}
+
+/// Whether the profiles are loaded and the database answers
+#[utoipa::path(tag = "anyone", responses((status = 200, description = "They are, and it does; otherwise 503", body = Status)))]
+#[get("/readyz")]
+pub async fn readyz(state: Shared) -> Reply {
+    if !state.service.is_ready() {
+        return Err(Problem::new(
+            StatusCode::SERVICE_UNAVAILABLE,
+            "the service is loading its profiles, or shutting down",
+        )
+        .retry_after(1));
+    }
+    state.service.store.read().await?.last_tick().await?;
+    Ok(HttpResponse::Ok().json(Status { status: "ready" }))
+}
+
+/// This document
+#[utoipa::path(tag = "anyone", responses((status = 200, description = "OpenAPI", body = Object)))]
+#[get("/openapi.json")]
+pub async fn openapi_document() -> HttpResponse {
+    HttpResponse::Ok().json(&*openapi::DOCUMENT)
+}

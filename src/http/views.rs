@@ -1,0 +1,299 @@
+//! The JSON that more than one group of routes answers with.
+
+use jiff::Timestamp;
+use serde::Serialize;
+use utoipa::ToSchema;
+
+use crate::delivery::card::Card;
+use crate::delivery::timing::next_digest;
+use crate::delivery::worker::channel;
+use crate::store::devices::Device;
+use crate::store::emails::Email;
+use crate::store::inbox::Item;
+use crate::store::outbox::{Cargo, Delivery, PENDING};
+use crate::store::profiles::StoredProfile;
+use crate::store::sources::Source;
+use crate::store::subscribers::{Hours, Subscriber};
+use crate::store::tokens::Token;
+use crate::store::{Millis, timestamp};
+
+/// In a list of items, only so many fragments of each are turned into cards.
+pub const CARDS_IN_A_LIST: usize = 5;
+
+/// An RFC 3339 time in UTC.
+#[derive(Serialize, ToSchema)]
+#[schema(value_type = String, format = DateTime)]
+pub struct Time(Timestamp);
+
+impl From<Millis> for Time {
+    fn from(millis: Millis) -> Self {
+        Self(timestamp(millis))
+    }
+}
+
+#[derive(Serialize, ToSchema)]
+pub struct List<T> {
+    pub items: Vec<T>,
+    /// Pass it as `after` for the next page. It is null on the last.
+    pub next: Option<String>,
+}
+
+#[derive(Serialize, ToSchema)]
+pub struct Created {
+    pub id: String,
+}
+
+#[derive(Serialize, ToSchema)]
+pub struct Credentials {
+    pub id: String,
+    /// It is shown only this once.
+    pub token: String,
+}
+
+#[derive(Serialize, serde::Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+pub struct QuietHours {
+    /// A time of day, such as `22:00`, in the subscriber's time zone.
+    pub start: String,
+    pub end: String,
+}
+
+#[derive(Serialize, ToSchema)]
+pub struct EmailView {
+    address: String,
+    /// `pending`, `confirmed` or `unsubscribed`.
+    state: String,
+}
+
+#[derive(Serialize, ToSchema)]
+pub struct SubscriberView {
+    id: String,
+    created: Time,
+    suspended: bool,
+    time_zone: Option<String>,
+    quiet_hours: Option<QuietHours>,
+    emails: Vec<EmailView>,
+}
+
+impl SubscriberView {
+    pub fn new(subscriber: &Subscriber, emails: &[Email]) -> Self {
+        let Hours { time_zone, quiet_start, quiet_end } = subscriber.hours.clone();
+        let clock = |minutes: i64| format!("{:02}:{:02}", minutes / 60, minutes % 60);
+        let own = emails.iter().filter(|email| email.subscriber == subscriber.id);
+        Self {
+            id: subscriber.id.to_string(),
+            created: subscriber.created.into(),
+            suspended: subscriber.suspended,
+            time_zone,
+            quiet_hours: quiet_start
+                .zip(quiet_end)
+                .map(|(start, end)| QuietHours { start: clock(start), end: clock(end) }),
+            emails: own.map(|email| EmailView { address: email.address.clone(), state: email.state.clone() }).collect(),
+        }
+    }
+}
+
+#[derive(Serialize, ToSchema)]
+pub struct DeviceView {
+    id: String,
+    endpoint: String,
+    label: String,
+    created: Time,
+}
+
+impl From<Device> for DeviceView {
+    fn from(device: Device) -> Self {
+        Self {
+            id: device.id.to_string(),
+            endpoint: device.endpoint,
+            label: device.label,
+            created: device.created.into(),
+        }
+    }
+}
+
+#[derive(Serialize, ToSchema)]
+pub struct ProfileView {
+    id: String,
+    subscriber: String,
+    name: Option<String>,
+    /// The profile document, as it was sent.
+    profile: String,
+    paused: bool,
+    /// In words, or null for "at once".
+    schedule: Option<String>,
+    /// When the current period ends. An empty period sends nothing.
+    next_digest: Option<Time>,
+    destinations: Vec<String>,
+    urgent: bool,
+    /// Why it was last stopped on a document. Saving it clears this.
+    problem: Option<String>,
+    created: Time,
+    updated: Time,
+}
+
+impl ProfileView {
+    pub fn new(stored: StoredProfile, hours: &Hours) -> Self {
+        let routing = &stored.routing;
+        Self {
+            id: stored.id.to_string(),
+            subscriber: stored.subscriber.to_string(),
+            schedule: routing.every.as_ref().map(|(schedule, _)| schedule.to_string()),
+            next_digest: next_digest(routing, hours, crate::delivery::now()).filter(|_| !stored.paused).map(Time::from),
+            destinations: routing.to.iter().map(ToString::to_string).collect(),
+            urgent: routing.urgent,
+            name: stored.name,
+            profile: stored.xml,
+            paused: stored.paused,
+            problem: stored.problem,
+            created: stored.created.into(),
+            updated: stored.updated.into(),
+        }
+    }
+}
+
+#[derive(Serialize, ToSchema)]
+pub struct ItemView {
+    id: String,
+    profile: String,
+    /// The profile's name, while it exists and has one.
+    name: Option<String>,
+    source: String,
+    document: String,
+    created: Time,
+    fragments: Vec<String>,
+    /// How many more fragments the document gave than the limit for one item.
+    omitted: i64,
+    /// The fragments as text; in a list, only the first five.
+    cards: Vec<Card>,
+}
+
+impl ItemView {
+    pub fn new(item: Item, most_cards: usize) -> Self {
+        let (id, content) = (item.id().to_string(), item.content);
+        Self {
+            id,
+            profile: item.profile.to_string(),
+            name: item.name,
+            source: content.source,
+            document: content.document.to_string(),
+            created: content.created.into(),
+            cards: content.fragments.iter().take(most_cards).map(|fragment| Card::of(fragment)).collect(),
+            fragments: content.fragments.0,
+            omitted: content.omitted,
+        }
+    }
+}
+
+#[derive(Serialize, ToSchema)]
+pub struct Health {
+    /// Whether the latest attempt to get a document succeeded.
+    ok: bool,
+    last_success: Option<Time>,
+    last_error: Option<String>,
+    last_error_at: Option<Time>,
+    /// The repairs made to the latest document.
+    repairs: Vec<String>,
+}
+
+#[derive(Serialize, ToSchema)]
+pub struct SourceView {
+    name: String,
+    title: String,
+    created: Time,
+    polled: bool,
+    /// The id of its current version.
+    version: Option<String>,
+    /// The id of its latest document, a version or an event.
+    latest: Option<String>,
+    health: Health,
+}
+
+impl From<&Source> for SourceView {
+    fn from(source: &Source) -> Self {
+        let health = Health {
+            ok: source.is_healthy(),
+            last_success: source.last_success.map(Time::from),
+            last_error: source.last_error.clone(),
+            last_error_at: source.last_error_at.map(Time::from),
+            repairs: source.repairs.0.clone(),
+        };
+        let (name, id) = (source.name.clone(), |id: Option<i64>| id.map(|id| id.to_string()));
+        let title = source.settings.title.clone().filter(|title| !title.is_empty()).unwrap_or_else(|| name.clone());
+        Self {
+            name,
+            title,
+            created: source.created.into(),
+            polled: source.settings.url.is_some(),
+            version: id(source.version),
+            latest: id(source.latest),
+            health,
+        }
+    }
+}
+
+#[derive(Serialize, ToSchema)]
+pub struct TokenView {
+    id: String,
+    role: String,
+    /// For a publisher.
+    sources: Vec<String>,
+    label: String,
+    created: Time,
+}
+
+impl From<Token> for TokenView {
+    fn from(token: Token) -> Self {
+        Self {
+            id: token.id.to_string(),
+            role: token.role,
+            sources: token.sources.0,
+            label: token.label,
+            created: token.created.into(),
+        }
+    }
+}
+
+#[derive(Serialize, ToSchema)]
+pub struct DeliveryView {
+    /// Also the push's `tag`, and the number in `Message-ID` and `webhook-id`.
+    id: String,
+    subscriber: String,
+    /// `push`, `email`, `webhook` or `ntfy`.
+    channel: &'static str,
+    address: String,
+    /// `news`, `digest`, `confirmation` or `test`.
+    kind: &'static str,
+    /// The ids of the inbox items in it.
+    items: Vec<String>,
+    /// `pending`, `sent`, `skipped` or `failed`.
+    state: String,
+    attempts: i64,
+    /// Why the last attempt did not succeed.
+    reason: Option<String>,
+    next_attempt: Option<Time>,
+    created: Time,
+}
+
+impl From<Delivery> for DeliveryView {
+    fn from(delivery: Delivery) -> Self {
+        Self {
+            id: delivery.id.to_string(),
+            subscriber: delivery.subscriber.to_string(),
+            channel: channel(&delivery.address),
+            address: delivery.address.to_string(),
+            kind: match *delivery.cargo {
+                Cargo::Item(..) => "news",
+                Cargo::Digest(..) => "digest",
+                Cargo::Confirmation => "confirmation",
+                Cargo::Test => "test",
+            },
+            items: delivery.cargo.items().iter().map(|(item, _)| item.to_string()).collect(),
+            next_attempt: (delivery.state == PENDING).then(|| delivery.due.into()),
+            state: delivery.state,
+            attempts: delivery.attempts,
+            reason: delivery.reason,
+            created: delivery.created.into(),
+        }
+    }
+}

@@ -1,0 +1,80 @@
+//! This process's counters, for `/metrics` and the admin page.
+
+use prometheus_client::metrics::counter::Counter;
+use prometheus_client::metrics::family::Family;
+use prometheus_client::metrics::histogram::{Histogram, exponential_buckets};
+use prometheus_client::registry::Registry;
+
+pub type Labels<const N: usize> = [(&'static str, &'static str); N];
+
+pub struct Metrics {
+    pub documents_accepted: Counter,
+    pub documents_refused: Counter,
+    pub documents_matched: Counter,
+    pub match_seconds: Histogram,
+    /// The histogram's sum, which it does not give back.
+    pub match_microseconds: Counter,
+    pub results: Counter,
+    pub profiles_stopped: Counter,
+    /// By channel and outcome.
+    pub deliveries: Family<Labels<2>, Counter>,
+    pub deliveries_sent: Counter,
+    /// By outcome.
+    pub polls: Family<Labels<1>, Counter>,
+    /// By class of status.
+    pub requests: Family<Labels<1>, Counter>,
+}
+
+impl Default for Metrics {
+    fn default() -> Self {
+        Self {
+            documents_accepted: Counter::default(),
+            documents_refused: Counter::default(),
+            documents_matched: Counter::default(),
+            match_seconds: Histogram::new(exponential_buckets(0.0001, 4.0, 10)),
+            match_microseconds: Counter::default(),
+            results: Counter::default(),
+            profiles_stopped: Counter::default(),
+            deliveries: Family::default(),
+            deliveries_sent: Counter::default(),
+            polls: Family::default(),
+            requests: Family::default(),
+        }
+    }
+}
+
+impl Metrics {
+    /// A registry of these, to which a scrape adds what it reads from the database.
+    pub fn registry(&self) -> Registry {
+        let mut registry = Registry::with_prefix("tidings");
+        registry.register("documents_accepted", "Documents stored in the log", self.documents_accepted.clone());
+        registry.register(
+            "documents_refused",
+            "Documents refused as broken or too large",
+            self.documents_refused.clone(),
+        );
+        registry.register("documents_matched", "Documents matched and finished", self.documents_matched.clone());
+        registry.register(
+            "match_seconds",
+            "Time to match one document and build its fragments",
+            self.match_seconds.clone(),
+        );
+        registry.register("results", "Inbox items stored", self.results.clone());
+        registry.register(
+            "profiles_stopped",
+            "Times that a profile was stopped at its budget",
+            self.profiles_stopped.clone(),
+        );
+        registry.register("deliveries", "Attempts to deliver", self.deliveries.clone());
+        registry.register("polls", "Fetches of polled sources", self.polls.clone());
+        registry.register("http_requests", "HTTP requests answered", self.requests.clone());
+        registry
+    }
+}
+
+/// The process's resident memory in bytes, where the system says.
+pub fn resident_bytes() -> Option<i64> {
+    let status = std::fs::read_to_string("/proc/self/status").ok()?;
+    let kilobytes = status.lines().find_map(|line| line.strip_prefix("VmRSS:"))?.split_whitespace().next()?;
+    Some(kilobytes.parse::<i64>().ok()? * 1024)
+}

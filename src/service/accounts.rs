@@ -1,0 +1,200 @@
+//! Subscribers, their devices and their addresses.
+
+use super::{Error, Result, Service};
+use crate::delivery::outbound::{PrivateTarget, host_of};
+use crate::delivery::route::SMTP;
+use crate::delivery::timing::next_digest;
+use crate::delivery::{now, push};
+use crate::profile::address::{self, Address, names_private_host};
+use crate::store::devices::Device;
+use crate::store::emails::{CONFIRMED, PENDING};
+use crate::store::outbox::{Cargo, NewDelivery};
+use crate::store::subscribers::Hours;
+use crate::store::tokens::{Grant, Issued};
+use crate::store::{Conn, Millis, Page, ids};
+
+const MOST_DEVICES: usize = 50;
+const MOST_TOKENS: usize = 50;
+const MOST_EMAILS: usize = 20;
+/// To one address, from all subscribers together.
+const CONFIRMATIONS_A_DAY: i64 = 3;
+const DAY: Millis = 86_400_000;
+
+pub const ALL: Page = Page { after: None, limit: i64::MAX };
+
+pub struct Subscription {
+    pub endpoint: String,
+    pub p256dh: String,
+    pub auth: String,
+    pub label: String,
+}
+
+pub fn checked_email(text: &str) -> Result<String> {
+    address::email(text.strip_prefix("mailto:").unwrap_or(text))
+        .ok_or_else(|| Error::Invalid(format!("{text:?} is not an email address")))
+}
+
+impl Service {
+    /// Makes a subscriber whose addresses count as confirmed, and gives their id and token.
+    pub async fn sign_up(&self, emails: &[String]) -> Result<(i64, String)> {
+        let emails = emails.iter().map(|email| checked_email(email)).collect::<Result<Vec<_>>>()?;
+        let mut conn = self.store.write().await?;
+        let id = conn.add_subscriber(now()).await?;
+        for email in &emails {
+            conn.add_email(id, email, CONFIRMED).await?;
+        }
+        let issued = conn.issue_token(&Grant::Subscriber(id), "first device", now()).await?;
+        conn.commit().await?;
+        Ok((id, issued.token))
+    }
+
+    pub async fn issue_token(&self, grant: &Grant, label: &str) -> Result<Issued> {
+        let mut conn = self.store.write().await?;
+        if let Grant::Subscriber(id) = *grant {
+            conn.subscriber(id).await?.ok_or(Error::NotFound("subscriber"))?;
+            if conn.tokens(Some(id), ALL).await?.len() >= MOST_TOKENS {
+                return Err(Error::Limit(format!(
+                    "a subscriber may have no more than the limit of {MOST_TOKENS} tokens; revoke one first"
+                )));
+            }
+        }
+        let issued = conn.issue_token(grant, label, now()).await?;
+        conn.commit().await?;
+        Ok(issued)
+    }
+
+    /// Makes the installation's first admin token, on its first start without one.
+    pub async fn first_admin_token(&self) -> Result<Option<String>> {
+        let (mut conn, mark) = (self.store.write().await?, ids::new_id().to_string());
+        if conn.setting_or("first_admin_token", &mark).await? != mark {
+            return Ok(None);
+        }
+        let issued = conn.issue_token(&Grant::Admin, "first start", now()).await?;
+        conn.commit().await?;
+        Ok(Some(issued.token))
+    }
+
+    pub async fn erase_subscriber(&self, id: i64) -> Result<()> {
+        let mut conn = self.store.write().await?;
+        conn.erase_subscriber(id, now()).await?.then_some(()).ok_or(Error::NotFound("subscriber"))?;
+        Ok(conn.commit().await?)
+    }
+
+    /// What waits is timed again by the new clock.
+    pub async fn change_hours(&self, id: i64, change: impl FnOnce(&mut Hours)) -> Result<()> {
+        let mut conn = self.store.write().await?;
+        let before = conn.subscriber(id).await?.ok_or(Error::NotFound("subscriber"))?.hours;
+        let mut hours = before.clone();
+        change(&mut hours);
+        conn.set_hours(id, &hours).await?;
+        conn.reconsider_quiet(id, now()).await?;
+        if hours.time_zone != before.time_zone {
+            for profile in conn.profiles(Some(id), ALL).await?.into_iter().filter(|profile| !profile.paused) {
+                if let Some(due) = next_digest(&profile.routing, &hours, now()) {
+                    conn.move_digest(profile.id, due).await?;
+                }
+            }
+        }
+        Ok(conn.commit().await?)
+    }
+
+    /// Refuses at once what the sender would refuse at connect time, as far as the URL shows it.
+    pub(super) fn check_target(&self, url: &url::Url) -> Result<()> {
+        if names_private_host(url) && !self.settings.allow_private_targets {
+            return Err(Error::Invalid(format!(
+                "{} is refused: {PrivateTarget}",
+                address::without_secrets(url.as_str())
+            )));
+        }
+        Ok(())
+    }
+
+    /// Adds a device, or with an id gives that one a renewed subscription.
+    pub async fn save_device(&self, subscriber: i64, id: Option<i64>, subscription: Subscription) -> Result<i64> {
+        let url = address::web_url(&subscription.endpoint)
+            .map_err(|why| Error::Invalid(format!("the endpoint is refused: {why}")))?;
+        self.check_target(&url)?;
+        let (p256dh, auth) =
+            push::checked_keys(&subscription.p256dh, &subscription.auth).map_err(|why| Error::Invalid(why.into()))?;
+        let device = Device {
+            id: id.unwrap_or_else(ids::new_id),
+            subscriber,
+            endpoint: url.into(),
+            p256dh,
+            auth,
+            label: subscription.label,
+            created: now(),
+        };
+        let mut conn = self.store.write().await?;
+        let saved = match id {
+            Some(id) => conn.renew_device(&device).await?.then_some(id).ok_or(Error::NotFound("device"))?,
+            None => conn.save_device(&device).await?,
+        };
+        if conn.endpoints_of(&[subscriber]).await?.len() > MOST_DEVICES {
+            return Err(Error::Limit(format!(
+                "a subscriber may have no more than the limit of {MOST_DEVICES} devices; remove one first"
+            )));
+        }
+        conn.commit().await?;
+        Ok(saved)
+    }
+
+    /// Gives the delivery's id.
+    pub async fn send_test(&self, subscriber: i64, device: i64) -> Result<i64> {
+        let mut conn = self.store.write().await?;
+        let (.., endpoint) = conn
+            .endpoints_of(&[subscriber])
+            .await?
+            .into_iter()
+            .find(|(_, id, _)| *id == device)
+            .ok_or(Error::NotFound("device"))?;
+        let test = NewDelivery {
+            subscriber,
+            address: Address::Device(device.to_string()),
+            host: host_of(&endpoint).to_owned(),
+            cargo: Cargo::Test,
+            urgent: false,
+        };
+        let ids = conn.enqueue(&[test], now()).await?;
+        conn.commit().await?;
+        self.wake_sender();
+        Ok(ids[0])
+    }
+
+    pub fn wake_sender(&self) {
+        self.signals.to_send.notify_one();
+    }
+
+    /// Queues a confirmation mail, and says whether the address's rate allowed it.
+    pub(super) async fn ask_confirmation(&self, conn: &mut Conn, subscriber: i64, address: &str) -> Result<bool> {
+        conn.add_email(subscriber, address, PENDING).await?;
+        if conn.emails_of(&[subscriber]).await?.iter().filter(|email| email.state != CONFIRMED).count() > MOST_EMAILS {
+            return Err(Error::Limit(format!(
+                "a subscriber may have no more than the limit of {MOST_EMAILS} unconfirmed addresses"
+            )));
+        } else if conn.count_confirmation(address, now(), DAY).await? > CONFIRMATIONS_A_DAY {
+            return Ok(false);
+        }
+        let mail = NewDelivery {
+            subscriber,
+            address: Address::Email(address.to_owned()),
+            host: SMTP.into(),
+            cargo: Cargo::Confirmation,
+            urgent: false,
+        };
+        conn.enqueue(&[mail], now()).await?;
+        Ok(true)
+    }
+
+    /// Sends the confirmation again, as after a lost mail or an unsubscribe. Says whether the address's rate allowed it.
+    pub async fn confirm_again(&self, subscriber: i64, address: &str) -> Result<bool> {
+        if self.post.mailer.is_none() {
+            return Err(Error::Invalid("this service has no SMTP settings, so it sends no mail".into()));
+        }
+        let mut conn = self.store.write().await?;
+        let asked = self.ask_confirmation(&mut conn, subscriber, &checked_email(address)?).await?;
+        conn.commit().await?;
+        self.wake_sender();
+        Ok(asked)
+    }
+}

@@ -1,0 +1,32 @@
+//! The loops that the clock drives.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use super::{Service, recover};
+use crate::delivery::{digest, now};
+use crate::store;
+
+pub async fn fold_digests(service: Arc<Service>) {
+    loop {
+        if recover("making digests", digest::fold_due(&service.store, now()).await).await {
+            service.signals.to_send.notify_one();
+        } else {
+            tokio::time::sleep(Duration::from_millis(250)).await;
+        }
+    }
+}
+
+pub async fn prune(service: Arc<Service>) {
+    let step = async || -> store::Result<bool> {
+        let mut conn = service.store.write().await?;
+        let more = conn.prune(now() - service.settings.retention, now()).await?;
+        conn.commit().await.map(|()| more)
+    };
+    loop {
+        tokio::time::sleep(Duration::from_millis((service.settings.retention / 4).clamp(500, 600_000) as u64)).await;
+        while recover("pruning", step().await).await {
+            tokio::time::sleep(Duration::from_millis(20)).await;
+        }
+    }
+}

@@ -1,0 +1,148 @@
+//! Accepting documents: each is checked, and acknowledged once it is in the log.
+
+use std::time::Duration;
+
+use super::sources::check_name;
+use super::{Error, Result, Service};
+use crate::delivery::now;
+use crate::engine::links::is_feed;
+use crate::store::Conn;
+use crate::store::documents::{Logged, NewDocument};
+use crate::store::shard::SLICES;
+use crate::{Document, ReadOptions};
+
+/// How long `?wait=true` waits.
+const LONGEST_WAIT: Duration = Duration::from_secs(60);
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Kind {
+    /// Only what the previous version did not give is news.
+    Version,
+    /// A version of which nothing is news.
+    Baseline,
+    /// All that it gives is news. With a key, it is accepted only once.
+    Event(Option<String>),
+}
+
+pub struct Accepted {
+    pub id: i64,
+    pub warnings: Vec<String>,
+}
+
+impl Service {
+    pub async fn publish(&self, name: &str, kind: Kind, bytes: Vec<u8>, charset: Option<String>) -> Result<Accepted> {
+        check_name(name)?;
+        let source = self.store.read().await?.source(name).await?;
+        let earlier = match (&source, &kind) {
+            (Some(source), Kind::Event(Some(key))) => self.store.read().await?.document_by_key(source.id, key).await?,
+            _ => None,
+        };
+        if earlier.is_none() {
+            self.check_room().await?;
+        }
+        let document =
+            self.read_document(bytes, charset, source.as_ref().is_some_and(|source| source.settings.strict)).await;
+        if let (Err(Error::Document(error)), Some(source)) = (&document, &source) {
+            let mut conn = self.store.write().await?;
+            conn.note_error(source.id, &format!("a document was refused at {error}"), now()).await?;
+            conn.commit().await?;
+        }
+        let document = document?;
+        let mut conn = self.store.write().await?;
+        let id = conn.take_ticks(1).await?;
+        if let Some(earlier) = log(&mut conn, id, name, &kind, &document).await? {
+            if conn.document_body(earlier.id).await?.is_some_and(|body| body != document.body()) {
+                return Err(Error::Invalid(format!(
+                    "this Idempotency-Key was used for a different document, {}",
+                    earlier.id
+                )));
+            }
+            return Ok(Accepted { id: earlier.id, warnings: earlier.warnings.0 });
+        }
+        conn.commit().await?;
+        self.document_logged();
+        Ok(Accepted { id, warnings: document.warnings().to_vec() })
+    }
+
+    /// What is accepted is never dropped, so when matching falls behind, no more is accepted.
+    pub(super) async fn check_room(&self) -> Result<()> {
+        let (waiting, limit) =
+            (self.store.read().await?.backlog(0..SLICES).await?.documents, self.settings.max_backlog);
+        if waiting >= limit {
+            return Err(Error::Busy(format!(
+                "{waiting} documents wait to be matched, which is the backlog limit of {limit}"
+            )));
+        }
+        Ok(())
+    }
+
+    pub(super) async fn read_document(
+        &self,
+        bytes: Vec<u8>,
+        charset: Option<String>,
+        strict: bool,
+    ) -> Result<Document> {
+        let options = ReadOptions { strict, charset, ..self.settings.reading.clone() };
+        let read = self
+            .compute(move || Document::read(bytes, &options).and_then(|document| document.check().map(|()| document)))
+            .await?;
+        Ok(read.inspect_err(|_| _ = self.metrics.documents_refused.inc())?)
+    }
+
+    pub(super) fn document_logged(&self) {
+        self.metrics.documents_accepted.inc();
+        self.signals.to_match.notify_one();
+        self.signals.to_announce.notify_one();
+    }
+
+    /// How many profiles had news from a document, once every shard has stored its results; `None` if that takes too long.
+    pub async fn await_results(&self, document: i64) -> Result<Option<i64>> {
+        let started = tokio::time::Instant::now();
+        loop {
+            let finished_here = self.signals.finished.notified();
+            let mut conn = self.store.read().await?;
+            if conn.is_finished(document).await? {
+                return Ok(Some(conn.item_count(document).await?));
+            } else if started.elapsed() > LONGEST_WAIT || self.stop.is_cancelled() {
+                return Ok(None);
+            }
+            drop(conn);
+            _ = tokio::time::timeout(
+                (started.elapsed() / 4).clamp(Duration::from_millis(10), Duration::from_millis(250)),
+                finished_here,
+            )
+            .await;
+        }
+    }
+}
+
+/// Logs a document under a tick that the transaction took, or gives the one that already has its key.
+pub(super) async fn log(
+    conn: &mut Conn,
+    id: i64,
+    name: &str,
+    kind: &Kind,
+    document: &Document,
+) -> Result<Option<Logged>> {
+    let source = conn.ensure_source(name, now()).await?;
+    let key = if let Kind::Event(key) = kind { key.as_deref() } else { None };
+    if let Some(key) = key
+        && let Some(earlier) = conn.document_by_key(source.id, key).await?
+    {
+        return Ok(Some(earlier));
+    }
+    let is_version = !matches!(kind, Kind::Event(_));
+    let new = NewDocument {
+        is_version,
+        is_baseline: *kind == Kind::Baseline,
+        remember: source
+            .settings
+            .remember
+            .unwrap_or_else(|| is_version && source.settings.url.is_some() && is_feed(document)),
+        idempotency_key: key,
+        warnings: document.warnings(),
+        body: document.body(),
+    };
+    conn.log_document(id, &source, &new, now()).await?;
+    Ok(None)
+}

@@ -1,0 +1,53 @@
+//! Fetches the documents that an index feed's new entries link to, and publishes each as an event.
+
+use super::Poll;
+use crate::delivery::now;
+use crate::profile::address::without_secrets;
+use crate::service::Result;
+use crate::service::ingest::{Kind, log};
+use crate::store::Conn;
+use crate::store::sources::PollState;
+
+/// In one turn. Any others wait for the next.
+const MOST_FETCHES: i64 = 500;
+/// A link gets one attempt a turn, and is given up after so many.
+const MOST_ATTEMPTS: i64 = 6;
+
+impl Poll {
+    pub(super) async fn follow_links(&self, state: &PollState) -> Result<()> {
+        let (id, name) = (self.source.id, &self.source.name);
+        let links = self.service.store.read().await?.unfetched_links(id, MOST_FETCHES).await?;
+        for link in links {
+            // A full backlog is no fault of the link's, and costs it no attempt.
+            self.service.check_room().await?;
+            let outcome = match self.fetcher.fetch(self.request(&link.url)).await {
+                Ok(reply) => self.accept(reply.body.unwrap_or_default(), reply.charset).await,
+                Err(failure) => Err(failure),
+            };
+            let wait = outcome.as_ref().err().and_then(|failure| failure.wait);
+            let save = async |conn: &mut Conn, tick: i64| {
+                match &outcome {
+                    Ok(document) => _ = log(conn, tick, name, &Kind::Event(None), document).await?,
+                    Err(failure) => {
+                        conn.note_error(
+                            id,
+                            &format!("the linked document {} failed: {}", without_secrets(&link.url), failure.cause),
+                            now(),
+                        )
+                        .await?
+                    }
+                }
+                if let Some(wait) = wait {
+                    conn.save_poll(id, state, Some(now() + wait)).await?;
+                }
+                let is_done =
+                    outcome.as_ref().err().is_none_or(|failure| failure.is_gone || link.attempts + 1 >= MOST_ATTEMPTS);
+                Ok(conn.note_link_attempt(id, &link.hash, is_done).await?)
+            };
+            if !self.leased(outcome.is_ok(), save).await? || wait.is_some() {
+                break;
+            }
+        }
+        Ok(())
+    }
+}

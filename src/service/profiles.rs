@@ -1,0 +1,213 @@
+//! Creating, changing and importing profiles.
+
+use foldhash::HashSet;
+
+use super::{Error, Result, Service};
+use crate::Profile;
+use crate::delivery::now;
+use crate::delivery::timing::next_digest;
+use crate::parallel::{cores, map_shares};
+use crate::profile::address::Address;
+use crate::profile::{self, Decoded};
+use crate::store::emails::{CONFIRMED, UNSUBSCRIBED};
+use crate::store::held::NEVER;
+use crate::store::profiles::{NewProfile, Routing, StoredProfile};
+use crate::store::{Conn, Json};
+
+/// A profile that was read and checked, and is not yet stored.
+pub struct Draft {
+    pub profile: Profile,
+    pub xml: String,
+    pub warnings: Vec<String>,
+}
+
+impl Service {
+    pub async fn draft(&self, bytes: Vec<u8>, charset: Option<String>) -> Result<Draft> {
+        let limits = self.settings.profile_limits;
+        let read = move || {
+            profile::decode(bytes, charset.as_deref())
+                .and_then(|decoded| Ok((Profile::parse_within(&decoded.text, limits)?, decoded)))
+        };
+        let (profile, Decoded { text, warnings }) = self.compute(read).await??;
+        self.check_targets(&profile)?;
+        Ok(Draft { profile, xml: text, warnings })
+    }
+
+    fn check_targets(&self, profile: &Profile) -> Result<()> {
+        profile.destinations.iter().try_for_each(|address| match address {
+            Address::Webhook(url) | Address::Ntfy { url, .. } => {
+                url::Url::parse(url).map_or(Ok(()), |url| self.check_target(&url))
+            }
+            _ => Ok(()),
+        })
+    }
+
+    /// What stands between a profile's results and its destinations. If it is being saved, this also asks new
+    /// addresses to confirm, and turns gone webhooks back on.
+    pub(super) async fn review_destinations(
+        &self,
+        conn: &mut Conn,
+        subscriber: i64,
+        addresses: &[Address],
+        is_saving: bool,
+    ) -> Result<Vec<String>> {
+        let mut warnings = Vec::new();
+        for address in addresses {
+            match address {
+                Address::Device(id)
+                    if conn.endpoints_of(&[subscriber]).await?.iter().all(|(_, own, _)| own.to_string() != *id) =>
+                {
+                    return Err(Error::Invalid(format!(
+                        "push:{id} is not one of your devices; GET /v1/devices lists them"
+                    )));
+                }
+                Address::Webhook(url) if is_saving => conn.enable_webhook(subscriber, url).await?,
+                Address::Email(email) if self.post.mailer.is_none() => {
+                    warnings.push(format!(
+                        "this service has no SMTP settings, so no email goes to {email}; results still reach the inbox"
+                    ));
+                }
+                Address::Email(email) => {
+                    let known = conn.emails_of(&[subscriber]).await?.into_iter().find(|known| known.address == *email);
+                    warnings.push(match known.as_ref().map(|known| &*known.state) {
+                        Some(CONFIRMED) => continue,
+                        Some(UNSUBSCRIBED) => format!("{email} has unsubscribed, and gets no email until it is confirmed again"),
+                        None if is_saving && self.ask_confirmation(conn, subscriber, email).await? => format!("a mail asks {email} to confirm; until then it gets no results"),
+                        None if is_saving => format!("{email} is not confirmed, and has had today's limit of confirmation mails; ask for another tomorrow"),
+                        _ => format!("{email} gets results only once it is confirmed"),
+                    });
+                }
+                _ => {}
+            }
+        }
+        Ok(warnings)
+    }
+
+    /// Gives the id, and adds to the draft's warnings.
+    pub async fn create_profile(&self, subscriber: i64, draft: &mut Draft) -> Result<i64> {
+        let mut conn = self.store.write().await?;
+        let new = NewProfile {
+            subscriber,
+            name: draft.profile.name().map(str::to_owned),
+            routing: Routing::of(&draft.profile, now()),
+            xml: draft.xml.clone(),
+        };
+        // This takes the clock's lock, so the count that follows cannot race with another creation.
+        let id = conn.add_profiles(&[new], now()).await?;
+        if conn.profile_count(Some(subscriber)).await? > self.settings.max_profiles {
+            return Err(Error::Limit(format!(
+                "a subscriber may have no more than the limit of {} profiles; delete one first",
+                self.settings.max_profiles
+            )));
+        }
+        draft
+            .warnings
+            .extend(self.review_destinations(&mut conn, subscriber, &draft.profile.destinations, true).await?);
+        conn.commit().await?;
+        self.wake_sender();
+        Ok(id)
+    }
+
+    pub async fn replace_profile(&self, id: i64, subscriber: i64, draft: &mut Draft) -> Result<()> {
+        let mut conn = self.store.write().await?;
+        revise(&mut conn, id, Some(subscriber), |stored| {
+            (stored.name, stored.problem) = (draft.profile.name().map(str::to_owned), None);
+            (stored.routing, stored.xml) = (Json(Routing::of(&draft.profile, stored.created)), draft.xml.clone());
+        })
+        .await?;
+        draft
+            .warnings
+            .extend(self.review_destinations(&mut conn, subscriber, &draft.profile.destinations, true).await?);
+        conn.commit().await?;
+        self.wake_sender();
+        Ok(())
+    }
+
+    /// `owner` is `None` for an admin.
+    pub async fn pause_profile(&self, id: i64, owner: Option<i64>, paused: bool) -> Result<StoredProfile> {
+        let mut conn = self.store.write().await?;
+        let stored = revise(&mut conn, id, owner, |stored| stored.paused = paused).await?;
+        conn.commit().await?;
+        Ok(stored)
+    }
+
+    pub async fn delete_profile(&self, id: i64, owner: Option<i64>) -> Result<()> {
+        let mut conn = self.store.write().await?;
+        conn.delete_profile(id, owner, now()).await?.then_some(()).ok_or(Error::NotFound("profile"))?;
+        Ok(conn.commit().await?)
+    }
+
+    /// Checks a batch of an import. An error comes with the index of the first profile at fault.
+    pub async fn check_import(
+        self: &std::sync::Arc<Self>,
+        batch: Vec<(i64, String)>,
+    ) -> Result<std::result::Result<Vec<NewProfile>, (usize, Error)>> {
+        let subscribers: Vec<_> = batch.iter().map(|(subscriber, _)| *subscriber).collect();
+        let known: HashSet<_> = self
+            .store
+            .read()
+            .await?
+            .subscribers_among(&subscribers)
+            .await?
+            .into_iter()
+            .map(|subscriber| subscriber.id)
+            .collect();
+        let (service, created) = (std::sync::Arc::clone(self), now());
+        let check = move |(subscriber, xml): &(i64, String)| {
+            if !known.contains(subscriber) {
+                return Err(Error::Invalid("there is no such subscriber".into()));
+            }
+            let xml = xml.trim_start_matches('\u{FEFF}');
+            let profile = Profile::parse_within(xml, service.settings.profile_limits)?;
+            service.check_targets(&profile)?;
+            Ok(NewProfile {
+                subscriber: *subscriber,
+                name: profile.name().map(str::to_owned),
+                routing: Routing::of(&profile, created),
+                xml: xml.to_owned(),
+            })
+        };
+        self.compute(move || {
+            let checked = map_shares(&batch, cores(), |share| share.iter().map(&check).collect::<Vec<_>>());
+            checked
+                .into_iter()
+                .flatten()
+                .enumerate()
+                .map(|(index, checked)| checked.map_err(|error| (index, error)))
+                .collect()
+        })
+        .await
+    }
+
+    /// Stores checked profiles, all or none, without the limit for one subscriber. Gives the first id; the others follow it.
+    pub async fn import(&self, profiles: &[NewProfile]) -> Result<i64> {
+        let (mut conn, mut first) = (self.store.write().await?, None);
+        for batch in profiles.chunks(4096) {
+            first.get_or_insert(conn.add_profiles(batch, now()).await?);
+        }
+        conn.commit().await?;
+        self.signals.to_match.notify_one();
+        Ok(first.unwrap_or(0))
+    }
+}
+
+async fn revise(
+    conn: &mut Conn,
+    id: i64,
+    owner: Option<i64>,
+    change: impl FnOnce(&mut StoredProfile),
+) -> Result<StoredProfile> {
+    let tick = conn.take_ticks(1).await?;
+    let mut stored = conn.profile(id, owner).await?.ok_or(Error::NotFound("profile"))?;
+    let before = (stored.paused, stored.routing.every.clone());
+    change(&mut stored);
+    stored.updated = now();
+    conn.revise_profile(&stored, tick).await?;
+    if before != (stored.paused, stored.routing.every.clone()) {
+        let hours = conn.subscriber(stored.subscriber).await?.map(|subscriber| subscriber.hours).unwrap_or_default();
+        let next = next_digest(&stored.routing, &hours, now());
+        conn.reschedule_profile(id, if stored.paused { NEVER } else { next.unwrap_or_else(now) }, next.is_some())
+            .await?;
+    }
+    Ok(stored)
+}

@@ -1,0 +1,250 @@
+//! Stores news: inbox items, and for each the outbox rows or the place in a digest.
+//!
+//! Rows are written in batches under unique keys, and a document is marked done with its last batch or after it.
+//! Only a newly inserted item makes deliveries, so a replay after a crash changes nothing.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use foldhash::{HashMap, HashSet};
+
+use super::{Result, Service, Settings};
+use crate::delivery::now;
+use crate::delivery::route::Devices;
+use crate::delivery::timing::{Brake, Timing, timing};
+use crate::store::documents::Logged;
+use crate::store::held::Held;
+use crate::store::inbox::{Content, ItemId, NewItem};
+use crate::store::outbox::{Cargo, NewDelivery};
+use crate::store::profiles::Recipient;
+use crate::store::{Conn, Json, Millis, ids};
+use crate::{Fragment, Matches};
+
+/// Results in one transaction. More would be stored sooner, and keep other writers waiting longer.
+const BATCH: usize = 2048;
+/// With `remember`, each fragment is a row too.
+const MOST_KEYS: usize = 20_000;
+
+struct Found {
+    document: Arc<Logged>,
+    revision: i64,
+    fragments: Arc<[Fragment]>,
+}
+
+/// A result that its profile is entitled to.
+struct Due<'a> {
+    id: ItemId,
+    document: &'a Logged,
+    recipient: &'a Recipient,
+    fragments: Arc<[Fragment]>,
+}
+
+struct Stored {
+    id: i64,
+    count: i64,
+    /// Keeps their address from being used again.
+    _fragments: Arc<[Fragment]>,
+}
+
+pub struct Recorder {
+    brake: Brake,
+    found: Vec<Found>,
+    keys: usize,
+    /// The documents all of whose results are in `found` or stored.
+    complete: Vec<i64>,
+    /// Contents already stored for the batch's documents, by the address of their fragments.
+    stored: HashMap<(i64, usize), Stored>,
+}
+
+impl Recorder {
+    pub fn new(settings: &Settings) -> Self {
+        Self {
+            brake: Brake::new(settings.flood_limit, settings.flood_window),
+            found: Vec::new(),
+            keys: 0,
+            complete: Vec::new(),
+            stored: HashMap::default(),
+        }
+    }
+
+    /// Forgets what a failed attempt left unwritten. Its documents are still waiting in the log.
+    pub fn discard(&mut self) {
+        (self.found, self.keys, self.complete, self.stored) = Default::default();
+    }
+
+    pub async fn record(&mut self, service: &Service, document: Logged, matches: &Matches) -> Result<()> {
+        report_stopped(service, &document, matches).await?;
+        let mut results: Vec<_> = matches
+            .shared_results()
+            .flat_map(|(revisions, fragments)| revisions.iter().map(move |&revision| (revision as i64, fragments)))
+            .collect();
+        // In the order of the keys, so that pages fill one after another and replicas lock in one order.
+        results.sort_unstable_by_key(|&(revision, _)| revision);
+        let document = Arc::new(document);
+        for (revision, fragments) in results {
+            if self.found.len() == BATCH || self.keys > MOST_KEYS {
+                self.flush(service).await?;
+            }
+            self.keys += if document.remember { fragments.len() } else { 0 };
+            self.found.push(Found { document: Arc::clone(&document), revision, fragments: Arc::clone(fragments) });
+        }
+        self.complete.push(document.id);
+        Ok(())
+    }
+
+    pub async fn flush(&mut self, service: &Service) -> Result<()> {
+        let (found, complete) = (std::mem::take(&mut self.found), std::mem::take(&mut self.complete));
+        if found.is_empty() && complete.is_empty() {
+            return Ok(());
+        }
+        let mut conn = service.store.write().await?;
+        let stored = if found.is_empty() { 0 } else { self.write(&mut conn, &service.settings, &found).await? };
+        if !complete.is_empty() {
+            conn.finish_documents(&complete, service.settings.shard.slices()).await?;
+        }
+        conn.commit().await?;
+        self.keys = 0;
+        self.stored.retain(|(document, _), _| !complete.contains(document));
+        service.metrics.results.inc_by(stored as u64);
+        service.metrics.documents_matched.inc_by(complete.len() as u64);
+        service.signals.to_send.notify_one();
+        service.signals.finished.notify_waiters();
+        Ok(())
+    }
+
+    /// Gives the number of new inbox items.
+    async fn write(&mut self, conn: &mut Conn, settings: &Settings, found: &[Found]) -> Result<usize> {
+        let recipients = conn.recipients(&found.iter().map(|found| found.revision).collect::<Vec<_>>()).await?;
+        let by_revision: HashMap<_, _> = recipients.iter().map(|recipient| (recipient.revision, recipient)).collect();
+        let mut due = Vec::with_capacity(found.len());
+        for Found { document, revision, fragments } in found {
+            if let Some(recipient) = by_revision.get(revision).filter(|recipient| recipient.sees(document.id)) {
+                due.push(Due {
+                    id: ItemId { document: document.id, profile: recipient.profile },
+                    document,
+                    recipient,
+                    fragments: Arc::clone(fragments),
+                });
+            }
+        }
+        drop_remembered(conn, &mut due).await?;
+
+        let now = now();
+        let mut contents = Vec::new();
+        let mut content_of = |due: &Due| {
+            let Stored { id, count, .. } =
+                self.stored.entry((due.id.document, due.fragments.as_ptr() as usize)).or_insert_with(|| {
+                    let content = limited(due, settings, now);
+                    let stored = Stored {
+                        id: content.id,
+                        count: content.fragments.len() as i64,
+                        _fragments: Arc::clone(&due.fragments),
+                    };
+                    contents.push(content);
+                    stored
+                });
+            (*id, *count)
+        };
+        let placed: Vec<_> = due.iter().map(|due| (due, content_of(due))).collect();
+        let items: Vec<_> = placed
+            .iter()
+            .map(|(due, (content, _))| NewItem { id: due.id, subscriber: due.recipient.subscriber, content: *content })
+            .collect();
+        let added: HashSet<_> = conn.add_items(&items).await?.into_iter().collect();
+        if added.len() < items.len() {
+            // A replay: what no new item refers to is not stored again.
+            let used: HashSet<_> =
+                items.iter().filter(|item| added.contains(&item.id)).map(|item| item.content).collect();
+            let unused: HashSet<_> =
+                contents.extract_if(.., |content| !used.contains(&content.id)).map(|content| content.id).collect();
+            self.stored.retain(|_, stored| !unused.contains(&stored.id));
+        }
+        conn.add_contents(&contents).await?;
+
+        let devices = Devices::load(conn, &recipients).await?;
+        let (mut deliveries, mut held) = (Vec::new(), Vec::new());
+        for (Due { id, recipient, .. }, (content, fragments)) in
+            placed.into_iter().filter(|(due, _)| added.contains(&due.id))
+        {
+            let (subscriber, destinations) = (recipient.subscriber, devices.destinations(recipient));
+            if destinations.is_empty() && recipient.routing.every.is_none() {
+                continue;
+            }
+            let hold = |due, scheduled| Held { item: *id, subscriber, content, fragments, due, scheduled };
+            let send = |(address, host)| NewDelivery {
+                subscriber,
+                address,
+                host,
+                cargo: Cargo::Item(*id, content),
+                urgent: recipient.routing.urgent,
+            };
+            match timing(subscriber, &recipient.routing, &recipient.hours, &mut self.brake, now) {
+                Timing::Now => deliveries.extend(destinations.into_iter().map(send)),
+                Timing::Scheduled(due) => held.push(hold(due, true)),
+                Timing::Folded(due) => held.push(hold(due, false)),
+            }
+        }
+        conn.hold(&held).await?;
+        conn.enqueue(&deliveries, now).await?;
+        Ok(added.len())
+    }
+}
+
+/// Takes out the keyed fragments that a remembering source has announced before.
+async fn drop_remembered(conn: &mut Conn, due: &mut Vec<Due<'_>>) -> Result<()> {
+    let key_of = |fragment: &Fragment| fragment.key().map(|key| format!("{key:032x}"));
+    let remembering = due.iter().filter(|due| due.document.remember);
+    let keys: Vec<_> =
+        remembering.flat_map(|due| due.fragments.iter().filter_map(key_of).map(|key| (due.id, key))).collect();
+    let fresh: HashSet<_> = conn.remember(&keys).await?.into_iter().collect();
+    if fresh.len() < keys.len() {
+        for due in due.iter_mut().filter(|due| due.document.remember) {
+            let is_fresh = |fragment: &&Fragment| {
+                key_of(fragment).is_none_or(|key| fresh.contains(&(due.id.document, due.id.profile, key)))
+            };
+            due.fragments = due.fragments.iter().filter(is_fresh).cloned().collect();
+        }
+        due.retain(|due| !due.fragments.is_empty());
+    }
+    Ok(())
+}
+
+/// The fragments that fit the limits for one item, in order, and how many do not.
+pub fn within_limits(fragments: &[Fragment], settings: &Settings) -> (Vec<String>, usize) {
+    let mut room = settings.max_news_bytes;
+    let fitting =
+        fragments.iter().filter(|fragment| room.checked_sub(fragment.as_str().len()).map(|left| room = left).is_some());
+    let kept: Vec<_> = fitting.take(settings.max_news).map(ToString::to_string).collect();
+    let omitted = fragments.len() - kept.len();
+    (kept, omitted)
+}
+
+fn limited(due: &Due, settings: &Settings, now: Millis) -> Content {
+    let (fragments, omitted) = within_limits(&due.fragments, settings);
+    Content {
+        id: ids::new_id(),
+        document: due.id.document,
+        source: due.document.source_name.clone(),
+        created: now,
+        omitted: omitted as i64,
+        fragments: Json(fragments),
+    }
+}
+
+async fn report_stopped(service: &Service, document: &Logged, matches: &Matches) -> Result<()> {
+    let mut by_reason = BTreeMap::<_, Vec<_>>::new();
+    matches.stopped().for_each(|(revision, reason)| by_reason.entry(reason).or_default().push(revision as i64));
+    for (reason, revisions) in by_reason {
+        let (source, accepted) = (&document.source_name, crate::store::timestamp(document.created));
+        let mut conn = service.store.write().await?;
+        conn.set_problem(
+            &revisions,
+            document.id,
+            &format!("on the document of \"{source}\" from {accepted:.0}, it was {reason}"),
+        )
+        .await?;
+        conn.commit().await?;
+        service.metrics.profiles_stopped.inc_by(revisions.len() as u64);
+    }
+    Ok(())
+}

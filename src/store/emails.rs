@@ -1,0 +1,55 @@
+//! Email addresses, each confirmed and unsubscribed for one subscriber.
+
+use super::{Conn, Millis, Result, args, ids};
+
+pub const PENDING: &str = "pending";
+pub const CONFIRMED: &str = "confirmed";
+pub const UNSUBSCRIBED: &str = "unsubscribed";
+
+#[derive(Clone, Debug, sqlx::FromRow)]
+pub struct Email {
+    pub subscriber: i64,
+    pub address: String,
+    pub state: String,
+    pub confirm_token: String,
+    pub unsubscribe_token: String,
+}
+
+impl Conn {
+    /// Leaves a known address as it is.
+    pub async fn add_email(&mut self, subscriber: i64, address: &str, state: &str) -> Result<()> {
+        self.insert(
+            "INSERT INTO emails",
+            vec![args![subscriber, address, state, ids::new_secret(), ids::new_secret()]],
+            "ON CONFLICT DO NOTHING",
+        )
+        .await
+    }
+
+    pub async fn emails_of(&mut self, subscribers: &[i64]) -> Result<Vec<Email>> {
+        self.all("SELECT * FROM emails WHERE subscriber = ANY($1) ORDER BY address", args![subscribers]).await
+    }
+
+    pub async fn email_to_confirm(&mut self, token: &str) -> Result<Option<Email>> {
+        self.optional("SELECT * FROM emails WHERE confirm_token = $1", args![token]).await
+    }
+
+    pub async fn email_to_unsubscribe(&mut self, token: &str) -> Result<Option<Email>> {
+        self.optional("SELECT * FROM emails WHERE unsubscribe_token = $1", args![token]).await
+    }
+
+    /// Unsubscribing voids the old confirmation link.
+    pub async fn set_email_state(&mut self, email: &Email, state: &str) -> Result<()> {
+        let token = if state == UNSUBSCRIBED { ids::new_secret() } else { email.confirm_token.clone() };
+        let sql = "UPDATE emails SET state = $3, confirm_token = $4 WHERE subscriber = $1 AND address = $2";
+        self.execute(sql, args![email.subscriber, &email.address, state, token]).await.map(drop)
+    }
+
+    /// Counts a request to confirm this address, from anyone, and gives how many there were in the current period.
+    pub async fn count_confirmation(&mut self, address: &str, now: Millis, period: Millis) -> Result<i64> {
+        let sql = "INSERT INTO confirmations VALUES ($1, $2, 1) ON CONFLICT (address_hash) DO UPDATE SET \
+                   count = CASE WHEN confirmations.since < $3 THEN 1 ELSE confirmations.count + 1 END, \
+                   since = CASE WHEN confirmations.since < $3 THEN $2 ELSE confirmations.since END RETURNING count";
+        self.number(sql, args![ids::hash(address), now, now - period]).await
+    }
+}

@@ -1,0 +1,37 @@
+//! The entries of index feeds whose documents are followed.
+
+use super::{Conn, Result, args, ids};
+
+#[derive(sqlx::FromRow)]
+pub struct Link {
+    pub hash: String,
+    pub url: String,
+    pub attempts: i64,
+}
+
+impl Conn {
+    /// Notes the links of a version, in the order to fetch them. Those of a baseline are never fetched.
+    pub async fn list_links(&mut self, source: i64, version: i64, urls: &[String], is_baseline: bool) -> Result<()> {
+        let rows =
+            urls.iter().map(|url| args![source, ids::hash(url), url, is_baseline, 0, ids::new_id(), version]).collect();
+        self.insert("INSERT INTO links", rows, "ON CONFLICT (source, hash) DO UPDATE SET listed = excluded.listed")
+            .await
+    }
+
+    pub async fn unfetched_links(&mut self, source: i64, limit: i64) -> Result<Vec<Link>> {
+        self.all(
+            "SELECT hash, url, attempts FROM links WHERE source = $1 AND NOT done ORDER BY attempts, place LIMIT $2",
+            args![source, limit],
+        )
+        .await
+    }
+
+    pub async fn note_link_attempt(&mut self, source: i64, hash: &str, done: bool) -> Result<()> {
+        self.execute(
+            "UPDATE links SET done = $3, attempts = attempts + 1 WHERE source = $1 AND hash = $2",
+            args![source, hash, done],
+        )
+        .await
+        .map(drop)
+    }
+}

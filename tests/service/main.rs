@@ -1,0 +1,28 @@
+//! The real binary, from outside. With `TIDINGS_TEST_DATABASE=postgres`, each test runs on a PostgreSQL server of its own.
+//! Those marked `ignore` need PostgreSQL and NATS installed.
+#![cfg(unix)]
+
+mod access;
+mod admin;
+mod backup;
+mod channels;
+mod cluster;
+mod command_line;
+mod crashes;
+mod email;
+mod news;
+mod polling;
+mod profiles;
+mod push;
+#[expect(dead_code, reason = "the benchmarks use the rest")]
+#[path = "../support/mod.rs"]
+mod support;
+mod timing;
+
+/// Each `<i>` of the source `s` as `<n>` and its content.
+const ITEMS: &str = r#"WHERE <i>$x</> IN "s" CONSTRUCT <n>$x</>"#;
+
+/// A document for [`ITEMS`].
+fn items(values: &str) -> String {
+    format!("<r>{}</r>", values.split_whitespace().map(|value| format!("<i>{value}</i>")).collect::<String>())
+}
