@@ -33,7 +33,7 @@ pub async fn run(service: Arc<Service>, bus: Option<Bus>) {
     };
     let started = Instant::now();
     while !recover("loading the profiles", pipeline.indexer.catch_up(&service).await.map(|()| true)).await {}
-    tracing::info!(profiles = service.engine.len(), seconds = started.elapsed().as_secs_f32(), shard = %service.settings.shard, "ready");
+    tracing::info!(profiles = service.engine.len(), ms = started.elapsed().as_millis(), shard = %service.settings.shard, "ready");
     if let Some(bus) = bus {
         return cluster::consume(pipeline, bus).await;
     }

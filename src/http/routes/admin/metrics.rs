@@ -45,8 +45,7 @@ fn register_each<T>(
     for (name, help, read) in gauges {
         let family = Family::<[(&str, String); 1], Gauge<f64, AtomicU64>>::default();
         for item in items {
-            // The encoder writes label values as they are.
-            family.get_or_create(&[(label, name_of(item).replace('\\', "\\\\").replace('"', "\\\""))]).set(read(item));
+            family.get_or_create(&[(label, name_of(item).to_owned())]).set(read(item));
         }
         registry.register(*name, *help, family);
     }

@@ -1,0 +1,92 @@
+// Pieces that the admin's pages share.
+
+import { fill, h } from "../lib/dom.js";
+import { action, dialog } from "../lib/widgets.js";
+import { api } from "./session.js";
+
+/** @import { Children } from "../lib/dom.js" */
+
+/**
+ * @param {string} title
+ * @param {Children} button
+ * @param {Children[]} content
+ */
+export function page(title, button, ...content) {
+  return h(
+    "div",
+    { class: "stack" },
+    h("header", { class: "row" }, h("h1", { class: "grow" }, title), button),
+    ...content,
+  );
+}
+
+/** @param {Children[]} cells */
+const tableRow = (cells) =>
+  h(
+    "tr",
+    {},
+    cells.map((cell) => h("td", {}, cell)),
+  );
+
+/**
+ * @param {string} label
+ * @param {string[]} headings An empty one stands over buttons.
+ * @param {Children[][]} rows
+ */
+export function table(label, headings, rows) {
+  const head = h(
+    "tr",
+    {},
+    headings.map((heading) => h("th", { scope: "col" }, heading || h("span", { class: "unseen" }, "Actions"))),
+  );
+  return h(
+    "div",
+    { class: "card scroll", role: "region", "aria-label": label, tabindex: 0 },
+    h("table", {}, h("thead", {}, head), h("tbody", {}, rows.map(tableRow))),
+  );
+}
+
+/**
+ * A list's first page as a table, with a button for the next.
+ * @template T
+ * @param {string} path
+ * @param {{label: string, headings: string[], row: (item: T) => Children[], none: HTMLElement}} shape
+ */
+export async function pagedTable(path, { label, headings, row, none }) {
+  const [element, foot] = [table(label, headings, []), h("div", { class: "stack" })];
+  /** @param {string} after */
+  const append = async (after) => {
+    const { items, next } = await api(
+      "GET",
+      `${path}${path.includes("?") ? "&" : "?"}limit=50&after=${encodeURIComponent(after)}`,
+    );
+    element.querySelector("tbody")?.append(...items.map((/** @type {T} */ item) => tableRow(row(item))));
+    fill(foot, next && action("Show more", () => append(next)));
+    return items.length;
+  };
+  return (await append("")) > 0 ? [element, foot] : [h("div", { class: "card" }, none)];
+}
+
+/** @param {Children[]} buttons */
+export function rowActions(...buttons) {
+  return h("div", { class: "actions" }, ...buttons);
+}
+
+/**
+ * A button that asks, and then deletes.
+ * @param {{verb: string, what: string, consequence: string, path: string}} deletion
+ * @param {() => Promise<void>} reload
+ */
+export function deleteButton({ verb, what, consequence, path }, reload) {
+  const ask = async () => {
+    if (
+      await dialog(`${verb} ${what}?`, h("p", {}, consequence), {
+        label: verb,
+        danger: true,
+        run: () => api("DELETE", path),
+      })
+    )
+      await reload();
+  };
+  return action(verb, ask, { class: "quiet danger", "aria-label": `${verb} ${what}` });
+}

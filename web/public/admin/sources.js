@@ -1,0 +1,155 @@
+// Sources: their health and settings, and publishing a file.
+
+import { ApiError } from "../lib/api.js";
+import { h } from "../lib/dom.js";
+import { counted, relative } from "../lib/format.js";
+import { healthBadge, healthText } from "../lib/health.js";
+import { replaceRoute } from "../lib/router.js";
+import { action, checkbox, dialog, empty, field, loading, notice, select } from "../lib/widgets.js";
+import { deleteButton, page, pagedTable, rowActions } from "./parts.js";
+import { api } from "./session.js";
+
+/** @import { SourceDetail } from "../../types.js" */
+
+const reload = async () => replaceRoute("#/sources");
+
+/** @param {string} text Lines of `Name: value`. */
+function parseHeaders(text) {
+  const lines = text.split("\n").filter((line) => line.trim());
+  const pairs = lines.map((line) => line.match(/^\s*([^:\s]+)\s*:\s*(.*?)\s*$/)?.slice(1));
+  if (pairs.includes(undefined)) throw new Error("Write each header as “Name: value”.");
+  return Object.fromEntries(/** @type {string[][]} */ (pairs));
+}
+
+/** @param {SourceDetail} [source] */
+async function edit(source) {
+  const name = h("input", { required: true, value: source?.name, readonly: Boolean(source) });
+  const title = h("input", { value: source?.title });
+  const url = h("input", { type: "url", value: source?.url });
+  const seconds = h("input", { type: "number", min: 1, value: source?.poll_seconds ?? 300 });
+  const headers = h(
+    "textarea",
+    { rows: 2, class: "code" },
+    Object.entries(source?.headers ?? {})
+      .map((pair) => pair.join(": "))
+      .join("\n"),
+  );
+  const remember = select(
+    [
+      ["null", "For polled RSS and Atom"],
+      ["true", "Always"],
+      ["false", "Never"],
+    ],
+    String(source?.remember ?? null),
+  );
+  const flags = { strict: source?.strict ?? false, follow_links: source?.follow_links ?? false };
+  const run = async () => {
+    const path = `/v1/admin/sources/${encodeURIComponent(name.value.trim())}`;
+    if (!source && (await api("GET", path).catch(() => null)))
+      throw new Error("There is a source of that name already.");
+    const polling = url.value
+      ? { url: url.value, poll_seconds: Number(seconds.value), headers: parseHeaders(headers.value) }
+      : {};
+    await api("PUT", path, { title: title.value || null, remember: JSON.parse(remember.value), ...flags, ...polling });
+  };
+  const fields = [
+    h(
+      "div",
+      { class: "pair" },
+      field("Name", name, 'Profiles say IN "name".'),
+      field("Title", title, "What subscribers see."),
+    ),
+    field("URL to poll", url, "Leave it empty if publishers send the documents."),
+    h("div", { class: "pair" }, field("Poll every (seconds)", seconds), field("Remember keyed items", remember)),
+    field("Request headers", headers),
+    checkbox(
+      "Follow links",
+      flags.follow_links,
+      (isOn) => (flags.follow_links = isOn),
+      "Publish each new entry’s document as an event.",
+    ),
+    checkbox(
+      "Strict",
+      flags.strict,
+      (isOn) => (flags.strict = isOn),
+      "Refuse what is not well-formed, without repairs.",
+    ),
+  ];
+  if (await dialog(source ? `Edit ${source.name}` : "Add a source", fields, { label: "Save", run })) await reload();
+}
+
+/** @param {SourceDetail} source */
+async function publish({ name }) {
+  const file = h("input", { type: "file", required: true });
+  const kind = select(
+    [
+      ["version", "A new version: only what changed is news"],
+      ["event", "An event: all of it is news"],
+    ],
+    "version",
+  );
+  /** @type {{matched?: number, warnings: string[]}} */
+  let outcome = { warnings: [] };
+  const run = async () => {
+    const [method, route] = kind.value === "event" ? ["POST", "documents"] : ["PUT", "document"];
+    outcome = await api(method, `/v1/sources/${encodeURIComponent(name)}/${route}?wait=true`, file.files?.[0]).catch(
+      (error) => {
+        throw error instanceof ApiError && error.line
+          ? new Error(`Line ${error.line}, column ${error.column}: ${error.message}`)
+          : error;
+      },
+    );
+  };
+  if (
+    await dialog(`Publish to ${name}`, [field("XML file", file), field("Publish as", kind)], { label: "Publish", run })
+  ) {
+    const summary =
+      outcome.matched === undefined
+        ? "It is stored, and waits to be matched."
+        : `${counted(outcome.matched, "profile")} had news.`;
+    await dialog("Published", [h("p", {}, summary), ...outcome.warnings.map((warning) => notice("warn", warning))]);
+  }
+  await reload();
+}
+
+/** @param {SourceDetail} source */
+function row(source) {
+  const { name, title, url, next_poll, health } = source;
+  const polling = url
+    ? [h("code", {}, url), h("p", { class: "soft" }, next_poll ? `Next ${relative(next_poll)}` : "Stopped")]
+    : "By publishers";
+  const repairs =
+    health.repairs.length > 0 &&
+    h(
+      "details",
+      {},
+      h("summary", {}, counted(health.repairs.length, "repair")),
+      health.repairs.map((repair) => h("p", { class: "soft" }, repair)),
+    );
+  const consequence = "Its settings and its current version go. Profiles that name it stay.";
+  return [
+    [h("strong", {}, title), h("p", { class: "soft code" }, name)],
+    [healthBadge(source), h("p", { class: "soft" }, healthText(source)), repairs],
+    polling,
+    rowActions(
+      action("Publish", () => publish(source), { class: "quiet", "aria-label": `Publish a file to ${name}` }),
+      action("Edit", () => edit(source), { class: "quiet", "aria-label": `Edit ${name}` }),
+      deleteButton(
+        { verb: "Delete", what: name, consequence, path: `/v1/admin/sources/${encodeURIComponent(name)}` },
+        reload,
+      ),
+    ),
+  ];
+}
+
+export function sources() {
+  const none = empty("inbox", "No sources", "Add a feed to poll, or a source that publishers send to.");
+  const list = loading(() =>
+    pagedTable("/v1/admin/sources", { label: "Sources", headings: ["Source", "Health", "Arrives", ""], row, none }),
+  );
+  return page(
+    "Sources",
+    action("Add a source", () => edit(), { class: "primary" }),
+    list,
+  );
+}

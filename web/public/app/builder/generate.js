@@ -1,0 +1,206 @@
+// Writes the profile that a form stands for, and finds the form in such a profile again.
+
+import { isComplete } from "./form.js";
+
+/** @import { Condition, Every, Form } from "./form.js" */
+
+/**
+ * One element of the pattern.
+ * @typedef {object} Node
+ * @property {boolean} isRequired
+ * @property {string | null} content
+ * @property {{name: string, variable: string, mayBeMissing: boolean}[]} attributes
+ * @property {Map<string, Node>} children
+ */
+
+const FORM_COMMENT = /\n<!-- tidings-form (.*) -->\s*$/;
+
+/** @returns {Node} */
+const newNode = () => ({ isRequired: false, content: null, attributes: [], children: new Map() });
+
+/** @param {string} text */
+const oneLine = (text) => text.replace(/\p{Cc}/gu, " ").trim();
+/** @param {string} text */
+const quoted = (text) => `"${oneLine(text).replace(/["\\]/g, "\\$&")}"`;
+/** @param {string} text */
+const escaped = (text) => oneLine(text).replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll('"', "&quot;");
+/** @param {string} text */
+const number = (text) => String(Number(text));
+/** @param {string} step */
+const localName = (step) => step.replace(/^.*[:@]/, "");
+
+/**
+ * Fields under one element share its pattern, so that an alert's event and area come from the same `info`.
+ * @param {Form} form
+ * @param {Condition[]} conditions
+ */
+function patternTree(form, conditions) {
+  const [parent, record] = [newNode(), newNode()];
+  const name = form.record.at(-1) ?? "";
+  parent.children.set(name, record);
+  parent.isRequired = record.isRequired = true;
+  /** @type {Map<string, string>} */
+  const variables = new Map();
+  const tested = conditions.map((condition) => condition.field);
+  for (const id of new Set([...form.show, ...tested, ...(form.key ? [form.key] : [])])) {
+    const stem = `$${nameOf(id, name).replace(/[^A-Za-z0-9_]/g, "_")}`;
+    const variable = [...variables.values()].includes(stem) ? `${stem}_${variables.size}` : stem;
+    variables.set(id, variable);
+    let node = record;
+    for (const step of id.split("/").filter((step) => step !== "." && !step.startsWith("@"))) {
+      if (step !== ".." && !node.children.has(step)) node.children.set(step, newNode());
+      node = node.children.get(step) ?? parent;
+      node.isRequired ||= tested.includes(id);
+    }
+    const attribute = id.match(/@([^/]+)$/)?.[1];
+    const mayBeMissing = !tested.includes(id) && (form.optional.includes(id) || id === form.key);
+    if (attribute) node.attributes.push({ name: attribute, variable, mayBeMissing });
+    else node.content = variable;
+  }
+  const top = form.hasParent ? pattern(form.record.at(-2) ?? "", parent, "  ") : pattern(name, record, "  ");
+  return { top, variables };
+}
+
+/**
+ * What a field is called in variables and in the result.
+ * @param {string} id
+ * @param {string} record
+ */
+function nameOf(id, record) {
+  return id === "."
+    ? localName(record)
+    : localName(
+        id
+          .replace(/\/@(href|term)$/, "")
+          .split("/")
+          .pop() ?? id,
+      );
+}
+
+/**
+ * @param {string} name
+ * @param {Node} node
+ * @param {string} indent
+ * @returns {string}
+ */
+function pattern(name, node, indent) {
+  const isAlone = !node.isRequired && !node.content && node.children.size === 0 && node.attributes.length === 1;
+  const inline = node.attributes.filter((attribute) => isAlone || !attribute.mayBeMissing);
+  // `self?` can match with zero steps, so it reads an attribute of its parent that may be missing.
+  const children = [
+    ...node.attributes
+      .filter((attribute) => !inline.includes(attribute))
+      .map(({ name, variable }) => `OPTIONAL <self? ${name}=${variable}/>`),
+    ...[...node.children].map(
+      ([name, child]) => (child.isRequired ? "" : "OPTIONAL ") + pattern(name, child, `${indent}  `),
+    ),
+  ];
+  const start = `<${name.includes(".") ? quoted(name) : name}${inline.map(({ name, variable }) => ` ${name}=${variable}`).join("")}`;
+  if (children.length === 0) return node.content ? `${start}>${node.content}</>` : `${start}/>`;
+  const inside = children.map((child) => `\n${indent}  ${child}`).join("");
+  return `${start}>${inside}\n${indent}</>${node.content ? ` CONTENT_AS ${node.content}` : ""}`;
+}
+
+/**
+ * @param {Condition} condition
+ * @param {string | undefined} variable
+ */
+function conditionText({ test, type, values }, variable) {
+  const [value, longitude, kilometres] = values;
+  const amount = type === "comma_number" ? `number(${variable}, ",")` : variable;
+  const texts = {
+    is: () => `${variable} = ${quoted(value)}`,
+    oneOf: () => `${variable} IN {${values.map(quoted).join(", ")}}`,
+    words: () => `has_words(${variable}, ${quoted(value)})`,
+    contains: () => `contains(lower(${variable}), ${quoted(value.toLowerCase())})`,
+    above: () => `${amount} > ${number(value)}`,
+    below: () => `${amount} < ${number(value)}`,
+    after: () => `date(${variable}) >= date(${quoted(`${value}T23:59:59Z`)})`,
+    before: () => `date(${variable}) < date(${quoted(value)})`,
+    near: () => `distance_km(${variable}, ${number(value)}, ${number(longitude)}) <= ${number(kilometres)}`,
+    covers: () => `covers(${variable}, ${number(value)}, ${number(longitude)})`,
+  };
+  return texts[test]();
+}
+
+/** @param {Form} form */
+function query(form) {
+  const conditions = form.conditions.filter(isComplete);
+  const { top, variables } = patternTree(form, conditions);
+  const record = localName(form.record.at(-1) ?? "");
+  const fields = form.show.map((id) => `\n    <${nameOf(id, record)}>{${variables.get(id)}}</>`).join("");
+  const items = [
+    `WHERE ${top} IN ${quoted(form.source)}`,
+    ...conditions.map((condition) => conditionText(condition, variables.get(condition.field))),
+  ];
+  return [
+    items.join(",\n  "),
+    ...(form.key ? [`KEY ${variables.get(form.key)}`] : []),
+    `CONSTRUCT <${record}>${fields}\n  </>`,
+  ].join("\n  ");
+}
+
+/** @param {Every} every */
+function schedule({ size, unit, at, weekday, day }) {
+  const on = { week: weekday, month: day }[unit];
+  const parts = { PeriodSize: size, PeriodType: unit, At: ["minute", "hour"].includes(unit) ? "" : at, On: on };
+  return `<Every>${Object.entries(parts)
+    .map(([name, value]) => (value ? `\n    <${name}>${escaped(value)}</${name}>` : ""))
+    .join("")}\n  </Every>`;
+}
+
+/** @param {Form["to"]} to */
+export function addresses({ push, email, webhook, ntfy, token }) {
+  const plain = [push, email, webhook].flatMap((address) =>
+    address?.trim() ? [`<address>${escaped(address)}</address>`] : [],
+  );
+  const credentials = token.trim() ? ` token="${escaped(token)}"` : "";
+  return ntfy?.trim() ? [...plain, `<address${credentials}>ntfy:${escaped(ntfy)}</address>`] : plain;
+}
+
+/**
+ * The profile, as an expert would see it. Conditions that are not filled in yet are left out.
+ * @param {Form} form
+ */
+export function profileOf(form) {
+  const to = addresses(form.to).map((address) => `\n    ${address}`);
+  const mode = [
+    form.every && schedule(form.every),
+    form.urgent && "<Urgent/>",
+    to.length > 0 && `<PushTo>${to.join("")}\n  </PushTo>`,
+  ];
+  return `<Profile name="${escaped(form.name)}">
+<XML-QL><![CDATA[
+  ${query(form).replaceAll("]]>", "]]]]><![CDATA[>")}
+]]></XML-QL>
+<PushMode>${mode.map((part) => (part ? `\n  ${part}` : "")).join("")}
+</PushMode>
+</Profile>`;
+}
+
+/**
+ * The profile with its form in a closing comment, which is how it reopens in the form.
+ * @param {Form} form
+ */
+export function storedProfileOf(form) {
+  return `${profileOf(form)}\n<!-- tidings-form ${JSON.stringify(form).replaceAll("--", "-\\u002d")} -->`;
+}
+
+/**
+ * The form that made a profile, unless the profile was edited by hand since.
+ * @param {string} xml
+ * @returns {Form | null}
+ */
+export function formOf(xml) {
+  try {
+    const form = JSON.parse(xml.match(FORM_COMMENT)?.[1] ?? "");
+    return profileOf(form) === withoutForm(xml) ? form : null;
+  } catch {
+    return null;
+  }
+}
+
+/** @param {string} xml */
+export function withoutForm(xml) {
+  return xml.replace(FORM_COMMENT, "");
+}

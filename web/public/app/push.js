@@ -1,0 +1,76 @@
+// This device's push subscription.
+
+import { ApiError } from "../lib/api.js";
+import { api, keep, recall } from "./session.js";
+
+/** @typedef {"insecure" | "install" | "unsupported" | "denied" | "off" | "on"} PushState */
+
+export function registerWorker() {
+  const types = /** @type {any} */ (globalThis).trustedTypes;
+  const url = types?.createPolicy("worker", { createScriptURL: () => "/sw.js" }).createScriptURL("") ?? "/sw.js";
+  // The app works without it, but for pushes and for use offline.
+  navigator.serviceWorker?.register(url).catch(() => {});
+}
+
+/** On iOS, only an app on the Home Screen may have pushes. */
+export function needsInstalling() {
+  const isIos =
+    /iPhone|iPad/.test(navigator.userAgent) || (/Mac/.test(navigator.userAgent) && navigator.maxTouchPoints > 1);
+  return isIos && !matchMedia("(display-mode: standalone)").matches;
+}
+
+/** @returns {PushState} */
+export function pushState() {
+  if (!isSecureContext) return "insecure";
+  if (needsInstalling()) return "install";
+  if (!("PushManager" in window && "Notification" in window && navigator.serviceWorker)) return "unsupported";
+  if (Notification.permission === "denied") return "denied";
+  return Notification.permission === "granted" && recall("device") ? "on" : "off";
+}
+
+/** It must be called straight from a tap. */
+export async function turnOn() {
+  if ((await Notification.requestPermission()) === "granted") await subscribe();
+}
+
+/** Browsers replace subscriptions without always telling the worker, so each start sends the current one. */
+export async function renewIfOn() {
+  if (pushState() === "on") await subscribe();
+}
+
+export async function turnOff() {
+  const device = recall("device");
+  if (device) await api("DELETE", `/v1/devices/${device}`).catch(unlessMissing);
+  keep("device", null);
+  await globalThis.caches?.delete("device");
+  await (await (await navigator.serviceWorker?.getRegistration())?.pushManager?.getSubscription())?.unsubscribe();
+}
+
+/** @param {unknown} error */
+function unlessMissing(error) {
+  if (!(error instanceof ApiError && error.status === 404)) throw error;
+}
+
+async function subscribe() {
+  const [{ key }, { pushManager }] = await Promise.all([api("GET", "/v1/vapid-key"), navigator.serviceWorker.ready]);
+  const options = { userVisibleOnly: true, applicationServerKey: key };
+  const subscription = await pushManager.subscribe(options).catch(async (error) => {
+    if (error.name !== "InvalidStateError") throw new Error(`This browser's push service refused: ${error.message}`);
+    // The old subscription is bound to another installation's key.
+    await (await pushManager.getSubscription())?.unsubscribe();
+    return pushManager.subscribe(options);
+  });
+  const body = { ...subscription.toJSON(), label: deviceLabel() };
+  const known = recall("device");
+  const renewed = known && (await api("PUT", `/v1/devices/${known}`, body).catch(unlessMissing));
+  const { id } = renewed || (await api("POST", "/v1/devices", body));
+  keep("device", id);
+  await (await caches.open("device")).put("/device", Response.json({ token: recall("token"), device: id, key }));
+}
+
+export function deviceLabel() {
+  /** @param {string[]} names */
+  const first = (names) => names.find((name) => navigator.userAgent.includes(name));
+  const browser = first(["Firefox", "Edg", "Chrome", "Safari"])?.replace("Edg", "Edge") ?? "A browser";
+  return [browser, first(["iPhone", "iPad", "Android", "Windows", "Mac", "Linux"])].filter(Boolean).join(" on ");
+}

@@ -1,0 +1,100 @@
+// The service worker: keeps the app's files for use offline, shows pushes, and renews the subscription.
+
+// The server writes the version and the list of files into this line.
+const BUILD = { version: "", files: ["/"] };
+
+const worker = /** @type {ServiceWorkerGlobalScope} */ (/** @type {unknown} */ (self));
+const SHELL = `shell-${BUILD.version}`;
+const SLOW_NETWORK_MS = 2500;
+
+worker.addEventListener("install", (event) => {
+  event.waitUntil(caches.open(SHELL).then((cache) => cache.addAll(BUILD.files).then(() => worker.skipWaiting())));
+});
+
+worker.addEventListener("activate", (event) => event.waitUntil(dropOldShells().then(() => worker.clients.claim())));
+
+async function dropOldShells() {
+  const old = (await caches.keys()).filter((name) => name.startsWith("shell-") && name !== SHELL);
+  await Promise.all(old.map((name) => caches.delete(name)));
+}
+
+worker.addEventListener("fetch", (event) => {
+  const url = new URL(event.request.url);
+  if (event.request.method === "GET" && url.origin === worker.location.origin && BUILD.files.includes(url.pathname)) {
+    event.respondWith(freshOrKept(event.request, url.pathname));
+  }
+});
+
+let slowUntil = 0;
+
+/**
+ * The network comes first, so that files never lag behind the API. Once it fails or dawdles, the kept files serve.
+ * @param {Request} request
+ * @param {string} path
+ */
+async function freshOrKept(request, path) {
+  const kept = await caches.match(path, { cacheName: SHELL, ignoreVary: true });
+  if (!kept) return fetch(request);
+  if (Date.now() < slowUntil) return kept;
+  /** @type {Promise<null>} */
+  const tooSlow = new Promise((resolve) => setTimeout(resolve, SLOW_NETWORK_MS, null));
+  const fresh = await Promise.race([fetch(request).catch(() => null), tooSlow]);
+  if (fresh?.ok) return fresh;
+  slowUntil = Date.now() + 10_000;
+  return kept;
+}
+
+worker.addEventListener("push", (event) => event.waitUntil(show(event.data)));
+
+/**
+ * Every push shows a notification, even one that cannot be read: Safari revokes the permission otherwise.
+ * @param {PushMessageData | null} data
+ */
+async function show(data) {
+  /** @type {{title?: string, body?: string, tag?: string, navigate?: string}} */
+  let notification = {};
+  try {
+    notification = data?.json().notification ?? {};
+  } catch {
+    // The words below stand in for it.
+  }
+  await worker.registration.showNotification(notification.title || "Tidings", {
+    body: notification.body ?? "There is news in your inbox.",
+    tag: notification.tag,
+    icon: "/icons/icon-192.png",
+    badge: "/icons/badge-96.png",
+    data: { navigate: notification.navigate },
+  });
+  for (const client of await worker.clients.matchAll()) client.postMessage({ news: true });
+}
+
+worker.addEventListener("notificationclick", (event) => {
+  event.notification.close();
+  const [, route = "/inbox"] = String(event.notification.data?.navigate).split("#");
+  event.waitUntil(open(`#${route}`));
+});
+
+/** @param {string} route */
+async function open(route) {
+  const windows = await worker.clients.matchAll({ type: "window" });
+  const app = windows.find((client) => new URL(client.url).pathname === "/");
+  app?.postMessage({ route });
+  await (app ? app.focus() : worker.clients.openWindow(`/${route}`));
+}
+
+worker.addEventListener("pushsubscriptionchange", (event) => event.waitUntil(renew()));
+
+/** The page leaves what this needs in a cache, since a worker cannot read its storage. */
+async function renew() {
+  const kept = await caches.match("/device", { cacheName: "device" });
+  if (!kept) return;
+  const { token, device, key } = await kept.json();
+  const subscription = await worker.registration.pushManager.subscribe({
+    userVisibleOnly: true,
+    applicationServerKey: key,
+  });
+  const request = { headers: { authorization: `Bearer ${token}` }, body: JSON.stringify(subscription) };
+  const renewed = await fetch(`/v1/devices/${device}`, { ...request, method: "PUT" });
+  // The service drops a device as soon as its old endpoint is gone.
+  if (renewed.status === 404) await fetch("/v1/devices", { ...request, method: "POST" });
+}

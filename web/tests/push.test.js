@@ -1,0 +1,132 @@
+import assert from "node:assert/strict";
+import { after, test } from "node:test";
+import {
+  assertAccessible,
+  button,
+  eventually,
+  launchBrowser,
+  openPage,
+  sample,
+  startPushService,
+  startService,
+} from "./harness.js";
+
+// A name that leads to loopback, and that the browser does not take for a secure one.
+const browser = await launchBrowser(["--host-resolver-rules=MAP tidings.test 127.0.0.1", "--no-proxy-server"]);
+after(() => browser.close());
+
+/** Subscribing for real needs the browser vendor's service, so that one call is replaced. */
+function stubSubscribe(subscription) {
+  PushManager.prototype.subscribe = async () => ({ toJSON: () => subscription });
+}
+
+async function openSettings(t, service, options, url = service.url) {
+  const { token } = await service.call("POST", "/v1/admin/subscribers");
+  const page = await openPage(t, browser, `${url}/#/join/${token}`, options);
+  await page.getByRole("link", { name: "Settings" }).click();
+  return { page, token };
+}
+
+test("notifications are turned on by a tap, tested, and renewed", async (t) => {
+  const [service, peer] = [await startService(t), await startPushService(t)];
+  const before = (page) => page.addInitScript(stubSubscribe, peer.subscription("/first"));
+  const { page, token } = await openSettings(t, service, { permissions: ["notifications"], before });
+  await button(page, "Turn on notifications").click();
+  await button(page, "Send a test").click();
+  await page.getByText("The test is on its way").waitFor();
+  assert.deepEqual(peer.paths, ["/first"]);
+  peer.status = 403;
+  await button(page, "Send a test").click();
+  await page.getByText("did not take the test: HTTP 403").waitFor();
+
+  const devices = async () => (await service.call("GET", "/v1/devices", undefined, token)).items;
+  const [{ id }] = await devices();
+  const renewedTo = (path) =>
+    eventually(
+      async () =>
+        (await devices()).map((device) => device.id + device.endpoint).join() === id + peer.subscription(path).endpoint,
+    );
+  const [worker] = page.context().serviceWorkers();
+  await worker.evaluate(stubSubscribe, peer.subscription("/told"));
+  await worker.evaluate(() => dispatchEvent(Object.assign(new Event("pushsubscriptionchange"), { waitUntil() {} })));
+  await renewedTo("/told");
+  await page.addInitScript(stubSubscribe, peer.subscription("/noticed"));
+  await page.reload();
+  await renewedTo("/noticed");
+  await button(page, "Turn off").click();
+  await eventually(async () => (await devices()).length === 0);
+});
+
+test("a push handed to the service worker shows a notification, and a tap opens its item", async (t) => {
+  const service = await startService(t);
+  const { page, token } = await openSettings(t, service, { permissions: ["notifications"] });
+  await service.call("POST", "/v1/profiles", "<Profile name='Floods'><XPath>//headline</XPath></Profile>", token);
+  await service.event("alerts", sample("alert"));
+  const [item] = (await service.call("GET", "/v1/inbox", undefined, token)).items;
+  await eventually(() => page.evaluate(() => Boolean(navigator.serviceWorker.controller)));
+
+  const devtools = await page.context().newCDPSession(page);
+  let registrationId;
+  devtools.on(
+    "ServiceWorker.workerRegistrationUpdated",
+    ({ registrations }) => (registrationId ??= registrations[0]?.registrationId),
+  );
+  await devtools.send("ServiceWorker.enable");
+  await eventually(() => registrationId);
+  const shownAfter = async (data, count) => {
+    await page.evaluate(() => {
+      globalThis.isShown = false;
+      navigator.serviceWorker.addEventListener("message", () => (globalThis.isShown = true), { once: true });
+    });
+    await devtools.send("ServiceWorker.deliverPushMessage", { origin: service.url, registrationId, data });
+    // Listing notifications while one is being shown can drop it.
+    await eventually(() => page.evaluate(() => globalThis.isShown));
+    const list = async () =>
+      (await (await navigator.serviceWorker.ready).getNotifications())
+        .map(({ title, body }) => `${title}: ${body}`)
+        .sort();
+    return eventually(() => page.evaluate(list).then((shown) => shown.length === count && shown));
+  };
+  const notification = {
+    title: "Floods",
+    body: "River rising",
+    tag: "7",
+    navigate: `https://public.example/#/inbox/${item.id}`,
+  };
+  assert.deepEqual(await shownAfter(JSON.stringify({ web_push: 8030, notification }), 1), ["Floods: River rising"]);
+  assert.deepEqual(await shownAfter("not JSON", 2), ["Floods: River rising", "Tidings: There is news in your inbox."]);
+
+  await page
+    .context()
+    .serviceWorkers()[0]
+    .evaluate(async () => {
+      const [notification] = await self.registration.getNotifications({ tag: "7" });
+      // Only a real tap may move the focus, so that step's refusal is ignored.
+      dispatchEvent(
+        Object.assign(new Event("notificationclick"), { notification, waitUntil: (work) => work.catch(() => {}) }),
+      );
+    });
+  await page.getByText("From alerts").waitFor();
+  assert.equal(new URL(page.url()).hash, `#/inbox/${item.id}`);
+});
+
+test("it says what to do on iOS, when permission is denied, and without HTTPS", async (t) => {
+  const service = await startService(t);
+  const deny = (page) =>
+    page.addInitScript(() => Object.defineProperty(Notification, "permission", { get: () => "denied" }));
+  const cases = [
+    [
+      { userAgent: "Mozilla/5.0 (iPhone; CPU iPhone OS 18_4 like Mac OS X) Safari/604.1" },
+      service.url,
+      "Add to Home Screen",
+    ],
+    [{ before: deny }, service.url, "Notifications are blocked"],
+    [{}, service.url.replace("127.0.0.1", "tidings.test"), "not on HTTPS"],
+  ];
+  for (const [options, url, advice] of cases) {
+    const { page } = await openSettings(t, service, options, url);
+    await page.getByText(advice).waitFor();
+    assert.equal(await button(page, "Turn on notifications").count(), 0);
+    await assertAccessible(page);
+  }
+});
