@@ -9,7 +9,7 @@ use crate::engine::links::is_feed;
 use crate::store::Conn;
 use crate::store::documents::{Logged, NewDocument};
 use crate::store::shard::SLICES;
-use crate::{Document, ReadOptions};
+use crate::{Document, DocumentError, ReadOptions};
 
 /// How long `?wait=true` waits.
 const LONGEST_WAIT: Duration = Duration::from_secs(60);
@@ -44,7 +44,7 @@ impl Service {
             self.read_document(bytes, charset, source.as_ref().is_some_and(|source| source.settings.strict)).await;
         if let (Err(Error::Document(error)), Some(source)) = (&document, &source) {
             let mut conn = self.store.write().await?;
-            conn.note_error(source.id, &format!("a document was refused at {error}"), now()).await?;
+            conn.note_error(source.id, &refusal(error), now()).await?;
             conn.commit().await?;
         }
         let document = document?;
@@ -145,4 +145,9 @@ pub(super) async fn log(
     };
     conn.log_document(id, &source, &new, now()).await?;
     Ok(None)
+}
+
+/// How a source's health puts it.
+pub(super) fn refusal(error: &DocumentError) -> String {
+    format!("a document was refused at line {}, column {}: {}", error.line, error.column, error.message)
 }

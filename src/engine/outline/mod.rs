@@ -17,7 +17,7 @@ const DEEPEST_FIELD: usize = 7;
 
 #[derive(Serialize, utoipa::ToSchema)]
 pub struct Outline {
-    /// `rss`, `atom`, `cap` or `xml`.
+    /// `rss`, `atom`, `cap`, `siri`, `datex`, `quakeml` or `xml`.
     pub format: &'static str,
     /// How many documents it was learnt from.
     pub documents: usize,
@@ -92,9 +92,10 @@ pub fn outline<'d>(documents: impl IntoIterator<Item = &'d Document>) -> Outline
 
 fn is_record(survey: &Survey, id: PathId, format: &str) -> bool {
     let path = &survey.paths[id];
-    let is_known = defaults::is_known_record(survey, id, format);
-    // In a format that we know, the other repeating elements are details, not records.
-    is_known || (!path.is_attribute && (path.parent == 0 || (path.repeats && format == "xml")))
+    let is_known = defaults::known(survey, id, format).is_some();
+    // In feeds and alerts, the other repeating elements are details, not records.
+    is_known
+        || (!path.is_attribute && (path.parent == 0 || (path.repeats && !matches!(format, "rss" | "atom" | "cap"))))
 }
 
 fn record(survey: &Survey, id: PathId, format: &str) -> Record {
@@ -111,9 +112,10 @@ fn record(survey: &Survey, id: PathId, format: &str) -> Record {
             (attribute.holders < parent.count, false),
         ));
     }
-    defaults::order(&mut fields, format);
+    let known = defaults::known(survey, id, format);
+    defaults::order(&mut fields, known);
     fields.truncate(MOST_FIELDS);
-    let (key, show) = (defaults::key(&fields, survey, id, format), defaults::show(&fields, format));
+    let (key, show) = (defaults::key(&fields, survey, id, known), defaults::show(&fields, known));
     Record { path: survey.names_to(id), count: survey.paths[id].count, fields, key, show }
 }
 

@@ -8,7 +8,7 @@ use std::time::Duration;
 
 use tokio::sync::{Mutex, Semaphore};
 
-use super::ingest::{Kind, log};
+use super::ingest::{Kind, log, refusal};
 use super::{Error, Result, Service, pause, recover};
 use crate::Document;
 use crate::delivery::now;
@@ -195,7 +195,7 @@ impl Poll {
                 .await
         };
         read.await.map_err(|error| match error {
-            Error::Document(error) => format!("the document was refused at {error}").into(),
+            Error::Document(error) => refusal(&error).into(),
             other => other.to_string().into(),
         })
     }

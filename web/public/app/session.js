@@ -29,8 +29,8 @@ export const api = client(
   () => recall("token"),
   () => {
     forget();
-    toast("This device was signed out. A recovery link brings it back.");
     replaceRoute("#/");
+    toast("This device was signed out. A recovery link brings it back.");
   },
 );
 

@@ -15,5 +15,5 @@ export function healthBadge({ health, latest }) {
 export function healthText({ health, polled }) {
   const success = health.last_success && `${polled ? "Checked" : "Updated"} ${relative(health.last_success)}`;
   if (health.ok) return success || "No document yet";
-  return `${success ? `${success}. Then` : "It failed"}: ${health.last_error}`;
+  return `${success ? `${success}. ` : ""}The last attempt failed: ${health.last_error?.replaceAll("`", "")}`;
 }

@@ -70,8 +70,9 @@ function suggestedName({ conditions }, title) {
 /**
  * @param {[string, HTMLElement][]} panels
  * @param {number} first
+ * @param {(chosen: number) => void} onChoose
  */
-function tabs(panels, first) {
+function tabs(panels, first, onChoose) {
   /** @param {number} chosen */
   const choose = (chosen) => {
     panels.forEach(([, panel], index) => {
@@ -79,6 +80,7 @@ function tabs(panels, first) {
       buttons[index].ariaSelected = String(index === chosen);
       buttons[index].tabIndex = index === chosen ? 0 : -1;
     });
+    onChoose(chosen);
   };
   const buttons = panels.map(([label, panel], index) => {
     Object.assign(panel, { id: `panel-${index}`, role: "tabpanel", ariaLabel: label });
@@ -108,6 +110,7 @@ async function editor(id, guided, xml) {
   const preview = livePreview((error) => source.mark(error));
   const isByHand = () => !guided || source.text() !== profileOf(guided.form);
   const [formFields, formBlocked] = [h("div", { class: "stack" }), h("div", { class: "stack" })];
+  const [previewInForm, previewInXml] = [h("div"), h("div")];
   const edited = () => {
     [formFields.hidden, formBlocked.hidden] = [isByHand(), !isByHand()];
     preview.update(source.text());
@@ -131,6 +134,7 @@ async function editor(id, guided, xml) {
     fill(
       formFields,
       content(form, outline, changed),
+      previewInForm,
       naming,
       timing(form, changed),
       destinations(form, canEmail, changed),
@@ -174,18 +178,19 @@ async function editor(id, guided, xml) {
     preview.status,
   );
   const formPanel = h("div", {}, formFields, formBlocked);
+  const xmlPanel = h("div", { class: "stack" }, source.element, previewInXml);
   return [
     guided?.source && h("p", { class: "soft" }, `${guided.source.title}. ${healthText(guided.source)}.`),
     tabs(
       [
         ["Form", formPanel],
-        ["XML", source.element],
+        ["XML", xmlPanel],
       ],
       guided ? 0 : 1,
+      (chosen) => [previewInForm, previewInXml][chosen].append(preview.element),
     ),
     formPanel,
-    source.element,
-    preview.element,
+    xmlPanel,
     h("div", { class: "dock" }, toPreview, action("Save", save, { class: "primary" })),
   ];
 }

@@ -87,7 +87,8 @@ export function defaultsFor(record, format) {
     conditions,
     show: [...record.show],
     optional: optionalAmong(record.show, record),
-    key: record.key,
+    // In a feed an edited item is no news, but elsewhere the change usually is the news, as with a rate.
+    key: format === "xml" ? null : record.key,
   };
 }
 

@@ -3,6 +3,7 @@
 import { everyPage } from "../../lib/api.js";
 import { h } from "../../lib/dom.js";
 import { relative } from "../../lib/format.js";
+import { healthText } from "../../lib/health.js";
 import { action, dialog, empty, loading, notice, toast } from "../../lib/widgets.js";
 import { formOf } from "../builder/generate.js";
 import { pushState } from "../push.js";
@@ -58,7 +59,7 @@ function card(profile, sources, reload) {
       `${source ? `${source.title}. ` : ""}${schedule}, to ${profile.destinations.map(destination).join(" and ")}${next}.`,
     ),
     profile.problem && notice("bad", `Too much to work out: ${profile.problem}.`),
-    source && !source.health.ok && notice("warn", `Its source is failing: ${source.health.last_error}`),
+    source && !source.health.ok && notice("warn", `Its source has trouble. ${healthText(source)}.`),
     h(
       "div",
       { class: "row" },

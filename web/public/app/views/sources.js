@@ -37,7 +37,7 @@ export function sources() {
     /** @type {Source[]} */
     const all = await everyPage(api, "/v1/sources");
     if (all.length === 0) return empty("filter", "No sources yet", "The operator has not added anything to follow.");
-    const choices = all.map(choice);
+    const choices = all.sort((a, b) => a.title.localeCompare(b.title)).map(choice);
     const search = input({ type: "search" }, (text) => {
       all.forEach(
         (source, index) =>
