@@ -108,14 +108,16 @@ impl Loader {
             let lines: Vec<_> = (loaded.next_id..).zip(text.lines()).collect();
             loaded.next_id += lines.len() as u64;
             let add_share = |share: &[(u64, &str)]| {
-                let mut kept = Vec::new();
-                for &(id, line) in share.iter().filter(|(_, line)| !line.trim().is_empty()) {
-                    let query = Query::parse_within(line, self.limits)
-                        .map_err(|error| located(&error, &name, (id - first_id) as usize))?;
-                    loaded.engine.add(id, &query);
-                    kept.extend(self.keeps_queries.then_some((id, query)));
-                }
-                anyhow::Ok(kept)
+                let (mut kept, mut outcome) = (Vec::new(), Ok(()));
+                let parse = |&(id, line): &(u64, &str)| {
+                    let query = Query::parse_within(line, self.limits);
+                    let query =
+                        query.map_err(|error| outcome = Err(located(&error, &name, (id - first_id) as usize))).ok()?;
+                    kept.extend(self.keeps_queries.then(|| (id, query.clone())));
+                    Some((id, query))
+                };
+                loaded.engine.add_all(share.iter().filter(|(_, line)| !line.trim().is_empty()).map_while(parse).fuse());
+                outcome.map(|()| kept)
             };
             let kept =
                 crate::parallel::map_shares(&lines, self.threads, add_share).into_iter().collect::<Result<Vec<_>>>()?;

@@ -12,6 +12,7 @@ pub(crate) mod links;
 mod matcher;
 #[cfg(feature = "service")]
 pub(crate) mod outline;
+mod round;
 mod run;
 #[cfg(test)]
 mod tests;
@@ -46,7 +47,19 @@ impl Engine {
     /// Adds a profile under an id of the caller's choosing, in place of any that has this id.
     pub fn add(&self, id: u64, query: &Query) {
         let packed = Packed::new(query);
-        self.index.write().add(id, query, packed);
+        self.index.write().add(id, query, &packed);
+    }
+
+    /// Adds many, and takes the lock once for each few, so that threads which load side by side seldom wait.
+    pub(crate) fn add_all(&self, profiles: impl IntoIterator<Item = (u64, Query)>) {
+        const AT_ONCE: usize = 128;
+        let mut packed = profiles.into_iter().map(|(id, query)| (id, Packed::new(&query), query)).peekable();
+        while packed.peek().is_some() {
+            let batch: Vec<_> = packed.by_ref().take(AT_ONCE).collect();
+            let mut index = self.index.write();
+            index.fetch_for(batch.iter().map(|(id, ..)| *id));
+            batch.iter().for_each(|(id, packed, query)| index.add(*id, query, packed));
+        }
     }
 
     /// Removes a profile, and says whether there was one.

@@ -10,7 +10,6 @@ use super::schedule::{Schedule, Unit};
 use super::syntax::{Builder, Prefix, fault, next};
 use super::{Limits, Profile, Query, xmlql, xpath};
 use crate::xml::Fault;
-use crate::xml::names::is_legal;
 use crate::xml::text::{attribute_value, normalize, shorten, trim, unescape};
 
 const MOST_DESTINATIONS: usize = 20;
@@ -25,9 +24,6 @@ struct Grammar;
 type Pair<'i> = pest::iterators::Pair<'i, Rule>;
 
 pub fn parse(text: &str, limits: Limits) -> Result<Profile, Fault> {
-    if let Some((at, c)) = text.char_indices().find(|&(_, c)| !is_legal(c)) {
-        return Err(Fault::new(at, format!("the control character U+{:04X} is not allowed in a profile", c as u32)));
-    }
     if !text.trim_start().starts_with('<') {
         let what = if trim(text).is_empty() { "the profile is empty" } else { "this is not a profile" };
         return Err(Fault::new(0, format!("{what}: write <Profile><XML-QL>WHERE … CONSTRUCT …</XML-QL></Profile>")));

@@ -36,12 +36,16 @@ impl Limits {
     /// What no setting can exceed. Stored profiles are read with it, so that lowering a setting loses none.
     pub const WIDEST: Self = Self { bytes: 16 << 20, nesting: 64 };
 
-    fn check_size(self, length: usize) -> Result<(), ProfileError> {
-        if length > self.bytes {
+    fn check(self, text: &str) -> Result<(), ProfileError> {
+        if text.len() > self.bytes {
             let fault = Fault::new(0, format!("the profile is over the size limit of {} bytes", self.bytes));
             return Err(ProfileError { too_large: true, ..ProfileError::locate(fault, "") });
         }
-        Ok(())
+        let Some((at, c)) = xml::names::first_illegal(text) else { return Ok(()) };
+        Err(ProfileError::locate(
+            Fault::new(at, format!("the control character U+{:04X} is not allowed in a profile", c as u32)),
+            text,
+        ))
     }
 }
 
@@ -76,7 +80,7 @@ impl Query {
     }
 
     pub(crate) fn parse_within(text: &str, limits: Limits) -> Result<Self, ProfileError> {
-        limits.check_size(text.len())?;
+        limits.check(text)?;
         let builder = syntax::Builder::new(&[], limits);
         let query = if xmlql::is_meant(text) { xmlql::parse(text, builder) } else { xpath::parse(text, None, builder) };
         query.map_err(|fault| ProfileError::locate(fault, text))
@@ -126,7 +130,7 @@ impl Profile {
     }
 
     pub(crate) fn parse_within(text: &str, limits: Limits) -> Result<Self, ProfileError> {
-        limits.check_size(text.len())?;
+        limits.check(text)?;
         envelope::parse(text, limits).map_err(|fault| ProfileError::locate(fault, text))
     }
 

@@ -6,9 +6,9 @@
 use std::sync::Arc;
 
 use super::{Result, Service};
-use crate::Profile;
 use crate::parallel::{cores, map_shares};
 use crate::profile::Limits;
+use crate::{Profile, Query};
 
 const PAGE: i64 = 8192;
 
@@ -69,7 +69,7 @@ impl Indexer {
                 break;
             }
             adding = Some(tokio::task::spawn_blocking(move || {
-                map_shares(&page, cores(), |share| share.iter().for_each(|(id, xml)| add(&service, *id, xml)));
+                map_shares(&page, cores(), |share| service.engine.add_all(share.iter().filter_map(parse)));
                 through
             }));
         }
@@ -91,9 +91,10 @@ impl Indexer {
     }
 }
 
-fn add(service: &Service, revision: i64, xml: &str) {
-    match Profile::parse_within(xml, Limits::WIDEST) {
-        Ok(profile) => service.engine.add(revision as u64, profile.query()),
-        Err(error) => tracing::error!(revision, %error, "a stored profile cannot be read, and will get no results"),
-    }
+fn parse((revision, xml): &(i64, String)) -> Option<(u64, Query)> {
+    let profile = Profile::parse_within(xml, Limits::WIDEST);
+    let profile = profile.inspect_err(
+        |error| tracing::error!(revision, %error, "a stored profile cannot be read, and will get no results"),
+    );
+    Some((*revision as u64, profile.ok()?.into_query()))
 }

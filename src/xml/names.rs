@@ -12,6 +12,14 @@ pub fn is_legal(c: char) -> bool {
     matches!(c, '\t' | '\n' | '\r' | ' '..='\u{FFFD}' | '\u{10000}'..)
 }
 
+/// The first character that XML forbids, with its offset.
+pub fn first_illegal(text: &str) -> Option<(usize, char)> {
+    // No early exit, so that this compiles to vector instructions. 0xEF leads U+FFFE and U+FFFF.
+    let suspect = |byte: u8| ((byte < b' ') & (byte != b'\t') & (byte != b'\n') & (byte != b'\r')) | (byte == 0xEF);
+    let may_have_one = text.bytes().fold(false, |found, byte| found | suspect(byte));
+    may_have_one.then(|| text.char_indices().find(|&(_, c)| !is_legal(c))).flatten()
+}
+
 fn starts_name(c: char) -> bool {
     matches!(c, 'A'..='Z' | '_' | 'a'..='z' | '\u{C0}'..='\u{D6}' | '\u{D8}'..='\u{F6}' | '\u{F8}'..='\u{2FF}'
         | '\u{370}'..='\u{37D}' | '\u{37F}'..='\u{1FFF}' | '\u{200C}'..='\u{200D}' | '\u{2070}'..='\u{218F}'

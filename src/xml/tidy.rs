@@ -5,7 +5,7 @@
 use quick_xml::escape::resolve_html5_entity;
 
 use super::dtd::{Dtd, Entity, MOST_NESTING};
-use super::names::is_legal;
+use super::names::{first_illegal, is_legal};
 use super::prolog::Prolog;
 use super::tag::Tag;
 use super::text::{Reference, Token, reference, shorten, tokens};
@@ -40,7 +40,7 @@ pub fn tidy(
     let body = &text[prolog.body..];
     let is_plain = |at| matches!(reference(&body[at..]), Some((Reference::Character(_), _)));
     if prolog.dtd.attributes.is_empty()
-        && !may_hold_illegal(body)
+        && first_illegal(body).is_none()
         && memchr::memchr_iter(b'&', body.as_bytes()).all(is_plain)
     {
         return Ok(None);
@@ -51,12 +51,6 @@ pub fn tidy(
         Rewriter { text, dtd: &prolog.dtd, repairs, out, shifts, expanding: Vec::new(), blame: 0, work: 0, limit };
     writer.content(body)?;
     Ok(Some((writer.out, writer.shifts)))
-}
-
-fn may_hold_illegal(text: &str) -> bool {
-    // No early exit, so that this compiles to vector instructions. 0xEF leads U+FFFE and U+FFFF.
-    let suspect = |byte: u8| ((byte < b' ') & (byte != b'\t') & (byte != b'\n') & (byte != b'\r')) | (byte == 0xEF);
-    text.bytes().fold(false, |found, byte| found | suspect(byte)) && !text.chars().all(is_legal)
 }
 
 #[derive(Clone, Copy, PartialEq)]

@@ -30,7 +30,7 @@ pub struct Plan {
     pub shape: Shape,
     pub shortcut: Option<Shortcut>,
     /// Equal for all groups whose views give the same fragments.
-    pub view_id: u128,
+    pub view: Vec<u8>,
     /// The named sources that it reads.
     pub sources: Vec<String>,
     /// The slots that hold positions, which are numbers.
@@ -48,23 +48,21 @@ impl Plan {
             pattern.children.iter().fold(own, |slots, child| slots | positions(child))
         }
         let Twig { steps, shortcut, .. } = Twig::of(&shape);
-        let (mut numeric_slots, mut view_id) = (0, 0);
+        let (mut numeric_slots, mut view) = (0, Vec::new());
         if let Form::XmlQl(select) = &shape.form {
             select.visit(&mut |select| {
                 select.patterns.iter().for_each(|outermost| numeric_slots |= positions(&outermost.pattern))
             });
             if let Some(pivot) = shortcut.as_ref().and_then(|shortcut| shortcut.pivot.as_ref()) {
-                let view = (&pivot.view.binds, &pivot.view.children, &select.template, &select.key);
-                view_id = xxhash_rust::xxh3::xxh3_128(
-                    &postcard::to_allocvec(&view).expect("writing to a vector cannot fail"),
-                );
+                view = postcard::to_allocvec(&(&pivot.view.binds, &pivot.view.children, &select.template, &select.key))
+                    .expect("writing to a vector cannot fail");
             }
         }
         let sources = steps
             .into_iter()
             .filter_map(|step| if let Edge::Root(source) = step.edge { source } else { None })
             .collect();
-        Self { shape, shortcut, view_id, sources, numeric_slots }
+        Self { shape, shortcut, view, sources, numeric_slots }
     }
 }
 

@@ -3,6 +3,8 @@
 //! A fact holds at an element. It lists what follows from it, so the pass works forward from what it finds, and
 //! never meets a fact whose first part is absent.
 
+use std::ops::{Index, IndexMut};
+
 use super::arena::{Arena, Lookup, NONE};
 use super::automaton::{Automaton, StateId};
 use super::pairs::Pairs;
@@ -27,6 +29,8 @@ enum Definition {
 pub enum Effect {
     /// A fact holds at the ancestor so many levels up.
     Up(u32),
+    /// A fact holds at the ancestor of this depth. The document has depth 0.
+    At(u32),
     /// A fact holds at each ancestor that is in this state.
     Above(StateId),
     /// This union holds at the same element.
@@ -41,7 +45,8 @@ impl Effect {
     #[inline]
     pub fn key(self) -> u32 {
         match self {
-            Self::Up(levels) => levels << 2,
+            Self::Up(levels) => levels << 3,
+            Self::At(depth) => depth << 3 | 4,
             Self::Above(state) => state << 2 | 1,
             Self::Implies(fact) => fact << 2 | 2,
             Self::Triggers => 3,
@@ -52,7 +57,8 @@ impl Effect {
     #[inline]
     pub fn from_key(key: u32) -> Self {
         match key & 3 {
-            0 => Self::Up(key >> 2),
+            0 if key & 4 == 0 => Self::Up(key >> 3),
+            0 => Self::At(key >> 3),
             1 => Self::Above(key >> 2),
             2 => Self::Implies(key >> 2),
             _ if key == 3 => Self::Triggers,
@@ -61,17 +67,26 @@ impl Effect {
     }
 }
 
+/// What the pass reads of a fact. It never straddles two cache lines.
+#[derive(Default)]
+#[repr(align(32))]
 pub struct Fact {
     /// With this other fact at the same element, that one holds.
     pub joins: Pairs,
     pub effects: Pairs,
+}
+
+/// What only adding and removing need of a fact.
+struct Record {
     definition: Definition,
     holders: u32,
 }
 
 #[derive(Default)]
 pub struct Facts {
-    pub facts: Arena<Fact>,
+    /// By the ids of `records`.
+    facts: Vec<Fact>,
+    records: Arena<Record>,
     pub probes: Probes,
     unions: Arena<Box<[FactId]>>,
     /// Each union, with its fact.
@@ -80,10 +95,38 @@ pub struct Facts {
     fresh: Vec<FactId>,
 }
 
+impl Index<FactId> for Facts {
+    type Output = Fact;
+
+    #[inline]
+    fn index(&self, id: FactId) -> &Fact {
+        &self.facts[id as usize]
+    }
+}
+
+impl IndexMut<FactId> for Facts {
+    fn index_mut(&mut self, id: FactId) -> &mut Fact {
+        &mut self.facts[id as usize]
+    }
+}
+
 impl Facts {
+    /// Every id is below this.
+    pub fn bound(&self) -> usize {
+        self.records.bound()
+    }
+
+    #[cfg(test)]
+    pub fn len(&self) -> usize {
+        self.records.len()
+    }
+
     fn define(&mut self, definition: Definition, parts: &[FactId]) -> FactId {
         parts.iter().for_each(|&part| self.hold(part));
-        let id = self.facts.insert(Fact { joins: Pairs::Empty, effects: Pairs::Empty, definition, holders: 0 });
+        let id = self.records.insert(Record { definition, holders: 0 });
+        if id as usize >= self.facts.len() {
+            self.facts.resize_with(id as usize + 1, Fact::default);
+        }
         self.fresh.push(id);
         id
     }
@@ -107,9 +150,9 @@ impl Facts {
 
     /// `second` must not itself depend on a `both` at the same element.
     pub fn both(&mut self, first: FactId, second: FactId) -> FactId {
-        self.facts[first].joins.get(second).unwrap_or_else(|| {
+        self[first].joins.get(second).unwrap_or_else(|| {
             let fact = self.define(Definition::Both(first, second), &[first, second]);
-            self.facts[first].joins.insert(second, fact);
+            self[first].joins.insert(second, fact);
             fact
         })
     }
@@ -123,31 +166,31 @@ impl Facts {
         let union = self.unions.insert(members.into());
         let fact = self.define(Definition::Either(union), members);
         self.union_ids.insert(hash, (union, fact));
-        members.iter().for_each(|&member| self.facts[member].effects.insert(Effect::Implies(fact).key(), fact));
+        members.iter().for_each(|&member| self[member].effects.insert(Effect::Implies(fact).key(), fact));
         fact
     }
 
     pub fn lifted(&mut self, from: FactId, effect: Effect) -> FactId {
-        self.facts[from].effects.get(effect.key()).unwrap_or_else(|| {
+        self[from].effects.get(effect.key()).unwrap_or_else(|| {
             let fact = self.define(Definition::Lifted(from, effect.key()), &[from]);
-            self.facts[from].effects.insert(effect.key(), fact);
+            self[from].effects.insert(effect.key(), fact);
             fact
         })
     }
 
     pub fn hold(&mut self, id: FactId) {
-        self.facts[id].holders += 1;
+        self.records[id].holders += 1;
     }
 
     /// Holds a fact, and has the pass note where it holds.
     pub fn hold_noted(&mut self, id: FactId) {
         self.hold(id);
-        let effects = &mut self.facts[id].effects;
+        let effects = &mut self[id].effects;
         effects.insert(Effect::Noted.key(), effects.get(Effect::Noted.key()).unwrap_or(0) + 1);
     }
 
     pub fn release_noted(&mut self, automaton: &mut Automaton, id: FactId) {
-        let effects = &mut self.facts[id].effects;
+        let effects = &mut self[id].effects;
         match effects.get(Effect::Noted.key()) {
             Some(count @ 2..) => effects.insert(Effect::Noted.key(), count - 1),
             _ => effects.remove(Effect::Noted.key()),
@@ -158,7 +201,7 @@ impl Facts {
     /// Frees what was made but found no holder.
     pub fn sweep(&mut self, automaton: &mut Automaton) {
         while let Some(id) = self.fresh.pop() {
-            if self.facts.get(id).is_some_and(|fact| fact.holders == 0) {
+            if self.records.get(id).is_some_and(|record| record.holders == 0) {
                 self.hold(id);
                 self.release(automaton, id);
             }
@@ -168,31 +211,46 @@ impl Facts {
     pub fn release(&mut self, automaton: &mut Automaton, id: FactId) {
         let mut released = smallvec::SmallVec::<[FactId; 16]>::from_slice(&[id]);
         while let Some(id) = released.pop() {
-            self.facts[id].holders -= 1;
-            if self.facts[id].holders > 0 {
+            self.records[id].holders -= 1;
+            if self.records[id].holders > 0 {
                 continue;
             }
-            match self.facts.remove(id).definition {
+            self[id] = Fact::default();
+            match self.records.remove(id).definition {
                 Definition::Reached(state) => {
                     automaton.states[state].reached = NONE;
                     automaton.touch();
                 }
                 Definition::Atom(probe, hash) => self.probes.remove_atom(automaton, probe, hash, id),
                 Definition::Both(first, second) => {
-                    self.facts[first].joins.remove(second);
+                    self[first].joins.remove(second);
                     released.extend([first, second]);
                 }
                 Definition::Either(union) => {
                     let members = self.unions.remove(union);
                     self.union_ids.remove(self.union_ids.hash(&*members), |&(other, _)| other == union);
-                    members.iter().for_each(|&member| self.facts[member].effects.remove(Effect::Implies(id).key()));
+                    members.iter().for_each(|&member| self[member].effects.remove(Effect::Implies(id).key()));
                     released.extend(members);
                 }
                 Definition::Lifted(from, effect) => {
-                    self.facts[from].effects.remove(effect);
+                    self[from].effects.remove(effect);
                     released.push(from);
                 }
             }
         }
+        if self.records.bound() < self.facts.len() {
+            self.facts.truncate(self.records.bound());
+            self.facts.shrink_to_fit();
+        }
     }
+}
+
+/// Called when a list of facts is full. A long one first loses its repeats, of which a document could make no end.
+#[cold]
+pub fn make_room(found: &mut Vec<FactId>) {
+    if found.len() >= if cfg!(test) { 4 } else { 1 << 17 } {
+        found.sort_unstable();
+        found.dedup();
+    }
+    found.reserve(found.len().max(4));
 }

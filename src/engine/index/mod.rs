@@ -107,7 +107,12 @@ impl Index {
         self.places.len()
     }
 
-    pub fn add(&mut self, profile: u64, query: &Query, packed: Packed) {
+    /// Brings the places of these profiles into the cache together, so that adding them waits for memory only once.
+    pub fn fetch_for(&self, profiles: impl Iterator<Item = u64>) {
+        std::hint::black_box(profiles.filter(|profile| self.places.contains_key(profile)).count());
+    }
+
+    pub fn add(&mut self, profile: u64, query: &Query, packed: &Packed) {
         self.remove(profile);
         let hash = self.group_ids.hash(&*packed.shape);
         let known = self.group_ids.find(hash, |&id| *self.groups[id].shape == *packed.shape).copied();
@@ -170,7 +175,7 @@ impl Index {
             facts.hold_noted(witness);
         }
         facts.sweep(automaton);
-        let effects = &mut facts.facts[trigger].effects;
+        let effects = &mut facts[trigger].effects;
         let next = effects.get(Effect::Triggers.key()).unwrap_or(NONE);
         let row = Row {
             profiles: SmallVec::new(),
@@ -216,7 +221,7 @@ impl Index {
         if row.next != NONE {
             self.rows[row.next].previous = row.previous;
         }
-        let effects = &mut self.facts.facts[row.trigger].effects;
+        let effects = &mut self.facts[row.trigger].effects;
         match (row.previous, row.next) {
             (NONE, NONE) => effects.remove(Effect::Triggers.key()),
             (NONE, next) => effects.insert(Effect::Triggers.key(), next),

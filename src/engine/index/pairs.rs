@@ -16,13 +16,20 @@ pub enum Pairs {
 }
 
 impl Pairs {
+    /// The entries, unless there are so many that they are hashed.
     #[inline]
-    fn list(&self) -> &[(u32, u32)] {
+    fn listed(&self) -> &[(u32, u32)] {
         match self {
             Self::One(one) => one,
             Self::Few(few) => few,
             _ => &[],
         }
+    }
+
+    /// The part that lies elsewhere in memory, and is worth fetching ahead.
+    #[inline]
+    pub fn spilled(&self) -> Option<&ThinVec<(u32, u32)>> {
+        if let Self::Few(few) = self { Some(few) } else { None }
     }
 
     #[inline]
@@ -40,7 +47,7 @@ impl Pairs {
     pub fn get(&self, key: u32) -> Option<u32> {
         match self {
             Self::Many(many) => many.get(&key).copied(),
-            _ => self.list().iter().find(|pair| pair.0 == key).map(|pair| pair.1),
+            _ => self.listed().iter().find(|pair| pair.0 == key).map(|pair| pair.1),
         }
     }
 
@@ -48,7 +55,7 @@ impl Pairs {
     pub fn for_each(&self, mut each: impl FnMut(u32, u32)) {
         match self {
             Self::Many(many) => many.iter().for_each(|(&key, &value)| each(key, value)),
-            _ => self.list().iter().for_each(|&(key, value)| each(key, value)),
+            _ => self.listed().iter().for_each(|&(key, value)| each(key, value)),
         }
     }
 

@@ -10,7 +10,7 @@ use smallvec::SmallVec;
 
 use super::arena::{Arena, Interner, Lookup};
 use super::automaton::{Automaton, StateId};
-use super::facts::FactId;
+use super::facts::{FactId, make_room};
 use super::needles::Needles;
 use crate::engine::geo::{Area, Point};
 use crate::engine::twig::Field;
@@ -173,11 +173,8 @@ impl Probes {
     pub fn search_text(&self, id: ProbeId, text: &str, found: &mut Vec<FactId>) {
         let mut look_up = |key: &[u8]| {
             found.extend(self.find(id, key, self.hash(key)));
-            // A long text may repeat a hit without end.
-            if found.len() == found.capacity() && found.len() >= 1 << 12 {
-                found.sort_unstable();
-                found.dedup();
-                found.reserve(found.len());
+            if found.len() == found.capacity() {
+                make_room(found);
             }
         };
         match (self.probes[id].method, &self.probes[id].extra) {

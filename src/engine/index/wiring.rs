@@ -106,6 +106,9 @@ impl Wirer<'_> {
     }
 
     fn all(&mut self, step: StepId, mut parts: Parts) -> Wired {
+        // Any other part implies it, and the pass relies on its being no part of a join.
+        let reached = self.automaton.states[self.states[step]].reached;
+        parts.retain(|part| part.fact != reached);
         match parts[..] {
             [] => {
                 return Wired {
@@ -151,6 +154,10 @@ impl Wirer<'_> {
 
     /// The fact at an ancestor step that follows from this one. A run of child steps is crossed at once.
     fn lift(&mut self, mut wired: Wired, to: StepId) -> Wired {
+        // Reaching a state proves the path to it, so an ancestor of known depth needs no search.
+        if let Some(depth) = self.twig.fixed_depth(to).filter(|_| wired.step != to) {
+            return Wired { fact: self.facts.lifted(wired.fact, Effect::At(depth)), step: to, late: false, ..wired };
+        }
         let mut levels = 0;
         while wired.step != to {
             let step = &self.twig.steps[wired.step];

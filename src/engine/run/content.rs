@@ -52,11 +52,16 @@ impl ElementName<'_> {
     }
 }
 
+#[inline]
 pub fn attribute_fits(attribute: &Attribute, name: Option<&Name>, scopes: &Scopes, scope: ScopeId) -> bool {
     let Some(name) = name else { return true };
-    if name.qualifier == Qualifier::Plain && name.local.is_ascii() {
+    if matches!(name.qualifier, Qualifier::Plain) && name.local.is_ascii() {
         return attribute.name == name.local;
     }
+    qualified_attribute_fits(attribute, name, scopes, scope)
+}
+
+fn qualified_attribute_fits(attribute: &Attribute, name: &Name, scopes: &Scopes, scope: ScopeId) -> bool {
     let (prefix, local) = split(attribute.name);
     compose(local.into()) == name.local
         && match &name.qualifier {

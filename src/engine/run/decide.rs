@@ -1,12 +1,24 @@
 //! Bottom up: from the facts that hold at a closing element to all that follow, there and at its ancestors.
+//!
+//! The network is far larger than the processor's caches, so the time goes to waiting for memory. Facts are therefore
+//! taken in waves, and each wave is read once without a branch, which lets those reads overlap.
+
+use std::hint::black_box;
+use std::ops::Range;
 
 use smallvec::SmallVec;
+use thin_vec::ThinVec;
 
 use super::content::NodeId;
 use super::dfa::{CandidateList, ListId};
-use crate::engine::index::RowId;
 use crate::engine::index::arena::NONE;
-use crate::engine::index::facts::{Effect, FactId, Facts};
+use crate::engine::index::facts::{Effect, FactId, Facts, make_room};
+use crate::engine::index::pairs::Pairs;
+use crate::engine::index::{Index, Row, RowId};
+
+/// How many facts are fetched at a time; few enough to stay in the first-level cache.
+const WAVE: usize = 64;
+const ALWAYS_NEWS: usize = usize::MAX;
 
 /// An open element.
 #[derive(Default)]
@@ -18,16 +30,18 @@ pub struct Frame {
     pub children: u32,
     /// What is known to hold here so far, perhaps with repeats.
     pub facts: Vec<FactId>,
+    /// The facts that have nothing more to say until this element closes.
+    pub muted: Vec<FactId>,
 }
 
-#[derive(Clone, Copy, Default)]
-struct Mark {
-    /// The element at which the fact last held.
-    held: u32,
-    /// The element that it was last sent up to; for [`Effect::Above`], the latest start tag at that time.
-    sent: u32,
-    /// Its place in `Decider::reports`, which is valid only if that entry names it.
-    report: u32,
+impl Frame {
+    #[inline]
+    fn add(&mut self, fact: FactId) {
+        if self.facts.len() == self.facts.capacity() {
+            make_room(&mut self.facts);
+        }
+        self.facts.push(fact);
+    }
 }
 
 /// A fact that triggers rows, or whose elements are noted, and that held in this document.
@@ -37,119 +51,244 @@ pub struct Report {
     pub nodes: SmallVec<[NodeId; 4]>,
 }
 
+/// A set of facts, small enough to stay in the cache.
+#[derive(Default)]
+struct Bits(Vec<u64>);
+
+impl Bits {
+    fn below(bound: usize) -> Self {
+        Self(vec![0; bound.div_ceil(64)])
+    }
+
+    #[inline]
+    fn contains(&self, fact: FactId) -> bool {
+        self.0[fact as usize / 64] & 1 << (fact % 64) != 0
+    }
+
+    #[inline]
+    fn set(&mut self, fact: FactId) {
+        self.0[fact as usize / 64] |= 1 << (fact % 64);
+    }
+
+    #[inline]
+    fn clear(&mut self, fact: FactId) {
+        self.0[fact as usize / 64] &= !(1 << (fact % 64));
+    }
+}
+
+/// The facts that hold at the closing element.
+#[derive(Default)]
+struct Holding {
+    list: Vec<FactId>,
+    /// Without those that hold by reaching a state: they come once, and are no part of a join.
+    bits: Bits,
+}
+
+impl Holding {
+    /// It starts the list, without a branch, because the processor could not guess it.
+    #[inline]
+    fn add_reached(&mut self, reached: &[FactId], muted: &Bits) {
+        self.list.resize(reached.len(), 0);
+        let mut end = 0;
+        for &fact in reached {
+            self.list[end] = fact;
+            end += usize::from(!muted.contains(fact));
+        }
+        self.list.truncate(end);
+    }
+
+    #[inline]
+    fn insert(&mut self, fact: FactId) {
+        if !self.bits.contains(fact) {
+            self.bits.set(fact);
+            self.list.push(fact);
+        }
+    }
+
+    #[inline]
+    fn add_all(&mut self, facts: &[FactId]) {
+        let mut end = self.list.len();
+        self.list.resize(end + facts.len(), 0);
+        for &fact in facts {
+            self.list[end] = fact;
+            end += usize::from(!self.bits.contains(fact));
+            self.bits.set(fact);
+        }
+        self.list.truncate(end);
+    }
+
+    fn clear(&mut self, reached: usize) {
+        self.list[reached..].iter().for_each(|&fact| self.bits.clear(fact));
+        self.list.clear();
+    }
+}
+
+/// Where in the document facts are being applied.
+struct Place<'a> {
+    lists: &'a [CandidateList],
+    node: NodeId,
+    ancestors: &'a mut [Frame],
+    /// How many of the holding facts, the first, hold by reaching a state.
+    reached: usize,
+}
+
 #[derive(Default)]
 pub struct Decider {
-    marks: Vec<Mark>,
+    holding: Holding,
+    /// The facts in all [`Frame::muted`].
+    muted: Bits,
+    /// Whether a broken document left bits in `muted`.
+    is_midway: bool,
+    /// By the fact of an [`Effect::Above`]: the latest start tag when it was last sent up.
+    sent: Vec<u32>,
+    /// By fact: its place in `reports`, which is valid only if that entry names it.
+    report_places: Vec<u32>,
     pub reports: Vec<Report>,
     pub serial: u32,
-    holding: Vec<FactId>,
 }
 
 impl Decider {
     pub fn begin(&mut self, facts: &Facts) {
+        let bound = facts.bound();
         // A document has fewer than 2^30 elements, so the serial cannot wrap within one.
-        if self.serial > 1 << 31 || self.marks.len() > 4 * facts.facts.bound() {
-            (self.marks, self.serial) = (Vec::new(), 0);
+        if self.is_midway || self.serial > 1 << 31 || self.sent.len() < bound || self.sent.len() > 4 * bound {
+            // Fresh zeroed memory costs only the pages that are touched.
+            let holding = Holding { list: Vec::new(), bits: Bits::below(bound) };
+            let muted = Bits::below(bound);
+            *self = Self { holding, muted, sent: vec![0; bound], report_places: vec![0; bound], ..Self::default() };
         }
-        self.marks.resize(self.marks.len().max(facts.facts.bound()), Mark::default());
         self.reports.clear();
+        self.is_midway = true;
     }
 
     /// The elements at which a noted fact held, in document order once [`Decider::finish`] has run.
     pub fn nodes(&self, fact: FactId) -> &[NodeId] {
-        self.reports
-            .get(self.marks[fact as usize].report as usize)
-            .filter(|report| report.fact == fact)
-            .map_or(&[], |report| &report.nodes)
+        let report = self.reports.get(self.report_places[fact as usize] as usize);
+        report.filter(|report| report.fact == fact).map_or(&[], |report| &report.nodes)
     }
 
     pub fn finish(&mut self) {
+        self.is_midway = false;
         self.reports.iter_mut().filter(|report| report.nodes.len() > 1).for_each(|report| report.nodes.sort_unstable());
+    }
+
+    /// Each triggered row, with the elements at which its trigger held if it asked for those.
+    #[inline]
+    pub fn each_row<'i>(&self, index: &'i Index, mut each: impl FnMut(RowId, &'i Row, &[NodeId])) {
+        for wave in self.reports.chunks(WAVE) {
+            let first_rows = || wave.iter().filter_map(|report| index.rows.get(report.first_row));
+            black_box(first_rows().map(|row| row.profiles.len()).sum::<usize>());
+            black_box(first_rows().fold(0, |sum, row| sum ^ row.profiles[0]));
+            for report in wave {
+                let mut id = report.first_row;
+                while let Some(row) = index.rows.get(id) {
+                    each(id, row, &report.nodes);
+                    id = row.next;
+                }
+            }
+        }
     }
 
     #[inline]
     pub fn report(&mut self, fact: FactId) -> &mut Report {
-        let mark = &mut self.marks[fact as usize];
-        if self.reports.get(mark.report as usize).is_none_or(|report| report.fact != fact) {
-            mark.report = self.reports.len() as u32;
+        let place = &mut self.report_places[fact as usize];
+        if self.reports.get(*place as usize).is_none_or(|report| report.fact != fact) {
+            *place = self.reports.len() as u32;
             self.reports.push(Report { fact, first_row: NONE, nodes: SmallVec::new() });
         }
-        &mut self.reports[mark.report as usize]
-    }
-
-    #[inline]
-    fn hold(&mut self, fact: FactId, serial: u32) {
-        let mark = &mut self.marks[fact as usize];
-        if mark.held != serial {
-            mark.held = serial;
-            self.holding.push(fact);
-        }
+        &mut self.reports[*place as usize]
     }
 
     /// `ancestors` are the frames around `closing`, the document's first.
     pub fn decide(&mut self, facts: &Facts, lists: &[CandidateList], closing: &mut Frame, ancestors: &mut [Frame]) {
-        let (serial, node) = (closing.serial, closing.node);
-        self.holding.clear();
-        closing.facts.drain(..).for_each(|fact| self.hold(fact, serial));
-        let mut applied = self.apply_from(0, facts, lists, (serial, node), ancestors);
+        self.holding.add_reached(&lists[closing.list as usize].facts, &self.muted);
+        let reached = self.holding.list.len();
+        self.holding.add_all(&closing.facts);
+        let mut place = Place { lists, node: closing.node, ancestors, reached };
+        let mut applied = self.apply_from(0, facts, &mut place);
         // A join's second part is always among these.
-        let early = applied;
-        let mut joined = 0;
-        while let Some(&fact) = self.holding.get(joined) {
-            joined += 1;
-            let joins = &facts.facts[fact].joins;
-            if joins.is_empty() {
-                continue;
-            } else if joins.prefers_lookups(early) {
-                for partner in 0..early {
-                    if let Some(both) = joins.get(self.holding[partner]) {
-                        self.hold(both, serial);
-                    }
+        let (early, mut joined) = (applied, reached);
+        while joined < applied {
+            (joined..applied).for_each(|index| self.join(&facts[self.holding.list[index]].joins, reached..early));
+            joined = applied;
+            applied = self.apply_from(applied, facts, &mut place);
+        }
+        self.holding.clear(reached);
+        closing.muted.drain(..).for_each(|fact| self.muted.clear(fact));
+    }
+
+    #[inline]
+    fn join(&mut self, joins: &Pairs, partners: Range<usize>) {
+        let holding = &mut self.holding;
+        if joins.prefers_lookups(partners.len()) {
+            partners.for_each(|index| joins.get(holding.list[index]).into_iter().for_each(|both| holding.insert(both)));
+        } else {
+            joins.for_each(|partner, both| {
+                if holding.bits.contains(partner) {
+                    holding.insert(both);
                 }
-            } else {
-                joins.for_each(|partner, both| {
-                    if self.marks[partner as usize].held == serial {
-                        self.hold(both, serial);
-                    }
-                });
-            }
-            applied = self.apply_from(applied, facts, lists, (serial, node), ancestors);
+            });
         }
     }
 
     /// Applies the effects of the holding facts from `next` on, and gives how many there are then.
-    #[inline]
-    fn apply_from(
-        &mut self,
-        mut next: usize,
-        facts: &Facts,
-        lists: &[CandidateList],
-        (serial, node): (u32, NodeId),
-        ancestors: &mut [Frame],
-    ) -> usize {
-        while let Some(&fact) = self.holding.get(next) {
-            next += 1;
-            facts.facts[fact].effects.for_each(|effect, result| match Effect::from_key(effect) {
-                Effect::Up(levels) => {
-                    let frame = &mut ancestors[ancestors.len() - levels as usize];
-                    if std::mem::replace(&mut self.marks[result as usize].sent, frame.serial) != frame.serial {
-                        frame.facts.push(result);
-                    }
+    fn apply_from(&mut self, mut next: usize, facts: &Facts, place: &mut Place) -> usize {
+        while next < self.holding.list.len() {
+            let wave = next..self.holding.list.len().min(next + WAVE);
+            next = wave.end;
+            fetch(facts, &self.holding.list[wave.clone()]);
+            for index in wave {
+                let (fact, mut audience) = (self.holding.list[index], 0);
+                facts[fact].effects.for_each(|effect, result| {
+                    audience = audience.max(self.apply(fact, Effect::from_key(effect), result, place));
+                });
+                if let Some(frame) = place.ancestors.get_mut(audience).filter(|_| index < place.reached) {
+                    self.muted.set(fact);
+                    frame.muted.push(fact);
                 }
-                Effect::Above(state) => {
-                    // The ancestors that were open the last time have had it.
-                    let last = std::mem::replace(&mut self.marks[result as usize].sent, self.serial);
-                    for frame in ancestors.iter_mut().rev().take_while(|frame| frame.serial > last) {
-                        if lists[frame.list as usize].reached.binary_search(&state).is_ok() {
-                            frame.facts.push(result);
-                        }
-                    }
-                }
-                Effect::Implies(_) => self.hold(result, serial),
-                Effect::Triggers => self.report(fact).first_row = result,
-                Effect::Noted => self.report(fact).nodes.push(node),
-            });
+            }
         }
         next
+    }
+
+    /// Gives the depth of the ancestor within which a repeat would change nothing, or [`ALWAYS_NEWS`].
+    #[inline(always)]
+    fn apply(&mut self, fact: FactId, effect: Effect, result: u32, place: &mut Place) -> usize {
+        let ancestors = &mut *place.ancestors;
+        match effect {
+            Effect::At(depth) => {
+                ancestors[depth as usize].add(result);
+                return depth as usize;
+            }
+            Effect::Triggers => {
+                self.report(fact).first_row = result;
+                return 0;
+            }
+            Effect::Up(levels) => ancestors[ancestors.len() - levels as usize].add(result),
+            Effect::Above(state) => {
+                // The ancestors that were open the last time have had it.
+                let last = std::mem::replace(&mut self.sent[result as usize], self.serial);
+                let newer = ancestors.iter_mut().rev().take_while(|frame| frame.serial > last);
+                newer
+                    .filter(|frame| place.lists[frame.list as usize].has_reached(state))
+                    .for_each(|frame| frame.add(result));
+            }
+            Effect::Implies(_) => self.holding.insert(result),
+            Effect::Noted => self.report(fact).nodes.push(place.node),
+        }
+        ALWAYS_NEWS
+    }
+}
+
+/// Brings a wave into the cache: first the facts, and then the lists that they point to.
+#[inline]
+fn fetch(facts: &Facts, wave: &[FactId]) {
+    if wave.len() > 2 {
+        let none = ThinVec::new();
+        let mut spilled = [[&none; 2]; WAVE];
+        for (lists, &fact) in spilled.iter_mut().zip(wave) {
+            *lists = [&facts[fact].effects, &facts[fact].joins].map(|pairs| pairs.spilled().unwrap_or(&none));
+        }
+        black_box(black_box(&spilled[..wave.len()]).as_flattened().iter().map(|list| list.len()).sum::<usize>());
     }
 }

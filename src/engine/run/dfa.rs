@@ -39,17 +39,19 @@ pub struct CandidateList {
     pub reached: Box<[StateId]>,
     /// The states with descendant edges that it or an ancestor reached, sorted.
     waiting: Box<[StateId]>,
-    /// The facts that hold by reaching these states. The first `recurring` have more to do than trigger rows.
+    /// The facts that hold by reaching these states.
     pub facts: Box<[FactId]>,
-    pub recurring: usize,
-    /// The document for which `facts` was last sorted out.
-    pub seen_in: u64,
     pub probes: Box<[ProbeId]>,
     pub at_start_tag: Box<[Reading]>,
     pub at_end_tag: Box<[Reading]>,
 }
 
 impl CandidateList {
+    #[inline]
+    pub fn has_reached(&self, state: StateId) -> bool {
+        self.reached.binary_search(&state).is_ok()
+    }
+
     /// Whether nothing at or below the element can match.
     pub fn is_dead(&self) -> bool {
         self.reached.is_empty() && self.waiting.is_empty()
@@ -136,8 +138,6 @@ impl Dfa {
             reached: reached.into(),
             waiting: waiting.into(),
             facts,
-            recurring: 0,
-            seen_in: 0,
             probes,
             at_start_tag,
             at_end_tag,

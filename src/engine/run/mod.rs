@@ -12,8 +12,7 @@ pub use dfa::BOUND as CACHE_BOUND;
 
 use super::index::Index;
 use super::index::automaton::StateId;
-use super::index::facts::{Effect, FactId};
-use super::index::pairs::Pairs;
+use super::index::facts::FactId;
 use super::index::probes::Probes;
 use super::twig::Field;
 use crate::profile::shape::Conversion;
@@ -29,7 +28,6 @@ pub struct Scratch {
     pub dfa: Dfa,
     pub decider: Decider,
     frames: Vec<Frame>,
-    documents: u64,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -48,7 +46,6 @@ impl Scratch {
         roots: Vec<StateId>,
         purpose: Purpose,
     ) -> Result<Content<'d>, DocumentError> {
-        self.documents += 1;
         if purpose == Purpose::Trigger {
             self.decider.begin(&index.facts);
         }
@@ -97,16 +94,17 @@ impl Pass<'_, '_> {
         let frame = &mut frames[self.depth];
         (frame.list, frame.node, frame.serial, frame.children) = (list, node, decider.serial, 0);
         frame.facts.clear();
+        frame.muted.clear();
         self.depth += 1;
     }
 
     #[inline]
     fn leave(&mut self) {
         self.depth -= 1;
-        let Scratch { dfa, decider, frames, documents } = self.scratch;
+        let Scratch { dfa, decider, frames } = self.scratch;
         let (ancestors, rest) = frames.split_at_mut(self.depth);
         let (frame, facts) = (&mut rest[0], &self.index.facts);
-        let list = &mut dfa.lists[frame.list as usize];
+        let list = &dfa.lists[frame.list as usize];
         if list.reached.is_empty() {
             if frame.node != DOCUMENT && frame.node as usize + 1 == self.content.nodes.len() {
                 self.content.nodes.pop();
@@ -115,23 +113,6 @@ impl Pass<'_, '_> {
         } else if self.purpose == Purpose::Keep {
             return;
         }
-        if list.seen_in != *documents {
-            // A fact that only triggers rows has done its work after the first element of a document.
-            (list.seen_in, list.recurring) = (*documents, 0);
-            for at in 0..list.facts.len() {
-                let fact = &facts.facts[list.facts[at]];
-                match fact.effects {
-                    Pairs::One([(key, row)]) if key == Effect::Triggers.key() && fact.joins.is_empty() => {
-                        decider.report(list.facts[at]).first_row = row
-                    }
-                    _ => {
-                        list.facts.swap(list.recurring, at);
-                        list.recurring += 1;
-                    }
-                }
-            }
-        }
-        frame.facts.extend_from_slice(&list.facts[..list.recurring]);
         for reading in &list.at_end_tag {
             let mut read = |value: Cow<str>| probe(&facts.probes, list, reading, &value, &mut frame.facts);
             match facts.probes.fields.get(reading.field) {
@@ -140,7 +121,7 @@ impl Pass<'_, '_> {
                 _ => read(self.content.value(frame.node)),
             }
         }
-        if !frame.facts.is_empty() {
+        if !(frame.facts.is_empty() && list.facts.is_empty() && frame.muted.is_empty()) {
             decider.decide(facts, &dfa.lists, frame, ancestors);
         }
     }

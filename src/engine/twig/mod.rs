@@ -7,7 +7,7 @@ mod from_xmlql;
 mod from_xpath;
 mod shortcut;
 
-pub use shortcut::Shortcut;
+pub use shortcut::{Pivot, Shortcut};
 
 use crate::profile::shape::{Comparison, ConstantId, Conversion, Form, Name, Shape, TextTest};
 
@@ -117,6 +117,13 @@ impl Twig {
 
     pub fn is_root(&self, step: StepId) -> bool {
         self.steps[step].parent == step
+    }
+
+    /// The depth of the step's elements, if only child steps lead to it.
+    pub fn fixed_depth(&self, step: StepId) -> Option<u32> {
+        let mut path = std::iter::successors(Some(&self.steps[step]), |step| Some(&self.steps[step.parent]))
+            .take_while(|step| !matches!(step.edge, Edge::Root(_)));
+        path.try_fold(0, |depth, step| matches!(step.edge, Edge::Child(_)).then_some(depth + 1))
     }
 
     pub fn root_of(&self, mut step: StepId) -> StepId {

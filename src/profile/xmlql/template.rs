@@ -5,8 +5,8 @@ use super::{Pair, Reader, Rule, check_end_tag, unquote};
 use crate::profile::shape::{Filler, Template, TemplateElement, Value};
 use crate::profile::syntax::{fault, first_child, next};
 use crate::xml::Fault;
-use crate::xml::names::{SPACE, checked_split, is_legal};
-use crate::xml::text::{trim, unescape};
+use crate::xml::names::{SPACE, checked_split};
+use crate::xml::text::{compose, trim, unescape};
 
 impl<'i> Reader<'i, '_> {
     pub(super) fn element(&mut self, pair: Pair<'i>) -> Result<Template, Fault> {
@@ -59,7 +59,7 @@ impl<'i> Reader<'i, '_> {
             self.declared.extend(written.strip_prefix("xmlns:").map(str::to_owned));
         }
         let filler = match value.as_rule() {
-            Rule::string => Filler::Literal(legal(&value, unquote(&value).into_owned())?),
+            Rule::string => Filler::Literal(compose(unquote(&value)).into_owned()),
             Rule::number => Filler::Literal(value.as_str().to_owned()),
             Rule::call if written.eq_ignore_ascii_case("ID") => {
                 let call = Call::read(value)?;
@@ -118,20 +118,10 @@ impl<'i> Reader<'i, '_> {
                     if after.is_none() {
                         text = text.trim_end_matches(SPACE);
                     }
-                    Template::Text(legal(
-                        &piece,
-                        unescape(&text.replace("\r\n", "\n").replace('\r', "\n")).into_owned(),
-                    )?)
+                    Template::Text(compose(unescape(&text.replace("\r\n", "\n").replace('\r', "\n"))).into_owned())
                 }
             });
         }
         Ok(children)
-    }
-}
-
-fn legal(at: &Pair, text: String) -> Result<String, Fault> {
-    match text.chars().find(|&c| !is_legal(c)) {
-        Some(c) => Err(fault(at, format!("the control character U+{:04X} is not allowed in a result", c as u32))),
-        None => Ok(crate::xml::text::compose(text.into()).into_owned()),
     }
 }

@@ -1,0 +1,125 @@
+//! Builds the fragments of the rows that one document triggered, late and once: rows that would get the same share them.
+
+use std::sync::Arc;
+
+use foldhash::HashMap;
+use smallvec::SmallVec;
+
+use super::evaluate::{Budget, Constructed, Documents, Evaluation, Overrun, Plan, Regexes, Request};
+use super::fragment::{Fragment, distinct};
+use super::index::{GroupId, Index, Row};
+use super::run::Decider;
+use super::run::content::NodeId;
+use super::twig::Pivot;
+
+pub type Fragments = Arc<[Fragment]>;
+/// A place in [`Round::lists`].
+pub type ListId = u32;
+/// Groups whose views are equal have the same one.
+type ViewId = u32;
+type Pivots = SmallVec<[NodeId; 4]>;
+
+pub struct Round<'a, 'd> {
+    index: &'a Index,
+    decider: &'a Decider,
+    documents: &'a Documents<'d>,
+    budget: &'a Budget,
+    regexes: &'a Regexes,
+    pub lists: Vec<Fragments>,
+    constructed: Constructed,
+    plans: HashMap<GroupId, (&'a Plan, ViewId)>,
+    view_ids: HashMap<&'a [u8], ViewId>,
+    /// A view's fragments at one element, with their repeats.
+    views: HashMap<(ViewId, NodeId), Vec<Fragment>>,
+    /// A view's results for one element, which is the usual case, and for several.
+    single: HashMap<(ViewId, NodeId), ListId>,
+    merged: HashMap<(ViewId, Pivots), Result<ListId, Overrun>>,
+}
+
+impl<'a, 'd> Round<'a, 'd> {
+    pub fn new(
+        index: &'a Index,
+        decider: &'a Decider,
+        documents: &'a Documents<'d>,
+        budget: &'a Budget,
+        regexes: &'a Regexes,
+    ) -> Self {
+        let (lists, constructed, plans, view_ids, views, single, merged) = Default::default();
+        Self { index, decider, documents, budget, regexes, lists, constructed, plans, view_ids, views, single, merged }
+    }
+
+    /// `anchors` are the elements at which the row's trigger held. With `any`, one fragment is enough.
+    #[inline]
+    pub fn fragments(&mut self, row: &Row, anchors: &[NodeId], any: bool) -> Result<ListId, Overrun> {
+        let (plan, view) = *self.plans.entry(row.group).or_insert_with(|| {
+            let (plan, next) = (self.index.groups[row.group].plan(), self.view_ids.len() as ViewId);
+            (plan, *self.view_ids.entry(&plan.view).or_insert(next))
+        });
+        let Some(pivot) = plan.shortcut.as_ref().and_then(|shortcut| shortcut.pivot.as_ref()).filter(|_| row.exact)
+        else {
+            let request = Request {
+                anchors: plan.shortcut.as_ref().map(|_| anchors),
+                any,
+                shared: Some((row.group, &self.constructed)),
+            };
+            let fragments = Evaluation::new(self.documents, plan, &row.constants(), self.budget, self.regexes)
+                .fragments(request)?;
+            return Ok(self.keep(fragments.into()));
+        };
+        if let ([anchor], 0) = (anchors, pivot.depth)
+            && let Some(&list) = self.single.get(&(view, *anchor))
+        {
+            return Ok(list);
+        }
+        let key = (view, self.pivots(row, anchors, plan, pivot));
+        if let Some(known) = self.merged.get(&key) {
+            return known.clone();
+        }
+        let list = self.view_results(plan, pivot, view, &key.1).map(|fragments| self.keep(fragments));
+        if let ([only], Ok(list)) = (&key.1[..], &list) {
+            self.single.insert((view, *only), *list);
+        }
+        self.merged.insert(key, list.clone());
+        list
+    }
+
+    fn keep(&mut self, fragments: Fragments) -> ListId {
+        self.lists.push(fragments);
+        self.lists.len() as ListId - 1
+    }
+
+    /// The elements at which the row's view applies, in the order of their outermost matches.
+    fn pivots(&self, row: &Row, anchors: &[NodeId], plan: &Plan, pivot: &Pivot) -> Pivots {
+        let content = &self.documents.contents[0];
+        let is_anchored = |node: &NodeId| anchors.binary_search(&content.ancestor(*node, pivot.depth)).is_ok();
+        let mut pivots = match pivot.depth {
+            0 => Pivots::from_slice(anchors),
+            _ => self.decider.nodes(row.witness).iter().copied().filter(is_anchored).collect(),
+        };
+        let height = pivot.depth + plan.shortcut.as_ref().map_or(0, |shortcut| shortcut.anchor_depth);
+        if height > 0 && pivots.len() > 1 {
+            pivots.sort_by_key(|&node| content.ancestor(node, height));
+        }
+        pivots
+    }
+
+    fn view_results(
+        &mut self,
+        plan: &Plan,
+        pivot: &Pivot,
+        view: ViewId,
+        pivots: &[NodeId],
+    ) -> Result<Fragments, Overrun> {
+        let evaluation = Evaluation::new(self.documents, plan, &[], self.budget, self.regexes);
+        for &node in pivots {
+            match self.views.get(&(view, node)) {
+                Some(known) => {
+                    known.iter().try_for_each(|fragment| evaluation.meter.output(fragment.as_str().len()))?
+                }
+                None => _ = self.views.insert((view, node), evaluation.view_fragments(&pivot.view, node)?),
+            }
+        }
+        let all = pivots.iter().flat_map(|&node| &self.views[&(view, node)]);
+        Ok(if all.clone().nth(1).is_none() { all.cloned().collect() } else { distinct(all) })
+    }
+}
