@@ -120,6 +120,7 @@ CREATE TABLE links (
     attempts BIGINT NOT NULL,
     place    BIGINT NOT NULL, -- the order in which they are fetched
     listed   BIGINT NOT NULL, -- the latest version that has it
+    due      BIGINT NOT NULL, -- the earliest time for its next attempt
     PRIMARY KEY (source, hash)
 );
 

@@ -120,6 +120,7 @@ CREATE TABLE links (
     attempts INTEGER NOT NULL,
     place    INTEGER NOT NULL, -- the order in which they are fetched
     listed   INTEGER NOT NULL, -- the latest version that has it
+    due      INTEGER NOT NULL, -- the earliest time for its next attempt
     PRIMARY KEY (source, hash)
 );
 

@@ -187,7 +187,8 @@ impl Mailer {
         };
         match tokio::time::timeout(TIMEOUT, self.transport.send(mail)).await {
             Ok(Ok(_)) => Verdict::Sent,
-            Ok(Err(error)) if error.is_permanent() => {
+            // A refused login (53x) is the operator's to mend, and no fault of this mail's.
+            Ok(Err(error)) if error.is_permanent() && error.status().is_none_or(|code| u16::from(code) / 10 != 53) => {
                 Verdict::Failed(format!("SMTP: {}", shorten(&error.to_string(), 300)))
             }
             Ok(Err(error)) => Verdict::Retry(format!("SMTP: {}", shorten(&error.to_string(), 300)), None),

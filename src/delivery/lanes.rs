@@ -24,8 +24,8 @@ const BEHIND_HOST: u8 = 1;
 const SENDING: u8 = 2;
 
 type Destination = (i64, Address);
-/// The destinations that asked, with Retry-After, to be left alone until some time.
-type Resting = Arc<Mutex<HashMap<Destination, Millis>>>;
+/// The destinations that are left alone until some time, by messages of each urgency, but for the one that is to be retried.
+type Resting = Arc<Mutex<HashMap<(Destination, bool), (Millis, Option<i64>)>>>;
 
 pub struct Flight {
     pub delivery: Delivery,
@@ -45,7 +45,8 @@ pub struct Lanes {
 
 /// A flight's place in its lanes. Dropping it lets the next one go.
 pub struct Turn {
-    destination: Destination,
+    id: i64,
+    lane: (Destination, bool),
     previous: Option<oneshot::Receiver<()>>,
     host: Arc<Semaphore>,
     stage: Arc<AtomicU8>,
@@ -60,7 +61,10 @@ impl Turn {
         if let Some(previous) = self.previous.take() {
             _ = previous.await;
         }
-        let rests_until = self.resting.lock().get(&self.destination).copied().filter(|&until| until > super::now());
+        let rests_until = self.resting.lock().get(&self.lane).copied();
+        let rests_until = rests_until
+            .filter(|&(until, cause)| until > super::now() && cause != Some(self.id))
+            .map(|(until, _)| until);
         if rests_until.is_none() {
             self.stage.store(BEHIND_HOST, Ordering::Relaxed);
             self.permit = Arc::clone(&self.host).acquire_owned().await.ok();
@@ -69,8 +73,14 @@ impl Turn {
         rests_until
     }
 
-    pub fn rest_until(&self, until: Millis) {
-        self.resting.lock().insert(self.destination.clone(), until);
+    /// Hands back the messages behind this one, so that they neither overtake its retry nor each wait for a timeout.
+    pub fn rest_lane(&self, until: Millis) {
+        self.resting.lock().insert(self.lane.clone(), (until, Some(self.id)));
+    }
+
+    /// For a Retry-After, which binds messages of either urgency.
+    pub fn rest_destination(&self, until: Millis) {
+        self.resting.lock().extend([false, true].map(|urgent| ((self.lane.0.clone(), urgent), (until, None))));
     }
 }
 
@@ -87,8 +97,9 @@ impl Lanes {
                 .entry((delivery.host.clone(), delivery.urgent))
                 .or_insert_with(|| Arc::new(Semaphore::new(at_once))),
         );
+        let (id, lane) = (delivery.id, (destination, delivery.urgent));
         self.flights.insert(delivery.id, Flight { delivery, claimed: Instant::now(), stage: Arc::clone(&stage) });
-        Turn { destination, previous, host, stage, resting: Arc::clone(&self.resting), permit: None, _ends: ends }
+        Turn { id, lane, previous, host, stage, resting: Arc::clone(&self.resting), permit: None, _ends: ends }
     }
 
     pub fn leave(&mut self, id: i64) -> Option<Delivery> {
@@ -122,6 +133,6 @@ impl Lanes {
 
     pub fn tidy(&mut self, now: Millis) {
         self.hosts.retain(|_, host| Arc::strong_count(host) > 1);
-        self.resting.lock().retain(|_, until| *until > now);
+        self.resting.lock().retain(|_, (until, _)| *until > now);
     }
 }

@@ -26,6 +26,8 @@ const WINDOW: usize = 1024;
 const MOST_FLIGHTS: usize = 8192;
 const BUSY_PAUSE: Duration = Duration::from_millis(100);
 const IDLE_PAUSE: Duration = Duration::from_millis(500);
+/// How long a failed delivery holds back those behind it. Past that, order gives way, so that one bad message blocks nothing.
+const LONGEST_REST: Millis = 20_000;
 const GRACE: Duration = Duration::from_secs(5);
 
 /// A flight's id, its verdict, and for a push the endpoint that was tried.
@@ -148,7 +150,7 @@ impl Worker {
     }
 
     fn launch(&mut self, delivery: Delivery, parcel: Parcel) {
-        let (id, mut turn) = (delivery.id, self.lanes.enter(delivery));
+        let (id, attempts, mut turn) = (delivery.id, delivery.attempts, self.lanes.enter(delivery));
         let (post, landed, stop) = (Arc::clone(&self.post), Arc::clone(&self.landed), self.stop.clone());
         self.senders.spawn(async move {
             let verdict = match stop.run_until_cancelled(turn.wait()).await {
@@ -158,8 +160,10 @@ impl Worker {
                     .unwrap_or_else(|_| Verdict::Failed("an internal error".into())),
                 not_now => Verdict::Later(not_now.flatten()),
             };
-            if let Verdict::Retry(_, Some(wait)) = verdict {
-                turn.rest_until(now() + wait);
+            if let Verdict::Retry(_, asked) = verdict {
+                let own = backoff(attempts + 1, 0.0).min(LONGEST_REST).max(asked.unwrap_or(0));
+                asked.into_iter().for_each(|wait| turn.rest_destination(now() + wait));
+                turn.rest_lane(now() + own + 2 * IDLE_PAUSE.as_millis() as Millis);
             }
             landed.lock().push((
                 id,

@@ -66,7 +66,7 @@ fn removing_every_profile_frees_everything() {
         [
             index.groups.bound(),
             index.rows.bound(),
-            index.facts.facts.bound(),
+            index.facts.bound(),
             index.facts.probes.probes.bound(),
             index.automaton.states.bound()
         ],
@@ -161,6 +161,14 @@ fn explanations_name_what_failed_and_suggest_from_the_document() {
         ("/course", "the root element is `r`"),
         ("//course/program", "it is found at course/major/program"),
         ("//major[program = 'first']", "[program = 'first'] is never met; seen: \"First\", \"Second\""),
+        ("WHERE <fee>$f</>, $f IN {56, 57} CONSTRUCT <o/>", "\"56,63\" is not a number"),
+        ("WHERE <course/>, sum($f WHERE <fee>$f</>) > 1 CONSTRUCT <o/>", "\"56,63\" is not a number"),
+        ("WHERE <fee>$f</>, date($f) > date(\"soon\") CONSTRUCT <o/>", "\"soon\" is not a date"),
+        ("WHERE <fee>$f</>, date($f) > \"2026-01-01\" CONSTRUCT <o/>", "write date(\"2026-01-01\")"),
+        ("//major[program = First]", "put a text in quotes"),
+        ("//major/*/absent", "`absent` is not a child of `*`"),
+        ("//@yaer", "did you mean `year`?"),
+        ("ORDERED //major[program]/late/text()", "has no text"),
         ("//major[fee > 50]", "\"56,63\" is not a number"),
     ];
     cases.iter().for_each(|(query, expected)| assert_explains(query, xml, expected));

@@ -99,7 +99,7 @@ pub fn email(text: &str) -> Option<String> {
 pub fn web_url(text: &str) -> Result<Url, &'static str> {
     let url = Url::parse(text).ok().filter(|url| url.has_host() && !text.contains(' ')).ok_or("not a URL")?;
     match url.scheme() {
-        _ if text.len() > LONGEST_URL => Err("longer than the limit of 2000 bytes"),
+        _ if url.as_str().len().max(text.len()) > LONGEST_URL => Err("longer than the limit of 2000 bytes"),
         "https" => Ok(url),
         "http" if names_private_host(&url) || url.domain().is_some_and(|name| !name.contains('.')) => Ok(url),
         _ => Err("it must use https"),

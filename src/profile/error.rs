@@ -70,6 +70,9 @@ pub(super) fn from_pest<R: RuleType>(error: &Error<R>, text: &str, describe: fn(
     let hint = match text[offset..].chars().next() {
         Some('\u{2018}'..='\u{201F}' | '«' | '»') => "; use straight quotes (\" or '), not curly ones",
         Some('\u{A0}' | '\u{202F}') => "; that is a no-break space, so type a plain one",
+        Some(space) if space.is_whitespace() && !space.is_ascii() => {
+            "; that is a wide or special space, so type a plain one"
+        }
         _ => "",
     };
     match expected.is_empty() {

@@ -4,6 +4,7 @@ pub(crate) mod address;
 mod envelope;
 mod error;
 mod query_text;
+pub(crate) mod regex;
 pub(crate) mod scalar;
 pub(crate) mod schedule;
 pub(crate) mod shape;

@@ -109,8 +109,3 @@ pub fn nearest<'a>(word: &str, choices: impl IntoIterator<Item = &'a str>) -> Op
         .min_by_key(|&(distance, _)| distance)
         .map(|(_, choice)| choice)
 }
-
-/// Compiles a profile's regular expression, within a size that keeps its search quick.
-pub fn regex(source: &str) -> Result<regex::Regex, regex::Error> {
-    regex::RegexBuilder::new(source).size_limit(1 << 20).dfa_size_limit(1 << 20).nest_limit(64).build()
-}

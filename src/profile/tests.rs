@@ -37,6 +37,11 @@ fn a_bad_query_is_refused_with_its_place_and_cause() {
         ("WHERE <a b=$x/>, <c/> IN $x CONSTRUCT <r/>", "holds neither"),
         ("WHERE <a>$x</> IN $x CONSTRUCT <r/>", "depends on that pattern"),
         ("WHERE <a>$p</>, covers($p, -95.4, 29.8) CONSTRUCT <r/>", "the order is latitude, longitude"),
+        ("WHERE <a>$x</>, matches($x, \"(a?){9999}\") CONSTRUCT $x", "size limit"),
+        ("WHERE <a/> CONSTRUCT <r/> FUNCTION f() END", "FUNCTIONs are not supported"),
+        ("WHERE <a/>\u{3000}CONSTRUCT <r/>", "special space"),
+        ("WHERE <a/> CONSTRUCT <xmlns:r/>", "reserved"),
+        ("WHERE <a/> CONSTRUCT <r xmlns:p='u' xmlns:q='u' p:k='1' q:k='2'/>", "twice in one namespace"),
         ("WHERE <a/> LIMIT 1.5 CONSTRUCT <r/>", "a whole number"),
         ("WHERE <a/> CONSTRUCT <p:r/>", "the prefix `p` is not declared"),
         ("WHERE <a/> CONSTRUCT <r b=\"1\" b=\"2\"/>", "given twice"),
@@ -225,4 +230,18 @@ fn numbers_and_dates_are_read_or_have_no_value() {
     ];
     assert_eq!(read(Conversion::Date, &same), [Some(86_400.0); 7]);
     assert_eq!(read(Conversion::Date, &["19700102", "02/01/1970", "1970-13-01"]), [None; 3]);
+}
+
+#[test]
+fn unclosed_nesting_is_refused_without_being_read_twice() {
+    for opening in ["count(WHERE (", "NOT(count(WHERE ", "NOT (", "count(ORDERED WHERE ("] {
+        assert!(Query::parse(&format!("WHERE <a/>, {}", opening.repeat(60))).is_err());
+    }
+}
+
+#[test]
+fn a_raw_query_may_quote_a_comment_sign_and_name_xpath() {
+    let query = "WHERE <xpath>$x</xpath>, contains($x, \"<!--\") <!-- why --> CONSTRUCT <xpath>$x</xpath>";
+    let profile = Profile::parse(format!("<Profile><XML-QL>{query}</XML-QL><!-- end --></Profile>")).unwrap();
+    assert_eq!(profile.query().wording.text, query.replace("<!-- why -->", ""));
 }

@@ -1,6 +1,6 @@
 //! Questions about a shape that several layers ask.
 
-use super::shape::{Condition, Expression, Filler, Origin, Path, Pattern, Select, Slot, Template, Value};
+use super::shape::{Condition, Expression, Filler, Origin, Outermost, Path, Pattern, Select, Slot, Template, Value};
 
 /// A set of slots.
 pub type Slots = u128;
@@ -112,6 +112,24 @@ impl Value {
             Self::Distance(values) => values.iter().for_each(|value| value.visit(visitor)),
             _ => {}
         }
+    }
+
+    /// The first slot of each variable that it names, also inside its aggregates.
+    pub fn named_slots(&self, first_slots: &[Slot]) -> Slots {
+        let mut slots = 0;
+        self.visit(&mut |value| match value {
+            Self::Variable(slot) => slots |= bit(*slot),
+            Self::Aggregate(_, _, select) => {
+                for Outermost { pattern, origin, .. } in &select.patterns {
+                    slots |= pattern.slots() | if let Origin::Variable(slot) = origin { bit(*slot) } else { 0 };
+                }
+                for condition in &select.conditions {
+                    condition.each_value(&mut |value| slots |= value.named_slots(first_slots));
+                }
+            }
+            _ => {}
+        });
+        each_slot(slots).fold(0, |firsts, slot| firsts | bit(first_slots[slot as usize]))
     }
 
     /// The slots that it reads, or `None` if it holds an aggregate, which may read any.

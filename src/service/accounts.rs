@@ -34,6 +34,12 @@ pub fn checked_email(text: &str) -> Result<String> {
         .ok_or_else(|| Error::Invalid(format!("{text:?} is not an email address")))
 }
 
+/// The address without a `+tag`, which leads to the same reader.
+fn mailbox(address: &str) -> String {
+    let (local, domain) = address.rsplit_once('@').unwrap_or_default();
+    format!("{}@{domain}", local.split('+').next().unwrap_or_default())
+}
+
 impl Service {
     /// Makes a subscriber whose addresses count as confirmed, and gives their id and token.
     pub async fn sign_up(&self, emails: &[String]) -> Result<(i64, String)> {
@@ -168,11 +174,22 @@ impl Service {
     /// Queues a confirmation mail, and says whether the address's rate allowed it.
     pub(super) async fn ask_confirmation(&self, conn: &mut Conn, subscriber: i64, address: &str) -> Result<bool> {
         conn.add_email(subscriber, address, PENDING).await?;
-        if conn.emails_of(&[subscriber]).await?.iter().filter(|email| email.state != CONFIRMED).count() > MOST_EMAILS {
+        let mut waiting = conn.emails_of(&[subscriber]).await?;
+        waiting.retain(|email| email.state == PENDING);
+        if waiting.len() > MOST_EMAILS {
+            // Mistyped addresses, which no profile names any more, make room.
+            let profiles = conn.profiles(Some(subscriber), ALL).await?;
+            let is_named =
+                |email: &str| profiles.iter().any(|profile| profile.routing.to.contains(&Address::Email(email.into())));
+            for unused in waiting.extract_if(.., |email| email.address != address && !is_named(&email.address)) {
+                conn.remove_email(&unused).await?;
+            }
+        }
+        if waiting.len() > MOST_EMAILS {
             return Err(Error::Limit(format!(
-                "a subscriber may have no more than the limit of {MOST_EMAILS} unconfirmed addresses"
+                "a subscriber's profiles may name no more than the limit of {MOST_EMAILS} unconfirmed addresses"
             )));
-        } else if conn.count_confirmation(address, now(), DAY).await? > CONFIRMATIONS_A_DAY {
+        } else if conn.count_confirmation(&mailbox(address), now(), DAY).await? > CONFIRMATIONS_A_DAY {
             return Ok(false);
         }
         let mail = NewDelivery {

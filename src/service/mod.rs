@@ -19,7 +19,7 @@ pub mod sources;
 use std::sync::Arc;
 use std::time::Duration;
 
-use tokio::sync::{Notify, Semaphore, watch};
+use tokio::sync::{Notify, Semaphore, SemaphorePermit, watch};
 use tokio_util::sync::CancellationToken;
 use tokio_util::task::TaskTracker;
 
@@ -81,8 +81,10 @@ pub struct Service {
     node: i64,
     shelf: Shelf,
     signals: Signals,
-    /// Bounds the parsing and previewing that requests ask for.
+    /// Bounds the parsing that requests ask for.
     processors: Semaphore,
+    /// Previews have their own turns, so that costly ones keep no publisher waiting.
+    previewers: Semaphore,
     /// What the index held when it last caught up; `None` until it is loaded. Reading it waits for no match.
     indexed: watch::Sender<Option<Indexed>>,
     tasks: TaskTracker,
@@ -114,6 +116,7 @@ impl Service {
             shelf: Shelf::default(),
             signals: Signals::default(),
             processors: Semaphore::new(2 * crate::parallel::cores()),
+            previewers: Semaphore::new(crate::parallel::cores()),
             indexed: watch::Sender::new(None),
             tasks: TaskTracker::new(),
         }))
@@ -178,10 +181,14 @@ impl Service {
 
     /// Runs a request's computation off the threads that serve.
     async fn compute<T: Send + 'static>(&self, work: impl FnOnce() -> T + Send + 'static) -> Result<T> {
-        let turn = tokio::time::timeout(Duration::from_secs(20), self.processors.acquire()).await;
-        let _turn = turn.map_err(|_| Error::Busy("the service has more to parse than it can take now".into()))?;
+        let _turn = turn_at(&self.processors).await?;
         Ok(tokio::task::spawn_blocking(work).await?)
     }
+}
+
+async fn turn_at(workers: &Semaphore) -> Result<SemaphorePermit<'_>> {
+    let turn = tokio::time::timeout(Duration::from_secs(20), workers.acquire()).await.ok().and_then(|turn| turn.ok());
+    turn.ok_or_else(|| Error::Busy("the service has more to parse than it can take now".into()))
 }
 
 /// Waits for a signal, but no longer than `most`.

@@ -7,7 +7,7 @@ use serde::Serialize;
 use super::matching::{arrival, pinned};
 use super::profiles::Draft;
 use super::results::within_limits;
-use super::{Result, Service};
+use super::{Result, Service, turn_at};
 use crate::delivery::card::Card;
 use crate::delivery::message::{Entry, Message, Shared};
 use crate::engine::explain;
@@ -69,9 +69,11 @@ impl Service {
     pub async fn preview(self: &Arc<Self>, Draft { profile, mut warnings, .. }: Draft) -> Result<Preview> {
         let names: Vec<_> = profile.query().sources().into_iter().map(str::to_owned).collect();
         let sources = self.sources_to_try(&names, &mut warnings).await?;
+        let _turn = turn_at(&self.previewers).await?;
         let (trials, others) = (self.trials(&sources, !names.is_empty()).await?, pinned(self, &names, i64::MAX).await?);
         let service = Arc::clone(self);
-        self.compute(move || service.try_out(profile.query(), profile.name(), &trials, &others, warnings)).await
+        let work = move || service.try_out(profile.query(), profile.name(), &trials, &others, warnings);
+        Ok(tokio::task::spawn_blocking(work).await?)
     }
 
     async fn sources_to_try(&self, names: &[String], warnings: &mut Vec<String>) -> Result<Vec<Source>> {

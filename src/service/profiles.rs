@@ -126,6 +126,9 @@ impl Service {
     /// `owner` is `None` for an admin.
     pub async fn pause_profile(&self, id: i64, owner: Option<i64>, paused: bool) -> Result<StoredProfile> {
         let mut conn = self.store.write().await?;
+        if let Some(unchanged) = conn.profile(id, owner).await?.filter(|stored| stored.paused == paused) {
+            return Ok(unchanged);
+        }
         let stored = revise(&mut conn, id, owner, |stored| stored.paused = paused).await?;
         conn.commit().await?;
         Ok(stored)

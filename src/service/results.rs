@@ -202,7 +202,10 @@ async fn drop_remembered(conn: &mut Conn, due: &mut Vec<Due<'_>>) -> Result<()> 
             let is_fresh = |fragment: &&Fragment| {
                 key_of(fragment).is_none_or(|key| fresh.contains(&(due.id.document, due.id.profile, key)))
             };
-            due.fragments = due.fragments.iter().filter(is_fresh).cloned().collect();
+            // An unchanged list stays shared, and so is stored once.
+            if !due.fragments.iter().all(|fragment| is_fresh(&fragment)) {
+                due.fragments = due.fragments.iter().filter(is_fresh).cloned().collect();
+            }
         }
         due.retain(|due| !due.fragments.is_empty());
     }

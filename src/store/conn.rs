@@ -70,7 +70,7 @@ fn storable(text: Cow<str>) -> String {
 }
 
 fn for_sqlite(sql: &str, args: Vec<Arg>) -> Result<(AssertSqlSafe<String>, SqliteArguments)> {
-    let mut sql = sql.replace(" FOR UPDATE SKIP LOCKED", "").replace(" FOR UPDATE", "");
+    let mut sql = sql.replace(" SKIP LOCKED", "").replace(" FOR NO KEY UPDATE", "").replace(" FOR UPDATE", "");
     let mut bound = SqliteArguments::default();
     for (index, arg) in args.into_iter().enumerate() {
         if matches!(arg, Arg::Ints(_) | Arg::Texts(_)) {

@@ -26,6 +26,11 @@ impl Conn {
         .await
     }
 
+    pub async fn remove_email(&mut self, email: &Email) -> Result<()> {
+        let sql = "DELETE FROM emails WHERE subscriber = $1 AND address = $2";
+        self.execute(sql, args![email.subscriber, &email.address]).await.map(drop)
+    }
+
     pub async fn emails_of(&mut self, subscribers: &[i64]) -> Result<Vec<Email>> {
         self.all("SELECT * FROM emails WHERE subscriber = ANY($1) ORDER BY address", args![subscribers]).await
     }

@@ -43,7 +43,7 @@ impl Conn {
     /// Takes all that is due for those of these subscribers whom no other node is serving, so each digest is made once.
     pub async fn take_due(&mut self, subscribers: &[i64], now: Millis) -> Result<Vec<Held>> {
         let locked = self
-            .numbers("SELECT id FROM subscribers WHERE id = ANY($1) FOR UPDATE SKIP LOCKED", args![subscribers])
+            .numbers("SELECT id FROM subscribers WHERE id = ANY($1) FOR NO KEY UPDATE SKIP LOCKED", args![subscribers])
             .await?;
         let sql = "DELETE FROM held WHERE profile IN (SELECT id FROM profiles WHERE subscriber = ANY($1)) AND due + 0 <= $2 RETURNING *";
         self.all(sql, args![&locked[..], now]).await
@@ -59,6 +59,8 @@ impl Conn {
     /// After quiet hours change: what waited for their end is looked at again.
     pub async fn reconsider_quiet(&mut self, subscriber: i64, now: Millis) -> Result<()> {
         let sql = "UPDATE held SET due = $2 WHERE NOT scheduled AND profile IN (SELECT id FROM profiles WHERE subscriber = $1 AND NOT paused)";
+        self.execute(sql, args![subscriber, now]).await?;
+        let sql = "UPDATE deliveries SET due = $2 WHERE subscriber = $1 AND state = 'pending' AND attempts = 0 AND NOT leased AND due > $2";
         self.execute(sql, args![subscriber, now]).await.map(drop)
     }
 

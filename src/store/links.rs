@@ -1,6 +1,6 @@
 //! The entries of index feeds whose documents are followed.
 
-use super::{Conn, Result, args, ids};
+use super::{Conn, Millis, Result, args, ids};
 
 #[derive(sqlx::FromRow)]
 pub struct Link {
@@ -12,18 +12,27 @@ pub struct Link {
 impl Conn {
     /// Notes the links of a version, in the order to fetch them. Those of a baseline are never fetched.
     pub async fn list_links(&mut self, source: i64, version: i64, urls: &[String], is_baseline: bool) -> Result<()> {
-        let rows =
-            urls.iter().map(|url| args![source, ids::hash(url), url, is_baseline, 0, ids::new_id(), version]).collect();
+        let rows = urls
+            .iter()
+            .map(|url| args![source, ids::hash(url), url, is_baseline, 0, ids::new_id(), version, 0])
+            .collect();
         self.insert("INSERT INTO links", rows, "ON CONFLICT (source, hash) DO UPDATE SET listed = excluded.listed")
             .await
     }
 
-    pub async fn unfetched_links(&mut self, source: i64, limit: i64) -> Result<Vec<Link>> {
+    pub async fn unfetched_links(&mut self, source: i64, now: Millis, limit: i64) -> Result<Vec<Link>> {
         self.all(
-            "SELECT hash, url, attempts FROM links WHERE source = $1 AND NOT done ORDER BY attempts, place LIMIT $2",
-            args![source, limit],
+            "SELECT hash, url, attempts FROM links WHERE source = $1 AND NOT done AND due <= $3 ORDER BY attempts, place LIMIT $2",
+            args![source, limit, now],
         )
         .await
+    }
+
+    /// Leaves the links whose URLs start so alone until then.
+    pub async fn postpone_links(&mut self, source: i64, start: &str, due: Millis) -> Result<()> {
+        let sql =
+            "UPDATE links SET due = $4 WHERE source = $1 AND NOT done AND substr(url, 1, CAST($3 AS INTEGER)) = $2";
+        self.execute(sql, args![source, start, start.len() as i64, due]).await.map(drop)
     }
 
     pub async fn note_link_attempt(&mut self, source: i64, hash: &str, done: bool) -> Result<()> {

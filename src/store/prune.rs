@@ -18,20 +18,34 @@ impl Conn {
             .await?
             .pop();
         let old_below = young.map_or(unfinished, |young| young.min(unfinished));
+        // Held items are read first, since one that is folded meanwhile then shows among the deliveries.
+        let sql = "SELECT DISTINCT document FROM held WHERE due <= $2 AND document < $1";
+        let mut needed = self.numbers(sql, args![old_below, now + 60_000]).await?;
         // A message that waits may be a digest of items a period older than itself.
         let sql = "SELECT cargo FROM deliveries WHERE state = 'pending' AND (attempts > 0 OR created < $1 OR cargo LIKE '{\"digest%')";
-        let waiting: Vec<(String,)> = self.all(sql, args![now - 60_000]).await?;
+        let waiting: Vec<(String,)> = self.all(sql, args![before.max(now - 60_000)]).await?;
         let cargoes =
             waiting.into_iter().filter_map(|(cargo,)| serde_json::from_str::<super::outbox::Cargo>(&cargo).ok());
-        let mut needed: Vec<_> = cargoes.flat_map(|cargo| cargo.items()).map(|(item, _)| item.document).collect();
-        needed.extend(self.numbers("SELECT DISTINCT document FROM held WHERE document < $1", args![old_below]).await?);
+        needed.extend(cargoes.flat_map(|cargo| cargo.items()).map(|(item, _)| item.document));
         needed.sort_unstable();
         needed.dedup();
 
         let mut most = 0;
-        for (table, key) in [("inbox", "document, profile"), ("remembered", "profile, key_hash"), ("contents", "id")] {
+        for (table, key, is_not_held) in [
+            (
+                "inbox",
+                "document, profile",
+                "NOT EXISTS (SELECT 1 FROM held h WHERE h.profile = t.profile AND h.document = t.document)",
+            ),
+            ("remembered", "profile, key_hash", "TRUE"),
+            ("contents", "id", "NOT EXISTS (SELECT 1 FROM inbox i WHERE i.document = t.document AND i.content = t.id)"),
+        ] {
+            // Contents go once the inbox is done, so that the search for an item that needs them is short.
+            if table == "contents" && most >= STEP as u64 {
+                break;
+            }
             let sql = format!(
-                "DELETE FROM {table} WHERE ({key}) IN (SELECT {key} FROM {table} WHERE document < $1 AND document <> ALL($2) LIMIT $3)"
+                "DELETE FROM {table} WHERE ({key}) IN (SELECT {key} FROM {table} t WHERE document < $1 AND document <> ALL($2) AND {is_not_held} LIMIT $3)"
             );
             most = most.max(self.execute(&sql, args![old_below, &needed[..], STEP]).await?);
         }

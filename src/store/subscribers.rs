@@ -62,13 +62,15 @@ impl Conn {
 
     /// Erases everything of theirs. Foreign keys take most of it.
     pub async fn erase_subscriber(&mut self, id: i64, now: Millis) -> Result<bool> {
+        // Fragments hold their templates' words, so those that nobody else has go too. An unfinished document's
+        // may yet be given to others. This is slow, so it comes before the clock is locked.
+        let sql = "DELETE FROM contents WHERE id IN (SELECT content FROM inbox WHERE subscriber = $1) \
+                   AND document NOT IN (SELECT document FROM work) AND NOT EXISTS \
+                   (SELECT 1 FROM inbox i WHERE i.document = contents.document AND i.content = contents.id AND i.subscriber <> $1)";
+        self.execute(sql, args![id]).await?;
         let tick = self.take_ticks(1).await?;
         let profiles = self.numbers("SELECT id FROM profiles WHERE subscriber = $1", args![id]).await?;
         self.erase_revisions(&profiles, tick, now).await?;
-        // Fragments hold their templates' words, so those that nobody else has go too.
-        let sql = "DELETE FROM contents WHERE id IN (SELECT content FROM inbox WHERE subscriber = $1) AND NOT EXISTS \
-                   (SELECT 1 FROM inbox i WHERE i.document = contents.document AND i.content = contents.id AND i.subscriber <> $1)";
-        self.execute(sql, args![id]).await?;
         Ok(self.execute("DELETE FROM subscribers WHERE id = $1", args![id]).await? > 0)
     }
 }

@@ -27,8 +27,15 @@ pub struct Dtd {
 }
 
 /// Reads the DOCTYPE at `start`, and gives the offset of its end.
-pub fn read(text: &str, start: usize, repairs: &mut Repairs, limit: usize) -> Result<(Dtd, usize), Fault> {
-    let mut reader = SubsetReader { dtd: Dtd::default(), repairs, allowance: limit, limit, text_length: text.len() };
+pub fn read(
+    text: &str,
+    start: usize,
+    is_standalone: bool,
+    repairs: &mut Repairs,
+    limit: usize,
+) -> Result<(Dtd, usize), Fault> {
+    let mut reader =
+        SubsetReader { dtd: Dtd::default(), repairs, allowance: limit, limit, text_length: text.len(), is_standalone };
     let mut cursor = Cursor(&text[start..]);
     let malformed = |cursor: &Cursor, expected| {
         Fault::new(text.len() - cursor.0.len(), format!("the DOCTYPE is malformed or truncated: expected {expected}"))
@@ -49,10 +56,12 @@ pub fn read(text: &str, start: usize, repairs: &mut Repairs, limit: usize) -> Re
 struct SubsetReader<'a> {
     dtd: Dtd,
     repairs: &'a mut Repairs,
-    /// How many more bytes parameter entities may expand to.
+    /// How many more bytes of entities may be read.
     allowance: usize,
     limit: usize,
     text_length: usize,
+    /// Otherwise an external subset, which is never read, may declare what this one lacks.
+    is_standalone: bool,
 }
 
 impl SubsetReader<'_> {
@@ -76,22 +85,31 @@ impl SubsetReader<'_> {
                 prolog::check_aside(aside).map_err(|cause| Fault::new(at, cause))?;
                 cursor.0 = &whole[aside.len()..];
             } else if let Err(expected) = self.declaration(cursor) {
-                let cause = format!(
-                    "in the DTD, {:?} is malformed: expected {expected}",
-                    shorten(whole.lines().next().unwrap_or_default(), 40)
-                );
+                let cause = || {
+                    let start = shorten(&whole[..whole.floor_char_boundary(200)], 40);
+                    format!(
+                        "in the DTD, {:?} is malformed: expected {expected}",
+                        start.lines().next().unwrap_or_default()
+                    )
+                };
                 let length = tag_length(whole.as_bytes())
                     .filter(|_| whole.starts_with("<!"))
-                    .ok_or_else(|| Fault::new(at, &cause))?;
-                self.repairs.make(at, "that declaration is skipped", || cause)?;
+                    .ok_or_else(|| Fault::new(at, cause()))?;
+                self.repairs.make(at, "that declaration is skipped", cause)?;
                 cursor.0 = &whole[length..];
             }
         }
     }
 
     fn include(&mut self, name: &str, at: usize, depth: usize) -> Result<(), Fault> {
-        let Some(Entity::Internal(text)) = self.dtd.parameters.get(name) else { return Ok(()) };
-        let text = Rc::clone(text);
+        let text = match self.dtd.parameters.get(name) {
+            Some(Entity::Internal(text)) => Rc::clone(text),
+            None if self.is_standalone => {
+                let cause = || format!("the entity `%{};` is not declared", shorten(name, 40));
+                return self.repairs.make(at, "it is skipped", cause);
+            }
+            _ => return Ok(()),
+        };
         if depth == MOST_NESTING {
             return Err(Fault::new(
                 at,
@@ -176,14 +194,26 @@ impl SubsetReader<'_> {
         Ok(())
     }
 
-    fn checked_default(&self, value: &str) -> Expected<String> {
+    fn checked_default(&mut self, value: &str) -> Expected<String> {
+        if self.fits_attribute(value, 0) {
+            Ok(value.to_owned())
+        } else {
+            Err("a default without `<`, a bare `&`, or an undeclared or endless entity")
+        }
+    }
+
+    fn fits_attribute(&mut self, value: &str, depth: usize) -> bool {
+        let Some(allowance) = self.allowance.checked_sub(value.len() + 1) else { return false };
+        self.allowance = allowance;
         let is_sound = |(at, _)| match reference(&value[at..]) {
             Some((Reference::Character(_), _)) => true,
-            Some((Reference::Named(name), _)) => matches!(self.dtd.entities.get(name), Some(Entity::Internal(_))),
+            Some((Reference::Named(name), _)) => match self.dtd.entities.get(name) {
+                Some(Entity::Internal(text)) => self.fits_attribute(&Rc::clone(text), depth + 1),
+                _ => false,
+            },
             _ => false,
         };
-        let sound = !value.contains('<') && value.match_indices('&').all(is_sound);
-        if sound { Ok(value.to_owned()) } else { Err("a default without `<`, a bare `&` or an undeclared entity") }
+        depth <= MOST_NESTING && !value.contains('<') && value.match_indices('&').all(is_sound)
     }
 }
 

@@ -15,6 +15,12 @@ pub fn decode(mut bytes: Vec<u8>, charset: Option<&str>, repairs: &mut Repairs) 
     } else if let Some((text, name)) = decode_wide(&bytes)? {
         if charset.is_none() {
             check_label_agrees(text.as_bytes(), name, repairs)?;
+            let has_mark =
+                bytes[..4.min(bytes.len())].windows(2).any(|pair| matches!(pair, [0xFF, 0xFE] | [0xFE, 0xFF]));
+            if !has_mark && declared_label(text.as_bytes()).is_none() {
+                let cause = || format!("the text is {name}, with no byte-order mark or declaration to say so");
+                repairs.make(0, BY_CONTENT, cause).map_err(|fault| fault.locate(""))?;
+            }
         }
         return Ok(text);
     }
@@ -64,7 +70,13 @@ fn choose(bytes: &[u8], labels: [Option<&str>; 2], repairs: &mut Repairs) -> Res
                     format!("the text is not in its stated encoding, {shown}"),
                 ));
             }
-            None => refuted = Some(shown),
+            None => match slightly_damaged(bytes, encoding).filter(|_| fits && !is_mostly_utf8(bytes)) {
+                Some(text) => {
+                    repairs.make(0, "U+FFFD stands in their place", || format!("a few bytes are not {shown}"))?;
+                    return Ok(Some(text));
+                }
+                None => refuted = Some(shown),
+            },
         }
     }
     if is_utf8 && refuted.is_none() {
@@ -168,6 +180,16 @@ fn is_mostly_utf8(bytes: &[u8]) -> bool {
     good >= stray
 }
 
+/// The text in a multi-byte legacy encoding, if only a few of its characters are broken, as where a feed cuts a title short.
+fn slightly_damaged(bytes: &[u8], encoding: &'static Encoding) -> Option<String> {
+    let text =
+        (encoding != UTF_8 && !encoding.is_single_byte()).then(|| encoding.decode_without_bom_handling(bytes).0)?;
+    let (broken, all) = (text.matches('\u{FFFD}').count(), text.chars().filter(|c| !c.is_ascii()).count());
+    // One multi-byte encoding can read most of another, so the detector gets a say, on the text without the damage.
+    let rest = || encoding.encode(&text.replace('\u{FFFD}', "")).0.into_owned();
+    (broken * 4 <= all && (broken * 200 <= all || detect(&rest()) == encoding)).then(|| text.into_owned())
+}
+
 fn mend_utf8(bytes: &[u8]) -> String {
     let mut text = String::with_capacity(bytes.len());
     for chunk in bytes.utf8_chunks() {
@@ -178,6 +200,11 @@ fn mend_utf8(bytes: &[u8]) -> String {
 }
 
 fn detect(bytes: &[u8]) -> &'static Encoding {
+    // A few lone bytes are no evidence, and far more often Western than not.
+    let odd: Vec<_> = (0..bytes.len()).filter(|&at| !bytes[at].is_ascii()).take(4).collect();
+    if odd.len() < 4 && odd.windows(2).all(|pair| pair[1] > pair[0] + 1) {
+        return WINDOWS_1252;
+    }
     // The detector is slow, and a quarter of a mebibyte from the first odd byte on is evidence enough.
     let from = Encoding::ascii_valid_up_to(bytes).saturating_sub(64);
     let to = bytes.len().min(from + (256 << 10));

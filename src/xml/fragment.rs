@@ -4,7 +4,9 @@ use xxhash_rust::xxh3::Xxh3;
 
 use super::names::{SPACE, is_local_name, split};
 use super::tag::Tag;
-use super::text::{Token, attribute_value, escape_into, normalize, tokens, unescape, write_attribute};
+use super::text::{
+    Reference, Token, attribute_value, escape_into, normalize, reference, tokens, unescape, write_attribute,
+};
 use super::{ScopeId, Scopes};
 
 /// Where a range was taken from.
@@ -14,6 +16,8 @@ pub struct Surroundings<'a, 'd> {
     pub scope: ScopeId,
     /// Whether the place that it goes to has a default namespace, which an element without one must undo.
     pub into_default_namespace: bool,
+    /// Declarations can make a copy far longer than its original. One that passes this length is left unfinished.
+    pub room: usize,
 }
 
 /// Appends a trimmed copy of balanced content, without comments and processing instructions.
@@ -26,7 +30,7 @@ pub fn copy(out: &mut String, content: &str, from: Surroundings) {
     for token in tokens(content) {
         let is_first = out.len() == begin;
         match token {
-            Token::Text(text) => push_lines(out, if is_first { text.trim_start_matches(SPACE) } else { text }),
+            Token::Text(text) => push_lines(out, if is_first { trim_raw_start(text) } else { text }),
             Token::CData(text) => {
                 let mut escaped = String::new();
                 escape_into(&mut escaped, if is_first { text.trim_start_matches(SPACE) } else { text });
@@ -47,12 +51,40 @@ pub fn copy(out: &mut String, content: &str, from: Surroundings) {
                 push_lines(out, text);
                 if depth == 0 {
                     out.insert_str(declarations_at, &std::mem::take(&mut declarations));
+                    if out.len() - begin > from.room {
+                        return;
+                    }
                 }
             }
             Token::Aside(_) | Token::Unclosed(_) => {}
         }
     }
-    out.truncate(begin + out[begin..].trim_end_matches(SPACE).len());
+    out.truncate(begin + trim_raw_end(&out[begin..]).len());
+}
+
+/// The length of the reference to a white space character that `raw` starts with.
+fn space_reference(raw: &str) -> Option<usize> {
+    match raw.starts_with("&#").then(|| reference(raw))?? {
+        (Reference::Character(character), length) if SPACE.contains(&character) => Some(length),
+        _ => None,
+    }
+}
+
+fn trim_raw_start(mut raw: &str) -> &str {
+    loop {
+        raw = raw.trim_start_matches(SPACE);
+        let Some(length) = space_reference(raw) else { return raw };
+        raw = &raw[length..];
+    }
+}
+
+fn trim_raw_end(mut raw: &str) -> &str {
+    loop {
+        raw = raw.trim_end_matches(SPACE);
+        let last = raw.ends_with(';').then(|| raw.rfind('&')).flatten();
+        let Some(at) = last.filter(|&at| space_reference(&raw[at..]) == Some(raw.len() - at)) else { return raw };
+        raw = &raw[..at];
+    }
 }
 
 /// Writes line ends as LF, and keeps `]]` and a following `>`, which a comment had parted, from forming `]]>`.
@@ -97,6 +129,13 @@ pub fn digest(xml: &str) -> u128 {
         // Neither the kinds nor NUL occur in XML text, so no two structures give the same bytes.
         canonical.push(kind);
         canonical.extend_from_slice(text.as_bytes());
+        // Each name repeats its namespace, so the whole could be far longer than the fragment.
+        if canonical.len() > 1 << 16 {
+            let so_far = xxhash_rust::xxh3::xxh3_128(&canonical);
+            canonical.clear();
+            canonical.push(6);
+            canonical.extend_from_slice(&so_far.to_le_bytes());
+        }
     };
     let mut scopes = Scopes::default();
     let mut open = Vec::new();
@@ -145,6 +184,20 @@ pub fn digest(xml: &str) -> u128 {
         }
     }
     xxhash_rust::xxh3::xxh3_128(&canonical)
+}
+
+/// The outermost elements of balanced content, and the texts between them.
+pub fn outermost_nodes(content: &str) -> Vec<&str> {
+    let (mut cuts, mut depth) = (vec![0], 0);
+    for token in tokens(content) {
+        let Token::Tag(text) = token else { continue };
+        let (tag, start) = (Tag(text), text.as_ptr() as usize - content.as_ptr() as usize);
+        cuts.extend((depth == 0).then_some(start));
+        depth += if tag.is_end() { -1 } else { isize::from(!tag.is_empty()) };
+        cuts.extend((depth == 0).then_some(start + text.len()));
+    }
+    cuts.push(content.len());
+    cuts.windows(2).map(|cut| &content[cut[0]..cut[1]]).filter(|node| !node.is_empty()).collect()
 }
 
 /// A hash of a `KEY`'s values, which never equals that of a fragment. It is stored, so it must never change.

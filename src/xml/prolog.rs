@@ -19,7 +19,7 @@ pub fn read(text: &str, repairs: &mut Repairs, limit: usize) -> Result<Prolog, F
     if rest.is_empty() {
         return Err(Fault::new(0, "the document is empty"));
     }
-    let mut prolog = Prolog { body: 0, dtd: Dtd::default() };
+    let (mut prolog, mut is_standalone) = (Prolog { body: 0, dtd: Dtd::default() }, false);
     if rest.starts_with("<?xml") && rest.as_bytes().get(5).is_some_and(|&byte| is_space(byte)) {
         if offset(rest) > 0 {
             repairs.make(0, "it is skipped", || "white space before the XML declaration".into())?;
@@ -33,13 +33,15 @@ pub fn read(text: &str, repairs: &mut Repairs, limit: usize) -> Result<Prolog, F
             };
             repairs.make(offset(rest), "it is read all the same", cause)?;
         }
+        let mut attributes = Attributes(&rest[5..end]).map_while(Result::ok);
+        is_standalone = attributes.any(|attribute| (attribute.name, attribute.raw) == ("standalone", "yes"));
         rest = &rest[end + 2..];
         prolog.body = offset(rest);
     }
     let asides = offset(rest);
     rest = skip_asides(rest);
     if starts_with_ignoring_case(rest, "<!DOCTYPE") {
-        if starts_with_ignoring_case(rest[9..].trim_start(), "html") && !is_strict_xhtml(rest, repairs) {
+        if leading_token(rest[9..].trim_start()).eq_ignore_ascii_case("html") && !is_strict_xhtml(rest, repairs) {
             return Err(html_page(offset(rest)));
         }
         // The scan starts after the DOCTYPE, so what comes before it is checked here.
@@ -48,7 +50,7 @@ pub fn read(text: &str, repairs: &mut Repairs, limit: usize) -> Result<Prolog, F
                 check_aside(aside).map_err(|cause| Fault::new(asides, cause))?;
             }
         }
-        (prolog.dtd, prolog.body) = dtd::read(text, offset(rest), repairs, limit)?;
+        (prolog.dtd, prolog.body) = dtd::read(text, offset(rest), is_standalone, repairs, limit)?;
         if let Some(at) = text[..prolog.body].find(|c| !is_legal(c)) {
             repairs.make(at, "it is skipped", || "a control character in the prolog".into())?;
         }

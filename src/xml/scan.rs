@@ -11,6 +11,7 @@ use super::{Document, DocumentError, Fault, NamespaceId, ScopeId, Scopes, prolog
 
 const MOST_ATTRIBUTES: usize = 4096;
 const MOST_BINDINGS: usize = 512;
+const LONGEST_NAMESPACE: usize = 2048;
 
 pub struct StartTag<'a, 'd> {
     /// As written, with its prefix.
@@ -195,6 +196,8 @@ impl<'d> Scanner<'_, 'd> {
             format!("`{}` rebinds a reserved prefix or namespace", shorten(attribute.name, 60))
         } else if uri.is_empty() && !prefix.is_empty() {
             format!("the prefix `{}` is bound to an empty namespace", shorten(prefix, 60))
+        } else if uri.len() > LONGEST_NAMESPACE {
+            format!("a namespace is longer than the limit of {LONGEST_NAMESPACE} bytes")
         } else if self.scopes.count(scope) >= MOST_BINDINGS {
             format!("more namespaces are in scope than the limit of {MOST_BINDINGS}")
         } else {

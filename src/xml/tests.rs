@@ -126,10 +126,13 @@ fn bom_outranks_http_charset_which_outranks_the_declaration() {
 
 #[test]
 fn utf16_and_utf32_with_or_without_a_mark() {
-    for text in ["\u{FEFF}<a>Grüße 😀</a>", "<a>Grüße 😀</a>"] {
+    for text in ["\u{FEFF}<a>Grüße 😀</a>", "<?xml version='1.0' encoding='UTF-16'?><a>Grüße 😀</a>"] {
         clean(text.encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<_>>(), "Grüße 😀");
         clean(text.encode_utf16().flat_map(u16::to_be_bytes).collect::<Vec<_>>(), "Grüße 😀");
-        clean(text.chars().flat_map(|c| u32::from(c).to_le_bytes()).collect::<Vec<_>>(), "Grüße 😀");
+        clean(
+            text.replace("16", "32").chars().flat_map(|c| u32::from(c).to_le_bytes()).collect::<Vec<_>>(),
+            "Grüße 😀",
+        );
     }
     refused(b"\xff\xfe<\0a\0/\0>", "1:", "UTF-16");
 }
@@ -339,4 +342,50 @@ fn prefixes_attribute_order_and_indentation_do_not_change_a_fragments_identity()
 fn the_stored_hash_of_a_key_does_not_change() {
     assert_eq!(format!("{:032x}", key_digest(["a", "b"])), "6ac716f90e274b839d7961026b30f229");
     assert_ne!(key_digest(["a", "b"]), key_digest(["ab"]));
+}
+
+#[test]
+fn references_to_a_surrogate_pair() {
+    repaired("<a>&#55357;&#xDE00;</a>", "\u{1F600}", "surrogate pair");
+    repaired("<a>x&#55357;&#65;</a>", "xA", "not allowed");
+}
+
+#[test]
+fn doctype_whose_name_only_starts_like_html() {
+    clean("<!DOCTYPE htmlbook><htmlbook>x</htmlbook>", "x");
+}
+
+#[test]
+fn entity_that_ends_in_brackets() {
+    clean("<!DOCTYPE a [<!ENTITY e ']]'>]><a>&e;></a>", "]]>");
+}
+
+#[test]
+fn one_cut_character_in_a_multi_byte_encoding() {
+    let text = "東京都に大雨と洪水の警報が発表されました";
+    let bytes = [&*encoding_rs::SHIFT_JIS.encode(text).0, b"\x8C"].concat();
+    repaired(labelled("Shift_JIS", &bytes), &format!("{text}\u{FFFD}"), "a few bytes are not Shift_JIS");
+}
+
+#[test]
+fn one_unlabelled_western_letter() {
+    repaired(b"<a>\xA3 5 \xE0</a>", "£ 5 à", "windows-1252");
+}
+
+#[test]
+fn utf16_with_no_mark_and_no_declaration() {
+    repaired("<a>x</a>".encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<_>>(), "x", "no byte-order mark");
+}
+
+#[test]
+fn dtd_faults_that_no_element_meets() {
+    repaired("<?xml version='1.0' standalone='yes'?><!DOCTYPE a [%p;]><a>x</a>", "x", "`%p;` is not declared");
+    for entity in ["&#60;", "&e;"] {
+        repaired(format!("<!DOCTYPE a [<!ENTITY e '{entity}'><!ATTLIST b k CDATA '&e;'>]><a>x</a>"), "x", "malformed");
+    }
+}
+
+#[test]
+fn endless_namespace() {
+    refused(format!("<a xmlns='{}'/>", "u".repeat(3000)), "1:4", "longer than the limit");
 }

@@ -147,7 +147,7 @@ impl<'a> Rewriter<'a> {
             _ => !is_legal(c),
         };
         while let Some((at, special)) = rest.char_indices().find(|&(_, c)| is_special(c)) {
-            self.out.push_str(&rest[..at]);
+            self.push(&rest[..at], context);
             rest = &rest[at..];
             self.reach(rest);
             let mut length = special.len_utf8();
@@ -161,8 +161,18 @@ impl<'a> Rewriter<'a> {
             self.resume_at(rest);
             self.charge(0)?;
         }
-        self.out.push_str(rest);
+        self.push(rest, context);
         Ok(())
+    }
+
+    /// Keeps `]]` and a following `>`, which a reference had parted, from forming `]]>`.
+    fn push(&mut self, text: &str, context: Context) {
+        match text.strip_prefix('>').map(|rest| ("&gt;", rest)).or_else(|| Some(("]&gt;", text.strip_prefix("]>")?))) {
+            Some((start, rest)) if context == Context::Text && self.out.ends_with(']') => {
+                self.out.extend([start, rest])
+            }
+            _ => self.out.push_str(text),
+        }
     }
 
     fn drop_illegal(&mut self, shown: impl FnOnce() -> String) -> Result<(), Fault> {
@@ -179,6 +189,12 @@ impl<'a> Rewriter<'a> {
         };
         match found {
             Reference::Character(_) => self.out.push_str(&rest[..length]),
+            Reference::Illegal if let Some((character, length)) = surrogate_pair(rest) => {
+                let cause = || format!("`{}` is a UTF-16 surrogate pair", shorten(&rest[..length], 30));
+                self.repairs.make(self.blame, "it is read as one character", cause)?;
+                self.out.push(character);
+                return Ok(length);
+            }
             Reference::Illegal => self.drop_illegal(|| shorten(&rest[..length], 20).into_owned())?,
             Reference::Named(name) => self.entity(name, context)?,
         }
@@ -246,4 +262,17 @@ impl<'a> Rewriter<'a> {
             self.shifts.push(shift);
         }
     }
+}
+
+/// The character that two references to surrogates stand for, as some JavaScript and Java programs write emoji.
+fn surrogate_pair(text: &str) -> Option<(char, usize)> {
+    let unit = |text: &str| {
+        let length = reference(text).filter(|_| text.starts_with("&#"))?.1;
+        let digits = &text[2..length - 1];
+        let (digits, radix) = digits.strip_prefix('x').map_or((digits, 10), |hex| (hex, 16));
+        Some((u16::from_str_radix(digits, radix).ok().filter(|unit| (0xD800..0xE000).contains(unit))?, length))
+    };
+    let (high, first) = unit(text)?;
+    let (low, second) = text[first..].starts_with('&').then(|| unit(&text[first..]))??;
+    Some((char::decode_utf16([high, low]).next()?.ok()?, first + second))
 }

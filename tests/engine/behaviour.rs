@@ -111,3 +111,37 @@ fn a_broken_document_gives_no_results_and_leaves_the_matcher_usable() {
     assert!(matcher.run(&engine, &Arrival::new(&document("<a><a><c/></a></a>"))).unwrap().profiles().is_empty());
     assert_eq!(matcher.run(&engine, &Arrival::new(&document("<a><c/><b/></a>"))).unwrap().profiles(), [1]);
 }
+
+#[test]
+fn a_built_in_function_in_an_id_is_a_value() {
+    gives("WHERE <a>$x</> CONSTRUCT <r id=lower($x)/>", "<a>Q</a>", &["<r id=\"q\"/>"]);
+}
+
+#[test]
+fn copies_lose_white_space_that_is_written_as_references() {
+    gives("WHERE <a>$x</> CONSTRUCT <r>$x</>", "<a>&#10; x&#10;y&#x20; </a>", &["<r>x&#10;y</r>"]);
+}
+
+#[test]
+fn a_merged_element_gets_each_child_of_a_variable_once() {
+    let xml = "<r><a><b/><c/></a><a><c/><d/></a></r>";
+    gives("WHERE <a>$x</> CONSTRUCT <all ID=one()>$x</>", xml, &["<all><b/><c/><d/></all>"]);
+}
+
+#[test]
+fn where_starts_a_nested_query_only_before_a_construct() {
+    gives("WHERE <a>$x</> CONSTRUCT <r>where $x > 1 construct <big/></>", "<a>2</a>", &["<r><big/></r>"]);
+    gives(
+        "WHERE <a>$x</> CONSTRUCT <r>where <b>$x</> has construction</>",
+        "<a>2</a>",
+        &["<r>where <b>2</b> has construction</r>"],
+    );
+}
+
+#[test]
+fn aggregates_and_joins_inside_a_variable_are_not_repeated_for_each_row() {
+    let items: String = (0..5000).map(|n| format!("<a>{n}</a><b>{}</b>", n + 4999)).collect();
+    let xml = format!("<r>{items}</r>");
+    gives("WHERE <a>$x</>, $x = max($y WHERE <a>$y</>) CONSTRUCT $x", &xml, &["4999"]);
+    gives("WHERE <r>$r</>, <a>$x</> IN $r, <b>$x</> IN $r CONSTRUCT $x", &xml, &["4999"]);
+}

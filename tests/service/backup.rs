@@ -6,6 +6,7 @@ use crate::support::api::profile;
 use crate::support::peer::Peer;
 use crate::support::phone::Phone;
 use crate::support::tidings::{Database, Tidings, command};
+use crate::support::until;
 use crate::{ITEMS, items};
 
 pub fn export(database: &str) -> String {
@@ -49,4 +50,12 @@ fn an_installation_moves_whole_with_its_keys_and_carries_on() {
     assert_eq!(phone.notifications(2)[1]["body"], "a");
     new.admin().version("s", &items("a b"));
     assert_eq!(moved.inbox()[2..], ["<n>b</n>", "<n>b</n>"]);
+}
+
+#[test]
+fn an_import_under_a_running_node_is_refused() {
+    let (old, running) = (Tidings::start_on(Database::on(None), &[]), Tidings::start(&[]));
+    let backup = export(&old.database.url);
+    until("the node's first beat", || running.admin().get("/v1/admin/stats")["shards"][0]["nodes"][0].is_object());
+    assert!(String::from_utf8_lossy(&import(&running.database, &backup).stderr).contains("stop it first"));
 }

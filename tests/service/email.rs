@@ -40,7 +40,7 @@ fn an_address_gets_news_only_between_confirming_and_unsubscribing_and_for_each_s
 fn confirmation_mails_are_rate_limited_by_address() {
     let smtp = Smtp::start();
     let tidings = Tidings::start(&smtp.arguments());
-    for address in ["victim@example.org", "VICTIM@example.org"].repeat(3) {
+    for address in ["victim@example.org", "VICTIM@example.org", "victim+2@example.org"].repeat(2) {
         tidings.subscriber().follow(ITEMS, &push_to(address));
     }
     tidings
@@ -70,4 +70,25 @@ fn without_smtp_settings_a_profile_with_an_address_is_told_so() {
     let tidings = Tidings::start(&[]);
     let created = tidings.subscriber().send("POST", "/v1/profiles", profile(ITEMS, &push_to("me@example.org"))).is(201);
     assert!(created["warnings"][0].as_str().unwrap().contains("no SMTP settings"));
+}
+
+#[test]
+fn mistyped_addresses_do_not_use_up_the_limit() {
+    let smtp = Smtp::start();
+    let tidings = Tidings::start(&smtp.arguments());
+    let me = tidings.subscriber();
+    let path = format!("/v1/profiles/{}", me.follow(ITEMS, ""));
+    for n in 0..25 {
+        me.send("PUT", &path, profile(ITEMS, &push_to(&format!("typo{n}@example.org")))).is(200);
+    }
+}
+
+#[test]
+fn a_mail_waits_while_the_relay_refuses_the_login() {
+    let smtp = Smtp::start();
+    let tidings = Tidings::start(&smtp.arguments());
+    tidings.admin().add_subscriber(&["me@example.org"]).follow(ITEMS, &push_to("me@example.org"));
+    smtp.refuse_next(530);
+    tidings.admin().event("s", &items("1"));
+    assert_eq!(smtp.mails(2)[1].subject, "Test: 1");
 }

@@ -153,6 +153,7 @@ fn pruning_takes_what_is_old_but_never_a_current_version_or_a_held_item() {
     let tidings = Tidings::start(&["--retention", "1s"]);
     let (admin, prompt, patient) = (tidings.admin(), tidings.subscriber(), tidings.subscriber());
     prompt.follow(ITEMS, "");
+    prompt.follow(&ITEMS.replace("\"s\"", "\"t\""), "");
     patient.follow(&ITEMS.replace("\"s\"", "\"t\""), "<Every><PeriodType>week</PeriodType></Every>");
     for (source, values) in [("s", "a"), ("s", "a b"), ("t", "c")] {
         admin.version(source, &items(values));

@@ -185,3 +185,14 @@ fn a_sources_file_declares_sources_and_a_restart_makes_no_new_baseline() {
         .send("PUT", "/v1/admin/sources/feed", json!({ "url": "file:///feed.xml" }))
         .refused(422, "http or https");
 }
+
+#[test]
+fn a_linked_servers_retry_after_does_not_stop_the_index() {
+    let (polling, other) = (Polling::start(&[], "WHERE <alert>$a</> CONSTRUCT $a"), Peer::start());
+    other.answer("/busy", [Answer::status(429).with("retry-after", "3000")]);
+    polling.peer.answer("/alerts/b", [Answer::body("<alert>B</alert>")]);
+    let linking =
+        Answer::body(format!("<rss><channel><item><link>{}</link></item></channel></rss>", other.at("/busy")));
+    polling.poll("index", [feed("a"), linking, feed("b")], json!({ "follow_links": true }));
+    assert_eq!((polling.inbox_after("/index", 3), other.count()), (vec!["B".to_owned()], 1));
+}

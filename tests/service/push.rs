@@ -177,6 +177,7 @@ fn a_bad_subscription_is_refused() {
     let off_curve = BASE64_URL_SAFE_NO_PAD.encode([4; 65]);
     for (pointer, value, cause) in [
         ("/endpoint", "no-scheme", "endpoint"),
+        ("/endpoint", &peer.at(&format!("/{}", "é".repeat(900))), "longer than the limit"),
         ("/keys/p256dh", &off_curve, "P-256"),
         ("/keys/auth", "AAAA", "16 bytes"),
     ] {
@@ -185,4 +186,12 @@ fn a_bad_subscription_is_refused() {
         me.send("POST", "/v1/devices", bad).refused(422, cause);
     }
     assert_eq!(me.send("POST", "/v1/devices", "{\n\"endpoint\": }").refused(400, "not JSON")["line"], 2);
+}
+
+#[test]
+fn later_news_does_not_overtake_a_retry() {
+    let (tidings, _, phone) = with_phone([Answer::status(500), Answer::status(201)]);
+    tidings.admin().event("s", &items("2"));
+    let bodies: Vec<_> = phone.notifications(3).into_iter().map(|notification| notification["body"].clone()).collect();
+    assert_eq!(bodies, ["1", "1", "2"]);
 }

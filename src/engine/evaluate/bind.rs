@@ -142,7 +142,9 @@ impl Evaluation<'_, '_> {
         let slots = outermost.pattern.slots();
         let first = |slot: Slot| bit(self.plan.shape.first_slots[slot as usize]);
         let encloses_outer = each_slot(slots & !certain_slots(&outermost.pattern)).any(|slot| first(slot) & outer != 0);
-        if encloses_outer || matches!(outermost.origin, Origin::Variable(_)) {
+        if let (Origin::Variable(place), false) = (&outermost.origin, encloses_outer) {
+            return self.extend_inside(table, outermost, *place, rules);
+        } else if encloses_outer {
             let mut extended = Table::empty(self.blank().len(), table.slots);
             table.rows().try_for_each(|cells| {
                 self.outermost(outermost, Binding { cells, slots: table.slots }, rules, None, &mut extended)
@@ -162,6 +164,33 @@ impl Evaluation<'_, '_> {
         let matches = known.map_or_else(|| matches().map(|matches| Rc::new(Indexed::from(matches))), Ok)?;
         self.tables.borrow_mut().insert(outermost.anchor, Rc::clone(&matches));
         self.join(table, &matches, &rules.equalities, false)
+    }
+
+    /// For a pattern that lies IN a variable: it is matched once for each run of rows that share that variable's cell.
+    fn extend_inside(
+        &self,
+        table: &Table,
+        outermost: &Outermost,
+        place: Slot,
+        rules: &Rules,
+    ) -> Result<Table, Overrun> {
+        let (mut extended, mut blank) = (Table::empty(self.blank().len(), table.slots), self.blank());
+        let (cell, mut indexes) = (|index: usize| table.row(index)[place as usize], Vec::from_iter(0..table.len()));
+        indexes.sort_by_key(|&index| cell(index));
+        for run in indexes.chunk_by(|&a, &b| cell(a) == cell(b)) {
+            if let [only] = *run {
+                let outer = Binding { cells: table.row(only), slots: table.slots };
+                self.outermost(outermost, outer, rules, None, &mut extended)?;
+                continue;
+            }
+            blank[place as usize] = cell(run[0]);
+            let mut matches = Table::empty(blank.len(), 0);
+            self.outermost(outermost, Binding { cells: &blank, slots: 0 }, rules, None, &mut matches)?;
+            let joined = self.join(&table.select(run.iter().copied()), &matches.into(), &rules.equalities, false)?;
+            extended.slots |= joined.slots;
+            joined.rows().zip(&joined.spans).for_each(|(row, &span)| _ = extended.push(row, span));
+        }
+        Ok(extended)
     }
 
     /// Where an outermost pattern's path begins, if there is anything to read.

@@ -34,8 +34,8 @@ impl Budget {
 #[derive(Clone, Debug, thiserror::Error)]
 pub enum Overrun {
     #[error(
-        "stopped at its work budget of {0} steps for one document; patterns that share no variable multiply \
-         (a cross product), so join them or add conditions"
+        "stopped at its work budget of {0} steps for one document; the usual cause is patterns that share no \
+         variable and so multiply (a cross product), or a search that is repeated for every element"
     )]
     Work(u64),
     #[error("stopped at its output budget of {0} bytes for one document; ask for less, or add a LIMIT")]
@@ -61,6 +61,11 @@ impl Meter {
     #[inline]
     pub fn read(&self, bytes: usize) -> Result<(), Overrun> {
         self.work(1 + bytes / 16)
+    }
+
+    /// How many more bytes of output it allows.
+    pub fn room(&self) -> usize {
+        self.limits.output_bytes.saturating_sub(self.output.get()).try_into().unwrap_or(usize::MAX)
     }
 
     pub fn output(&self, bytes: usize) -> Result<(), Overrun> {

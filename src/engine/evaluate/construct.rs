@@ -178,7 +178,13 @@ impl Evaluation<'_, '_> {
             Template::Variable(slot) => match binding.cells[*slot as usize] {
                 Cell { node, part: part @ (Cell::CONTENT | Cell::ELEMENT), document } => {
                     self.meter.read(self.content(document).inner(node).len())?;
-                    self.content(document).copy(&mut markup, node, part == Cell::ELEMENT, in_default_namespace);
+                    self.content(document).copy(
+                        &mut markup,
+                        node,
+                        part == Cell::ELEMENT,
+                        in_default_namespace,
+                        self.meter.room(),
+                    );
                 }
                 cell => escape_into(&mut markup, &self.cell_value(cell)?.text().unwrap_or_default()),
             },

@@ -21,7 +21,8 @@ use super::fragment::Fragment;
 use super::index::GroupId;
 use super::run::content::{Content, NodeId};
 use super::twig::{Edge, Shortcut, Twig};
-use crate::profile::shape::{Constant, Form, Origin, Part, Pattern, Shape, Slot};
+use crate::profile::regex::Regex;
+use crate::profile::shape::{Constant, Form, Origin, Part, Pattern, Select, Shape, Slot};
 use crate::profile::walk::{Slots, bit};
 use table::{Cell, Indexed};
 
@@ -96,9 +97,9 @@ impl Documents<'_> {
 /// Fragments by group and by the cells that fill its template, so that members share them.
 pub type Constructed = RefCell<HashMap<(GroupId, SmallVec<[Cell; 4]>), Fragment>>;
 
-/// Compiled regular expressions, kept by a thread.
+/// Compiled regular expressions, kept by a thread, and their size in bytes.
 #[derive(Default)]
-pub struct Regexes(RefCell<HashMap<String, Option<regex::Regex>>>);
+pub struct Regexes(RefCell<(HashMap<String, Option<Regex>>, usize)>);
 
 /// One row's evaluation against one run's documents.
 pub struct Evaluation<'a, 'd> {
@@ -109,6 +110,8 @@ pub struct Evaluation<'a, 'd> {
     regexes: &'a Regexes,
     /// The matches of outermost patterns that depend on no outer variable, by their anchor slots.
     tables: RefCell<HashMap<Slot, Rc<Indexed>>>,
+    /// The values of the aggregates that depend on no outer variable.
+    aggregates: RefCell<HashMap<*const Select, Option<f64>>>,
 }
 
 /// What the caller knows and wants of the outermost query.
@@ -131,7 +134,15 @@ impl<'a, 'd> Evaluation<'a, 'd> {
     ) -> Self {
         let others = plan.sources.iter().filter_map(|source| documents.others.get(&**source)).copied();
         let bytes = others.chain([0]).map(|id| documents.contents[id as usize].text.len()).sum();
-        Self { documents, plan, constants, meter: budget.meter(bytes), regexes, tables: RefCell::default() }
+        Self {
+            documents,
+            plan,
+            constants,
+            meter: budget.meter(bytes),
+            regexes,
+            tables: RefCell::default(),
+            aggregates: RefCell::default(),
+        }
     }
 
     pub fn fragments(&self, request: Request) -> Result<Vec<Fragment>, Overrun> {

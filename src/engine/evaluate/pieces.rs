@@ -3,7 +3,7 @@
 use foldhash::HashMap;
 
 use crate::engine::fragment::{Fragment, Seen};
-use crate::xml::fragment::digest;
+use crate::xml::fragment::{digest, outermost_nodes};
 
 #[derive(Clone)]
 pub enum Piece {
@@ -34,6 +34,16 @@ impl Element {
 }
 
 impl Piece {
+    /// A variable's content may be several children.
+    fn into_nodes(self) -> Vec<Self> {
+        match self {
+            Self::Markup(markup) => {
+                outermost_nodes(&markup).into_iter().map(|node| Self::Markup(node.into())).collect()
+            }
+            open => vec![open],
+        }
+    }
+
     pub fn write(self) -> String {
         match self {
             Self::Markup(markup) => markup,
@@ -97,6 +107,7 @@ pub fn merge<T>(siblings: Vec<T>, piece: impl Fn(&mut T) -> Option<&mut Piece>) 
         |seen: &mut Seen, child: &Piece| !matches!(child, Piece::Markup(markup) if !seen.insert(digest(markup)));
     for mut sibling in siblings {
         if let Some(Piece::Open(identity, element)) = piece(&mut sibling) {
+            element.children = element.children.drain(..).flat_map(Piece::into_nodes).collect();
             if let Some((index, seen)) = firsts.get_mut(identity) {
                 if let Some(Piece::Open(_, first)) = piece(&mut merged[*index]) {
                     first.children.extend(element.children.drain(..).filter(|child| is_new(seen, child)));

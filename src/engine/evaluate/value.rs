@@ -6,13 +6,14 @@ use std::cmp::Ordering;
 use super::table::{Binding, Cell};
 use super::{Evaluation, Overrun};
 use crate::engine::geo::{Area, Point};
+use crate::profile::regex::Regex;
 use crate::profile::scalar::{self, format_number};
 use crate::profile::shape::{Aggregate, Comparison, Condition, Constant, Conversion, Select, Value};
 use crate::profile::walk::bit;
 use crate::xml::text::attribute_value;
 
-/// How many compiled regular expressions a thread keeps.
-const MOST_REGEXES: usize = 1024;
+/// How many bytes of compiled regular expressions a thread keeps.
+const REGEX_CACHE: usize = 64 << 20;
 
 #[derive(Clone, Debug)]
 pub enum Scalar<'a> {
@@ -123,7 +124,12 @@ impl<'a> Evaluation<'a, '_> {
                 Scalar::from_number(place.and_then(|(text, here)| Some(Point::parse(&text)?.distance_km(here))))
             }
             Value::Aggregate(kind, inner, select) => {
-                Scalar::from_number(self.aggregate(*kind, inner.as_deref(), select, binding)?)
+                let known = self.aggregates.borrow().get(&(&raw const **select)).copied();
+                let number = known.map_or_else(|| self.aggregate(*kind, inner.as_deref(), select, binding), Ok)?;
+                if known.is_none() && value.named_slots(&self.plan.shape.first_slots) & binding.slots == 0 {
+                    self.aggregates.borrow_mut().insert(&raw const **select, number);
+                }
+                Scalar::from_number(number)
             }
         })
     }
@@ -169,7 +175,11 @@ impl<'a> Evaluation<'a, '_> {
             Condition::In(value, set) => {
                 let (value, members) = (self.value(value, binding)?, self.constant(*set).members());
                 self.meter.work(members.len() / 4)?;
-                members.iter().any(|member| value.compare(Comparison::Equal, &Scalar::from_constant(member)))
+                let (number, is_text) = (value.number(), matches!(value, Scalar::Text(_)));
+                members.iter().any(|member| match member {
+                    Constant::Text(_) if is_text => value.compare(Comparison::Equal, &Scalar::from_constant(member)),
+                    _ => number.is_some() && Scalar::from_constant(member).number() == number,
+                })
             }
             Condition::Text(test, value, sought) => {
                 let texts = self.value(value, binding)?.text().zip(self.value(sought, binding)?.text());
@@ -198,15 +208,17 @@ impl<'a> Evaluation<'a, '_> {
     }
 
     fn searches(&self, source: &str, text: &str) -> Result<bool, Overrun> {
-        // At worst, a search takes the text's length times the expression's.
-        self.meter.read(text.len() * (1 + source.len() / 32))?;
-        let mut regexes = self.regexes.0.borrow_mut();
+        let (regexes, bytes) = &mut *self.regexes.0.borrow_mut();
         if !regexes.contains_key(source) {
-            if regexes.len() == MOST_REGEXES {
-                regexes.clear();
+            if *bytes > REGEX_CACHE {
+                (*regexes, *bytes) = Default::default();
             }
-            regexes.insert(source.to_owned(), scalar::regex(source).ok());
+            let regex = Regex::new(source).ok();
+            *bytes += regex.as_ref().map_or(0, Regex::bytes);
+            regexes.insert(source.to_owned(), regex);
         }
-        Ok(regexes[source].as_ref().is_some_and(|regex| regex.is_match(text)))
+        let Some(regex) = &regexes[source] else { return Ok(false) };
+        self.meter.read(text.len().saturating_mul(regex.positions.div_ceil(2)))?;
+        Ok(regex.is_match(text))
     }
 }

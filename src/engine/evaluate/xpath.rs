@@ -32,6 +32,12 @@ pub struct Item {
     bound: u32,
 }
 
+impl Item {
+    pub fn is_leaf(self) -> bool {
+        matches!(self.kind, Kind::Attribute | Kind::Text)
+    }
+}
+
 pub type Items = SmallVec<[Item; 4]>;
 
 enum Operand<'a> {
@@ -111,6 +117,7 @@ impl<'a> Selector<'a, '_> {
                     scopes: &content.scopes,
                     scope: content.node(item.node).scope,
                     into_default_namespace: false,
+                    room: self.meter.room(),
                 };
                 fragment::copy(&mut xml, content.slice(item.start..item.end), from);
             }
@@ -313,7 +320,10 @@ impl<'a> Selector<'a, '_> {
         self.meter.work(1)?;
         Ok(match expression {
             Expression::Path(path) => Operand::Nodes(self.select(path, focus.item)?),
-            Expression::Text(constant) => Operand::Text(self.constants[*constant as usize].text().into()),
+            Expression::Text(constant) => {
+                let text = self.constants[*constant as usize].text();
+                self.meter.work(text.len() / 16).map(|()| Operand::Text(text.into()))?
+            }
             Expression::Number(constant) => Operand::Number(self.constants[*constant as usize].number()),
             Expression::Position => Operand::Number(focus.position as f64),
             Expression::Last => Operand::Number(focus.size as f64),
@@ -355,6 +365,7 @@ impl<'a> Selector<'a, '_> {
             }
             (Operand::Nodes(left), Operand::Nodes(right)) => compare_sets(comparison, &texts(&left)?, &texts(&right)?),
             (Operand::Nodes(items), other) => {
+                let other = if comparison.is_equality() { other } else { Operand::Number(other.number()) };
                 for item in items {
                     if Operand::Text(self.text(item)?).compare_plain(comparison, &other) {
                         return Ok(true);

@@ -44,6 +44,12 @@ pub(super) fn query_name<'c>(content: &'c Content, node: NodeId) -> &'c str {
     if name.is_plain { &name.local } else { name.written }
 }
 
+/// The name of these elements, or `*` if they have several.
+fn common_name<'c>(content: &'c Content, nodes: &[NodeId]) -> &'c str {
+    let mut names = nodes.iter().filter(|&&node| node != DOCUMENT).map(|&node| query_name(content, node));
+    names.next().map_or("document", |first| if names.all(|name| name == first) { first } else { "*" })
+}
+
 /// The steps down to an element, from just below `top`.
 fn path_to(content: &Content, node: NodeId, top: NodeId) -> String {
     let upward = std::iter::successors(Some(node), |&node| Some(content.node(node).parent));
@@ -58,7 +64,7 @@ fn missing_element(content: &Content, name: &Name, parents: &[NodeId], relation:
     let parents = if parents == [DOCUMENT] { &[] } else { parents };
     let problem = match parents.first() {
         None => format!("the document has no element `{name}`"),
-        Some(&parent) => format!("`{name}` is not {relation} `{}`", query_name(content, parent)),
+        Some(_) => format!("`{name}` is not {relation} `{}`", common_name(content, parents)),
     };
     let all_elements = || 1..content.nodes.len() as NodeId;
     let near: Vec<_> = if parents.is_empty() {
@@ -96,8 +102,7 @@ fn missing_element(content: &Content, name: &Name, parents: &[NodeId], relation:
 }
 
 fn missing_attribute(content: &Content, name: &Name, owners: &[NodeId]) -> String {
-    let owner = owners.first().filter(|&&node| node != DOCUMENT).map_or("document", |&node| query_name(content, node));
-    let problem = format!("no `{owner}` has an attribute `{name}`");
+    let problem = format!("no `{}` has an attribute `{name}`", common_name(content, owners));
     let names = distinct(owners.iter().flat_map(|&node| content.attributes(node)).map(|attribute| attribute.name));
     let same_local = names.iter().copied().find(|written| written.rsplit(':').next() == Some(&name.local));
     match same_local.or_else(|| nearest(&name.local, names.iter().copied())) {
@@ -145,6 +150,9 @@ fn unreadable_number(values: &[String], variable: Option<&str>) -> Option<String
         value.contains(',') && crate::profile::shape::Conversion::CommaNumber.to_number(value).is_some()
     };
     Some(match (unreadable().find(has_comma), variable) {
+        (Some(value), Some(variable)) if value.rsplit(',').next().is_some_and(|last| last.len() == 3) => format!(
+            "\"{value}\" is not a number as it stands; if that comma is a decimal one, number({variable}, \",\") reads it"
+        ),
         (Some(value), Some(variable)) => {
             format!("\"{value}\" is not a number as it stands; number({variable}, \",\") reads a decimal comma")
         }

@@ -1,13 +1,15 @@
 //! Finds the first pattern, join or condition of an XML-QL query that nothing passes.
 
-use super::{missing_attribute, missing_element, query_name, seen, unreadable_number};
+use super::{common_name, missing_attribute, missing_element, query_name, seen, unreadable_number};
 use crate::engine::evaluate::bind::{At, Rules, Start};
 use crate::engine::evaluate::table::{Binding, Table};
 use crate::engine::evaluate::{DocumentId, Evaluation, Overrun};
 use crate::engine::geo::{Area, Point};
 use crate::engine::run::content::NodeId;
 use crate::profile::Wording;
-use crate::profile::shape::{Condition, Conversion, Origin, Part, Path, Pattern, Presence, Select, Slot, Value};
+use crate::profile::shape::{
+    Condition, Constant, Conversion, Origin, Part, Path, Pattern, Presence, Select, Slot, Value,
+};
 use crate::profile::walk::each_slot;
 use crate::xml::text::{normalize, shorten};
 
@@ -30,7 +32,6 @@ impl Explainer<'_, '_, '_> {
         for (count, outermost) in select.patterns.iter().enumerate() {
             let starts: Vec<_> = table
                 .rows()
-                .take(SAMPLE)
                 .filter_map(|cells| self.evaluation.start_of(&outermost.origin, Binding { cells, slots: table.slots }))
                 .collect();
             let Some(&(document, first)) = starts.first() else {
@@ -101,9 +102,12 @@ impl Explainer<'_, '_, '_> {
     }
 
     fn joins(&self, pattern: &Pattern) -> String {
-        match each_slot(pattern.slots()).find(|&slot| self.evaluation.plan.shape.first_slots[slot as usize] != slot) {
-            Some(slot) => format!("the occurrences of `{}` never have equal values", self.variable(slot)),
-            None => "never together".into(),
+        let first_slots = &self.evaluation.plan.shape.first_slots;
+        let joined = each_slot(pattern.slots()).filter(|&slot| first_slots[slot as usize] != slot);
+        match &super::distinct(joined.map(|slot| self.variable(slot)))[..] {
+            [] => "never together".into(),
+            [only] => format!("the occurrences of `{only}` never have equal values"),
+            several => format!("the occurrences of `{}` never all agree", several.join("`, `")),
         }
     }
 
@@ -144,11 +148,12 @@ impl Explainer<'_, '_, '_> {
         })?;
         nodes.sort_unstable();
         nodes.dedup();
-        let Some(&first) = nodes.first() else { return Ok(Some(self.no_element(&pattern.path, document, starts))) };
-        if !self.matching(pattern, document, &nodes, ordered)?.is_empty() {
+        if nodes.is_empty() {
+            return Ok(Some(self.no_element(&pattern.path, document, starts)));
+        } else if !self.matching(pattern, document, &nodes, ordered)?.is_empty() {
             return Ok(None);
         }
-        let name = query_name(content, first);
+        let name = common_name(content, &nodes);
         if let Some(reason) = self.own_parts(pattern, document, &nodes)? {
             return Ok(Some(reason));
         }
@@ -205,7 +210,7 @@ impl Explainer<'_, '_, '_> {
     /// Why none of these elements has the attributes or the value that the pattern asks for.
     fn own_parts(&self, pattern: &Pattern, document: DocumentId, nodes: &[NodeId]) -> Result<Option<String>, Overrun> {
         let content = self.evaluation.content(document);
-        let name = query_name(content, nodes[0]);
+        let name = common_name(content, nodes);
         let tests =
             pattern.equals.iter().map(|(part, constant)| (part, Some(self.evaluation.constant(*constant).text())));
         for (part, sought) in tests.chain(
@@ -231,6 +236,21 @@ impl Explainer<'_, '_, '_> {
         Ok(None)
     }
 
+    fn unreadable_in_aggregate(
+        &self,
+        value: Option<&Value>,
+        select: &Select,
+        outer: &Table,
+    ) -> Result<Option<String>, Overrun> {
+        let Some(value @ Value::Variable(slot)) = value else { return Ok(None) };
+        let (table, mut values) = (self.extend(select, &outer.select(0..outer.len().min(20)))?, Vec::new());
+        for cells in table.rows().take(SAMPLE) {
+            values
+                .extend(self.evaluation.value(value, Binding { cells, slots: table.slots })?.text().map(String::from));
+        }
+        Ok(unreadable_number(&values, Some(self.variable(*slot))))
+    }
+
     /// What the condition's variables and aggregates were, and which values could not be read.
     fn evidence(&self, condition: &Condition, table: &Table) -> Result<String, Overrun> {
         let texts = |value: &Value| {
@@ -248,9 +268,15 @@ impl Explainer<'_, '_, '_> {
             (_, Some(Value::Text(constant))) => Some(self.evaluation.constant(*constant).text()),
             _ => None,
         };
-        let is_numeric = !matches!(condition, Condition::Covers(_))
-            && operands.iter().any(|value| self.evaluation.is_numeric(value));
+        let is_numeric = match condition {
+            Condition::Covers(_) => false,
+            Condition::In(_, set) => {
+                self.evaluation.constant(*set).members().iter().any(|member| matches!(member, Constant::Number(_)))
+            }
+            _ => operands.iter().any(|value| self.evaluation.is_numeric(value)),
+        };
         let mut notes = Vec::new();
+        let compares_dates = operands.iter().any(|value| matches!(value, Value::Convert(Conversion::Date, _)));
         for &operand in &operands {
             let (inner, conversion) = match operand {
                 Value::Convert(conversion, inner) => (&**inner, Some(*conversion)),
@@ -258,8 +284,20 @@ impl Explainer<'_, '_, '_> {
                 other => (other, None),
             };
             let Value::Variable(slot) = inner else {
-                if matches!(inner, Value::Aggregate(..)) {
-                    notes.push(format!("for the aggregate, {}", seen(&texts(inner)?, None)));
+                match (inner, conversion) {
+                    (Value::Aggregate(_, value, select), _) => {
+                        notes.extend(self.unreadable_in_aggregate(value.as_deref(), select, table)?);
+                        notes.push(format!("for the aggregate, {}", seen(&texts(inner)?, None)));
+                    }
+                    (Value::Text(constant), _) => {
+                        let text = shorten(self.evaluation.constant(*constant).text(), 80);
+                        notes.extend(match conversion {
+                            Some(Conversion::Date) => Some(format!("\"{text}\" is not a date such as \"2026-01-31\"")),
+                            Some(_) => Some(format!("\"{text}\" is not a number")),
+                            None => compares_dates.then(|| format!("to compare with a date, write date(\"{text}\")")),
+                        });
+                    }
+                    _ => {}
                 }
                 continue;
             };

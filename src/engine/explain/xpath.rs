@@ -1,11 +1,12 @@
 //! Finds the first step or predicate of an XPath that no node passes.
 
-use super::{missing_attribute, missing_element, query_name, seen, unreadable_number};
+use super::{common_name, missing_attribute, missing_element, query_name, seen, unreadable_number};
 use crate::engine::evaluate::xpath::{Item, Items, Selector};
 use crate::engine::evaluate::{Evaluation, Overrun};
 use crate::engine::run::content::DOCUMENT;
 use crate::profile::Wording;
-use crate::profile::shape::{Expression, NodeTest, Step, XPath};
+use crate::profile::scalar::number;
+use crate::profile::shape::{Conversion, Expression, Location, NodeTest, Step, XPath};
 use crate::xml::text::{normalize, shorten};
 
 pub fn explain(evaluation: &Evaluation, wording: &Wording, xpath: &XPath) -> Result<String, Overrun> {
@@ -18,13 +19,19 @@ pub fn explain(evaluation: &Evaluation, wording: &Wording, xpath: &XPath) -> Res
         meter: &evaluation.meter,
         ordered: false,
     };
+    let in_order = Selector { ordered: true, ..selector };
     let mut written = wording
         .conditions
         .iter()
         .map(|span| format!("the predicate [{}]", shorten(&normalize(&wording.text[span.clone()]), 120)));
     Ok(match walk(&selector, &[selector.root()], &xpath.path.steps, &mut written)? {
         Err(reason) => reason,
-        Ok(_) if xpath.ordered => "the path matches, but not in the order written, which ORDERED asks for".into(),
+        Ok(_)
+            if xpath.ordered
+                && in_order.follow(Items::from_slice(&[selector.root()]), &xpath.path.steps)?.is_empty() =>
+        {
+            "the path matches, but not in the order written, which ORDERED asks for".into()
+        }
         Ok(_) => "the selected nodes are empty".into(),
     })
 }
@@ -60,14 +67,21 @@ fn walk(
 fn no_node(selector: &Selector, from: &[Item], step: &Step) -> String {
     let content = selector.content;
     let nodes: Vec<_> = from.iter().map(|item| item.node).collect();
-    let owner =
-        nodes.first().filter(|&&node| node != DOCUMENT).map_or("the document", |&node| query_name(content, node));
+    let owner = common_name(content, &nodes);
     match &step.test {
-        NodeTest::Element(Some(name)) if nodes == [DOCUMENT] && !step.descend => {
+        _ if from.iter().all(|item| item.is_leaf()) => "an attribute or a text has nothing below it".into(),
+        NodeTest::Element(Some(name))
+            if nodes == [DOCUMENT] && !step.descend && content.name(1).local != name.local =>
+        {
             format!("the root element is `{}`, not `{name}`; //{name} looks at any depth", query_name(content, 1))
         }
         NodeTest::Element(Some(name)) => {
             missing_element(content, name, &nodes, if step.descend { "inside" } else { "a child of" })
+        }
+        NodeTest::Attribute(Some(name)) if step.descend => {
+            let (first, last) =
+                (nodes[0], nodes.iter().map(|&node| content.node(node).after).max().unwrap_or_default());
+            missing_attribute(content, name, &Vec::from_iter(first..last))
         }
         NodeTest::Attribute(Some(name)) => missing_attribute(content, name, &nodes),
         NodeTest::Attribute(None) => format!("`{owner}` has no attributes"),
@@ -101,7 +115,17 @@ fn evidence(selector: &Selector, items: &[Item], predicate: &Expression) -> Resu
     let Some(other) = other else { return Ok(None) };
     let values =
         found.iter().take(2000).map(|&item| selector.text(item).map(String::from)).collect::<Result<Vec<_>, _>>()?;
-    Ok(Some(match (other, unreadable_number(&values, None)) {
+    let is_exponent = |value: &&String| number(value).is_some() && Conversion::XPathNumber.to_number(value).is_none();
+    let exponent = values
+        .iter()
+        .find(is_exponent)
+        .map(|value| format!("\"{value}\" is not a number in XPath, which allows no exponent or `+`"));
+    Ok(Some(match (other, unreadable_number(&values, None).or(exponent)) {
+        (Expression::Path(Location { steps, .. }), _)
+            if let [Step { test: NodeTest::Element(Some(name)), .. }] = &steps[..] =>
+        {
+            format!("{}; `{name}` is taken for an element, so put a text in quotes", seen(&values, None))
+        }
         (Expression::Text(constant), _) => seen(&values, Some(selector.constants[*constant as usize].text())),
         (Expression::Number(_), Some(unreadable)) => format!("{unreadable}; {}", seen(&values, None)),
         _ => seen(&values, None),

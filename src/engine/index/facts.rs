@@ -116,11 +116,6 @@ impl Facts {
         self.records.bound()
     }
 
-    #[cfg(test)]
-    pub fn len(&self) -> usize {
-        self.records.len()
-    }
-
     fn define(&mut self, definition: Definition, parts: &[FactId]) -> FactId {
         parts.iter().for_each(|&part| self.hold(part));
         let id = self.records.insert(Record { definition, holders: 0 });

@@ -253,9 +253,13 @@ impl<'d> Content<'d> {
     }
 
     /// Appends a copy of the element, or of its content.
-    pub fn copy(&self, out: &mut String, id: NodeId, whole: bool, into_default_namespace: bool) {
+    pub fn copy(&self, out: &mut String, id: NodeId, whole: bool, into_default_namespace: bool, room: usize) {
         let node = self.node(id);
         let range = if whole { self.slice(node.start..node.end) } else { self.inner(id) };
-        fragment::copy(out, range, Surroundings { scopes: &self.scopes, scope: node.scope, into_default_namespace });
+        fragment::copy(
+            out,
+            range,
+            Surroundings { scopes: &self.scopes, scope: node.scope, into_default_namespace, room },
+        );
     }
 }

@@ -2,6 +2,7 @@
 
 use super::{Pair, Reader, Rule, unquote};
 use crate::profile::error::suggestion;
+use crate::profile::regex::{MOST_REGEXES, Regex};
 use crate::profile::scalar;
 use crate::profile::shape::{Aggregate, Condition, Constant, Conversion, TextTest, Value};
 use crate::profile::syntax::{comparison, fault, first_child, next, number};
@@ -37,6 +38,10 @@ impl<'i> Call<'i> {
     pub fn read(whole: Pair<'i>) -> Result<Self, Fault> {
         let mut parts = whole.clone().into_inner();
         Ok(Self { name: next(&mut parts)?.as_str().trim_end(), arguments: parts.collect(), whole })
+    }
+
+    pub fn is_built_in(&self) -> bool {
+        FUNCTIONS.iter().any(|(known, _)| self.name.eq_ignore_ascii_case(known))
     }
 
     fn misuse(&self) -> Fault {
@@ -109,9 +114,14 @@ impl<'i> Reader<'i, '_> {
             ("covers", [_, _, _]) => return Ok(Condition::Covers(self.place_arguments(call)?)),
             ("matches", [value, regex]) if regex.as_rule() == Rule::string => {
                 let source = compose(unquote(regex)).into_owned();
-                scalar::regex(&source).map_err(|error| {
-                    let cause = error.to_string();
-                    let cause = cause.lines().last().unwrap_or_default().trim_start_matches("error: ");
+                self.regexes += 1;
+                if self.regexes > MOST_REGEXES {
+                    return Err(fault(
+                        regex,
+                        format!("the query has more regular expressions than the limit of {MOST_REGEXES}"),
+                    ));
+                }
+                Regex::new(&source).map_err(|cause| {
                     fault(
                         regex,
                         format!("the regular expression {} is not valid: {cause}", shorten(regex.as_str(), 60)),

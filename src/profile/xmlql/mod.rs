@@ -11,7 +11,7 @@ use pest::Parser;
 use super::Query;
 use super::error::{from_pest, suggestion};
 use super::shape::{Constant, Form, MOST_SLOTS, Origin, Outermost, Pattern, Presence, Select, Slot, SortKey, Template};
-use super::syntax::{Builder, fault, first_child, next, number};
+use super::syntax::{Builder, Prefix, fault, first_child, next, number};
 use super::walk::{Slots, bit};
 use crate::xml::Fault;
 
@@ -38,10 +38,11 @@ pub fn is_meant(text: &str) -> bool {
 }
 
 pub fn parse(text: &str, builder: Builder) -> Result<Query, Fault> {
-    let query = next(&mut Grammar::parse(Rule::xmlql, text).map_err(|error| from_pest(&error, text, describe))?)?;
-    if query.as_rule() == Rule::user_function {
-        return Err(fault(&query, "user-defined FUNCTIONs are not supported; write the query out in full"));
+    let mut parts = Grammar::parse(Rule::xmlql, text).map_err(|error| from_pest(&error, text, describe))?;
+    if let Some(function) = parts.clone().find(|part| part.as_rule() == Rule::user_function) {
+        return Err(fault(&function, "user-defined FUNCTIONs are not supported; write the query out in full"));
     }
+    let query = next(&mut parts)?;
     let mut reader = Reader {
         builder,
         scope: Vec::new(),
@@ -50,6 +51,7 @@ pub fn parse(text: &str, builder: Builder) -> Result<Query, Fault> {
         where_start: 0,
         enclosure: 0,
         enclosures: 0,
+        regexes: 0,
         ordered: false,
         declared: Vec::new(),
     };
@@ -116,9 +118,10 @@ struct Reader<'i, 'p> {
     containers: Slots,
     enclosure: usize,
     enclosures: usize,
+    regexes: usize,
     ordered: bool,
     /// The prefixes that the enclosing template elements declare.
-    declared: Vec<String>,
+    declared: Vec<Prefix>,
 }
 
 impl<'i> Reader<'i, '_> {

@@ -5,7 +5,7 @@ use super::{Pair, Reader, Rule, check_end_tag, unquote};
 use crate::profile::shape::{Filler, Template, TemplateElement, Value};
 use crate::profile::syntax::{fault, first_child, next};
 use crate::xml::Fault;
-use crate::xml::names::{SPACE, checked_split};
+use crate::xml::names::{SPACE, XML_NAMESPACE, checked_split, split};
 use crate::xml::text::{compose, trim, unescape};
 
 impl<'i> Reader<'i, '_> {
@@ -30,6 +30,7 @@ impl<'i> Reader<'i, '_> {
         for name in &names {
             self.declare_prefix(&mut element, name)?;
         }
+        self.check_names(&head, &names[usize::from(head.as_rule() != Rule::variable)..])?;
         let mut pieces: Vec<_> = parts.collect();
         if let Some(end) = pieces.pop_if(|last| last.as_rule() == Rule::end_tag) {
             check_end_tag(&end, head.as_str())?;
@@ -49,19 +50,20 @@ impl<'i> Reader<'i, '_> {
             return Err(fault(&name, format!("the attribute `{written}` is given twice")));
         }
         if written == "xmlns" || written.starts_with("xmlns:") {
-            let is_reserved = matches!(written, "xmlns:xml" | "xmlns:xmlns");
+            let is_reserved = matches!(written, "xmlns:xml" | "xmlns:xmlns")
+                || [XML_NAMESPACE, "http://www.w3.org/2000/xmlns/"].contains(&value.as_str().trim_matches(['"', '\'']));
             if value.as_rule() != Rule::string || is_reserved || (written != "xmlns" && unquote(&value).is_empty()) {
                 return Err(fault(
                     &name,
                     "a namespace declaration takes a prefix of your own and a namespace in quotes",
                 ));
             }
-            self.declared.extend(written.strip_prefix("xmlns:").map(str::to_owned));
+            self.declared.extend(written.strip_prefix("xmlns:").map(|prefix| (prefix.into(), unquote(&value).into())));
         }
         let filler = match value.as_rule() {
             Rule::string => Filler::Literal(compose(unquote(&value)).into_owned()),
             Rule::number => Filler::Literal(value.as_str().to_owned()),
-            Rule::call if written.eq_ignore_ascii_case("ID") => {
+            Rule::call if written.eq_ignore_ascii_case("ID") && !Call::read(value.clone())?.is_built_in() => {
                 let call = Call::read(value)?;
                 let arguments =
                     call.arguments.into_iter().map(|argument| self.value(argument)).collect::<Result<_, _>>()?;
@@ -79,7 +81,7 @@ impl<'i> Reader<'i, '_> {
         let Some((prefix, _)) = checked_split(name.as_str()) else {
             return Err(fault(name, format!("`{}` is not a name that XML allows", name.as_str())));
         };
-        if matches!(prefix, "" | "xml" | "xmlns") || self.declared.iter().any(|declared| declared == prefix) {
+        if matches!(prefix, "" | "xml" | "xmlns") || self.declared.iter().any(|(declared, _)| declared == prefix) {
             return Ok(());
         }
         let Some(uri) = self.builder.namespace(prefix) else {
@@ -91,7 +93,23 @@ impl<'i> Reader<'i, '_> {
             ));
         };
         element.attributes.push((format!("xmlns:{prefix}"), Filler::Literal(uri.to_owned())));
-        self.declared.push(prefix.to_owned());
+        self.declared.push((prefix.to_owned(), uri.to_owned()));
+        Ok(())
+    }
+
+    /// What XML's namespaces forbid of an element's names.
+    fn check_names(&self, head: &Pair<'i>, attributes: &[Pair<'i>]) -> Result<(), Fault> {
+        if split(head.as_str()).0 == "xmlns" {
+            return Err(fault(head, "the prefix `xmlns` is reserved for declarations"));
+        }
+        let mut seen = foldhash::HashSet::default();
+        for name in attributes {
+            let (prefix, local) = split(name.as_str());
+            let declared = self.declared.iter().rfind(|(declared, _)| declared == prefix);
+            if declared.is_some_and(|(_, uri)| !seen.insert((uri, local))) {
+                return Err(fault(name, format!("the attribute `{local}` is given twice in one namespace")));
+            }
+        }
         Ok(())
     }
 

@@ -5,8 +5,8 @@ use crate::delivery::now;
 use crate::profile::address::without_secrets;
 use crate::service::Result;
 use crate::service::ingest::{Kind, log};
-use crate::store::Conn;
 use crate::store::sources::PollState;
+use crate::store::{Conn, Millis};
 
 /// In one turn. Any others wait for the next.
 const MOST_FETCHES: i64 = 500;
@@ -14,9 +14,10 @@ const MOST_FETCHES: i64 = 500;
 const MOST_ATTEMPTS: i64 = 6;
 
 impl Poll {
-    pub(super) async fn follow_links(&self, state: &PollState) -> Result<()> {
+    /// It stops when the index is due again, so that slow links do not keep new entries from being seen.
+    pub(super) async fn follow_links(&self, state: &PollState, next_poll: Millis) -> Result<()> {
         let (id, name) = (self.source.id, &self.source.name);
-        let links = self.service.store.read().await?.unfetched_links(id, MOST_FETCHES).await?;
+        let links = self.service.store.read().await?.unfetched_links(id, now(), MOST_FETCHES).await?;
         for link in links {
             // A full backlog is no fault of the link's, and costs it no attempt.
             self.service.check_room().await?;
@@ -38,16 +39,29 @@ impl Poll {
                     }
                 }
                 if let Some(wait) = wait {
-                    conn.save_poll(id, state, Some(now() + wait)).await?;
+                    let server = server_of(&link.url);
+                    conn.postpone_links(id, &server, now() + wait).await?;
+                    if server
+                        == server_of(
+                            state.moved_to.as_ref().or(self.source.settings.url.as_ref()).map_or("", |url| url),
+                        )
+                    {
+                        conn.save_poll(id, state, Some(next_poll.max(now() + wait))).await?;
+                    }
                 }
                 let is_done =
                     outcome.as_ref().err().is_none_or(|failure| failure.is_gone || link.attempts + 1 >= MOST_ATTEMPTS);
                 Ok(conn.note_link_attempt(id, &link.hash, is_done).await?)
             };
-            if !self.leased(outcome.is_ok(), save).await? || wait.is_some() {
+            if !self.leased(outcome.is_ok(), save).await? || wait.is_some() || now() > next_poll {
                 break;
             }
         }
         Ok(())
     }
+}
+
+/// What all URLs of this one's server start with.
+fn server_of(url: &str) -> String {
+    url::Url::parse(url).map(|url| url.origin().ascii_serialization()).unwrap_or_default() + "/"
 }

@@ -145,7 +145,7 @@ impl Poll {
             && outcome.is_ok()
             && self.source.settings.follow_links
         {
-            self.follow_links(&state).await?;
+            self.follow_links(&state, next_poll.unwrap_or(Millis::MAX)).await?;
         }
         let lease = self.lease.lock().await;
         let mut conn = self.service.store.write().await?;

@@ -32,7 +32,7 @@ fn element(rng: &mut Rng, depth: usize) -> String {
     let name = pick(rng, &["a", "a", "a", "b", "b", "b", "c", "c", "p:a", "a.b"]);
     let attributes: String = [("k", 2), ("m", 4), ("p:k", 8)]
         .into_iter()
-        .filter_map(|(name, odds)| one_in(rng, odds).then(|| format!(" {name}='{}'", pick(rng, &VALUES))))
+        .map(|(name, odds)| if one_in(rng, odds) { format!(" {name}='{}'", pick(rng, &VALUES)) } else { String::new() })
         .collect();
     let text = |rng: &mut Rng| match (pick(rng, &VALUES), rng.usize(..8)) {
         (value, 0) => format!("\n {value} "),
