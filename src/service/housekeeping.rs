@@ -3,7 +3,7 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use super::{Service, recover};
+use super::{Service, VAPID_KEY, recover};
 use crate::delivery::{digest, now};
 use crate::store;
 
@@ -29,4 +29,13 @@ pub async fn prune(service: Arc<Service>) {
             tokio::time::sleep(Duration::from_millis(20)).await;
         }
     }
+}
+
+/// Ends, and so stops the node, once an import has replaced the keys that it started with.
+pub async fn watch_key(service: Arc<Service>) {
+    let stored = async || service.store.read().await?.setting(VAPID_KEY).await;
+    while recover("reading the keys", stored().await).await.is_none_or(|stored| stored == service.vapid_key) {
+        tokio::time::sleep(Duration::from_secs(2)).await;
+    }
+    tracing::error!("an import has replaced this installation's keys; stopping, to be started again with them");
 }

@@ -38,6 +38,8 @@ use cluster::Bus;
 use indexer::Indexed;
 use shelf::Shelf;
 
+const VAPID_KEY: &str = "vapid_key";
+
 pub struct Settings {
     /// Without a closing slash.
     pub public_url: String,
@@ -79,6 +81,7 @@ pub struct Service {
     pub post: Arc<Post>,
     pub stop: CancellationToken,
     node: i64,
+    vapid_key: String,
     shelf: Shelf,
     signals: Signals,
     /// Bounds the parsing that requests ask for.
@@ -93,7 +96,7 @@ pub struct Service {
 impl Service {
     pub async fn new(store: Store, settings: Settings, mailer: Option<Mailer>) -> anyhow::Result<Arc<Self>> {
         let mut conn = store.write().await?;
-        let key = conn.setting_or("vapid_key", &push::new_key()?).await?;
+        let key = conn.setting_or(VAPID_KEY, &push::new_key()?).await?;
         if !store.is_shared() {
             conn.void_leases().await?;
         }
@@ -113,6 +116,7 @@ impl Service {
             post: Arc::new(post),
             stop: CancellationToken::new(),
             node: ids::new_id(),
+            vapid_key: key,
             shelf: Shelf::default(),
             signals: Signals::default(),
             processors: Semaphore::new(2 * crate::parallel::cores()),
@@ -144,6 +148,7 @@ impl Service {
         self.spawn_vital(poll::run(Arc::clone(self)));
         self.spawn_vital(housekeeping::fold_digests(Arc::clone(self)));
         self.spawn_vital(housekeeping::prune(Arc::clone(self)));
+        self.spawn_vital(housekeeping::watch_key(Arc::clone(self)));
         self.spawn_vital(health::beat(Arc::clone(self)));
     }
 

@@ -164,9 +164,6 @@ pub async fn import(store: &Store, input: impl BufRead) -> Result<u64> {
 async fn clear_unused(conn: &mut Conn) -> Result<()> {
     let used = conn.take_ticks(0).await? - 1 + conn.subscriber_count().await? + conn.sources("", 1).await?.len() as i64;
     ensure!(used == 0, "the database is in use; import needs one without subscribers, sources or documents");
-    // A running node would go on with the keys that it has.
-    let last_seen = conn.nodes().await?.first().map_or(0, |node| node.seen);
-    ensure!(crate::delivery::now() - last_seen > 10_000, "a node is running on this database; stop it first");
     for table in ["settings", "clock", "tokens", "confirmations"] {
         conn.execute(&format!("DELETE FROM {table}"), args![]).await?;
     }

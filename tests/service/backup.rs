@@ -53,9 +53,9 @@ fn an_installation_moves_whole_with_its_keys_and_carries_on() {
 }
 
 #[test]
-fn an_import_under_a_running_node_is_refused() {
+fn a_node_that_runs_during_an_import_stops_rather_than_sign_with_its_old_key() {
     let (old, running) = (Tidings::start_on(Database::on(None), &[]), Tidings::start(&[]));
-    let backup = export(&old.database.url);
-    until("the node's first beat", || running.admin().get("/v1/admin/stats")["shards"][0]["nodes"][0].is_object());
-    assert!(String::from_utf8_lossy(&import(&running.database, &backup).stderr).contains("stop it first"));
+    assert!(import(&running.database, &export(&old.database.url)).status.success());
+    until("the node's stop", || std::net::TcpStream::connect(running.url.trim_start_matches("http://")).is_err());
+    assert!(running.output().contains("an import has replaced"));
 }
