@@ -7,6 +7,7 @@ use std::ops::{Index, IndexMut};
 
 use super::arena::{Arena, Lookup, NONE};
 use super::automaton::{Automaton, StateId};
+use super::bits::Bits;
 use super::pairs::Pairs;
 use super::probes::{ProbeId, Probes};
 
@@ -87,6 +88,8 @@ pub struct Facts {
     /// By the ids of `records`.
     facts: Vec<Fact>,
     records: Arena<Record>,
+    /// The facts that were ever given a join or an effect. The others are only partners, which the pass need not read.
+    pub leading: Bits,
     pub probes: Probes,
     unions: Arena<Box<[FactId]>>,
     /// Each union, with its fact.
@@ -106,6 +109,7 @@ impl Index<FactId> for Facts {
 
 impl IndexMut<FactId> for Facts {
     fn index_mut(&mut self, id: FactId) -> &mut Fact {
+        self.leading.set(id);
         &mut self.facts[id as usize]
     }
 }
@@ -121,7 +125,9 @@ impl Facts {
         let id = self.records.insert(Record { definition, holders: 0 });
         if id as usize >= self.facts.len() {
             self.facts.resize_with(id as usize + 1, Fact::default);
+            self.leading.resize(self.facts.len());
         }
+        self.leading.clear(id);
         self.fresh.push(id);
         id
     }

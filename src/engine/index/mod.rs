@@ -5,6 +5,7 @@
 
 pub mod arena;
 pub mod automaton;
+pub mod bits;
 pub mod facts;
 mod needles;
 pub mod pairs;

@@ -121,9 +121,11 @@ impl Wirer<'_> {
             [only] => return only,
             _ => parts.iter_mut().for_each(|part| *part = self.lift(*part, step)),
         }
-        // Structure comes first because most members share it, and then the rarest, so that few joins are begun in vain.
-        parts.sort_unstable_by_key(|part| (!part.late, part.rarity != 0, std::cmp::Reverse(part.rarity), part.fact));
+        // The rarest comes first, so that few joins are begun in vain. Of two facts, the later made is likely the rarer.
+        parts.sort_unstable_by_key(|part| std::cmp::Reverse((part.late, part.rarity, part.fact)));
         parts.dedup_by_key(|part| part.fact);
+        // Structure comes next, because a group's members all share it.
+        parts[1..].sort_by_key(|part| part.rarity != 0);
         let mut whole = parts[0];
         for part in &parts[1..] {
             if part.late {

@@ -12,6 +12,7 @@ use thin_vec::ThinVec;
 use super::content::NodeId;
 use super::dfa::{CandidateList, ListId};
 use crate::engine::index::arena::NONE;
+use crate::engine::index::bits::Bits;
 use crate::engine::index::facts::{Effect, FactId, Facts, make_room};
 use crate::engine::index::pairs::Pairs;
 use crate::engine::index::{Index, Row, RowId};
@@ -51,31 +52,6 @@ pub struct Report {
     pub nodes: SmallVec<[NodeId; 4]>,
 }
 
-/// A set of facts, small enough to stay in the cache.
-#[derive(Default)]
-struct Bits(Vec<u64>);
-
-impl Bits {
-    fn below(bound: usize) -> Self {
-        Self(vec![0; bound.div_ceil(64)])
-    }
-
-    #[inline]
-    fn contains(&self, fact: FactId) -> bool {
-        self.0[fact as usize / 64] & 1 << (fact % 64) != 0
-    }
-
-    #[inline]
-    fn set(&mut self, fact: FactId) {
-        self.0[fact as usize / 64] |= 1 << (fact % 64);
-    }
-
-    #[inline]
-    fn clear(&mut self, fact: FactId) {
-        self.0[fact as usize / 64] &= !(1 << (fact % 64));
-    }
-}
-
 /// The facts that hold at the closing element.
 #[derive(Default)]
 struct Holding {
@@ -105,20 +81,21 @@ impl Holding {
         }
     }
 
+    /// Adds what was found at the element or sent up to it. Mere partners get only their bits, and stay in `found`.
     #[inline]
-    fn add_all(&mut self, facts: &[FactId]) {
+    fn add_found(&mut self, found: &[FactId], leading: &Bits) {
         let mut end = self.list.len();
-        self.list.resize(end + facts.len(), 0);
-        for &fact in facts {
+        self.list.resize(end + found.len(), 0);
+        for &fact in found {
             self.list[end] = fact;
-            end += usize::from(!self.bits.contains(fact));
+            end += usize::from(!self.bits.contains(fact) & leading.contains(fact));
             self.bits.set(fact);
         }
         self.list.truncate(end);
     }
 
-    fn clear(&mut self, reached: usize) {
-        self.list[reached..].iter().for_each(|&fact| self.bits.clear(fact));
+    fn clear(&mut self, reached: usize, found: &[FactId]) {
+        self.list[reached..].iter().chain(found).for_each(|&fact| self.bits.clear(fact));
         self.list.clear();
     }
 }
@@ -203,25 +180,27 @@ impl Decider {
     pub fn decide(&mut self, facts: &Facts, lists: &[CandidateList], closing: &mut Frame, ancestors: &mut [Frame]) {
         self.holding.add_reached(&lists[closing.list as usize].facts, &self.muted);
         let reached = self.holding.list.len();
-        self.holding.add_all(&closing.facts);
+        self.holding.add_found(&closing.facts, &facts.leading);
         let mut place = Place { lists, node: closing.node, ancestors, reached };
         let mut applied = self.apply_from(0, facts, &mut place);
-        // A join's second part is always among these.
+        // A join's second part is always among these, or among those found.
         let (early, mut joined) = (applied, reached);
         while joined < applied {
-            (joined..applied).for_each(|index| self.join(&facts[self.holding.list[index]].joins, reached..early));
+            (joined..applied)
+                .for_each(|index| self.join(&facts[self.holding.list[index]].joins, &closing.facts, reached..early));
             joined = applied;
             applied = self.apply_from(applied, facts, &mut place);
         }
-        self.holding.clear(reached);
+        self.holding.clear(reached, &closing.facts);
         closing.muted.drain(..).for_each(|fact| self.muted.clear(fact));
     }
 
     #[inline]
-    fn join(&mut self, joins: &Pairs, partners: Range<usize>) {
+    fn join(&mut self, joins: &Pairs, found: &[FactId], early: Range<usize>) {
         let holding = &mut self.holding;
-        if joins.prefers_lookups(partners.len()) {
-            partners.for_each(|index| joins.get(holding.list[index]).into_iter().for_each(|both| holding.insert(both)));
+        if joins.prefers_lookups(found.len() + early.len()) {
+            found.iter().filter_map(|&partner| joins.get(partner)).for_each(|both| holding.insert(both));
+            early.for_each(|index| joins.get(holding.list[index]).into_iter().for_each(|both| holding.insert(both)));
         } else {
             joins.for_each(|partner, both| {
                 if holding.bits.contains(partner) {
