@@ -165,6 +165,7 @@ fn explanations_name_what_failed_and_suggest_from_the_document() {
         ("WHERE <course/>, sum($f WHERE <fee>$f</>) > 1 CONSTRUCT <o/>", "\"56,63\" is not a number"),
         ("WHERE <fee>$f</>, date($f) > date(\"soon\") CONSTRUCT <o/>", "\"soon\" is not a date"),
         ("WHERE <fee>$f</>, date($f) > \"2026-01-01\" CONSTRUCT <o/>", "write date(\"2026-01-01\")"),
+        ("//*[. = 'Flood\u{A0}Warning']", "a no-break space"),
         ("//major[program = First]", "put a text in quotes"),
         ("//major/*/absent", "`absent` is not a child of `*`"),
         ("//@yaer", "did you mean `year`?"),

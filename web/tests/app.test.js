@@ -109,7 +109,6 @@ test("the preview explains, and the XML tab marks an error in place", async (t) 
   );
   const page = await signedUp(t, service);
   await page.getByRole("link", { name: /^rates/ }).click();
-  await page.getByText(/more field/).click();
   await page.getByLabel(/^Note/).check();
   await button(page, "2 matches now").waitFor();
   await button(page, "Add a condition").click();

@@ -140,7 +140,19 @@ fn seen(values: &[String], sought: Option<&str>) -> String {
             (!value.contains(&sought), strsim::levenshtein(&shorten(&value, 80), &sought))
         });
     }
-    format!("seen: {}", some_of(values.iter().map(|value| format!("\"{}\"", shorten(value, 80))), SHOWN))
+    let looks_like =
+        |value: &str, sought: &str| !value.contains(sought) && plain_spaces(value).contains(&plain_spaces(sought));
+    let hint = match sought {
+        Some(sought) if values.iter().any(|value| looks_like(value, sought)) => {
+            " (one has a no-break space where the other has a plain one)"
+        }
+        _ => "",
+    };
+    format!("seen: {}{hint}", some_of(values.iter().map(|value| format!("\"{}\"", shorten(value, 80))), SHOWN))
+}
+
+fn plain_spaces(text: &str) -> String {
+    text.replace(['\u{A0}', '\u{202F}'], " ")
 }
 
 /// Names a value that was to be read as a number, and is none.
