@@ -155,6 +155,10 @@ fn weekday(text: &str) -> Option<i8> {
     Weekday::Monday.cycle_forward().take(7).find(is_named).map(Weekday::to_monday_one_offset)
 }
 
+fn is_unclosed(element: &Pair) -> bool {
+    element.clone().into_inner().next_back().is_some_and(|last| last.as_rule() == Rule::unclosed)
+}
+
 struct Element<'i> {
     name: Pair<'i>,
     attributes: Vec<(Pair<'i>, String)>,
@@ -180,6 +184,19 @@ impl<'i> Element<'i> {
                             format!("`</{}>` does not close `<{}>`", shorten(closed, 60), element.name.as_str()),
                         ));
                     }
+                }
+                Rule::unclosed => {
+                    // The likely cause is an element further in, which took this one's end tag.
+                    let inner =
+                        element.content.iter().flat_map(|part| pest::iterators::Pairs::single(part.clone()).flatten());
+                    let mut elements: Vec<_> =
+                        inner.filter(|part| part.as_rule() == Rule::element && !is_unclosed(part)).collect();
+                    elements.sort_by_key(|element| element.as_span().end());
+                    elements.into_iter().try_for_each(|inner| Self::read(inner).map(drop))?;
+                    return Err(fault(
+                        &part,
+                        format!("expected the end tag `</{}>`, but found the end", element.name.as_str()),
+                    ));
                 }
                 Rule::comment | Rule::instruction => {}
                 _ => element.content.push(part),

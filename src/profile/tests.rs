@@ -95,6 +95,7 @@ fn a_bad_envelope_is_refused_by_name() {
         ("<Every><PeriodType>day</><At>25:00</></Every>", "not a time of day"),
         ("<Every><PeriodType>day</><On>Monday</></Every>", "weeks or months"),
         ("<Every><PeriodType>day</><TimeZone>Mars/Base</></Every>", "IANA"),
+        ("<Every><PeriodType>day</Every>", "`</Every>` does not close `<PeriodType>`"),
         ("<PushTo/>", "at least one"),
         ("<PushTo><address>tel:123</address></PushTo>", "ntfy:https://server/topic"),
         ("<PushTo><address>http://example.org/hook</address></PushTo>", "must use https"),
@@ -105,6 +106,7 @@ fn a_bad_envelope_is_refused_by_name() {
     for (mode, expected) in cases {
         assert_says(&with_mode(mode).expect_err(mode), expected);
     }
+    assert_says(&Profile::parse(format!("<Profile>{QUERY}")).unwrap_err(), "the end tag `</Profile>`");
     assert_says(&Profile::parse("<Profile/>").unwrap_err(), "no query");
     assert_says(&Profile::parse("<Profile><XML-QL>WHERE <a/> CONSTRUCT <b/></Profile>").unwrap_err(), "</XML-QL>");
 }

@@ -102,6 +102,8 @@ impl Service {
 }
 
 pub async fn beat(service: Arc<Service>) {
+    // A node that is still loading serves no shard yet.
+    _ = service.indexed.subscribe().wait_for(Option::is_some).await;
     // Nodes that start together get a moment to appear.
     let mut next_alarm = Instant::now() + Duration::from_millis(SILENCE as u64);
     while service.store.is_shared() {

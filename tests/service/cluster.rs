@@ -172,10 +172,10 @@ fn going_from_two_shards_to_three_loses_and_repeats_nothing() {
         until("the new layout alone", || {
             admin.all("/v1/admin/shards").iter().map(|shard| shard["nodes"].as_array().unwrap().len()).eq([2, 1, 1])
         });
-        assert_eq!(
-            admin.all("/v1/admin/shards").iter().map(|shard| shard["profiles"].as_u64().unwrap()).sum::<u64>(),
-            SUBSCRIBERS as u64
-        );
+        until("each profile in one of the new shards", || {
+            let shards = admin.all("/v1/admin/shards");
+            shards.iter().map(|shard| shard["profiles"].as_u64().unwrap()).sum::<u64>() == SUBSCRIBERS as u64
+        });
     });
 }
 
