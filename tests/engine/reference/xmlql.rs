@@ -40,7 +40,14 @@ type Binding<'a> = Vec<(Var, Bound<'a>)>;
 #[derive(Clone)]
 enum Piece {
     Markup(String),
-    Element { name: String, attribute: String, skolem: Option<Option<String>>, children: Vec<Piece> },
+    /// A variable's content, which is several children once it is inside an element.
+    Content(Vec<Piece>),
+    Element {
+        name: String,
+        attribute: String,
+        skolem: Option<Option<String>>,
+        children: Vec<Piece>,
+    },
 }
 
 /// A result, and its key.
@@ -251,7 +258,7 @@ impl<'a> Evaluator<'a> {
                 match (*name, arguments.len()) {
                     ("lower", _) => Scalar::Text(text.to_lowercase()),
                     ("number", 1) => number(text.parse().ok()),
-                    ("number", _) => number(text.replacen(',', ".", 1).parse().ok()),
+                    ("number", _) => number(comma_number(&text)),
                     // The documents have one date.
                     ("date", _) => number((text == "2001-01-02").then_some(978_393_600.0)),
                     _ => {
@@ -357,7 +364,7 @@ impl<'a> Evaluator<'a> {
             Template::Computed(value) => Piece::Markup(escaped(&text(value).unwrap_or_default())),
             Template::Var(var) => Piece::Markup(match lookup(binding, *var).node {
                 Some((node, true)) => markup(node),
-                Some((node, false)) => node.children().map(markup).collect::<String>().trim().to_owned(),
+                Some((node, false)) => return vec![Piece::Content(content_pieces(node))],
                 None => escaped(&text(&Value::Var(*var)).unwrap_or_default()),
             }),
             Template::Query(select) => {
@@ -373,16 +380,31 @@ impl<'a> Evaluator<'a> {
                     name,
                     attribute,
                     skolem: skolem.map(|var| text(&Value::Var(var))),
-                    children: children.iter().flat_map(|child| self.fill(child, binding)).collect(),
+                    children: children
+                        .iter()
+                        .flat_map(|child| self.fill(child, binding))
+                        .flat_map(|piece| if let Piece::Content(parts) = piece { parts } else { vec![piece] })
+                        .collect(),
                 }
             }
         }]
     }
 }
 
+/// Each child element, and each run of text between them, trimmed at the two ends.
+fn content_pieces(node: Node) -> Vec<Piece> {
+    let children: Vec<_> = node.children().collect();
+    let runs = children.chunk_by(|a, b| !a.is_element() && !b.is_element());
+    let mut parts: Vec<String> = runs.map(|run| run.iter().copied().map(markup).collect()).collect();
+    parts.first_mut().into_iter().for_each(|first| *first = first.trim_start().to_owned());
+    parts.last_mut().into_iter().for_each(|last| *last = last.trim_end().to_owned());
+    parts.into_iter().filter(|part| !part.is_empty()).map(Piece::Markup).collect()
+}
+
 fn write(piece: &Piece) -> String {
     match piece {
         Piece::Markup(markup) => markup.clone(),
+        Piece::Content(parts) => parts.iter().map(write).collect(),
         Piece::Element { name, attribute, children, .. } => {
             let children = merge(children.iter().map(|child| (child.clone(), ())).collect());
             format!(
@@ -423,6 +445,16 @@ fn sort_order(a: &Scalar, b: &Scalar, descending: bool) -> Ordering {
     };
     let order = rank(a).partial_cmp(&rank(b)).unwrap();
     (*a == Scalar::None).cmp(&(*b == Scalar::None)).then(if descending { order.reverse() } else { order })
+}
+
+/// The documents can group thousands only with spaces.
+fn comma_number(text: &str) -> Option<f64> {
+    let mut groups = text.split(',').next()?.split(' ');
+    let is_grouped = groups.next() != Some("0") && groups.all(|group| group.len() == 3);
+    text.replacen(' ', "", if is_grouped { text.split(',').next()?.matches(' ').count() } else { 0 })
+        .replacen(',', ".", 1)
+        .parse()
+        .ok()
 }
 
 fn coordinates(text: &str) -> Option<Vec<f64>> {
