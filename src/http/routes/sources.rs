@@ -12,6 +12,7 @@ use crate::http::problem::Problem;
 use crate::http::views::{List, SourceView};
 use crate::http::{Reply, Shared};
 use crate::service::ingest::Kind;
+use crate::store::sources::Source;
 
 const LONGEST_KEY: usize = 255;
 
@@ -44,19 +45,18 @@ async fn publish(state: &Shared, source: &str, kind: Kind, request: &HttpRequest
     Ok(response.json(Published { id: accepted.id.to_string(), warnings: accepted.warnings, matched }))
 }
 
+pub async fn list<T: Serialize>(state: &Shared, request: &HttpRequest, view: fn(Source) -> T) -> Reply {
+    let paging = Paging::of(request)?;
+    let after = paging.after::<String>()?.unwrap_or_default();
+    let sources = state.service.store.read().await?.sources(&after, paging.fetch()).await?;
+    Ok(HttpResponse::Ok().json(paging.list(sources, |source| source.name.clone(), view)))
+}
+
 /// List the sources
 #[utoipa::path(tag = "subscriber", params(Paging), responses((status = 200, description = "By name", body = List<SourceView>)))]
 #[get("/v1/sources")]
 pub async fn list_sources(state: Shared, _known: Known, request: HttpRequest) -> Reply {
-    let paging = Paging::of(&request)?;
-    let sources = state
-        .service
-        .store
-        .read()
-        .await?
-        .sources(&paging.after::<String>()?.unwrap_or_default(), paging.fetch())
-        .await?;
-    Ok(HttpResponse::Ok().json(paging.list(sources, |source| source.name.clone(), |source| SourceView::from(&source))))
+    list(&state, &request, |source| SourceView::from(&source)).await
 }
 
 /// Read a source, with its health

@@ -41,11 +41,7 @@ impl Poll {
                 if let Some(wait) = wait {
                     let server = server_of(&link.url);
                     conn.postpone_links(id, &server, now() + wait).await?;
-                    if server
-                        == server_of(
-                            state.moved_to.as_ref().or(self.source.settings.url.as_ref()).map_or("", |url| url),
-                        )
-                    {
+                    if server == server_of(self.url(state)) {
                         conn.save_poll(id, state, Some(next_poll.max(now() + wait))).await?;
                     }
                 }

@@ -153,6 +153,11 @@ impl Poll {
         Ok(conn.commit().await?)
     }
 
+    /// Where the source is now, after any permanent redirects.
+    fn url<'a>(&'a self, state: &'a PollState) -> &'a str {
+        state.moved_to.as_ref().or(self.source.settings.url.as_ref()).map_or("", String::as_str)
+    }
+
     fn request<'a>(&'a self, url: &'a str) -> Request<'a> {
         let settings = &self.source.settings;
         Request {
@@ -166,7 +171,7 @@ impl Poll {
 
     /// Fetches and checks the source. `state` changes only on success, so validators never stand for a body that was refused.
     async fn look(&self, state: &mut PollState) -> std::result::Result<Option<Change>, Failure> {
-        let url = state.moved_to.as_ref().or(self.source.settings.url.as_ref()).map_or("", String::as_str);
+        let url = self.url(state);
         let request =
             Request { etag: state.etag.as_deref(), last_modified: state.last_modified.as_deref(), ..self.request(url) };
         let Reply { body, charset, etag, last_modified, url, has_moved } = self.fetcher.fetch(request).await?;

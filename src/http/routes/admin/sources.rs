@@ -11,6 +11,7 @@ use crate::http::auth::Admin;
 use crate::http::extract::{self, Paging};
 use crate::http::problem::Problem;
 use crate::http::routes::committed;
+use crate::http::routes::sources;
 use crate::http::views::{List, SourceView, Time};
 use crate::http::{Reply, Shared};
 use crate::store::sources::{Source, SourceSettings};
@@ -51,15 +52,7 @@ impl From<Source> for SourceDetail {
 #[utoipa::path(tag = "admin", params(Paging), responses((status = 200, description = "By name", body = List<SourceDetail>)))]
 #[get("/v1/admin/sources")]
 pub async fn list_source_settings(state: Shared, _admin: Admin, request: HttpRequest) -> Reply {
-    let paging = Paging::of(&request)?;
-    let sources = state
-        .service
-        .store
-        .read()
-        .await?
-        .sources(&paging.after::<String>()?.unwrap_or_default(), paging.fetch())
-        .await?;
-    Ok(HttpResponse::Ok().json(paging.list(sources, |source| source.name.clone(), SourceDetail::from)))
+    sources::list(&state, &request, SourceDetail::from).await
 }
 
 /// Read a source, with its settings
