@@ -2,7 +2,8 @@
 
 use std::collections::HashMap;
 use std::io::{BufRead, BufReader, Read, Write};
-use std::net::{TcpListener, TcpStream};
+use std::net::{SocketAddr, TcpListener, TcpStream};
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
@@ -64,15 +65,41 @@ struct State {
 pub struct Peer {
     pub url: String,
     state: Arc<Mutex<State>>,
+    /// The server's own threads have none.
+    _listening: Option<Arc<Listening>>,
+}
+
+/// Frees the port when the last of a test's handles is dropped.
+struct Listening {
+    address: SocketAddr,
+    is_over: Arc<AtomicBool>,
+}
+
+impl Drop for Listening {
+    fn drop(&mut self) {
+        self.is_over.store(true, Ordering::SeqCst);
+        // Only a connection wakes the thread that accepts.
+        _ = TcpStream::connect(self.address);
+    }
 }
 
 impl Peer {
     pub fn start() -> Self {
-        let listener = TcpListener::bind("127.0.0.1:0").unwrap();
-        let peer = Self { url: format!("http://{}", listener.local_addr().unwrap()), state: Arc::default() };
-        let server = peer.clone();
+        Self::start_on(0)
+    }
+
+    /// Tests that need the same port take turns.
+    pub fn start_on(port: u16) -> Self {
+        let listener = eventually("the peer's port to be free", || TcpListener::bind(("127.0.0.1", port)).ok());
+        let address = listener.local_addr().unwrap();
+        let server = Self { url: format!("http://{address}"), state: Arc::default(), _listening: None };
+        let is_over = Arc::new(AtomicBool::new(false));
+        let listening = Listening { address, is_over: Arc::clone(&is_over) };
+        let peer = Self { _listening: Some(Arc::new(listening)), ..server.clone() };
+
         std::thread::spawn(move || {
-            for (stream, server) in listener.incoming().flatten().map(|stream| (stream, server.clone())) {
+            for stream in listener.incoming().flatten().take_while(|_| !is_over.load(Ordering::SeqCst)) {
+                let server = server.clone();
                 std::thread::spawn(move || server.converse(stream));
             }
         });

@@ -30,6 +30,18 @@ impl Phone {
         phone
     }
 
+    /// A device that was registered earlier, with these keys in base64url.
+    pub fn with_keys(peer: &Peer, path: &str, private: &str, public: &str, auth: &str) -> Self {
+        let decode = |key| BASE64_URL_SAFE_NO_PAD.decode(key).unwrap();
+        Self {
+            id: String::new(),
+            path: path.to_owned(),
+            peer: peer.clone(),
+            key: ece::EcKeyComponents::new(decode(private), decode(public)),
+            auth: decode(auth).try_into().unwrap(),
+        }
+    }
+
     pub fn subscription(&self, endpoint: &str) -> Value {
         let keys = json!({ "p256dh": BASE64_URL_SAFE_NO_PAD.encode(self.key.public_key()), "auth": BASE64_URL_SAFE_NO_PAD.encode(self.auth) });
         json!({ "endpoint": endpoint, "expirationTime": null, "keys": keys })

@@ -73,6 +73,13 @@ impl Postgres {
         });
     }
 
+    /// Runs what `pg_dump` wrote.
+    pub fn restore(&self, dump: &Path) {
+        let mut command = postgres_command("psql", self.folder.path());
+        command.args(["--no-psqlrc", "--set", "ON_ERROR_STOP=1", &self.url()]).stderr(Stdio::inherit());
+        assert!(command.stdin(std::fs::File::open(dump).unwrap()).status().unwrap().success());
+    }
+
     /// Stops it without a checkpoint, as a crash would.
     pub fn stop(&mut self) {
         if let Some(mut child) = self.child.take() {
