@@ -15,7 +15,7 @@ pub fn export(database: &str) -> String {
     String::from_utf8(output.stdout).unwrap()
 }
 
-fn import(database: &Database, text: &str) -> Output {
+pub fn import(database: &Database, text: &str) -> Output {
     let file = database.folder.path().join("backup.jsonl");
     std::fs::write(&file, text).unwrap();
     command().args(["import", "--database", &database.url]).arg(file).output().unwrap()

@@ -14,6 +14,7 @@ mod news;
 mod polling;
 mod profiles;
 mod push;
+mod releases;
 #[expect(dead_code, reason = "the benchmarks use the rest")]
 #[path = "../support/mod.rs"]
 mod support;
