@@ -7,6 +7,7 @@ mod manual;
 mod model;
 mod properties;
 mod reference;
+mod released;
 
 use tidings::{Arrival, Document, Engine, Matcher, Query, ReadOptions};
 
