@@ -1,8 +1,8 @@
 //! The documents that an index feed's entries link to.
 
-use super::run::content::{Content, DOCUMENT, NodeId};
 use crate::xml::Document;
 use crate::xml::text::attribute_value;
+use crate::xml::tree::{DOCUMENT, NodeId, Tree};
 
 /// Whether the root is that of RSS or Atom.
 pub fn is_feed(document: &Document) -> bool {
@@ -14,13 +14,13 @@ pub fn is_feed(document: &Document) -> bool {
 
 /// One link for each Atom entry or RSS item, as written, in document order.
 pub fn entry_links(document: &Document) -> Vec<String> {
-    let Ok(content) = Content::whole(document) else { return Vec::new() };
+    let Ok(content) = Tree::whole(document) else { return Vec::new() };
     let entries = ["entry", "item"].into_iter().flat_map(|name| content.descendants_called(DOCUMENT, name));
     entries.filter_map(|&entry| best_link(&content, entry)).collect()
 }
 
 /// A link that says it is CAP is best, then one that says it is XML, then the entry's ordinary link.
-fn best_link(content: &Content, entry: NodeId) -> Option<String> {
+fn best_link(content: &Tree, entry: NodeId) -> Option<String> {
     let candidates = content.children(entry).filter_map(|child| {
         let attribute = |name: &str| {
             content

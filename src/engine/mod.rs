@@ -3,7 +3,6 @@
 mod evaluate;
 mod explain;
 mod fragment;
-mod geo;
 mod index;
 #[cfg(feature = "service")]
 pub(crate) mod inspect;

@@ -9,8 +9,8 @@ use super::evaluate::{Budget, Constructed, Documents, Evaluation, Overrun, Plan,
 use super::fragment::{Fragment, distinct};
 use super::index::{GroupId, Index, Row};
 use super::run::Decider;
-use super::run::content::NodeId;
 use super::twig::Pivot;
+use crate::xml::tree::NodeId;
 
 pub type Fragments = Arc<[Fragment]>;
 /// A place in [`Round::lists`].

@@ -3,6 +3,7 @@
 pub(crate) mod address;
 mod envelope;
 mod error;
+pub(crate) mod geo;
 mod query_text;
 pub(crate) mod regex;
 pub(crate) mod scalar;

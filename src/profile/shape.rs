@@ -1,9 +1,10 @@
 //! A query with its constants lifted out and its variables numbered. Queries of one shape form a group.
 
 use std::cmp::Ordering;
-use std::fmt;
 
 use serde::{Deserialize, Serialize};
+
+pub use crate::xml::name_test::{Name, Qualifier};
 
 /// A column of a binding. Each occurrence of a variable in a pattern has its own, and so has each outermost match.
 pub type Slot = u8;
@@ -43,34 +44,6 @@ pub struct Shape {
 pub enum Form {
     XmlQl(Select),
     XPath(XPath),
-}
-
-#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
-pub struct Name {
-    pub qualifier: Qualifier,
-    pub local: String,
-}
-
-#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
-pub enum Qualifier {
-    /// Without a prefix, or (for an element) in the root's namespace.
-    Plain,
-    Any,
-    /// The prefix as the document writes it.
-    Prefix(Box<str>),
-    Namespace(Box<str>),
-}
-
-impl fmt::Display for Name {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match &self.qualifier {
-            Qualifier::Plain => Ok(()),
-            Qualifier::Any => f.write_str("*:"),
-            Qualifier::Prefix(prefix) => write!(f, "{prefix}:"),
-            Qualifier::Namespace(uri) => write!(f, "{{{uri}}}"),
-        }?;
-        f.write_str(&self.local)
-    }
 }
 
 /// One XML-QL query, outermost or nested.

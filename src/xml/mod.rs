@@ -6,6 +6,7 @@
 mod dtd;
 mod encoding;
 pub(crate) mod fragment;
+pub(crate) mod name_test;
 pub(crate) mod names;
 mod prolog;
 mod scan;
@@ -15,6 +16,7 @@ pub(crate) mod tag;
 mod tests;
 pub(crate) mod text;
 mod tidy;
+pub(crate) mod tree;
 
 use std::io::Read;
 

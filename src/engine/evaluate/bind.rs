@@ -8,11 +8,11 @@ pub use super::path::Start;
 use super::path::{Nodes, Walker};
 use super::table::{Binding, Cell, Equality, Indexed, Span, Table};
 use super::{DocumentId, Evaluation, Overrun};
-use crate::engine::run::content::NodeId;
 use crate::profile::shape::{
     Comparison, Condition, Origin, Outermost, Part, Path, Pattern, Presence, Select, Slot, Value,
 };
 use crate::profile::walk::{Slots, bit, each_slot};
+use crate::xml::tree::NodeId;
 
 /// A WHERE's conditions, sorted by how early each can be applied.
 #[derive(Default)]

@@ -7,12 +7,12 @@ use super::pieces::{Element, Outcome, Piece, merge};
 use super::table::{Binding, Cell, Table};
 use super::{Evaluation, Overrun, Request};
 use crate::engine::fragment::{Fragment, Seen};
-use crate::engine::run::content::NodeId;
 use crate::profile::shape::{Filler, Form, Pattern, Select, Template, TemplateElement, Value};
 use crate::profile::walk::{bit, each_slot};
 use crate::xml::fragment::key_digest;
 use crate::xml::names::is_local_name;
 use crate::xml::text::{escape_into, shorten, write_attribute};
+use crate::xml::tree::NodeId;
 
 /// Gathers a query's results, less the repeats.
 #[derive(Default)]

@@ -19,11 +19,11 @@ pub use budget::{Budget, Meter, Overrun};
 
 use super::fragment::Fragment;
 use super::index::GroupId;
-use super::run::content::{Content, NodeId};
 use super::twig::{Edge, Shortcut, Twig};
 use crate::profile::regex::Regex;
 use crate::profile::shape::{Constant, Form, Origin, Part, Pattern, Select, Shape, Slot};
 use crate::profile::walk::{Slots, bit};
+use crate::xml::tree::{NodeId, Tree};
 use table::{Cell, Indexed};
 
 /// What is worked out once for a group, when one of its rows first needs evaluating.
@@ -72,7 +72,7 @@ pub type DocumentId = u16;
 
 /// The content lists of one run. The first is the arriving document's.
 pub struct Documents<'d> {
-    pub contents: Vec<Content<'d>>,
+    pub contents: Vec<Tree<'d>>,
     /// The other sources that were read.
     pub others: HashMap<&'d str, DocumentId>,
     /// The arriving document's source. Without one, it stands for every source that is not among the others.
@@ -152,7 +152,7 @@ impl<'a, 'd> Evaluation<'a, 'd> {
         }
     }
 
-    pub fn content(&self, document: DocumentId) -> &'a Content<'d> {
+    pub fn content(&self, document: DocumentId) -> &'a Tree<'d> {
         &self.documents.contents[document as usize]
     }
 

@@ -3,8 +3,8 @@
 use smallvec::SmallVec;
 
 use super::{Meter, Overrun};
-use crate::engine::run::content::{Content, DOCUMENT, NodeId};
 use crate::profile::shape::{Name, Path, Qualifier};
+use crate::xml::tree::{DOCUMENT, NodeId, Tree};
 
 /// Sorted and distinct.
 pub type Nodes = SmallVec<[NodeId; 8]>;
@@ -20,7 +20,7 @@ pub enum Start {
 }
 
 pub struct Walker<'a, 'd> {
-    pub content: &'a Content<'d>,
+    pub content: &'a Tree<'d>,
     pub meter: &'a Meter,
 }
 

@@ -8,9 +8,9 @@ use xxhash_rust::xxh3::xxh3_128_with_seed;
 
 use super::value::Scalar;
 use super::{DocumentId, Evaluation, Overrun};
-use crate::engine::run::content::NodeId;
 use crate::profile::shape::Value;
 use crate::profile::walk::{Slots, each_slot};
+use crate::xml::tree::NodeId;
 
 /// What a variable is bound to. Cells sort in document order.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]

@@ -5,7 +5,7 @@ use std::cmp::Ordering;
 
 use super::table::{Binding, Cell};
 use super::{Evaluation, Overrun};
-use crate::engine::geo::{Area, Point};
+use crate::profile::geo::{Area, Point};
 use crate::profile::regex::Regex;
 use crate::profile::scalar::{self, format_number};
 use crate::profile::shape::{Aggregate, Comparison, Condition, Constant, Conversion, Select, Value};

@@ -6,11 +6,11 @@ use smallvec::{SmallVec, smallvec};
 
 use super::{Evaluation, Meter, Overrun};
 use crate::engine::fragment::{Fragment, Seen};
-use crate::engine::run::content::{Content, DOCUMENT, NodeId};
 use crate::profile::scalar::format_number;
 use crate::profile::shape::{Comparison, Constant, Conversion, Expression, Location, NodeTest, Step, XPath};
 use crate::xml::fragment::{self, Surroundings};
 use crate::xml::text::{attribute_value, escape_into, value_of};
+use crate::xml::tree::{DOCUMENT, NodeId, Tree};
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Kind {
@@ -55,7 +55,7 @@ struct Focus {
 }
 
 pub struct Selector<'a, 'd> {
-    pub content: &'a Content<'d>,
+    pub content: &'a Tree<'d>,
     pub constants: &'a [Constant],
     pub meter: &'a Meter,
     pub ordered: bool,

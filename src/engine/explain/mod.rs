@@ -7,12 +7,12 @@ use foldhash::HashMap;
 
 use super::Arrival;
 use super::evaluate::{Budget, Documents, Evaluation, Plan, Regexes};
-use super::run::content::{Content, DOCUMENT, NodeId};
 use crate::profile::Query;
 use crate::profile::scalar::{nearest, number};
 use crate::profile::shape::{Form, Name, Qualifier};
 use crate::xml::DocumentError;
 use crate::xml::text::shorten;
+use crate::xml::tree::{DOCUMENT, NodeId, Tree};
 
 /// How many of a document's values are quoted.
 const SHOWN: usize = 5;
@@ -21,13 +21,13 @@ const SHOWN: usize = 5;
 pub(crate) fn explain(query: &Query, arrival: &Arrival) -> Result<String, DocumentError> {
     let plan = Plan::new(query.shape.clone());
     let mut documents = Documents {
-        contents: vec![Content::whole(arrival.document)?],
+        contents: vec![Tree::whole(arrival.document)?],
         others: HashMap::default(),
         source: arrival.source,
     };
     for (name, document) in plan.sources.iter().filter_map(|source| arrival.other(source)) {
         documents.others.insert(name, documents.contents.len() as u16);
-        documents.contents.push(Content::whole(document)?);
+        documents.contents.push(Tree::whole(document)?);
     }
     let regexes = Regexes::default();
     let evaluation = Evaluation::new(&documents, &plan, &query.constants, &Budget::default(), &regexes);
@@ -38,29 +38,25 @@ pub(crate) fn explain(query: &Query, arrival: &Arrival) -> Result<String, Docume
     Ok(reason.unwrap_or_else(|overrun| format!("the search for the reason was {overrun}")))
 }
 
-/// How a query names this element.
-pub(super) fn query_name<'c>(content: &'c Content, node: NodeId) -> &'c str {
-    let name = content.name(node);
-    if name.is_plain { &name.local } else { name.written }
-}
-
 /// The name of these elements, or `*` if they have several.
-fn common_name<'c>(content: &'c Content, nodes: &[NodeId]) -> &'c str {
-    let mut names = nodes.iter().filter(|&&node| node != DOCUMENT).map(|&node| query_name(content, node));
+fn common_name<'c>(content: &'c Tree, nodes: &[NodeId]) -> &'c str {
+    let mut names = nodes.iter().filter(|&&node| node != DOCUMENT).map(|&node| content.name(node).in_a_query());
     names.next().map_or("document", |first| if names.all(|name| name == first) { first } else { "*" })
 }
 
 /// The steps down to an element, from just below `top`.
-fn path_to(content: &Content, node: NodeId, top: NodeId) -> String {
+fn path_to(content: &Tree, node: NodeId, top: NodeId) -> String {
     let upward = std::iter::successors(Some(node), |&node| Some(content.node(node).parent));
-    let mut names: Vec<_> =
-        upward.take_while(|&node| node != top && node != DOCUMENT).map(|node| query_name(content, node)).collect();
+    let mut names: Vec<_> = upward
+        .take_while(|&node| node != top && node != DOCUMENT)
+        .map(|node| content.name(node).in_a_query())
+        .collect();
     names.reverse();
     names.join("/")
 }
 
 /// Why no element of this name was found below `parents` (sorted), or with none, anywhere.
-fn missing_element(content: &Content, name: &Name, parents: &[NodeId], relation: &str) -> String {
+fn missing_element(content: &Tree, name: &Name, parents: &[NodeId], relation: &str) -> String {
     let parents = if parents == [DOCUMENT] { &[] } else { parents };
     let problem = match parents.first() {
         None => format!("the document has no element `{name}`"),
@@ -78,7 +74,7 @@ fn missing_element(content: &Content, name: &Name, parents: &[NodeId], relation:
             (Qualifier::Namespace(_), _) => {
                 format!("{problem}; its `{written}` is in another namespace, so try `*:{}`", name.local)
             }
-            _ => format!("{problem}; did you mean `{}`?", query_name(content, other)),
+            _ => format!("{problem}; did you mean `{}`?", content.name(other).in_a_query()),
         };
     }
     let below_parent = parents.iter().find_map(|&parent| {
@@ -89,7 +85,7 @@ fn missing_element(content: &Content, name: &Name, parents: &[NodeId], relation:
     {
         return format!("{problem}; it is found at {}", path_to(content, node, top));
     }
-    let names = distinct(near.iter().map(|&node| query_name(content, node)));
+    let names = distinct(near.iter().map(|&node| content.name(node).in_a_query()));
     let local = |name: &str| name.rsplit(':').next().unwrap_or_default().to_owned();
     let locals: Vec<_> = names.iter().map(|name| local(name)).collect();
     match nearest(&name.local, locals.iter().map(String::as_str))
@@ -101,7 +97,7 @@ fn missing_element(content: &Content, name: &Name, parents: &[NodeId], relation:
     }
 }
 
-fn missing_attribute(content: &Content, name: &Name, owners: &[NodeId]) -> String {
+fn missing_attribute(content: &Tree, name: &Name, owners: &[NodeId]) -> String {
     let problem = format!("no `{}` has an attribute `{name}`", common_name(content, owners));
     let names = distinct(owners.iter().flat_map(|&node| content.attributes(node)).map(|attribute| attribute.name));
     let same_local = names.iter().copied().find(|written| written.rsplit(':').next() == Some(&name.local));

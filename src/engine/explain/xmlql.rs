@@ -1,17 +1,17 @@
 //! Finds the first pattern, join or condition of an XML-QL query that nothing passes.
 
-use super::{common_name, missing_attribute, missing_element, query_name, seen, unreadable_number};
+use super::{common_name, missing_attribute, missing_element, seen, unreadable_number};
 use crate::engine::evaluate::bind::{At, Rules, Start};
 use crate::engine::evaluate::table::{Binding, Table};
 use crate::engine::evaluate::{DocumentId, Evaluation, Overrun};
-use crate::engine::geo::{Area, Point};
-use crate::engine::run::content::NodeId;
 use crate::profile::Wording;
+use crate::profile::geo::{Area, Point};
 use crate::profile::shape::{
     Condition, Constant, Conversion, Origin, Part, Path, Pattern, Presence, Select, Slot, Value,
 };
 use crate::profile::walk::each_slot;
 use crate::xml::text::{normalize, shorten};
+use crate::xml::tree::NodeId;
 
 /// How many bindings are searched for values to quote.
 const SAMPLE: usize = 2000;
@@ -197,11 +197,11 @@ impl Explainer<'_, '_, '_> {
         match (path, starts.first()) {
             (_, Some(&Start::At(node))) => format!(
                 "the element variable after IN holds a `{}`, which its pattern does not name",
-                query_name(content, node)
+                content.name(node).in_a_query()
             ),
             (Path::Name(name) | Path::Dotted(name), _) => missing_element(content, name, &parents, "a child of"),
             (_, Some(&Start::Inside(parent))) => {
-                format!("a path in `{}` leads to no element", query_name(content, parent))
+                format!("a path in `{}` leads to no element", content.name(parent).in_a_query())
             }
             _ => "an outermost pattern's path leads to no element".into(),
         }

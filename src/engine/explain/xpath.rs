@@ -1,13 +1,13 @@
 //! Finds the first step or predicate of an XPath that no node passes.
 
-use super::{common_name, missing_attribute, missing_element, query_name, seen, unreadable_number};
+use super::{common_name, missing_attribute, missing_element, seen, unreadable_number};
 use crate::engine::evaluate::xpath::{Item, Items, Selector};
 use crate::engine::evaluate::{Evaluation, Overrun};
-use crate::engine::run::content::DOCUMENT;
 use crate::profile::Wording;
 use crate::profile::scalar::number;
 use crate::profile::shape::{Conversion, Expression, Location, NodeTest, Step, XPath};
 use crate::xml::text::{normalize, shorten};
+use crate::xml::tree::DOCUMENT;
 
 pub fn explain(evaluation: &Evaluation, wording: &Wording, xpath: &XPath) -> Result<String, Overrun> {
     if evaluation.documents.of(xpath.source.as_deref()) != Some(0) {
@@ -73,7 +73,7 @@ fn no_node(selector: &Selector, from: &[Item], step: &Step) -> String {
         NodeTest::Element(Some(name))
             if nodes == [DOCUMENT] && !step.descend && content.name(1).local != name.local =>
         {
-            format!("the root element is `{}`, not `{name}`; //{name} looks at any depth", query_name(content, 1))
+            format!("the root element is `{}`, not `{name}`; //{name} looks at any depth", content.name(1).in_a_query())
         }
         NodeTest::Element(Some(name)) => {
             missing_element(content, name, &nodes, if step.descend { "inside" } else { "a child of" })

@@ -12,8 +12,8 @@ use super::arena::{Arena, Interner, Lookup};
 use super::automaton::{Automaton, StateId};
 use super::facts::{FactId, make_room};
 use super::needles::Needles;
-use crate::engine::geo::{Area, Point};
 use crate::engine::twig::Field;
+use crate::profile::geo::{Area, Point};
 use crate::profile::scalar::each_word;
 use crate::profile::shape::{Comparison, Conversion, TextTest};
 

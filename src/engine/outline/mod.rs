@@ -6,8 +6,8 @@ mod survey;
 
 use serde::Serialize;
 
-use super::run::content::Content;
 use crate::xml::Document;
+use crate::xml::tree::Tree;
 use survey::{PathId, Survey, Values};
 
 const MOST_RECORDS: usize = 8;
@@ -77,7 +77,7 @@ pub enum Kind {
 }
 
 pub fn outline<'d>(documents: impl IntoIterator<Item = &'d Document>) -> Outline {
-    let contents: Vec<_> = documents.into_iter().filter_map(|document| Content::whole(document).ok()).collect();
+    let contents: Vec<_> = documents.into_iter().filter_map(|document| Tree::whole(document).ok()).collect();
     let survey = Survey::of(&contents);
     let format = defaults::format(&survey);
     let mut candidates: Vec<_> = (1..survey.paths.len()).filter(|&path| is_record(&survey, path, format)).collect();

@@ -3,11 +3,10 @@
 use foldhash::HashMap;
 
 use super::{Common, Kind};
-use crate::engine::explain::query_name;
-use crate::engine::geo::{Area, Point};
-use crate::engine::run::content::{Content, NodeId};
+use crate::profile::geo::{Area, Point};
 use crate::profile::shape::Conversion;
 use crate::xml::text::{attribute_value, shorten};
+use crate::xml::tree::{NodeId, Tree};
 
 const MOST_PATHS: usize = 3000;
 const MOST_DISTINCT: usize = 2000;
@@ -126,7 +125,7 @@ pub struct Survey {
 }
 
 impl Survey {
-    pub fn of(contents: &[Content]) -> Self {
+    pub fn of(contents: &[Tree]) -> Self {
         let mut survey =
             Self { paths: vec![Path { count: contents.len(), ..Path::default() }], ids: HashMap::default() };
         for (document, content) in contents.iter().enumerate() {
@@ -135,7 +134,7 @@ impl Survey {
             for node in 1..content.nodes.len() as NodeId {
                 let parent = content.node(node).parent;
                 let path = paths[parent as usize]
-                    .and_then(|above| survey.count(above, false, query_name(content, node), (document, parent)));
+                    .and_then(|above| survey.count(above, false, content.name(node).in_a_query(), (document, parent)));
                 let Some(id) = path else {
                     paths.push(None);
                     continue;
@@ -200,7 +199,7 @@ impl Survey {
 }
 
 /// A leaf, or mixed content, whose inner elements are no fields.
-fn is_text(content: &Content, node: NodeId) -> bool {
+fn is_text(content: &Tree, node: NodeId) -> bool {
     let mut is_text = content.children(node).next().is_none()
         || content.attributes(node).any(|attribute| (attribute.name, attribute.raw) == ("type", "xhtml"));
     content.each_text(node, |range| is_text |= !crate::xml::text::trim(content.slice(range)).is_empty());

@@ -9,13 +9,13 @@ use std::ops::Range;
 use smallvec::SmallVec;
 use thin_vec::ThinVec;
 
-use super::content::NodeId;
 use super::dfa::{CandidateList, ListId};
 use crate::engine::index::arena::NONE;
 use crate::engine::index::bits::Bits;
 use crate::engine::index::facts::{Effect, FactId, Facts, make_room};
 use crate::engine::index::pairs::Pairs;
 use crate::engine::index::{Index, Row, RowId};
+use crate::xml::tree::NodeId;
 
 /// How many facts are fetched at a time; few enough to stay in the first-level cache.
 const WAVE: usize = 64;

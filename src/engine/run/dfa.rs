@@ -7,7 +7,6 @@ use std::ops::Range;
 use foldhash::HashMap;
 use smallvec::SmallVec;
 
-use super::content::ElementName;
 use crate::engine::index::Index;
 use crate::engine::index::arena::{Lookup, NONE};
 use crate::engine::index::automaton::{ANY_NAME, Automaton, StateId, Symbol, label, symbol_bit};
@@ -16,6 +15,7 @@ use crate::engine::index::probes::{Method, ProbeId};
 use crate::engine::twig::Field;
 use crate::profile::shape::Conversion;
 use crate::xml::Scopes;
+use crate::xml::tree::ElementName;
 
 /// The most bytes that one thread's cache holds, besides the lists of the open elements.
 pub const BOUND: usize = if cfg!(test) { 64 << 10 } else { 64 << 20 };

@@ -1,6 +1,5 @@
 //! The single pass over a document: start tags advance the candidate lists, and end tags decide.
 
-pub mod content;
 mod decide;
 mod dfa;
 
@@ -17,8 +16,8 @@ use super::index::probes::Probes;
 use super::twig::Field;
 use crate::profile::shape::Conversion;
 use crate::xml::text::{attribute_value, value_of};
+use crate::xml::tree::{DOCUMENT, Tree, attribute_fits};
 use crate::xml::{self, Document, DocumentError, Scopes, StartTag, Visitor};
-use content::{Content, DOCUMENT, attribute_fits};
 use decide::Frame;
 use dfa::{CandidateList, ClassId, Dfa, Reading};
 
@@ -45,7 +44,7 @@ impl Scratch {
         document: &'d Document,
         roots: Vec<StateId>,
         purpose: Purpose,
-    ) -> Result<Content<'d>, DocumentError> {
+    ) -> Result<Tree<'d>, DocumentError> {
         if purpose == Purpose::Trigger {
             self.decider.begin(&index.facts);
         }
@@ -54,7 +53,7 @@ impl Scratch {
             index,
             scratch: self,
             purpose,
-            content: Content::new(document),
+            content: Tree::new(document),
             classes: Vec::with_capacity(56),
             depth: 0,
             skipping: 0,
@@ -74,7 +73,7 @@ struct Pass<'a, 'd> {
     index: &'a Index,
     scratch: &'a mut Scratch,
     purpose: Purpose,
-    content: Content<'d>,
+    content: Tree<'d>,
     /// By the content's name id.
     classes: Vec<ClassId>,
     /// How many of the frames are open.

@@ -1,4 +1,6 @@
-//! Content lists: the elements that some candidate matched, with their ancestors, as ranges of the input.
+//! Elements of a document with their ancestors, as ranges of its text, which is never copied.
+//!
+//! [`Tree::whole`] keeps every element. The engine keeps only those that some query may read: its content lists.
 
 use std::borrow::Cow;
 use std::cell::OnceCell;
@@ -6,8 +8,8 @@ use std::ops::Range;
 
 use foldhash::HashMap;
 
-use crate::profile::shape::{Name, Qualifier};
 use crate::xml::fragment::{self, Surroundings};
+use crate::xml::name_test::{Name, Qualifier};
 use crate::xml::names::split;
 use crate::xml::tag::{Attribute, Tag};
 use crate::xml::text::{Token, compose, tokens, value_of};
@@ -42,6 +44,11 @@ pub struct ElementName<'d> {
 }
 
 impl ElementName<'_> {
+    /// The shortest way for a query to name it.
+    pub fn in_a_query(&self) -> &str {
+        if self.is_plain { &self.local } else { self.written }
+    }
+
     pub fn fits(&self, qualifier: &Qualifier, scopes: &Scopes) -> bool {
         match qualifier {
             Qualifier::Plain => self.is_plain,
@@ -72,7 +79,7 @@ fn qualified_attribute_fits(attribute: &Attribute, name: &Name, scopes: &Scopes,
         }
 }
 
-pub struct Content<'d> {
+pub struct Tree<'d> {
     pub text: &'d str,
     pub nodes: Vec<Node>,
     pub names: Vec<ElementName<'d>>,
@@ -81,7 +88,7 @@ pub struct Content<'d> {
     by_local_name: OnceCell<HashMap<Cow<'d, str>, Vec<NodeId>>>,
 }
 
-impl<'d> Content<'d> {
+impl<'d> Tree<'d> {
     pub fn new(document: &'d Document) -> Self {
         let text = document.body();
         let mut nodes = Vec::with_capacity((text.len() / 32).min(1 << 12) + 1);
@@ -106,7 +113,7 @@ impl<'d> Content<'d> {
     /// Keeps every element, for explanations and outlines.
     pub fn whole(document: &'d Document) -> Result<Self, DocumentError> {
         struct KeepAll<'d> {
-            content: Content<'d>,
+            content: Tree<'d>,
             /// Each open node, with the count of its children so far.
             open: Vec<(NodeId, u32)>,
         }
@@ -228,7 +235,7 @@ impl<'d> Content<'d> {
         tag.into_iter().flat_map(Tag::attributes).filter(|attribute| attribute.declared_prefix().is_none())
     }
 
-    /// Each with its place among [`Content::attributes`].
+    /// Each with its place among [`Tree::attributes`].
     pub fn attributes_named(&self, id: NodeId, name: Option<&Name>) -> impl Iterator<Item = (usize, Attribute<'d>)> {
         self.attributes(id)
             .enumerate()
