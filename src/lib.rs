@@ -28,6 +28,8 @@ mod cli;
 mod delivery;
 mod engine;
 #[cfg(feature = "service")]
+mod format;
+#[cfg(feature = "service")]
 mod http;
 #[cfg(feature = "service")]
 mod metrics;

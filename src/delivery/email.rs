@@ -11,9 +11,9 @@ use lettre::transport::smtp::authentication::Credentials;
 use lettre::{AsyncSmtpTransport, AsyncTransport, Tokio1Executor};
 use quick_xml::escape::escape;
 
-use super::card::Card;
 use super::message::Message;
 use super::verdict::Verdict;
+use crate::format::card::Card;
 use crate::store::emails::Email;
 use crate::xml::text::shorten;
 

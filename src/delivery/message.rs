@@ -2,7 +2,7 @@
 
 use std::sync::{Arc, OnceLock};
 
-use super::card::Card;
+use crate::format::card::Card;
 use crate::store::inbox::{Content, ItemId};
 use crate::xml::text::shorten;
 

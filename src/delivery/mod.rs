@@ -1,6 +1,5 @@
 //! From inbox items to messages: when each goes out, the outbox's worker, and one file for each channel.
 
-pub mod card;
 pub mod digest;
 mod email;
 mod lanes;

@@ -7,10 +7,10 @@ use openssl::pkey::PKey;
 use openssl::sign::Signer;
 use serde_json::json;
 
-use super::card::Card;
 use super::message::{Entry, Message};
 use super::outbound::Outbound;
 use super::verdict::Verdict;
+use crate::format::card::Card;
 use crate::store::timestamp;
 
 pub async fn send(outbound: &Outbound, url: &str, secret: &str, message: &Message) -> Verdict {

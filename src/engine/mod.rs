@@ -6,11 +6,7 @@ mod fragment;
 mod index;
 #[cfg(feature = "service")]
 pub(crate) mod inspect;
-#[cfg(feature = "service")]
-pub(crate) mod links;
 mod matcher;
-#[cfg(feature = "service")]
-pub(crate) mod outline;
 mod round;
 mod run;
 #[cfg(test)]

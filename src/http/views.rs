@@ -4,9 +4,9 @@ use jiff::Timestamp;
 use serde::Serialize;
 use utoipa::ToSchema;
 
-use crate::delivery::card::Card;
 use crate::delivery::timing::next_digest;
 use crate::delivery::worker::channel;
+use crate::format::card::Card;
 use crate::store::devices::Device;
 use crate::store::emails::Email;
 use crate::store::inbox::Item;

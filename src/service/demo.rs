@@ -8,7 +8,7 @@ use jiff::Timestamp;
 
 use super::ingest::Kind;
 use super::{Result, Service, recover};
-use crate::delivery::card::Card;
+use crate::format::card::Card;
 use crate::store::sources::SourceSettings;
 use crate::store::tokens::Grant;
 

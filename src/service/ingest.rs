@@ -5,7 +5,7 @@ use std::time::Duration;
 use super::sources::check_name;
 use super::{Error, Result, Service};
 use crate::delivery::now;
-use crate::engine::links::is_feed;
+use crate::format::feed::is_feed;
 use crate::store::Conn;
 use crate::store::documents::{Logged, NewDocument};
 use crate::store::shard::SLICES;

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use parking_lot::Mutex;
 
 use crate::Document;
-use crate::engine::outline::Outline;
+use crate::format::outline::Outline;
 use crate::store::{self, Store};
 
 const MOST_BYTES: usize = 64 << 20;

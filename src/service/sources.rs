@@ -7,7 +7,7 @@ use reqwest::header::{HeaderName, HeaderValue};
 
 use super::{Error, Result, Service};
 use crate::delivery::now;
-use crate::engine::outline::{Outline, outline};
+use crate::format::outline::Outline;
 use crate::store::sources::{PollState, Source, SourceSettings};
 use crate::xml::text::normalize;
 
@@ -110,7 +110,7 @@ impl Service {
                 documents.extend(self.shelf.get(&self.store, logged.id).await?);
             }
         }
-        let learnt = Arc::new(self.compute(move || outline(documents.iter().map(|document| &**document))).await?);
+        let learnt = Arc::new(self.compute(move || Outline::of(documents.iter().map(|document| &**document))).await?);
         source.latest.into_iter().for_each(|latest| self.shelf.put_outline(latest, Arc::clone(&learnt)));
         Ok(learnt)
     }

@@ -5,7 +5,7 @@ use actix_web::{HttpRequest, HttpResponse, get, post, put};
 use serde::{Deserialize, Serialize};
 use utoipa::{IntoParams, ToSchema};
 
-use crate::engine::outline::Outline;
+use crate::format::outline::Outline;
 use crate::http::auth::{Known, Publisher};
 use crate::http::extract::{self, Paging};
 use crate::http::problem::Problem;

@@ -12,7 +12,7 @@ use super::ingest::{Kind, log, refusal};
 use super::{Error, Result, Service, pause, recover};
 use crate::Document;
 use crate::delivery::now;
-use crate::engine::links::entry_links;
+use crate::format::feed::entry_links;
 use crate::store::sources::{PollState, Source};
 use crate::store::{Conn, Millis, ids};
 use fetch::{Failure, Fetcher, Reply, Request};

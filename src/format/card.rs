@@ -1,0 +1,269 @@
+//! A fragment as a person reads it: lines of plain text, and a link.
+
+use serde::Serialize;
+
+use super::html;
+use crate::xml::names::split;
+use crate::xml::tag::Tag;
+use crate::xml::text::{Token, attribute_value, shorten, text_of, tokens, trim};
+
+const MOST_LINES: usize = 40;
+const LONGEST_LINE: usize = 2000;
+/// How many lines of one card a notification shows, and how many characters of each.
+const BRIEF_LINES: usize = 5;
+const LONGEST_BRIEF_LINE: usize = 180;
+const LONGEST_LINK: usize = 2000;
+/// How many places in one text are tried for a link.
+const MOST_LINK_STARTS: usize = 20;
+
+#[derive(Clone, Debug, PartialEq, Serialize, utoipa::ToSchema)]
+pub struct Line {
+    /// The name of the element or attribute.
+    pub label: String,
+    /// Plain text, never markup.
+    pub text: String,
+}
+
+impl Line {
+    /// A bare link is no line, since it is offered as the link.
+    fn new(name: &str, text: &str) -> Option<Self> {
+        let text = html::plain_text(text);
+        let is_bare_link = starts_with_web_scheme(&text) && !text.contains(' ');
+        if text.is_empty() || is_bare_link {
+            return None;
+        }
+        Some(Self { label: local_name(name).to_owned(), text: shorten(&text, LONGEST_LINE).into_owned() })
+    }
+}
+
+/// A fragment as readable text.
+#[derive(Clone, Debug, Default, Serialize, utoipa::ToSchema)]
+pub struct Card {
+    /// The first is its heading.
+    pub lines: Vec<Line>,
+    /// The first http(s) link in the fragment.
+    pub link: Option<String>,
+}
+
+impl Card {
+    pub fn of(fragment: &str) -> Self {
+        let mut reader = CardReader::new(fragment);
+        for token in tokens(fragment) {
+            match token {
+                Token::Text(text) | Token::CData(text) if !trim(text).is_empty() => reader.text(text),
+                Token::Tag(tag) if Tag(tag).is_end() => reader.end_tag(tag),
+                Token::Tag(tag) => reader.start_tag(tag),
+                _ => {}
+            }
+        }
+        reader.finish()
+    }
+
+    /// Its first few lines as one.
+    pub fn brief(&self) -> String {
+        let lines = self.lines.iter().take(BRIEF_LINES);
+        lines.map(|line| shorten(&line.text, LONGEST_BRIEF_LINE)).collect::<Vec<_>>().join(" · ")
+    }
+}
+
+/// An element whose content is being read.
+#[derive(Default)]
+struct OpenElement<'f> {
+    name: &'f str,
+    content_start: usize,
+    first_line: usize,
+    has_own_text: bool,
+}
+
+struct CardReader<'f> {
+    fragment: &'f str,
+    card: Card,
+    /// They follow the lines of the elements.
+    attribute_lines: Vec<Line>,
+    /// The first stands for the whole fragment.
+    open: Vec<OpenElement<'f>>,
+    first_name: Option<&'f str>,
+}
+
+impl<'f> CardReader<'f> {
+    fn new(fragment: &'f str) -> Self {
+        Self {
+            fragment,
+            card: Card::default(),
+            attribute_lines: Vec::new(),
+            open: vec![OpenElement::default()],
+            first_name: None,
+        }
+    }
+
+    fn offset_of(&self, part: &str) -> usize {
+        part.as_ptr() as usize - self.fragment.as_ptr() as usize
+    }
+
+    fn text(&mut self, text: &str) {
+        if let Some(element) = self.open.last_mut() {
+            element.has_own_text = true;
+        }
+        self.note_link(&text_of(text));
+    }
+
+    fn start_tag(&mut self, text: &'f str) {
+        let tag = Tag(text);
+        self.first_name.get_or_insert(tag.name());
+        self.read_attributes(tag);
+        if !tag.is_empty() {
+            self.open.push(OpenElement {
+                name: tag.name(),
+                content_start: self.offset_of(text) + text.len(),
+                first_line: self.card.lines.len(),
+                has_own_text: false,
+            });
+        }
+    }
+
+    fn read_attributes(&mut self, tag: Tag) {
+        let is_outermost = self.open.len() == 1;
+        for attribute in tag.attributes() {
+            if attribute.declared_prefix().is_some() || matches!(attribute.prefix(), "xml" | "xsi") {
+                continue;
+            }
+            let value = attribute_value(attribute.raw);
+            self.note_link(&value);
+
+            // Those of inner elements with text are mostly about form: type="html", isPermaLink="false".
+            let is_telling = is_outermost || (tag.is_empty() && !matches!(attribute.name, "rel" | "type"));
+            if is_telling && self.attribute_lines.len() < MOST_LINES {
+                self.attribute_lines.extend(Line::new(attribute.name, &value));
+            }
+        }
+    }
+
+    fn end_tag(&mut self, text: &str) {
+        let Some(element) = self.open.pop() else { return };
+        let is_inside_text = self.open.iter().any(|outer| outer.has_own_text);
+        if !is_inside_text {
+            self.close(&element, self.offset_of(text));
+        }
+    }
+
+    /// An element with text of its own is one line, with whatever is mixed into that text.
+    fn close(&mut self, element: &OpenElement, content_end: usize) {
+        if element.has_own_text && element.first_line < MOST_LINES {
+            let text = spaced_text(&self.fragment[element.content_start..content_end]);
+            self.card.lines.truncate(element.first_line);
+            self.card.lines.extend(Line::new(element.name, &text));
+        }
+    }
+
+    fn note_link(&mut self, text: &str) {
+        if self.card.link.is_none() {
+            self.card.link = first_link(text);
+        }
+    }
+
+    fn finish(mut self) -> Card {
+        if let Some(whole) = std::mem::take(&mut self.open).first() {
+            self.close(whole, self.fragment.len());
+        }
+        let mut card = self.card;
+        card.lines.extend(self.attribute_lines);
+        card.lines.truncate(MOST_LINES);
+
+        if card.lines.is_empty() {
+            let label = local_name(self.first_name.unwrap_or_default()).to_owned();
+            let text = card.link.clone().unwrap_or_else(|| label.clone());
+            card.lines.push(Line { label, text });
+        }
+        card
+    }
+}
+
+fn local_name(name: &str) -> &str {
+    let (_, local) = split(name);
+    local
+}
+
+/// The text of mixed content, with a space at each element that is not an inline one.
+fn spaced_text(content: &str) -> String {
+    let is_inline = |tag| html::is_inline(local_name(Tag(tag).name().trim_start_matches('/')));
+    let piece = |token| match token {
+        Token::Text(text) => text_of(text),
+        Token::CData(text) => text.into(),
+        Token::Tag(tag) if !is_inline(tag) => " ".into(),
+        _ => "".into(),
+    };
+    tokens(content).map(piece).collect()
+}
+
+fn starts_with_web_scheme(text: &str) -> bool {
+    text.starts_with("http://") || text.starts_with("https://")
+}
+
+fn first_link(text: &str) -> Option<String> {
+    let starts = text.match_indices("http").map(|(at, _)| &text[at..]).filter(|rest| starts_with_web_scheme(rest));
+    starts.take(MOST_LINK_STARTS).find_map(|rest| {
+        let word = rest.split(|c: char| c.is_whitespace() || "<>\"".contains(c)).next()?;
+        // Inside prose or escaped HTML, closing punctuation is not a part of it.
+        let link = if word.len() == trim(text).len() {
+            word.to_owned()
+        } else {
+            word.trim_end_matches(['.', ',', ';', ':', '!', '?', ')', '\'']).replace("&amp;", "&")
+        };
+        let link = String::from(url::Url::parse(&link).ok()?);
+        (link.len() <= LONGEST_LINK).then_some(link)
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn brief(fragment: &str) -> String {
+        Card::of(fragment).brief()
+    }
+
+    #[test]
+    fn fields_become_lines_and_attributes_follow_them() {
+        assert_eq!(brief("<w area=\"Harris\"><t>Flood</t>\n<d>Rising</d></w>"), "Flood · Rising · Harris");
+        assert_eq!(brief("<t>a <b>bold</b>er move</t>"), "a bolder move");
+        assert_eq!(brief("<d>One<p>Two</p><p>Three</p></d>"), "One Two Three");
+        assert_eq!(brief("just text &amp; more"), "just text & more");
+        assert_eq!(brief("<yes/>"), "yes");
+    }
+
+    #[test]
+    fn escaped_html_becomes_clean_text() {
+        assert_eq!(
+            brief("<d>&lt;p&gt;Fish&amp;nbsp;&amp;amp; &lt;b&gt;chips&lt;/b&gt;&lt;/p&gt;&lt;p&gt;Tea&lt;/p&gt;</d>"),
+            "Fish & chips Tea"
+        );
+        assert_eq!(brief("<d>Hi &lt;script&gt;alert(1)&lt;/script&gt;there</d>"), "Hi there");
+        assert_eq!(brief("<d>It&amp;#8217;s 1 &lt; 2</d>"), "It’s 1 < 2");
+    }
+
+    #[test]
+    fn angle_brackets_that_are_no_html_stay() {
+        assert_eq!(brief("<d>Vec&lt;String&gt; when a &lt; b &gt; c, R&amp;D</d>"), "Vec<String> when a < b > c, R&D");
+    }
+
+    #[test]
+    fn long_text_is_cut_at_a_character() {
+        let text = brief(&format!("<d>{}</d>", "警".repeat(500)));
+        assert_eq!(text, format!("{}…", "警".repeat(LONGEST_BRIEF_LINE - 1)));
+    }
+
+    #[test]
+    fn the_first_web_link_is_offered_and_a_namespace_is_none() {
+        let link = |fragment| Card::of(fragment).link;
+        assert_eq!(
+            link("<e xmlns=\"http://ns.example/\"><l href=\"https://a.example/?x=1&amp;y=2\"/></e>").unwrap(),
+            "https://a.example/?x=1&y=2"
+        );
+        assert_eq!(link("<d>See https://b.example/page. Or https://c.example/</d>").unwrap(), "https://b.example/page");
+        assert_eq!(
+            link("<d>&lt;a href=\"http://d.example/?a&amp;amp;b\"&gt;x&lt;/a&gt;</d>").unwrap(),
+            "http://d.example/?a&b"
+        );
+        assert_eq!(link("<l>javascript:alert(1)</l>"), None);
+    }
+}

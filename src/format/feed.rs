@@ -1,0 +1,70 @@
+//! What RSS and Atom have in common: a list of entries, each of which may link to a document.
+
+use super::{atom, rss};
+use crate::xml::Document;
+use crate::xml::names::split;
+use crate::xml::tag::Tag;
+use crate::xml::text::{Token, attribute_value, tokens};
+use crate::xml::tree::{DOCUMENT, NodeId, Tree};
+
+/// What a link says that it leads to. The best for following comes first.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+enum Target {
+    Alert,
+    Xml,
+    /// The entry's ordinary link.
+    Page,
+}
+
+struct Link {
+    target: Target,
+    url: String,
+}
+
+/// Whether the root is that of RSS or Atom. It reads no further than the root's start tag.
+pub fn is_feed(document: &Document) -> bool {
+    let root = tokens(document.body()).find_map(|token| match token {
+        Token::Tag(tag) => Some(Tag(tag)),
+        _ => None,
+    });
+    let Some(root) = root else { return false };
+    let (_, name) = split(root.name());
+    name == atom::FEED_ROOT || rss::FEED_ROOTS.contains(&name)
+}
+
+/// One link for each entry, as written, in document order.
+pub fn entry_links(document: &Document) -> Vec<String> {
+    let Ok(tree) = Tree::whole(document) else { return Vec::new() };
+    let entries = [atom::ENTRY, rss::ENTRY].into_iter().flat_map(|name| tree.descendants_called(DOCUMENT, name));
+    entries.filter_map(|&entry| best_link(&tree, entry)).collect()
+}
+
+fn best_link(tree: &Tree, entry: NodeId) -> Option<String> {
+    let links = tree.children(entry).filter_map(|child| link(tree, child));
+    links.min_by(|a, b| a.target.cmp(&b.target)).map(|link| link.url)
+}
+
+fn link(tree: &Tree, element: NodeId) -> Option<Link> {
+    let attribute = |name: &str| {
+        let found = tree.attributes(element).find(|attribute| attribute.name == name)?;
+        Some(attribute_value(found.raw))
+    };
+    let name = &*tree.name(element).local;
+    let url = match name {
+        "link" => attribute("href").unwrap_or_else(|| tree.value(element)),
+        "enclosure" => attribute("url")?,
+        _ => return None,
+    };
+
+    let media_type = attribute("type").unwrap_or_default();
+    let target = if media_type.contains("cap+xml") || media_type.contains("common-alerting") {
+        Target::Alert
+    } else if media_type.ends_with("/xml") {
+        Target::Xml
+    } else if name == "link" && attribute("rel").is_none_or(|rel| rel == "alternate") {
+        Target::Page
+    } else {
+        return None;
+    };
+    (!url.is_empty()).then(|| Link { target, url: url.into_owned() })
+}

@@ -1,0 +1,70 @@
+//! Feeds often hold escaped HTML. This finds its text, and leaves other angle brackets alone.
+
+use html5gum::{Token, Tokenizer};
+
+use crate::xml::text::{normalize, reference};
+
+/// They do not part the words around them.
+const INLINE_TAGS: &str =
+    "a abbr b big cite code del em font i ins mark q s small span strike strong sub sup time tt u wbr";
+const OTHER_TAGS: &str = "article aside audio blockquote body br button center dd div dl dt embed figcaption figure \
+                          footer form h1 h2 h3 h4 h5 h6 head header hr html iframe img input li link meta nav object \
+                          ol p picture pre script section source style svg table tbody td th thead tr ul video";
+
+pub fn is_inline(tag: &str) -> bool {
+    is_among(INLINE_TAGS, tag)
+}
+
+fn is_among(tags: &str, tag: &str) -> bool {
+    tags.split(' ').any(|known| known.eq_ignore_ascii_case(tag))
+}
+
+/// The text on one line, without tags and entities.
+pub fn plain_text(text: &str) -> String {
+    let plain = if has_tags(text) {
+        text_of(text)
+    } else if has_entities(text) {
+        text_of(&text.replace('<', "&lt;"))
+    } else {
+        text.to_owned()
+    };
+    let is_odd_space = |c: char| c.is_control() || matches!(c, '\u{A0}' | '\u{2028}' | '\u{2029}');
+    normalize(&plain.replace(is_odd_space, " ")).into_owned()
+}
+
+fn has_tags(text: &str) -> bool {
+    text.contains('>') && text.match_indices('<').any(|(at, _)| starts_with_tag_name(&text[at + 1..]))
+}
+
+fn starts_with_tag_name(text: &str) -> bool {
+    let text = text.strip_prefix('/').unwrap_or(text);
+    let (name, rest) = text.split_at(text.bytes().take_while(u8::is_ascii_alphanumeric).count());
+    rest.starts_with(['>', ' ', '/', '\n', '\t']) && (is_inline(name) || is_among(OTHER_TAGS, name))
+}
+
+fn has_entities(text: &str) -> bool {
+    text.match_indices('&').any(|(at, _)| reference(&text[at..]).is_some())
+}
+
+fn text_of(html: &str) -> String {
+    let mut text = String::new();
+    let mut is_hidden = false;
+    for Ok(token) in Tokenizer::new(html) {
+        let name = match &token {
+            Token::String(piece) if !is_hidden => {
+                text.push_str(&String::from_utf8_lossy(piece));
+                continue;
+            }
+            Token::StartTag(tag) => String::from_utf8_lossy(&tag.name),
+            Token::EndTag(tag) => String::from_utf8_lossy(&tag.name),
+            _ => continue,
+        };
+        if name == "script" || name == "style" {
+            is_hidden = matches!(token, Token::StartTag(_));
+        }
+        if !is_inline(&name) {
+            text.push(' ');
+        }
+    }
+    text
+}

@@ -1,0 +1,55 @@
+//! What a kind of document means: how it is recognised, where its records are, and how a person reads them.
+//!
+//! Each format is one file and one entry of [`KNOWN`]. Nothing here knows of storage, the network or the clock.
+
+mod atom;
+mod cap;
+pub mod card;
+mod datex;
+pub mod feed;
+mod html;
+pub mod outline;
+mod quakeml;
+mod rss;
+mod siri;
+mod survey;
+mod values;
+
+use survey::Survey;
+
+/// The first that recognises a document is its format. Those that may lie anywhere in a wrapper come last.
+const KNOWN: [&dyn Format; 6] = [&rss::Rss, &atom::Atom, &siri::Siri, &quakeml::QuakeMl, &datex::Datex, &cap::Cap];
+
+trait Format: Sync {
+    /// What the API calls it.
+    fn name(&self) -> &'static str;
+
+    fn recognises(&self, survey: &Survey) -> bool;
+
+    fn records(&self) -> &'static [KnownRecord];
+
+    /// Whether other repeating elements are only details of its records, and no records themselves.
+    fn lists_all_records(&self) -> bool {
+        false
+    }
+}
+
+/// The format of the surveyed documents, if it is one that we know.
+fn recognise(survey: &Survey) -> Option<&'static dyn Format> {
+    KNOWN.into_iter().find(|format| format.recognises(survey))
+}
+
+/// The fields that matter in one kind of record, each list in order of preference.
+///
+/// A field is named by its steps from the record. `a|b` is the first of the two that exists, and `//a` is the
+/// shallowest field whose last step is `a`.
+struct KnownRecord {
+    /// The local name of the record's element.
+    element: &'static str,
+    /// What tells it from the others.
+    key: &'static [&'static str],
+    /// What a notification should have.
+    shown: &'static [&'static str],
+    /// What a condition is likeliest to test.
+    tested: &'static [&'static str],
+}

@@ -1,0 +1,98 @@
+//! What a source's documents look like: their repeating records, those records' fields, and the fields' values.
+//! An app builds its form from this, so that nobody has to read XML.
+
+mod fields;
+mod guess;
+
+use std::cmp::Reverse;
+
+use serde::Serialize;
+
+use super::survey::{PathId, Survey, last_step};
+use super::{Format, KnownRecord};
+use crate::xml::Document;
+use crate::xml::tree::Tree;
+use fields::Field;
+
+const MOST_RECORDS: usize = 8;
+const MOST_FIELDS: usize = 80;
+
+#[derive(Serialize, utoipa::ToSchema)]
+pub struct Outline {
+    /// `rss`, `atom`, `cap`, `siri`, `datex`, `quakeml` or `xml`.
+    pub format: &'static str,
+    /// How many documents it was learnt from.
+    pub documents: usize,
+    /// The likeliest first.
+    pub records: Vec<Record>,
+}
+
+#[derive(Serialize, utoipa::ToSchema)]
+pub struct Record {
+    /// Element names from the root down, as a query writes them.
+    pub path: Vec<String>,
+    /// How many were seen.
+    pub count: usize,
+    pub fields: Vec<Field>,
+    /// The id of a field that tells records apart, for KEY.
+    pub key: Option<String>,
+    /// The ids of the fields that are likely to be worth receiving.
+    pub show: Vec<String>,
+}
+
+impl Outline {
+    pub fn of<'d>(documents: impl IntoIterator<Item = &'d Document>) -> Self {
+        let trees: Vec<_> = documents.into_iter().filter_map(|document| Tree::whole(document).ok()).collect();
+        let survey = Survey::of(&trees);
+        let format = super::recognise(&survey);
+        let records = Outliner { survey: &survey, format }.records();
+        Self { format: format.map_or("xml", Format::name), documents: trees.len(), records }
+    }
+}
+
+struct Outliner<'s> {
+    survey: &'s Survey,
+    format: Option<&'static dyn Format>,
+}
+
+impl Outliner<'_> {
+    fn records(&self) -> Vec<Record> {
+        let mut candidates: Vec<_> = self.survey.ids().filter(|&id| self.is_record(id)).collect();
+        candidates.sort_by_cached_key(|&id| Reverse((self.known(id).is_some(), guess::likelihood(self.survey, id))));
+        candidates.truncate(MOST_RECORDS);
+        candidates.into_iter().map(|id| self.record(id)).filter(|record| !record.fields.is_empty()).collect()
+    }
+
+    fn known(&self, id: PathId) -> Option<&'static KnownRecord> {
+        let path = &self.survey[id];
+        self.format?.records().iter().find(|known| !path.is_attribute && known.element == last_step(&path.name))
+    }
+
+    fn is_record(&self, id: PathId) -> bool {
+        let path = &self.survey[id];
+        if path.is_attribute {
+            return false;
+        }
+        let is_root = path.parent == PathId::DOCUMENT;
+        let may_be_unlisted = !self.format.is_some_and(Format::lists_all_records);
+        is_root || self.known(id).is_some() || (path.repeats && may_be_unlisted)
+    }
+
+    fn record(&self, id: PathId) -> Record {
+        let known = self.known(id);
+        let mut fields = fields::within(self.survey, id);
+        if self.format.is_none() {
+            fields.extend(fields::around(self.survey, id));
+        }
+        guess::order(&mut fields, known);
+        fields.truncate(MOST_FIELDS);
+
+        Record {
+            path: self.survey.names_to(id),
+            count: self.survey[id].count,
+            key: guess::key(&fields, self.survey, id, known),
+            show: guess::shown(&fields, known),
+            fields,
+        }
+    }
+}
