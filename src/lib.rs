@@ -20,8 +20,6 @@
 
 #![forbid(unsafe_code)]
 #![warn(missing_docs)]
-// Without the service, some of what only it calls is left over.
-#![cfg_attr(not(feature = "service"), allow(dead_code, unused_imports))]
 
 mod cli;
 #[cfg(feature = "service")]
@@ -43,6 +41,6 @@ mod xml;
 
 #[doc(hidden)]
 pub use cli::main as command_line;
-pub use engine::{Arrival, Budget, Engine, Fragment, Matcher, Matches};
+pub use engine::{Arrival, Budget, Engine, Fragment, GroupState, Matcher, Matches, QueryGroup};
 pub use profile::{Profile, ProfileError, Query};
 pub use xml::{Document, DocumentError, ReadOptions};

@@ -1,30 +1,32 @@
 //! Query groups as an operator sees them.
 
-use serde::Serialize;
-
 use super::Engine;
 use super::index::{Group, GroupId};
 use super::twig::{Check, Edge, Field, Need, Twig};
 use crate::profile::shape::{Comparison, Form, TextTest};
 
 /// Queries of one shape, with their FSM.
-#[derive(Serialize, utoipa::ToSchema)]
-pub struct GroupView {
-    /// It holds only while the group has members, and only on this node.
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct QueryGroup {
+    /// It holds only while the group has members.
     pub id: String,
     /// `xml-ql` or `xpath`.
     pub syntax: &'static str,
+    /// How many members it has.
     pub profiles: u32,
     /// Distinct sets of constants.
     pub rows: u32,
     /// Whether the index alone decides that a member matches.
     pub exact: bool,
     /// Each state comes after its parent.
-    pub states: Vec<StateView>,
+    pub states: Vec<GroupState>,
 }
 
-#[derive(Serialize, utoipa::ToSchema)]
-pub struct StateView {
+/// A state of a group's FSM.
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct GroupState {
     /// An index into `states`; a source's start state has none.
     pub parent: Option<usize>,
     /// An element's name or `*`; for a start state, the source.
@@ -37,7 +39,7 @@ pub struct StateView {
 
 impl Engine {
     /// The groups from the largest down, after skipping some.
-    pub(crate) fn groups(&self, skip: usize, limit: usize) -> Vec<GroupView> {
+    pub fn groups(&self, skip: usize, limit: usize) -> Vec<QueryGroup> {
         let index = self.index.read();
         let mut groups: Vec<_> =
             index.groups.iter().map(|(id, group)| (std::cmp::Reverse(group.profiles), id)).collect();
@@ -51,10 +53,10 @@ impl Engine {
     }
 }
 
-fn view(id: GroupId, group: &Group) -> GroupView {
+fn view(id: GroupId, group: &Group) -> QueryGroup {
     let shape = group.shape();
     let twig = Twig::of(&shape);
-    let state = |(index, step): (usize, &super::twig::Step)| StateView {
+    let state = |(index, step): (usize, &super::twig::Step)| GroupState {
         parent: Some(step.parent).filter(|&parent| parent != index),
         name: match &step.edge {
             Edge::Root(source) => source.clone().unwrap_or_else(|| "any source".into()),
@@ -66,10 +68,10 @@ fn view(id: GroupId, group: &Group) -> GroupView {
     let mut states: Vec<_> = twig.steps.iter().enumerate().map(state).collect();
     twig.needs.iter().for_each(|need| note_tests(need, &mut states));
     let syntax = if matches!(shape.form, Form::XPath(_)) { "xpath" } else { "xml-ql" };
-    GroupView { id: id.to_string(), syntax, profiles: group.profiles, rows: group.rows, exact: twig.exact, states }
+    QueryGroup { id: id.to_string(), syntax, profiles: group.profiles, rows: group.rows, exact: twig.exact, states }
 }
 
-fn note_tests(need: &Need, states: &mut [StateView]) {
+fn note_tests(need: &Need, states: &mut [GroupState]) {
     let test = match need {
         Need::All(_, needs) | Need::Any(_, needs) => return needs.iter().for_each(|need| note_tests(need, states)),
         Need::UnlessEmpty(_, need) | Need::Witness(_, need) => return note_tests(need, states),

@@ -54,7 +54,6 @@ impl Matches {
     }
 
     /// What is left of each row's fragments without the items that it had `before`.
-    #[cfg(feature = "service")]
     fn without(self, before: &Self) -> Self {
         let old_lists: HashMap<_, _> = before.ranges().map(|(row, _, list)| (row, list)).collect();
         let (mut news, mut differences) = (Self::default(), HashMap::default());
@@ -105,14 +104,8 @@ impl Matcher {
         self.run_locked(&engine.index.read(), arrival, true, |_| true)
     }
 
-    /// The results of a version, less those of the version before.
-    #[cfg(feature = "service")]
-    pub(crate) fn news(
-        &mut self,
-        engine: &Engine,
-        arrival: &Arrival,
-        previous: &Arrival,
-    ) -> Result<Matches, DocumentError> {
+    /// The results of a version, less those of the version before: the same `KEY`, or else an equal fragment.
+    pub fn news(&mut self, engine: &Engine, arrival: &Arrival, previous: &Arrival) -> Result<Matches, DocumentError> {
         let index = engine.index.read();
         let now = self.run_locked(&index, arrival, true, |_| true)?;
         if now.rows.is_empty() {

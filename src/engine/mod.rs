@@ -2,10 +2,9 @@
 
 mod evaluate;
 mod explain;
-mod fragment;
+pub(crate) mod fragment;
 mod index;
-#[cfg(feature = "service")]
-pub(crate) mod inspect;
+mod inspect;
 mod matcher;
 mod round;
 mod run;
@@ -18,8 +17,7 @@ use parking_lot::RwLock;
 pub use evaluate::Budget;
 pub(crate) use explain::explain;
 pub use fragment::Fragment;
-#[cfg(feature = "service")]
-pub(crate) use fragment::distinct;
+pub use inspect::{GroupState, QueryGroup};
 pub use matcher::{Matcher, Matches};
 
 use crate::profile::Query;
@@ -78,8 +76,8 @@ impl Engine {
     }
 
     /// The other sources whose current versions a document of this one may be joined with.
-    #[cfg(feature = "service")]
-    pub(crate) fn partners(&self, source: &str) -> Vec<String> {
+    /// Give each to [`Arrival::with`].
+    pub fn partners(&self, source: &str) -> Vec<String> {
         self.index.read().partners(source)
     }
 }

@@ -1,12 +1,12 @@
 //! The profile document around the query.
 
-use jiff::civil::{Time, Weekday};
+use jiff::civil::Weekday;
 use pest::Parser;
 
 use super::address::Address;
 use super::error::{from_pest, list, suggestion};
 use super::query_text::{QueryText, Stretch};
-use super::schedule::{Schedule, Unit};
+use super::schedule::{Schedule, Unit, time_of_day};
 use super::syntax::{Builder, Prefix, fault, next};
 use super::{Limits, Profile, Query, xmlql, xpath};
 use crate::xml::Fault;
@@ -143,10 +143,6 @@ fn schedule(every: &Element) -> Result<Schedule, Fault> {
         on: on.transpose()?,
         zone: zone.map(|zone| zone.parsed("an IANA time zone, such as Asia/Yangon", zone_name)).transpose()?,
     })
-}
-
-pub fn time_of_day(text: &str) -> Option<Time> {
-    ["%H:%M", "%H:%M:%S"].iter().find_map(|format| Time::strptime(format, text).ok())
 }
 
 fn weekday(text: &str) -> Option<i8> {

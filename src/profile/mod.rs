@@ -18,8 +18,6 @@ mod xpath;
 
 use std::ops::Range;
 
-#[cfg(feature = "service")]
-pub(crate) use envelope::time_of_day;
 pub use error::ProfileError;
 
 use crate::xml::{self, Fault, Repairs};

@@ -53,6 +53,11 @@ pub struct Schedule {
     pub zone: Option<String>,
 }
 
+/// `HH:MM` or `HH:MM:SS`.
+pub fn time_of_day(text: &str) -> Option<Time> {
+    ["%H:%M", "%H:%M:%S"].iter().find_map(|format| Time::strptime(format, text).ok())
+}
+
 /// The named zone, or UTC.
 pub fn zone_or_utc(name: Option<&str>) -> TimeZone {
     name.and_then(|name| TimeZone::get(name).ok()).unwrap_or(TimeZone::UTC)

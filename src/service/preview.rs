@@ -158,7 +158,7 @@ impl Service {
             preview.sample.get_or_insert_with(|| self.sample(trial, name, fragments));
         }
         // A join gives the same fragments from either side.
-        let (fragments, omitted) = within_limits(&crate::engine::distinct(current.iter()), &self.settings);
+        let (fragments, omitted) = within_limits(&crate::engine::fragment::distinct(current.iter()), &self.settings);
         preview.current = fragments;
         preview.warnings.extend(
             (omitted > 0).then(|| format!("{omitted} more fragments match now than the limit for one inbox item")),

@@ -156,6 +156,7 @@ impl Document {
     }
 
     /// Takes back the [`Document::body`] of a document that passed its check.
+    #[cfg(feature = "service")]
     pub(crate) fn from_checked(text: String) -> Self {
         Self { text, body: 0, max_depth: usize::MAX, warnings: Vec::new(), origin: None }
     }

@@ -16,7 +16,7 @@ use crate::http::views::{
     DeliveryView, DeviceView, ItemView, List, ProfileView, QuietHours, SubscriberView, TokenView,
 };
 use crate::http::{Reply, Shared};
-use crate::profile::time_of_day;
+use crate::profile::schedule::time_of_day;
 use crate::service::accounts::ALL;
 use crate::store::tokens::Grant;
 

@@ -6,13 +6,13 @@ use actix_web::{HttpRequest, HttpResponse, get};
 use serde::Serialize;
 use utoipa::ToSchema;
 
-use crate::engine::inspect::GroupView;
 use crate::http::auth::Admin;
 use crate::http::extract::Paging;
 use crate::http::views::List;
 use crate::http::{Reply, Shared};
 use crate::service::health::ShardReport;
 use crate::store::shard::SLICES;
+use crate::{GroupState, QueryGroup};
 
 #[derive(Serialize, ToSchema)]
 struct Stats {
@@ -48,6 +48,46 @@ struct NodeCounters {
     memory_bytes: Option<i64>,
 }
 
+/// Queries of one shape, with their FSM.
+#[derive(Serialize, ToSchema)]
+struct GroupView {
+    /// It holds only while the group has members, and only on this node.
+    id: String,
+    /// `xml-ql` or `xpath`.
+    syntax: &'static str,
+    profiles: u32,
+    /// Distinct sets of constants.
+    rows: u32,
+    /// Whether the index alone decides that a member matches.
+    exact: bool,
+    /// Each state comes after its parent.
+    states: Vec<StateView>,
+}
+
+#[derive(Serialize, ToSchema)]
+struct StateView {
+    /// An index into `states`; a source's start state has none.
+    parent: Option<usize>,
+    /// An element's name or `*`; for a start state, the source.
+    name: String,
+    /// Whether it is reached at any depth below its parent.
+    descendant: bool,
+    /// What is looked up there, with `?` for a member's constant.
+    tests: Vec<String>,
+}
+
+impl From<QueryGroup> for GroupView {
+    fn from(QueryGroup { id, syntax, profiles, rows, exact, states }: QueryGroup) -> Self {
+        Self { id, syntax, profiles, rows, exact, states: states.into_iter().map(StateView::from).collect() }
+    }
+}
+
+impl From<GroupState> for StateView {
+    fn from(GroupState { parent, name, descendant, tests }: GroupState) -> Self {
+        Self { parent, name, descendant, tests }
+    }
+}
+
 /// List the query groups, with their FSMs
 ///
 /// They are those of the answering node's shard.
@@ -61,7 +101,7 @@ pub async fn list_groups(state: Shared, _admin: Admin, request: HttpRequest) -> 
     let groups = tokio::task::spawn_blocking(move || service.engine.groups(skip, limit))
         .await
         .map_err(crate::service::Error::from)?;
-    Ok(HttpResponse::Ok().json(paging.list(groups, |_| (skip + limit - 1).to_string(), |group| group)))
+    Ok(HttpResponse::Ok().json(paging.list(groups, |_| (skip + limit - 1).to_string(), GroupView::from)))
 }
 
 /// List the shards, with their profiles, lag and nodes
