@@ -26,17 +26,25 @@ mod cli;
 mod delivery;
 mod engine;
 #[cfg(feature = "service")]
+mod error;
+#[cfg(feature = "service")]
 mod format;
 #[cfg(feature = "service")]
 mod http;
 #[cfg(feature = "service")]
 mod metrics;
+#[cfg(feature = "service")]
+mod outbound;
 mod parallel;
 mod profile;
+#[cfg(feature = "service")]
+mod secret;
 #[cfg(feature = "service")]
 mod service;
 #[cfg(feature = "service")]
 mod store;
+#[cfg(feature = "service")]
+mod tasks;
 mod xml;
 
 #[doc(hidden)]

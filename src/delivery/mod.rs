@@ -5,7 +5,6 @@ mod email;
 mod lanes;
 pub mod message;
 mod ntfy;
-pub mod outbound;
 mod parcel;
 pub mod push;
 pub mod route;
@@ -16,7 +15,7 @@ pub mod worker;
 
 pub use email::{Mailer, SmtpSettings, SmtpTls};
 
-use outbound::Outbound;
+use crate::outbound::Outbound;
 use parcel::{Parcel, Target};
 use push::Pusher;
 use verdict::Verdict;

@@ -3,8 +3,8 @@
 use serde_json::json;
 
 use super::message::Message;
-use super::outbound::Outbound;
 use super::verdict::Verdict;
+use crate::outbound::Outbound;
 
 /// At about 4096 bytes, ntfy turns a message into an attachment.
 const LONGEST_MESSAGE: usize = 3000;

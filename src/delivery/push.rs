@@ -14,8 +14,8 @@ use web_push::{
 };
 
 use super::message::Message;
-use super::outbound::Outbound;
 use super::verdict::Verdict;
+use crate::outbound::Outbound;
 use crate::store::Millis;
 use crate::store::devices::Device;
 use crate::xml::text::shorten;

@@ -3,7 +3,7 @@
 use foldhash::HashMap;
 use smallvec::SmallVec;
 
-use super::outbound::host_of;
+use crate::outbound::host_of;
 use crate::profile::address::Address;
 use crate::store::profiles::Recipient;
 use crate::store::{self, Conn};

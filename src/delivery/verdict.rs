@@ -2,7 +2,7 @@
 
 use reqwest::{Response, StatusCode};
 
-use super::outbound::{SendError, retry_after};
+use crate::outbound::{SendError, retry_after};
 use crate::store::Millis;
 use crate::xml::text::{normalize, shorten};
 

@@ -8,9 +8,9 @@ use openssl::sign::Signer;
 use serde_json::json;
 
 use super::message::{Entry, Message};
-use super::outbound::Outbound;
 use super::verdict::Verdict;
 use crate::format::card::Card;
+use crate::outbound::Outbound;
 use crate::store::timestamp;
 
 pub async fn send(outbound: &Outbound, url: &str, secret: &str, message: &Message) -> Verdict {

@@ -6,7 +6,6 @@ use std::time::{Duration, Instant};
 use foldhash::HashMap;
 use futures_util::FutureExt;
 use parking_lot::Mutex;
-use tokio::sync::Notify;
 use tokio_util::sync::CancellationToken;
 
 use super::lanes::Lanes;
@@ -17,6 +16,7 @@ use crate::metrics::Metrics;
 use crate::profile::address::Address;
 use crate::store::outbox::{self, Delivery};
 use crate::store::{self, Conn, Millis, Store};
+use crate::tasks::Signal;
 
 /// A lease is short, so that a dead node's work soon moves, and is renewed while its delivery is in flight.
 const LEASE: Millis = 15_000;
@@ -68,14 +68,14 @@ impl Worker {
         }
     }
 
-    pub async fn run(mut self, wake: Arc<Notify>) {
+    pub async fn run(mut self, wake: Signal) {
         while !self.stop.is_cancelled() {
             if let Err(error) = self.round().await {
                 tracing::warn!(%error, "the outbox cannot be read or written; trying again");
                 tokio::time::sleep(IDLE_PAUSE).await;
             }
             let pause = if self.lanes.flights.is_empty() { IDLE_PAUSE } else { BUSY_PAUSE };
-            _ = self.stop.run_until_cancelled(tokio::time::timeout(pause, wake.notified())).await;
+            _ = self.stop.run_until_cancelled(wake.wait_at_most(pause)).await;
         }
         let deadline = Instant::now() + GRACE;
         while self.landed.lock().len() < self.lanes.flights.len() && Instant::now() < deadline {

@@ -13,7 +13,7 @@ use governor::{DefaultKeyedRateLimiter, Quota, RateLimiter};
 
 use super::Shared;
 use super::problem::Problem;
-use crate::store::ids;
+use crate::secret;
 use crate::store::tokens::Grant;
 
 /// The operator's rules on access.
@@ -62,7 +62,7 @@ pub struct Gate {
 impl Gate {
     pub fn new(access: Access) -> Self {
         Self {
-            admin_hash: access.admin_token.map(ids::hash),
+            admin_hash: access.admin_token.map(secret::hash),
             is_signup_open: access.is_signup_open,
             is_behind_proxy: access.is_behind_proxy,
             signups: Limiter::new(access.signups_an_hour, Quota::per_hour, "sign-ups an hour from one address"),
@@ -96,7 +96,7 @@ async fn grant(request: &HttpRequest) -> Result<Grant, Problem> {
         .filter(|(scheme, _)| scheme.eq_ignore_ascii_case("bearer"))
         .ok_or_else(|| unauthorized("send a token as `Authorization: Bearer TOKEN`"))?;
     // Hashes are compared, so the time taken says nothing of the token.
-    if state.access.admin_hash == Some(ids::hash(token.trim())) {
+    if state.access.admin_hash == Some(secret::hash(token.trim())) {
         return Ok(Grant::Admin);
     }
     let token = state

@@ -4,7 +4,7 @@ use actix_web::http::{StatusCode, header};
 use actix_web::{HttpResponse, ResponseError};
 use serde::Serialize;
 
-use crate::service::Error;
+use crate::error::Error;
 
 /// What went wrong, as RFC 9457 describes it.
 #[derive(Debug, Serialize, utoipa::ToSchema, thiserror::Error)]
@@ -95,7 +95,7 @@ impl From<Error> for Problem {
             }
             Error::Invalid(detail) => Self::invalid(detail),
             Error::NotFound(_) => Self::new(StatusCode::NOT_FOUND, error.to_string()),
-            Error::Limit(detail) => Self::new(StatusCode::CONFLICT, detail),
+            Error::Conflict(detail) => Self::new(StatusCode::CONFLICT, detail),
             Error::Busy(detail) => Self::new(StatusCode::SERVICE_UNAVAILABLE, detail).retry_after(2),
             Error::Store(error) => {
                 tracing::warn!(%error, "a request failed in the database");

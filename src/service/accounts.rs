@@ -1,10 +1,10 @@
 //! Subscribers, their devices and their addresses.
 
 use super::{Error, Result, Service};
-use crate::delivery::outbound::{PrivateTarget, host_of};
 use crate::delivery::route::SMTP;
 use crate::delivery::timing::next_digest;
 use crate::delivery::{now, push};
+use crate::outbound::{PrivateTarget, host_of};
 use crate::profile::address::{self, Address, names_private_host};
 use crate::store::devices::Device;
 use crate::store::emails::{CONFIRMED, PENDING};
@@ -59,7 +59,7 @@ impl Service {
         if let Grant::Subscriber(id) = *grant {
             conn.subscriber(id).await?.ok_or(Error::NotFound("subscriber"))?;
             if conn.tokens(Some(id), ALL).await?.len() >= MOST_TOKENS {
-                return Err(Error::Limit(format!(
+                return Err(Error::Conflict(format!(
                     "a subscriber may have no more than the limit of {MOST_TOKENS} tokens; revoke one first"
                 )));
             }
@@ -137,7 +137,7 @@ impl Service {
             None => conn.save_device(&device).await?,
         };
         if conn.endpoints_of(&[subscriber]).await?.len() > MOST_DEVICES {
-            return Err(Error::Limit(format!(
+            return Err(Error::Conflict(format!(
                 "a subscriber may have no more than the limit of {MOST_DEVICES} devices; remove one first"
             )));
         }
@@ -168,7 +168,7 @@ impl Service {
     }
 
     pub fn wake_sender(&self) {
-        self.signals.to_send.notify_one();
+        self.signals.to_send.raise();
     }
 
     /// Queues a confirmation mail, and says whether the address's rate allowed it.
@@ -186,7 +186,7 @@ impl Service {
             }
         }
         if waiting.len() > MOST_EMAILS {
-            return Err(Error::Limit(format!(
+            return Err(Error::Conflict(format!(
                 "a subscriber's profiles may name no more than the limit of {MOST_EMAILS} unconfirmed addresses"
             )));
         } else if conn.count_confirmation(&mailbox(address), now(), DAY).await? > CONFIRMATIONS_A_DAY {

@@ -13,7 +13,7 @@ use async_nats::jetstream::{self, AckKind, Message, stream};
 use futures_util::StreamExt;
 
 use super::matching::{BATCH, Pipeline};
-use super::{Service, pause, recover};
+use super::{Service, recover};
 use crate::store::shard::Shard;
 use crate::store::{Store, ids};
 
@@ -113,7 +113,7 @@ pub(super) async fn announce(service: Arc<Service>, bus: Bus) {
     };
     loop {
         if !recover("announcing documents", step().await).await {
-            pause(&service.signals.to_announce, Duration::from_secs(1)).await;
+            service.signals.to_announce.wait_at_most(Duration::from_secs(1)).await;
         }
     }
 }

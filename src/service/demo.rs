@@ -129,7 +129,7 @@ pub async fn start(service: &Arc<Service>) -> anyhow::Result<String> {
         }
     }
     let (subscriber, token) = subscriber(service).await?;
-    service.spawn(keep_publishing(Arc::clone(service), subscriber));
+    service.tasks.spawn(keep_publishing(Arc::clone(service), subscriber));
     Ok(token)
 }
 

@@ -10,7 +10,7 @@ use crate::store;
 pub async fn fold_digests(service: Arc<Service>) {
     loop {
         if recover("making digests", digest::fold_due(&service.store, now()).await).await {
-            service.signals.to_send.notify_one();
+            service.signals.to_send.raise();
         } else {
             tokio::time::sleep(Duration::from_millis(250)).await;
         }

@@ -28,7 +28,7 @@ impl Service {
     pub async fn await_index(&self) -> Result<()> {
         let tick = self.store.read().await?.last_tick().await?;
         let mut changes = self.indexed.subscribe();
-        self.signals.to_match.notify_one();
+        self.signals.to_match.raise();
         _ = tokio::time::timeout(
             std::time::Duration::from_millis(1500),
             changes.wait_for(|indexed| indexed.is_some_and(|indexed| indexed.tick >= tick)),

@@ -84,6 +84,7 @@ impl Service {
     ) -> Result<Document> {
         let options = ReadOptions { strict, charset, ..self.settings.reading.clone() };
         let read = self
+            .processors
             .compute(move || Document::read(bytes, &options).and_then(|document| document.check().map(|()| document)))
             .await?;
         Ok(read.inspect_err(|_| _ = self.metrics.documents_refused.inc())?)
@@ -91,19 +92,19 @@ impl Service {
 
     pub(super) fn document_logged(&self) {
         self.metrics.documents_accepted.inc();
-        self.signals.to_match.notify_one();
-        self.signals.to_announce.notify_one();
+        self.signals.to_match.raise();
+        self.signals.to_announce.raise();
     }
 
     /// How many profiles had news from a document, once every shard has stored its results; `None` if that takes too long.
     pub async fn await_results(&self, document: i64) -> Result<Option<i64>> {
         let started = tokio::time::Instant::now();
         loop {
-            let finished_here = self.signals.finished.notified();
+            let finished_here = self.signals.finished.listen();
             let mut conn = self.store.read().await?;
             if conn.is_finished(document).await? {
                 return Ok(Some(conn.item_count(document).await?));
-            } else if started.elapsed() > LONGEST_WAIT || self.stop.is_cancelled() {
+            } else if started.elapsed() > LONGEST_WAIT || self.tasks.stop.is_cancelled() {
                 return Ok(None);
             }
             drop(conn);

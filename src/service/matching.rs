@@ -9,7 +9,7 @@ use parking_lot::Mutex;
 use super::cluster::{self, Bus};
 use super::indexer::Indexer;
 use super::results::Recorder;
-use super::{Result, Service, pause, recover};
+use super::{Result, Service, recover};
 use crate::store::documents::Logged;
 use crate::{Arrival, Document, Matcher, Matches};
 
@@ -39,7 +39,7 @@ pub async fn run(service: Arc<Service>, bus: Option<Bus>) {
     }
     loop {
         if recover("matching", pipeline.process(None).await).await == 0 {
-            pause(&service.signals.to_match, Duration::from_millis(500)).await;
+            service.signals.to_match.wait_at_most(Duration::from_millis(500)).await;
         }
     }
 }

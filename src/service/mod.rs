@@ -3,7 +3,6 @@
 pub mod accounts;
 pub mod cluster;
 pub mod demo;
-mod error;
 pub mod health;
 mod housekeeping;
 mod indexer;
@@ -19,17 +18,16 @@ pub mod sources;
 use std::sync::Arc;
 use std::time::Duration;
 
-use tokio::sync::{Notify, Semaphore, SemaphorePermit, watch};
-use tokio_util::sync::CancellationToken;
-use tokio_util::task::TaskTracker;
+use tokio::sync::watch;
 
-pub use error::{Error, Result};
+use crate::error::{Error, Result};
+use crate::tasks::{Processors, Signal, Tasks, recover};
 
-use crate::delivery::outbound::Outbound;
 use crate::delivery::push::{self, Pusher};
 use crate::delivery::worker::Worker;
 use crate::delivery::{Mailer, Post};
 use crate::metrics::Metrics;
+use crate::outbound::Outbound;
 use crate::profile::Limits;
 use crate::store::shard::Shard;
 use crate::store::{Millis, Store, ids};
@@ -63,14 +61,13 @@ pub struct Settings {
     pub fetch_timeout: Duration,
 }
 
-/// Wakes this node's loops. Each also looks by itself now and then, for what other nodes did.
 #[derive(Default)]
 struct Signals {
-    to_match: Notify,
-    to_announce: Notify,
-    to_send: Arc<Notify>,
-    to_poll: Notify,
-    finished: Notify,
+    to_match: Signal,
+    to_announce: Signal,
+    to_send: Signal,
+    to_poll: Signal,
+    finished: Signal,
 }
 
 pub struct Service {
@@ -79,18 +76,17 @@ pub struct Service {
     pub engine: Engine,
     pub metrics: Arc<Metrics>,
     pub post: Arc<Post>,
-    pub stop: CancellationToken,
     node: i64,
     vapid_key: String,
     shelf: Shelf,
     signals: Signals,
     /// Bounds the parsing that requests ask for.
-    processors: Semaphore,
+    processors: Processors,
     /// Previews have their own turns, so that costly ones keep no publisher waiting.
-    previewers: Semaphore,
+    previewers: Processors,
     /// What the index held when it last caught up; `None` until it is loaded. Reading it waits for no match.
     indexed: watch::Sender<Option<Indexed>>,
-    tasks: TaskTracker,
+    pub tasks: Tasks,
 }
 
 impl Service {
@@ -114,15 +110,14 @@ impl Service {
             engine: Engine::new(),
             metrics: Arc::default(),
             post: Arc::new(post),
-            stop: CancellationToken::new(),
             node: ids::new_id(),
             vapid_key: key,
             shelf: Shelf::default(),
             signals: Signals::default(),
-            processors: Semaphore::new(2 * crate::parallel::cores()),
-            previewers: Semaphore::new(crate::parallel::cores()),
+            processors: Processors::new(2 * crate::parallel::cores()),
+            previewers: Processors::new(crate::parallel::cores()),
             indexed: watch::Sender::new(None),
-            tasks: TaskTracker::new(),
+            tasks: Tasks::default(),
         }))
     }
 
@@ -133,44 +128,24 @@ impl Service {
             Arc::clone(&self.post),
             Arc::clone(&self.metrics),
             senders,
-            self.stop.clone(),
+            self.tasks.stop.clone(),
         );
-        let sending = worker.run(Arc::clone(&self.signals.to_send));
-        let stop = self.stop.clone().drop_guard();
-        self.tasks.spawn(async move {
-            let _stop = stop;
-            sending.await;
-        });
+        self.tasks.spawn_graceful(worker.run(self.signals.to_send.clone()));
         if let Some(bus) = &bus {
-            self.spawn_vital(cluster::announce(Arc::clone(self), bus.clone()));
+            self.tasks.spawn_vital(cluster::announce(Arc::clone(self), bus.clone()));
         }
-        self.spawn_vital(matching::run(Arc::clone(self), bus));
-        self.spawn_vital(poll::run(Arc::clone(self)));
-        self.spawn_vital(housekeeping::fold_digests(Arc::clone(self)));
-        self.spawn_vital(housekeeping::prune(Arc::clone(self)));
-        self.spawn_vital(housekeeping::watch_key(Arc::clone(self)));
-        self.spawn_vital(health::beat(Arc::clone(self)));
-    }
-
-    /// Runs a task until the service stops. All its steps are transactions, so it may be dropped at any of them.
-    fn spawn(&self, task: impl Future<Output = ()> + Send + 'static) {
-        self.tasks.spawn(self.stop.clone().run_until_cancelled_owned(task));
-    }
-
-    /// A service without one of its loops would accept what it never handles, so the end of one stops it all.
-    fn spawn_vital(&self, task: impl Future<Output = ()> + Send + 'static) {
-        let stop = self.stop.clone().drop_guard();
-        self.spawn(async move {
-            let _stop = stop;
-            task.await;
-        });
+        self.tasks.spawn_vital(matching::run(Arc::clone(self), bus));
+        self.tasks.spawn_vital(poll::run(Arc::clone(self)));
+        self.tasks.spawn_vital(housekeeping::fold_digests(Arc::clone(self)));
+        self.tasks.spawn_vital(housekeeping::prune(Arc::clone(self)));
+        self.tasks.spawn_vital(housekeeping::watch_key(Arc::clone(self)));
+        self.tasks.spawn_vital(health::beat(Arc::clone(self)));
     }
 
     pub async fn shut_down(&self) {
-        self.stop.cancel();
-        self.tasks.close();
+        self.tasks.stop.cancel();
         if tokio::time::timeout(Duration::from_secs(15), async {
-            tokio::join!(self.tasks.wait(), health::sign_off(self))
+            tokio::join!(self.tasks.finished(), health::sign_off(self))
         })
         .await
         .is_err()
@@ -181,34 +156,6 @@ impl Service {
 
     /// Whether the profiles are loaded, and it is not shutting down.
     pub fn is_ready(&self) -> bool {
-        self.indexed.borrow().is_some() && !self.stop.is_cancelled()
-    }
-
-    /// Runs a request's computation off the threads that serve.
-    async fn compute<T: Send + 'static>(&self, work: impl FnOnce() -> T + Send + 'static) -> Result<T> {
-        let _turn = turn_at(&self.processors).await?;
-        Ok(tokio::task::spawn_blocking(work).await?)
-    }
-}
-
-async fn turn_at(workers: &Semaphore) -> Result<SemaphorePermit<'_>> {
-    let turn = tokio::time::timeout(Duration::from_secs(20), workers.acquire()).await.ok().and_then(|turn| turn.ok());
-    turn.ok_or_else(|| Error::Busy("the service has more to parse than it can take now".into()))
-}
-
-/// Waits for a signal, but no longer than `most`.
-async fn pause(signal: &Notify, most: Duration) {
-    _ = tokio::time::timeout(most, signal.notified()).await;
-}
-
-/// Logs a loop's failed step and waits a little, for the next one to try again.
-async fn recover<T: Default, E: std::fmt::Display>(what: &str, outcome: std::result::Result<T, E>) -> T {
-    match outcome.map_err(|error| format!("{error:#}")) {
-        Ok(value) => value,
-        Err(error) => {
-            tracing::warn!(error, "{what} failed; trying again");
-            tokio::time::sleep(Duration::from_millis(500)).await;
-            T::default()
-        }
+        self.indexed.borrow().is_some() && !self.tasks.stop.is_cancelled()
     }
 }

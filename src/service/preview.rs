@@ -7,7 +7,7 @@ use serde::Serialize;
 use super::matching::{arrival, pinned};
 use super::profiles::Draft;
 use super::results::within_limits;
-use super::{Result, Service, turn_at};
+use super::{Result, Service};
 use crate::delivery::message::{Entry, Message, Shared};
 use crate::engine::explain;
 use crate::format::card::Card;
@@ -69,7 +69,7 @@ impl Service {
     pub async fn preview(self: &Arc<Self>, Draft { profile, mut warnings, .. }: Draft) -> Result<Preview> {
         let names: Vec<_> = profile.query().sources().into_iter().map(str::to_owned).collect();
         let sources = self.sources_to_try(&names, &mut warnings).await?;
-        let _turn = turn_at(&self.previewers).await?;
+        let _turn = self.previewers.reserve().await?;
         let (trials, others) = (self.trials(&sources, !names.is_empty()).await?, pinned(self, &names, i64::MAX).await?);
         let service = Arc::clone(self);
         let work = move || service.try_out(profile.query(), profile.name(), &trials, &others, warnings);

@@ -28,7 +28,7 @@ impl Service {
             profile::decode(bytes, charset.as_deref())
                 .and_then(|decoded| Ok((Profile::parse_within(&decoded.text, limits)?, decoded)))
         };
-        let (profile, Decoded { text, warnings }) = self.compute(read).await??;
+        let (profile, Decoded { text, warnings }) = self.processors.compute(read).await??;
         self.check_targets(&profile)?;
         Ok(Draft { profile, xml: text, warnings })
     }
@@ -95,7 +95,7 @@ impl Service {
         // This takes the clock's lock, so the count that follows cannot race with another creation.
         let id = conn.add_profiles(&[new], now()).await?;
         if conn.profile_count(Some(subscriber)).await? > self.settings.max_profiles {
-            return Err(Error::Limit(format!(
+            return Err(Error::Conflict(format!(
                 "a subscriber may have no more than the limit of {} profiles; delete one first",
                 self.settings.max_profiles
             )));
@@ -170,16 +170,17 @@ impl Service {
                 xml: xml.to_owned(),
             })
         };
-        self.compute(move || {
-            let checked = map_shares(&batch, cores(), |share| share.iter().map(&check).collect::<Vec<_>>());
-            checked
-                .into_iter()
-                .flatten()
-                .enumerate()
-                .map(|(index, checked)| checked.map_err(|error| (index, error)))
-                .collect()
-        })
-        .await
+        self.processors
+            .compute(move || {
+                let checked = map_shares(&batch, cores(), |share| share.iter().map(&check).collect::<Vec<_>>());
+                checked
+                    .into_iter()
+                    .flatten()
+                    .enumerate()
+                    .map(|(index, checked)| checked.map_err(|error| (index, error)))
+                    .collect()
+            })
+            .await
     }
 
     /// Stores checked profiles, all or none, without the limit for one subscriber. Gives the first id; the others follow it.
@@ -189,7 +190,7 @@ impl Service {
             first.get_or_insert(conn.add_profiles(batch, now()).await?);
         }
         conn.commit().await?;
-        self.signals.to_match.notify_one();
+        self.signals.to_match.raise();
         Ok(first.unwrap_or(0))
     }
 }

@@ -107,8 +107,8 @@ impl Recorder {
         self.stored.retain(|(document, _), _| !complete.contains(document));
         service.metrics.results.inc_by(stored as u64);
         service.metrics.documents_matched.inc_by(complete.len() as u64);
-        service.signals.to_send.notify_one();
-        service.signals.finished.notify_waiters();
+        service.signals.to_send.raise();
+        service.signals.finished.broadcast();
         Ok(())
     }
 

@@ -84,7 +84,7 @@ impl Service {
         }
         let source = conn.ensure_source(name, now()).await?;
         conn.commit().await?;
-        self.signals.to_poll.notify_one();
+        self.signals.to_poll.raise();
         Ok((source, is_new))
     }
 
@@ -110,7 +110,8 @@ impl Service {
                 documents.extend(self.shelf.get(&self.store, logged.id).await?);
             }
         }
-        let learnt = Arc::new(self.compute(move || Outline::of(documents.iter().map(|document| &**document))).await?);
+        let learnt =
+            Arc::new(self.processors.compute(move || Outline::of(documents.iter().map(|document| &**document))).await?);
         source.latest.into_iter().for_each(|latest| self.shelf.put_outline(latest, Arc::clone(&learnt)));
         Ok(learnt)
     }

@@ -1,6 +1,7 @@
 //! Email addresses, each confirmed and unsubscribed for one subscriber.
 
-use super::{Conn, Millis, Result, args, ids};
+use super::{Conn, Millis, Result, args};
+use crate::secret;
 
 pub const PENDING: &str = "pending";
 pub const CONFIRMED: &str = "confirmed";
@@ -20,7 +21,7 @@ impl Conn {
     pub async fn add_email(&mut self, subscriber: i64, address: &str, state: &str) -> Result<()> {
         self.insert(
             "INSERT INTO emails",
-            vec![args![subscriber, address, state, ids::new_secret(), ids::new_secret()]],
+            vec![args![subscriber, address, state, secret::new_token(), secret::new_token()]],
             "ON CONFLICT DO NOTHING",
         )
         .await
@@ -45,7 +46,7 @@ impl Conn {
 
     /// Unsubscribing voids the old confirmation link.
     pub async fn set_email_state(&mut self, email: &Email, state: &str) -> Result<()> {
-        let token = if state == UNSUBSCRIBED { ids::new_secret() } else { email.confirm_token.clone() };
+        let token = if state == UNSUBSCRIBED { secret::new_token() } else { email.confirm_token.clone() };
         let sql = "UPDATE emails SET state = $3, confirm_token = $4 WHERE subscriber = $1 AND address = $2";
         self.execute(sql, args![email.subscriber, &email.address, state, token]).await.map(drop)
     }
@@ -55,6 +56,6 @@ impl Conn {
         let sql = "INSERT INTO confirmations VALUES ($1, $2, 1) ON CONFLICT (address_hash) DO UPDATE SET \
                    count = CASE WHEN confirmations.since < $3 THEN 1 ELSE confirmations.count + 1 END, \
                    since = CASE WHEN confirmations.since < $3 THEN $2 ELSE confirmations.since END RETURNING count";
-        self.number(sql, args![ids::hash(address), now, now - period]).await
+        self.number(sql, args![secret::hash(address), now, now - period]).await
     }
 }

@@ -1,7 +1,5 @@
-//! Ids and secrets.
+//! Ids.
 
-use base64::Engine;
-use base64::prelude::BASE64_URL_SAFE_NO_PAD;
 use parking_lot::Mutex;
 
 /// The start of 2025, from which 41 bits of milliseconds last until 2094.
@@ -20,19 +18,4 @@ pub fn new_id() -> i64 {
 /// No id made at or after this time is lower.
 pub fn first_id_at(time: super::Millis) -> i64 {
     (time - EPOCH_MS).max(0) << SPREAD_BITS
-}
-
-pub fn random_bytes() -> [u8; 32] {
-    let mut bytes = [0; 32];
-    openssl::rand::rand_bytes(&mut bytes).expect("the system gives random bytes");
-    bytes
-}
-
-/// 256 random bits, safe in a URL and on a command line.
-pub fn new_secret() -> String {
-    format!("t{}", BASE64_URL_SAFE_NO_PAD.encode(random_bytes()))
-}
-
-pub fn hash(text: impl AsRef<[u8]>) -> String {
-    BASE64_URL_SAFE_NO_PAD.encode(openssl::sha::sha256(text.as_ref()))
 }

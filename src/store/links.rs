@@ -1,6 +1,7 @@
 //! The entries of index feeds whose documents are followed.
 
 use super::{Conn, Millis, Result, args, ids};
+use crate::secret;
 
 #[derive(sqlx::FromRow)]
 pub struct Link {
@@ -14,7 +15,7 @@ impl Conn {
     pub async fn list_links(&mut self, source: i64, version: i64, urls: &[String], is_baseline: bool) -> Result<()> {
         let rows = urls
             .iter()
-            .map(|url| args![source, ids::hash(url), url, is_baseline, 0, ids::new_id(), version, 0])
+            .map(|url| args![source, secret::hash(url), url, is_baseline, 0, ids::new_id(), version, 0])
             .collect();
         self.insert("INSERT INTO links", rows, "ON CONFLICT (source, hash) DO UPDATE SET listed = excluded.listed")
             .await

@@ -4,6 +4,7 @@ use base64::Engine;
 use base64::prelude::BASE64_STANDARD;
 
 use super::{Conn, Millis, Page, Result, args, ids};
+use crate::secret;
 
 #[derive(Clone, Debug, sqlx::FromRow)]
 pub struct Subscriber {
@@ -26,7 +27,7 @@ pub struct Hours {
 
 impl Conn {
     pub async fn add_subscriber(&mut self, now: Millis) -> Result<i64> {
-        let (id, secret) = (ids::new_id(), format!("whsec_{}", BASE64_STANDARD.encode(ids::random_bytes())));
+        let (id, secret) = (ids::new_id(), format!("whsec_{}", BASE64_STANDARD.encode(secret::random_bytes())));
         self.execute(
             "INSERT INTO subscribers (id, created, suspended, webhook_secret) VALUES ($1, $2, FALSE, $3)",
             args![id, now, secret],

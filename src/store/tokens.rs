@@ -1,6 +1,7 @@
 //! Bearer tokens. Only their hashes are stored.
 
 use super::{Conn, Json, Millis, Page, Result, args, ids, to_json};
+use crate::secret;
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Grant {
@@ -51,16 +52,17 @@ const SELECT: &str = "SELECT t.*, s.suspended FROM tokens t LEFT JOIN subscriber
 
 impl Conn {
     pub async fn issue_token(&mut self, grant: &Grant, label: &str, now: Millis) -> Result<Issued> {
-        let issued = Issued { id: ids::new_id(), token: ids::new_secret() };
+        let issued = Issued { id: ids::new_id(), token: secret::new_token() };
         let subscriber = if let Grant::Subscriber(id) = grant { Some(*id) } else { None };
         let sources = if let Grant::Publisher(sources) = grant { &sources[..] } else { &[] };
-        let row = args![issued.id, ids::hash(&issued.token), grant.role(), subscriber, to_json(&sources), label, now];
+        let row =
+            args![issued.id, secret::hash(&issued.token), grant.role(), subscriber, to_json(&sources), label, now];
         self.insert("INSERT INTO tokens", vec![row], "").await?;
         Ok(issued)
     }
 
     pub async fn token(&mut self, token: &str) -> Result<Option<Token>> {
-        self.optional(&format!("{SELECT} WHERE t.hash = $1"), args![ids::hash(token)]).await
+        self.optional(&format!("{SELECT} WHERE t.hash = $1"), args![secret::hash(token)]).await
     }
 
     /// One subscriber's tokens, or with `None` those of publishers and admins.

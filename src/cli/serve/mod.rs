@@ -65,7 +65,7 @@ async fn serve(options: &Options, declared: Declared, senders: tokio::runtime::H
     let (handle, running) = (server.handle(), tokio::spawn(server));
     let has_failed = tokio::select! {
         () = asked_to_stop => false,
-        () = service.stop.cancelled() => true,
+        () = service.tasks.stop.cancelled() => true,
     };
     tracing::info!("shutting down");
     // The server's threads go last, since database connections that they opened end with them.

@@ -14,7 +14,7 @@ use tokio::sync::Semaphore;
 use url::Url;
 
 use crate::delivery::now;
-use crate::delivery::outbound::{Outbound, SendError, host_of, retry_after};
+use crate::outbound::{Outbound, SendError, host_of, retry_after};
 use crate::service::Settings;
 use crate::store::Millis;
 

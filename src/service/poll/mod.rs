@@ -9,12 +9,13 @@ use std::time::Duration;
 use tokio::sync::{Mutex, Semaphore};
 
 use super::ingest::{Kind, log, refusal};
-use super::{Error, Result, Service, pause, recover};
+use super::{Error, Result, Service, recover};
 use crate::Document;
 use crate::delivery::now;
 use crate::format::feed::entry_links;
+use crate::secret;
 use crate::store::sources::{PollState, Source};
-use crate::store::{Conn, Millis, ids};
+use crate::store::{Conn, Millis};
 use fetch::{Failure, Fetcher, Reply, Request};
 
 const DEFAULT_SECONDS: u32 = 300;
@@ -40,7 +41,7 @@ pub async fn run(service: Arc<Service>) {
                 lease: Mutex::new(source.poll_lease),
                 source,
             };
-            service.spawn(async move {
+            service.tasks.spawn(async move {
                 let _slot = slot;
                 tokio::select! {
                     outcome = poll.run() => recover("polling", outcome).await,
@@ -48,7 +49,7 @@ pub async fn run(service: Arc<Service>) {
                 }
             });
         }
-        pause(&service.signals.to_poll, Duration::from_millis(250)).await;
+        service.signals.to_poll.wait_at_most(Duration::from_millis(250)).await;
     }
 }
 
@@ -177,7 +178,7 @@ impl Poll {
         let Reply { body, charset, etag, last_modified, url, has_moved } = self.fetcher.fetch(request).await?;
         let mut change = None;
         if let Some(body) = body {
-            let hash = Some(ids::hash(&body));
+            let hash = Some(secret::hash(&body));
             if hash != state.body_hash {
                 let document = self.accept(body, charset).await?;
                 change = Some(self.with_links(document, url.clone()).await.map_err(|error| error.to_string())?);
@@ -210,6 +211,7 @@ impl Poll {
             return Ok(Change { document, links: Vec::new() });
         }
         self.service
+            .processors
             .compute(move || {
                 let mut seen = foldhash::HashSet::default();
                 let resolved = entry_links(&document)

@@ -100,7 +100,7 @@ pub async fn list_groups(state: Shared, _admin: Admin, request: HttpRequest) -> 
     service.await_index().await?;
     let groups = tokio::task::spawn_blocking(move || service.engine.groups(skip, limit))
         .await
-        .map_err(crate::service::Error::from)?;
+        .map_err(crate::error::Error::from)?;
     Ok(HttpResponse::Ok().json(paging.list(groups, |_| (skip + limit - 1).to_string(), GroupView::from)))
 }
 

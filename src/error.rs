@@ -1,6 +1,7 @@
-//! Why the service did not do what it was asked.
+//! Why a part of the service did not do what it was asked. `http::problem` gives each case its status.
 
-use crate::{DocumentError, ProfileError};
+use crate::profile::ProfileError;
+use crate::xml::DocumentError;
 
 pub type Result<T> = std::result::Result<T, Error>;
 
@@ -14,9 +15,9 @@ pub enum Error {
     Invalid(String),
     #[error("there is no such {0}")]
     NotFound(&'static str),
-    /// A limit on how many of something there may be.
+    /// It does not go with how things stand, as when a share is used up.
     #[error("{0}")]
-    Limit(String),
+    Conflict(String),
     /// It may work a little later.
     #[error("{0}")]
     Busy(String),
