@@ -34,6 +34,8 @@ mod http;
 #[cfg(feature = "service")]
 mod metrics;
 #[cfg(feature = "service")]
+mod model;
+#[cfg(feature = "service")]
 mod outbound;
 mod parallel;
 mod profile;

@@ -1,120 +1,139 @@
 //! HTTP requests to addresses that strangers chose. Private addresses are refused when connecting, so neither a
 //! redirect nor a name that changes its answer gets around the rule.
 
-use std::error::Error;
+use std::error::Error as StdError;
 use std::sync::Arc;
 use std::time::Duration;
 
 use reqwest::dns::{Addrs, Name, Resolve, Resolving};
 use reqwest::header::{HeaderMap, RETRY_AFTER};
-use reqwest::{Client, Method, RequestBuilder, Response};
-use url::{Host, Url};
+use reqwest::{Client, Method, RequestBuilder};
+use url::{Host, Position, Url};
 
-use crate::profile::address::is_public;
+use crate::error::Error;
+use crate::model::{DAY, Time};
+use crate::profile::address::{is_public, names_private_host, without_secrets};
 use crate::profile::shape::Conversion;
-use crate::store::Millis;
 
-const LONGEST_RETRY_AFTER: Millis = 24 * 3_600_000;
+const LONGEST_CONNECT: Duration = Duration::from_secs(10);
+const LONGEST_RETRY_AFTER: Duration = DAY;
+
+/// Which addresses requests may go to.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Reach {
+    PublicOnly,
+    Anywhere,
+}
+
+impl Reach {
+    /// Refuses at once what would be refused when connecting, as far as the URL shows it.
+    pub fn check(self, url: &Url) -> Result<(), Error> {
+        if self == Self::PublicOnly && names_private_host(url) {
+            return Err(Error::Invalid(format!("{} is refused: {PrivateTarget}", without_secrets(url.as_str()))));
+        }
+        Ok(())
+    }
+}
 
 #[derive(Debug, thiserror::Error)]
 #[error("the address is loopback, private or link-local, which takes --allow-private-targets")]
-pub struct PrivateTarget;
+struct PrivateTarget;
 
-#[derive(Debug)]
-pub struct SendError {
-    pub cause: String,
+/// Why a request got no reply. It never holds the URL, which may be a secret.
+#[derive(Debug, thiserror::Error)]
+pub enum SendError {
     /// Our own rule stopped it, so trying again is no use.
-    pub is_refusal: bool,
+    #[error("{0}")]
+    Refused(String),
+    #[error("{0}")]
+    Failed(String),
 }
 
 impl From<reqwest::Error> for SendError {
     fn from(error: reqwest::Error) -> Self {
-        let mut causes = std::iter::successors(Some(&error as &(dyn Error + 'static)), |&cause| cause.source());
-        if causes.clone().any(<dyn Error>::is::<PrivateTarget>) {
+        let causes: Vec<_> = std::iter::successors(error.source(), |&cause| cause.source()).collect();
+        if causes.iter().any(|cause| cause.is::<PrivateTarget>()) {
             return PrivateTarget.into();
         }
-        // The outermost message holds the URL, which may be a secret.
-        let cause = causes.by_ref().skip(1).last().map_or_else(|| "the request failed".into(), ToString::to_string);
-        Self {
-            cause: if error.is_timeout() { "the request timed out".into() } else { cause },
-            is_refusal: error.is_builder(),
-        }
+        let cause = match causes.last() {
+            _ if error.is_timeout() => "the request timed out".into(),
+            Some(innermost) => innermost.to_string(),
+            None => "the request failed".into(),
+        };
+        if error.is_builder() { Self::Refused(cause) } else { Self::Failed(cause) }
     }
 }
 
 impl From<PrivateTarget> for SendError {
     fn from(refusal: PrivateTarget) -> Self {
-        Self { cause: refusal.to_string(), is_refusal: true }
+        Self::Refused(refusal.to_string())
     }
 }
 
-struct PublicOnly;
+struct PublicResolver;
 
-impl Resolve for PublicOnly {
+impl Resolve for PublicResolver {
     fn resolve(&self, name: Name) -> Resolving {
         Box::pin(async move {
-            let public: Vec<_> =
-                tokio::net::lookup_host((name.as_str(), 0)).await?.filter(|address| is_public(address.ip())).collect();
-            if public.is_empty() { Err(PrivateTarget.into()) } else { Ok(Box::new(public.into_iter()) as Addrs) }
+            let found = tokio::net::lookup_host((name.as_str(), 0)).await?;
+            let public: Vec<_> = found.filter(|address| is_public(address.ip())).collect();
+            if public.is_empty() {
+                return Err(PrivateTarget.into());
+            }
+            Ok(Box::new(public.into_iter()) as Addrs)
         })
     }
 }
 
+/// Clones share their connections.
+#[derive(Clone)]
 pub struct Outbound {
     client: Client,
-    allow_private: bool,
+    pub reach: Reach,
 }
 
 impl Outbound {
     /// It follows no redirects and uses no proxy. `timeout` covers a whole exchange.
-    pub fn new(allow_private: bool, contact: &str, timeout: Duration) -> reqwest::Result<Self> {
-        let builder = Client::builder()
+    pub fn new(reach: Reach, contact: &str, timeout: Duration) -> reqwest::Result<Self> {
+        let mut builder = Client::builder()
             .no_proxy()
             .redirect(reqwest::redirect::Policy::none())
             .timeout(timeout)
-            .connect_timeout(timeout.min(Duration::from_secs(10)))
+            .connect_timeout(timeout.min(LONGEST_CONNECT))
             .user_agent(format!("Tidings/{} (+{contact})", env!("CARGO_PKG_VERSION")));
-        let builder = if allow_private { builder } else { builder.dns_resolver(Arc::new(PublicOnly)) };
-        Ok(Self { client: builder.build()?, allow_private })
+        if reach == Reach::PublicOnly {
+            builder = builder.dns_resolver(Arc::new(PublicResolver));
+        }
+        Ok(Self { client: builder.build()?, reach })
     }
 
     pub fn request(&self, method: Method, url: &str) -> Result<RequestBuilder, SendError> {
-        let url =
-            Url::parse(url).map_err(|error| SendError { cause: format!("not a URL: {error}"), is_refusal: true })?;
+        let url = Url::parse(url).map_err(|error| SendError::Refused(format!("not a URL: {error}")))?;
         // A literal address is not resolved, so the resolver would never see it.
-        let is_private = match url.host() {
-            Some(Host::Ipv4(ip)) => !is_public(ip.into()),
-            Some(Host::Ipv6(ip)) => !is_public(ip.into()),
-            _ => false,
-        };
-        if is_private && !self.allow_private { Err(PrivateTarget.into()) } else { Ok(self.client.request(method, url)) }
-    }
-
-    pub async fn post(
-        &self,
-        url: &str,
-        prepare: impl FnOnce(RequestBuilder) -> RequestBuilder,
-    ) -> Result<Response, SendError> {
-        Ok(prepare(self.request(Method::POST, url)?).send().await?)
+        let is_literal = matches!(url.host(), Some(Host::Ipv4(_) | Host::Ipv6(_)));
+        if self.reach == Reach::PublicOnly && is_literal && names_private_host(&url) {
+            return Err(PrivateTarget.into());
+        }
+        Ok(self.client.request(method, url))
     }
 }
 
 /// How long a reply asks us to wait, as seconds or as a date, up to a day.
-pub fn retry_after(headers: &HeaderMap, now: Millis) -> Option<Millis> {
+pub fn retry_after(headers: &HeaderMap, now: Time) -> Option<Duration> {
     let value = headers.get(RETRY_AFTER)?.to_str().ok()?.trim();
-    let wait = value
-        .parse::<u64>()
-        .map(|seconds| seconds as f64 * 1000.0)
-        .ok()
-        .or_else(|| Some(Conversion::Date.to_number(value)? * 1000.0 - now as f64))?;
-    Some((wait as Millis).clamp(0, LONGEST_RETRY_AFTER))
+    let wait = match value.parse() {
+        Ok(seconds) => Duration::from_secs(seconds),
+        Err(_) => {
+            let seconds_since_1970 = Conversion::Date.to_number(value)?;
+            Time::from_millis((seconds_since_1970 * 1000.0) as i64).since(now)
+        }
+    };
+    Some(wait.min(LONGEST_RETRY_AFTER))
 }
 
 /// A URL's host and port.
-pub fn host_of(url: &str) -> &str {
-    let authority =
-        url.split_once("://").map_or(url, |(_, rest)| rest).split(['/', '?', '#']).next().unwrap_or_default();
-    authority.rsplit('@').next().unwrap_or_default()
+pub fn host_of(url: &str) -> String {
+    Url::parse(url).map(|url| url[Position::BeforeHost..Position::AfterPort].to_owned()).unwrap_or_default()
 }
 
 #[cfg(test)]
@@ -123,12 +142,19 @@ mod tests {
 
     #[test]
     fn retry_after_is_seconds_or_a_date_and_is_capped() {
-        let wait =
-            |value: &str| retry_after(&HeaderMap::from_iter([(RETRY_AFTER, value.parse().unwrap())]), 784_111_770_000);
-        assert_eq!(wait("120"), Some(120_000));
-        assert_eq!(wait("Sun, 06 Nov 1994 08:49:37 GMT"), Some(7000));
-        assert_eq!(wait("Sun, 06 Nov 1994 08:00:00 GMT"), Some(0));
+        let now = Time::from_millis(784_111_770_000);
+        let wait = |value: &str| retry_after(&HeaderMap::from_iter([(RETRY_AFTER, value.parse().unwrap())]), now);
+        assert_eq!(wait("120"), Some(Duration::from_secs(120)));
+        assert_eq!(wait("Sun, 06 Nov 1994 08:49:37 GMT"), Some(Duration::from_secs(7)));
+        assert_eq!(wait("Sun, 06 Nov 1994 08:00:00 GMT"), Some(Duration::ZERO));
         assert_eq!(wait("99999999999999999"), Some(LONGEST_RETRY_AFTER));
         assert_eq!(wait("soon"), None);
+    }
+
+    #[test]
+    fn a_host_has_its_port_and_no_credentials() {
+        assert_eq!(host_of("https://user:pass@example.org:8443/a?b#c"), "example.org:8443");
+        assert_eq!(host_of("https://example.org/a@b"), "example.org");
+        assert_eq!(host_of("http://[::1]:80/"), "[::1]");
     }
 }

@@ -9,6 +9,7 @@ use anyhow::{Context, Result, ensure};
 use clap::Args;
 
 use super::failed;
+use crate::model::Time;
 use crate::service::sources::check_name;
 use crate::store::tokens::Grant;
 use crate::store::{Store, backup, keep_private};
@@ -76,7 +77,7 @@ pub fn token(options: &TokenOptions) -> Result<u8> {
     block_on(async {
         let store = options.database.open_existing().await?;
         let mut conn = store.write().await?;
-        let issued = conn.issue_token(&grant, &options.label, crate::delivery::now()).await?;
+        let issued = conn.issue_token(&grant, &options.label, Time::now()).await?;
         conn.commit().await?;
         store.close().await;
         Ok(writeln!(std::io::stdout(), "{}", issued.token)?)

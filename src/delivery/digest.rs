@@ -6,16 +6,17 @@ use foldhash::HashMap;
 
 use super::route::Devices;
 use super::timing::quiet_until;
+use crate::model::Time;
 use crate::profile::address::Address;
 use crate::store::held::Held;
 use crate::store::outbox::{Cargo, NewDelivery};
-use crate::store::{self, Millis, Store};
+use crate::store::{self, Store};
 
 /// Items in one message. A webhook gets the others in further ones; a person is pointed to the inbox.
 const MOST_ITEMS: usize = 200;
 
 /// Takes one step, and says whether it found anything to do.
-pub async fn fold_due(store: &Store, now: Millis) -> store::Result<bool> {
+pub async fn fold_due(store: &Store, now: Time) -> store::Result<bool> {
     let subscribers = store.read().await?.subscribers_due(now, 2000).await?;
     if subscribers.is_empty() {
         return Ok(false);

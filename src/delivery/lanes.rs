@@ -10,8 +10,8 @@ use parking_lot::Mutex;
 use tokio::sync::{OwnedSemaphorePermit, Semaphore, oneshot};
 
 use super::route::SMTP;
+use crate::model::Time;
 use crate::profile::address::Address;
-use crate::store::Millis;
 use crate::store::outbox::{Delivery, Stalled};
 
 const AT_ONCE_FOR_A_HOST: usize = 128;
@@ -25,7 +25,7 @@ const SENDING: u8 = 2;
 
 type Destination = (i64, Address);
 /// The destinations that are left alone until some time, by messages of each urgency, but for the one that is to be retried.
-type Resting = Arc<Mutex<HashMap<(Destination, bool), (Millis, Option<i64>)>>>;
+type Resting = Arc<Mutex<HashMap<(Destination, bool), (Time, Option<i64>)>>>;
 
 pub struct Flight {
     pub delivery: Delivery,
@@ -57,14 +57,13 @@ pub struct Turn {
 
 impl Turn {
     /// Waits until it may be sent, or gives the time until which its destination rests.
-    pub async fn wait(&mut self) -> Option<Millis> {
+    pub async fn wait(&mut self) -> Option<Time> {
         if let Some(previous) = self.previous.take() {
             _ = previous.await;
         }
         let rests_until = self.resting.lock().get(&self.lane).copied();
-        let rests_until = rests_until
-            .filter(|&(until, cause)| until > super::now() && cause != Some(self.id))
-            .map(|(until, _)| until);
+        let rests_until =
+            rests_until.filter(|&(until, cause)| until > Time::now() && cause != Some(self.id)).map(|(until, _)| until);
         if rests_until.is_none() {
             self.stage.store(BEHIND_HOST, Ordering::Relaxed);
             self.permit = Arc::clone(&self.host).acquire_owned().await.ok();
@@ -74,12 +73,12 @@ impl Turn {
     }
 
     /// Hands back the messages behind this one, so that they neither overtake its retry nor each wait for a timeout.
-    pub fn rest_lane(&self, until: Millis) {
+    pub fn rest_lane(&self, until: Time) {
         self.resting.lock().insert(self.lane.clone(), (until, Some(self.id)));
     }
 
     /// For a Retry-After, which binds messages of either urgency.
-    pub fn rest_destination(&self, until: Millis) {
+    pub fn rest_destination(&self, until: Time) {
         self.resting.lock().extend([false, true].map(|urgent| ((self.lane.0.clone(), urgent), (until, None))));
     }
 }
@@ -131,7 +130,7 @@ impl Lanes {
         )
     }
 
-    pub fn tidy(&mut self, now: Millis) {
+    pub fn tidy(&mut self, now: Time) {
         self.hosts.retain(|_, host| Arc::strong_count(host) > 1);
         self.resting.lock().retain(|_, (until, _)| *until > now);
     }

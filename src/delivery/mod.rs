@@ -46,7 +46,3 @@ impl Post {
         }
     }
 }
-
-pub fn now() -> crate::store::Millis {
-    jiff::Timestamp::now().as_millisecond()
-}

@@ -19,7 +19,7 @@ pub async fn send(outbound: &Outbound, url: &str, token: Option<&str>, message: 
         "priority": if message.urgent { 5 } else { 3 }, "click": message.link().map_or_else(|| message.page(public_url), str::to_owned),
     });
     let root = format!("{server}/{query}");
-    let reply = outbound.post(&root, |request| {
+    let reply = super::verdict::post(outbound, &root, |request| {
         token.into_iter().fold(request.json(&body), |request, token| request.bearer_auth(token))
     });
     Verdict::of_reply(reply.await, |_| false, |status| status < 500).await

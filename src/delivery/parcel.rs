@@ -7,12 +7,13 @@ use foldhash::HashMap;
 use super::message::{Entry, Message, Shared};
 use super::timing::quiet_until;
 use super::verdict::Verdict;
+use crate::model::Time;
 use crate::profile::address::Address;
 use crate::store::devices::Device;
 use crate::store::emails::{CONFIRMED, Email};
 use crate::store::outbox::{Cargo, Delivery};
 use crate::store::subscribers::Subscriber;
-use crate::store::{self, Conn, Millis};
+use crate::store::{self, Conn};
 
 pub enum Target {
     Device(Device),
@@ -73,7 +74,7 @@ impl Packer {
     }
 
     /// The parcel, or the verdict on a delivery that is not to be sent now.
-    pub fn pack(&self, delivery: &Delivery, now: Millis) -> Result<Parcel, Verdict> {
+    pub fn pack(&self, delivery: &Delivery, now: Time) -> Result<Parcel, Verdict> {
         let subscriber = self
             .subscribers
             .get(&delivery.subscriber)

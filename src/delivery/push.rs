@@ -15,17 +15,18 @@ use web_push::{
 
 use super::message::Message;
 use super::verdict::Verdict;
+use crate::model::Time;
 use crate::outbound::Outbound;
-use crate::store::Millis;
 use crate::store::devices::Device;
 use crate::xml::text::shorten;
+use std::time::Duration;
 
 /// Firefox on Android is reached through a bridge that takes little more than this.
 const LARGEST_PAYLOAD: usize = 2500;
 const LONGEST_BODY: usize = 600;
 const TIME_TO_LIVE_SECONDS: &str = "259200";
 /// A token lasts 12 hours. Apple asks that it be renewed no more than hourly.
-const TOKEN_REUSE: Millis = 6 * 3_600_000;
+const TOKEN_REUSE: Duration = Duration::from_millis(6 * 3_600_000);
 const MOST_TOKENS: usize = 10_000;
 
 /// A new VAPID private key, as base64url.
@@ -55,7 +56,7 @@ pub struct Pusher {
     pub public_key: String,
     contact: String,
     /// By origin: an Authorization header, and when it was made.
-    tokens: Mutex<HashMap<String, (String, Millis)>>,
+    tokens: Mutex<HashMap<String, (String, Time)>>,
 }
 
 impl Pusher {
@@ -69,13 +70,13 @@ impl Pusher {
         })
     }
 
-    fn authorization(&self, subscription: &SubscriptionInfo, now: Millis) -> Result<String, WebPushError> {
+    fn authorization(&self, subscription: &SubscriptionInfo, now: Time) -> Result<String, WebPushError> {
         let origin = url::Url::parse(&subscription.endpoint)
             .map_err(|_| WebPushError::InvalidUri)?
             .origin()
             .ascii_serialization();
         let mut tokens = self.tokens.lock();
-        if let Some((header, _)) = tokens.get(&origin).filter(|(_, made)| (0..TOKEN_REUSE).contains(&(now - made))) {
+        if let Some((header, _)) = tokens.get(&origin).filter(|(_, made)| (*made..*made + TOKEN_REUSE).contains(&now)) {
             return Ok(header.clone());
         }
         let mut builder = self.key.clone().add_sub_info(subscription);
@@ -118,14 +119,14 @@ impl Pusher {
         let sealed = builder.build().and_then(|sealed| {
             Ok((
                 sealed.payload.ok_or(WebPushError::InvalidCryptoKeys)?.content,
-                self.authorization(subscription, super::now())?,
+                self.authorization(subscription, Time::now())?,
             ))
         });
         let (body, authorization) = match sealed {
             Ok(sealed) => sealed,
             Err(error) => return Verdict::Failed(format!("cannot encrypt or sign the push: {error}")),
         };
-        let reply = outbound.post(&subscription.endpoint, |request| {
+        let reply = super::verdict::post(outbound, &subscription.endpoint, |request| {
             request
                 .header("authorization", authorization)
                 .header("content-encoding", "aes128gcm")
@@ -215,7 +216,7 @@ mod tests {
             id: 1,
             document: 5,
             source: "源".repeat(128),
-            created: 0,
+            created: Time::EPOCH,
             omitted: 0,
             fragments: Json(fragments),
         });

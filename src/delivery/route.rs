@@ -22,7 +22,7 @@ impl Devices {
         let subscribers: Vec<_> = recipients.iter().filter(pushes).map(|recipient| recipient.subscriber).collect();
         let mut devices = Self(HashMap::default());
         for (subscriber, id, endpoint) in conn.endpoints_of(&subscribers).await? {
-            devices.0.entry(subscriber).or_default().push((id, host_of(&endpoint).to_owned()));
+            devices.0.entry(subscriber).or_default().push((id, host_of(&endpoint)));
         }
         Ok(devices)
     }
@@ -39,7 +39,7 @@ impl Devices {
         let others = addresses.iter().filter_map(|address| match address {
             Address::AllDevices | Address::Device(_) => None,
             Address::Email(_) => Some((address.clone(), SMTP.to_owned())),
-            Address::Webhook(url) | Address::Ntfy { url, .. } => Some((address.clone(), host_of(url).to_owned())),
+            Address::Webhook(url) | Address::Ntfy { url, .. } => Some((address.clone(), host_of(url))),
         });
         own.filter(|(device, _)| addresses.contains(&Address::AllDevices) || addresses.contains(device))
             .chain(others)

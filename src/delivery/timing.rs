@@ -1,56 +1,57 @@
 //! Whether news goes out now or waits: schedules, quiet hours and the flood brake. The time is always passed in.
 
 use foldhash::HashMap;
-use jiff::civil::Time;
+use jiff::civil;
 
+use crate::model::Time;
 use crate::profile::schedule::zone_or_utc;
 use crate::store::profiles::Routing;
 use crate::store::subscribers::Hours;
-use crate::store::{Millis, timestamp};
+use std::time::Duration;
 
 /// If it is quiet now, when that ends.
-pub fn quiet_until(hours: &Hours, now: Millis) -> Option<Millis> {
+pub fn quiet_until(hours: &Hours, now: Time) -> Option<Time> {
     let (start, end) = (hours.quiet_start?, hours.quiet_end?);
     let zone = zone_or_utc(hours.time_zone.as_deref());
-    let local = zone.to_datetime(timestamp(now));
+    let local = zone.to_datetime(now.timestamp());
     let minute = i64::from(local.hour()) * 60 + i64::from(local.minute());
     if (minute - start).rem_euclid(1440) >= (end - start).rem_euclid(1440) {
         return None;
     }
     let day = if minute < end { local.date() } else { local.date().tomorrow().ok()? };
     let moment =
-        zone.to_ambiguous_timestamp(day.to_datetime(Time::new((end / 60) as i8, (end % 60) as i8, 0, 0).ok()?));
+        zone.to_ambiguous_timestamp(day.to_datetime(civil::Time::new((end / 60) as i8, (end % 60) as i8, 0, 0).ok()?));
     // When clocks go back, the end comes twice.
     [moment.compatible(), moment.later()]
         .into_iter()
         .flatten()
-        .map(|moment| moment.as_millisecond())
+        .map(|moment| Time::from(moment))
         .find(|&moment| moment > now)
 }
 
 /// When the profile's next digest is due, if it has a schedule.
-pub fn next_digest(routing: &Routing, hours: &Hours, now: Millis) -> Option<Millis> {
+pub fn next_digest(routing: &Routing, hours: &Hours, now: Time) -> Option<Time> {
     let (schedule, created) = routing.every.as_ref()?;
-    Some(schedule.next_after(timestamp(now), timestamp(*created), hours.time_zone.as_deref()).as_millisecond())
+    Some(schedule.next_after(now.timestamp(), created.timestamp(), hours.time_zone.as_deref()).into())
 }
 
 /// Counts each subscriber's messages in a window of time. It lives in memory, where a count costs no write.
 pub struct Brake {
     /// 0 is no limit.
     most: u32,
-    window: Millis,
+    window: Duration,
     /// The end of each subscriber's window, and their count in it.
-    counts: HashMap<i64, (Millis, u32)>,
-    next_sweep: Millis,
+    counts: HashMap<i64, (Time, u32)>,
+    next_sweep: Time,
 }
 
 impl Brake {
-    pub fn new(most: u32, window: Millis) -> Self {
-        Self { most, window, counts: HashMap::default(), next_sweep: 0 }
+    pub fn new(most: u32, window: Duration) -> Self {
+        Self { most, window, counts: HashMap::default(), next_sweep: Time::EPOCH }
     }
 
     /// Counts a message. If it is one too many, gives the end of the window.
-    fn holds_until(&mut self, subscriber: i64, now: Millis) -> Option<Millis> {
+    fn holds_until(&mut self, subscriber: i64, now: Time) -> Option<Time> {
         if self.most == 0 {
             return None;
         }
@@ -59,7 +60,7 @@ impl Brake {
             self.counts.shrink_to_fit();
             self.next_sweep = now + self.window;
         }
-        let entry = self.counts.entry(subscriber).or_default();
+        let entry = self.counts.entry(subscriber).or_insert((now, 0));
         *entry = if entry.0 > now { (entry.0, entry.1.saturating_add(1)) } else { (now + self.window, 1) };
         (entry.1 > self.most).then_some(entry.0)
     }
@@ -69,12 +70,12 @@ impl Brake {
 pub enum Timing {
     Now,
     /// In the profile's own digest.
-    Scheduled(Millis),
+    Scheduled(Time),
     /// In one digest with the subscriber's other news.
-    Folded(Millis),
+    Folded(Time),
 }
 
-pub fn timing(subscriber: i64, routing: &Routing, hours: &Hours, brake: &mut Brake, now: Millis) -> Timing {
+pub fn timing(subscriber: i64, routing: &Routing, hours: &Hours, brake: &mut Brake, now: Time) -> Timing {
     match next_digest(routing, hours, now) {
         Some(due) => Timing::Scheduled(due),
         None if routing.urgent => Timing::Now,
@@ -88,8 +89,8 @@ pub fn timing(subscriber: i64, routing: &Routing, hours: &Hours, brake: &mut Bra
 mod tests {
     use super::*;
 
-    fn at(time: &str) -> Millis {
-        time.parse::<jiff::Timestamp>().unwrap().as_millisecond()
+    fn at(time: &str) -> Time {
+        time.parse::<jiff::Timestamp>().unwrap().into()
     }
 
     fn berlin(start: i64, end: i64) -> Hours {
@@ -127,11 +128,20 @@ mod tests {
 
     #[test]
     fn the_brake_folds_one_subscribers_flood_and_lets_urgent_news_pass() {
-        let (mut brake, hours) = (Brake::new(2, 1000), Hours::default());
+        let (mut brake, hours) = (Brake::new(2, Duration::from_secs(1)), Hours::default());
         let mut time = |subscriber, urgent, now| {
-            timing(subscriber, &Routing { to: Vec::new(), every: None, urgent }, &hours, &mut brake, now)
+            timing(
+                subscriber,
+                &Routing { to: Vec::new(), every: None, urgent },
+                &hours,
+                &mut brake,
+                Time::from_millis(now),
+            )
         };
-        assert_eq!([10, 20, 30].map(|now| time(1, false, now)), [Timing::Now, Timing::Now, Timing::Folded(1010)]);
+        assert_eq!(
+            [10, 20, 30].map(|now| time(1, false, now)),
+            [Timing::Now, Timing::Now, Timing::Folded(Time::from_millis(1010))]
+        );
         assert_eq!(
             [time(2, false, 40), time(1, true, 50), time(1, false, 1010)],
             [Timing::Now, Timing::Now, Timing::Now]

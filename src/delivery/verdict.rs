@@ -1,26 +1,35 @@
 //! What came of an attempt to deliver, and when to try again.
 
-use reqwest::{Response, StatusCode};
+use reqwest::{Method, RequestBuilder, Response, StatusCode};
 
-use crate::outbound::{SendError, retry_after};
-use crate::store::Millis;
+use crate::model::Time;
+use crate::outbound::{Outbound, SendError, retry_after};
 use crate::xml::text::{normalize, shorten};
+use std::time::Duration;
 
 /// With the waits below, the last attempt comes about a day after the first.
 pub const MOST_ATTEMPTS: i64 = 13;
-const LONGEST_WAIT: Millis = 6 * 3_600_000;
+const LONGEST_WAIT: Duration = Duration::from_millis(6 * 3_600_000);
+
+pub async fn post(
+    outbound: &Outbound,
+    url: &str,
+    prepare: impl FnOnce(RequestBuilder) -> RequestBuilder,
+) -> Result<Response, SendError> {
+    Ok(prepare(outbound.request(Method::POST, url)?).send().await?)
+}
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Verdict {
     Sent,
     /// With the wait that the destination asked for, if it did.
-    Retry(String, Option<Millis>),
+    Retry(String, Option<Duration>),
     Failed(String),
     /// The destination no longer exists.
     Gone(String),
     Skipped(&'static str),
     /// It was not attempted, and is next due then, or at once.
-    Later(Option<Millis>),
+    Later(Option<Time>),
 }
 
 impl Verdict {
@@ -32,10 +41,10 @@ impl Verdict {
     ) -> Self {
         let mut reply = match reply {
             Ok(reply) => reply,
-            Err(error) if error.is_refusal => return Self::Failed(error.cause),
-            Err(error) => return Self::Retry(error.cause, None),
+            Err(SendError::Refused(cause)) => return Self::Failed(cause),
+            Err(SendError::Failed(cause)) => return Self::Retry(cause, None),
         };
-        let (status, wait) = (reply.status(), retry_after(reply.headers(), super::now()));
+        let (status, wait) = (reply.status(), retry_after(reply.headers(), Time::now()));
         // Reading the body lets the connection be used again. Only its start is of interest.
         let said = reply.chunk().await.ok().flatten().unwrap_or_default();
         if status.is_success() {
@@ -67,9 +76,9 @@ impl Verdict {
 }
 
 /// The wait after so many failed attempts: from 2 seconds, tripling, less up to a quarter. `jitter` is in 0..1.
-pub fn backoff(failures: i64, jitter: f64) -> Millis {
-    let full = (2000.0 * 3f64.powi(failures.clamp(1, 20) as i32 - 1)).min(LONGEST_WAIT as f64);
-    (full * (1.0 - jitter / 4.0)) as Millis
+pub fn backoff(failures: i64, jitter: f64) -> Duration {
+    let full = Duration::from_secs(2 * 3u64.pow(failures.clamp(1, 20) as u32 - 1)).min(LONGEST_WAIT);
+    full.mul_f64(1.0 - jitter / 4.0)
 }
 
 #[cfg(test)]
@@ -78,9 +87,9 @@ mod tests {
 
     #[test]
     fn retries_start_at_seconds_and_go_on_for_about_a_day() {
-        assert_eq!([1, 2, 3].map(|failures| backoff(failures, 0.0)), [2000, 6000, 18_000]);
-        assert_eq!(backoff(1, 1.0), 1500);
-        let hours = (1..MOST_ATTEMPTS).map(|failures| backoff(failures, 0.5)).sum::<Millis>() / 3_600_000;
+        assert_eq!([1, 2, 3].map(|failures| backoff(failures, 0.0)), [2, 6, 18].map(Duration::from_secs));
+        assert_eq!(backoff(1, 1.0), Duration::from_millis(1500));
+        let hours = (1..MOST_ATTEMPTS).map(|failures| backoff(failures, 0.5)).sum::<Duration>().as_secs() / 3600;
         assert!((18..=30).contains(&hours), "{hours}");
     }
 }

@@ -10,15 +10,15 @@ use serde_json::json;
 use super::message::{Entry, Message};
 use super::verdict::Verdict;
 use crate::format::card::Card;
+use crate::model::Time;
 use crate::outbound::Outbound;
-use crate::store::timestamp;
 
 pub async fn send(outbound: &Outbound, url: &str, secret: &str, message: &Message) -> Verdict {
-    let (id, seconds, body) = (format!("msg_{}", message.id), super::now() / 1000, body(message));
+    let (id, seconds, body) = (format!("msg_{}", message.id), Time::now().timestamp().as_second(), body(message));
     let Some(signature) = sign(secret, &format!("{id}.{seconds}.{body}")) else {
         return Verdict::Failed("the webhook secret is damaged".into());
     };
-    let reply = outbound.post(url, |request| {
+    let reply = super::verdict::post(outbound, url, |request| {
         request
             .header("content-type", "application/json")
             .header("webhook-id", id)
@@ -35,13 +35,13 @@ fn body(message: &Message) -> String {
         let content = &entry.shared.content;
         json!({
             "id": entry.item.to_string(), "profile": entry.item.profile.to_string(), "name": entry.name, "source": content.source,
-            "created": timestamp(content.created), "fragments": content.fragments.0, "omitted": content.omitted,
+            "created": content.created.timestamp(), "fragments": content.fragments.0, "omitted": content.omitted,
             "link": content.fragments.iter().find_map(|fragment| Card::of(fragment).link),
         })
     };
     json!({
         "type": if message.is_digest { "tidings.digest" } else { "tidings.news" },
-        "timestamp": message.entries.last().map(|entry| timestamp(entry.shared.content.created)),
+        "timestamp": message.entries.last().map(|entry| entry.shared.content.created.timestamp()),
         "data": { "title": message.title(), "text": message.body(), "urgent": message.urgent, "items": message.entries.iter().map(item).collect::<Vec<_>>() },
     })
     .to_string()

@@ -8,18 +8,19 @@ use futures_util::FutureExt;
 use parking_lot::Mutex;
 use tokio_util::sync::CancellationToken;
 
+use super::Post;
 use super::lanes::Lanes;
 use super::parcel::{Packer, Parcel, Target};
 use super::verdict::{MOST_ATTEMPTS, Verdict, backoff};
-use super::{Post, now};
 use crate::metrics::Metrics;
+use crate::model::Time;
 use crate::profile::address::Address;
 use crate::store::outbox::{self, Delivery};
-use crate::store::{self, Conn, Millis, Store};
+use crate::store::{self, Conn, Store};
 use crate::tasks::Signal;
 
 /// A lease is short, so that a dead node's work soon moves, and is renewed while its delivery is in flight.
-const LEASE: Millis = 15_000;
+const LEASE: Duration = Duration::from_millis(15_000);
 const RENEWAL: Duration = Duration::from_secs(4);
 /// How many recent deliveries of each urgency are in flight, and how many in all. This bounds memory and sockets.
 const WINDOW: usize = 1024;
@@ -27,7 +28,7 @@ const MOST_FLIGHTS: usize = 8192;
 const BUSY_PAUSE: Duration = Duration::from_millis(100);
 const IDLE_PAUSE: Duration = Duration::from_millis(500);
 /// How long a failed delivery holds back those behind it. Past that, order gives way, so that one bad message blocks nothing.
-const LONGEST_REST: Millis = 20_000;
+const LONGEST_REST: Duration = Duration::from_millis(20_000);
 const GRACE: Duration = Duration::from_secs(5);
 
 /// A flight's id, its verdict, and for a push the endpoint that was tried.
@@ -107,20 +108,20 @@ impl Worker {
             // Looking first spares a write when nothing is due.
             if room > 0
                 && !self.stop.is_cancelled()
-                && self.store.read().await?.next_due(urgent).await?.is_some_and(|due| due <= now())
+                && self.store.read().await?.next_due(urgent).await?.is_some_and(|due| due <= Time::now())
             {
                 wanted.push((urgent, stalled, room));
             }
         }
         let renews = self.renewed.elapsed() > RENEWAL;
         if renews {
-            self.lanes.tidy(now());
+            self.lanes.tidy(Time::now());
         }
         if wanted.is_empty() && self.unsettled.is_empty() && (!renews || self.lanes.flights.is_empty()) {
             return Ok(());
         }
         let mut conn = self.store.write().await?;
-        let now = now();
+        let now = Time::now();
         settle(&mut conn, &self.unsettled, now).await?;
         if renews {
             conn.extend_leases(&self.lanes.flights.keys().copied().collect::<Vec<_>>(), now + LEASE).await?;
@@ -161,9 +162,9 @@ impl Worker {
                 not_now => Verdict::Later(not_now.flatten()),
             };
             if let Verdict::Retry(_, asked) = verdict {
-                let own = backoff(attempts + 1, 0.0).min(LONGEST_REST).max(asked.unwrap_or(0));
-                asked.into_iter().for_each(|wait| turn.rest_destination(now() + wait));
-                turn.rest_lane(now() + own + 2 * IDLE_PAUSE.as_millis() as Millis);
+                let own = backoff(attempts + 1, 0.0).min(LONGEST_REST).max(asked.unwrap_or_default());
+                asked.into_iter().for_each(|wait| turn.rest_destination(Time::now() + wait));
+                turn.rest_lane(Time::now() + own + 2 * IDLE_PAUSE);
             }
             landed.lock().push((
                 id,
@@ -202,7 +203,7 @@ pub fn channel(address: &Address) -> &'static str {
     }
 }
 
-async fn settle(conn: &mut Conn, verdicts: &[(Delivery, Verdict, Option<String>)], now: Millis) -> store::Result<()> {
+async fn settle(conn: &mut Conn, verdicts: &[(Delivery, Verdict, Option<String>)], now: Time) -> store::Result<()> {
     let (mut attempted, mut postponed) = (HashMap::<_, Vec<i64>>::default(), HashMap::<_, Vec<i64>>::default());
     // A few degrees of jitter spread retries out, and still let them share statements.
     let jitter = fastrand::u64(..);
@@ -216,7 +217,11 @@ async fn settle(conn: &mut Conn, verdicts: &[(Delivery, Verdict, Option<String>)
             Verdict::Skipped(reason) => (outbox::SKIPPED, now, Some(*reason)),
             Verdict::Retry(reason, wait) if delivery.attempts + 1 < MOST_ATTEMPTS => {
                 let degree = (jitter.wrapping_add(delivery.subscriber as u64) % 16) as f64 / 16.0;
-                (outbox::PENDING, now + backoff(delivery.attempts + 1, degree).max(wait.unwrap_or(0)), Some(&**reason))
+                (
+                    outbox::PENDING,
+                    now + backoff(delivery.attempts + 1, degree).max(wait.unwrap_or_default()),
+                    Some(&**reason),
+                )
             }
             Verdict::Retry(reason, _) | Verdict::Failed(reason) | Verdict::Gone(reason) => {
                 (outbox::FAILED, now, Some(&**reason))

@@ -7,6 +7,7 @@ use utoipa::ToSchema;
 use crate::delivery::timing::next_digest;
 use crate::delivery::worker::channel;
 use crate::format::card::Card;
+use crate::model::Time;
 use crate::store::devices::Device;
 use crate::store::emails::Email;
 use crate::store::inbox::Item;
@@ -15,7 +16,6 @@ use crate::store::profiles::StoredProfile;
 use crate::store::sources::Source;
 use crate::store::subscribers::{Hours, Subscriber};
 use crate::store::tokens::Token;
-use crate::store::{Millis, timestamp};
 
 /// In a list of items, only so many fragments of each are turned into cards.
 pub const CARDS_IN_A_LIST: usize = 5;
@@ -23,11 +23,11 @@ pub const CARDS_IN_A_LIST: usize = 5;
 /// An RFC 3339 time in UTC.
 #[derive(Serialize, ToSchema)]
 #[schema(value_type = String, format = DateTime)]
-pub struct Time(Timestamp);
+pub struct Moment(Timestamp);
 
-impl From<Millis> for Time {
-    fn from(millis: Millis) -> Self {
-        Self(timestamp(millis))
+impl From<Time> for Moment {
+    fn from(time: Time) -> Self {
+        Self(time.timestamp())
     }
 }
 
@@ -68,7 +68,7 @@ pub struct EmailView {
 #[derive(Serialize, ToSchema)]
 pub struct SubscriberView {
     id: String,
-    created: Time,
+    created: Moment,
     suspended: bool,
     time_zone: Option<String>,
     quiet_hours: Option<QuietHours>,
@@ -98,7 +98,7 @@ pub struct DeviceView {
     id: String,
     endpoint: String,
     label: String,
-    created: Time,
+    created: Moment,
 }
 
 impl From<Device> for DeviceView {
@@ -123,13 +123,13 @@ pub struct ProfileView {
     /// In words, or null for "at once".
     schedule: Option<String>,
     /// When the current period ends. An empty period sends nothing.
-    next_digest: Option<Time>,
+    next_digest: Option<Moment>,
     destinations: Vec<String>,
     urgent: bool,
     /// Why it was last stopped on a document. Saving it clears this.
     problem: Option<String>,
-    created: Time,
-    updated: Time,
+    created: Moment,
+    updated: Moment,
 }
 
 impl ProfileView {
@@ -139,7 +139,7 @@ impl ProfileView {
             id: stored.id.to_string(),
             subscriber: stored.subscriber.to_string(),
             schedule: routing.every.as_ref().map(|(schedule, _)| schedule.to_string()),
-            next_digest: next_digest(routing, hours, crate::delivery::now()).filter(|_| !stored.paused).map(Time::from),
+            next_digest: next_digest(routing, hours, Time::now()).filter(|_| !stored.paused).map(Moment::from),
             destinations: routing.to.iter().map(ToString::to_string).collect(),
             urgent: routing.urgent,
             name: stored.name,
@@ -160,7 +160,7 @@ pub struct ItemView {
     name: Option<String>,
     source: String,
     document: String,
-    created: Time,
+    created: Moment,
     fragments: Vec<String>,
     /// How many more fragments the document gave than the limit for one item.
     omitted: i64,
@@ -189,9 +189,9 @@ impl ItemView {
 pub struct Health {
     /// Whether the latest attempt to get a document succeeded.
     ok: bool,
-    last_success: Option<Time>,
+    last_success: Option<Moment>,
     last_error: Option<String>,
-    last_error_at: Option<Time>,
+    last_error_at: Option<Moment>,
     /// The repairs made to the latest document.
     repairs: Vec<String>,
 }
@@ -200,7 +200,7 @@ pub struct Health {
 pub struct SourceView {
     name: String,
     title: String,
-    created: Time,
+    created: Moment,
     polled: bool,
     /// The id of its current version.
     version: Option<String>,
@@ -213,9 +213,9 @@ impl From<&Source> for SourceView {
     fn from(source: &Source) -> Self {
         let health = Health {
             ok: source.is_healthy(),
-            last_success: source.last_success.map(Time::from),
+            last_success: source.last_success.map(Moment::from),
             last_error: source.last_error.clone(),
-            last_error_at: source.last_error_at.map(Time::from),
+            last_error_at: source.last_error_at.map(Moment::from),
             repairs: source.repairs.0.clone(),
         };
         let (name, id) = (source.name.clone(), |id: Option<i64>| id.map(|id| id.to_string()));
@@ -239,7 +239,7 @@ pub struct TokenView {
     /// For a publisher.
     sources: Vec<String>,
     label: String,
-    created: Time,
+    created: Moment,
 }
 
 impl From<Token> for TokenView {
@@ -271,8 +271,8 @@ pub struct DeliveryView {
     attempts: i64,
     /// Why the last attempt did not succeed.
     reason: Option<String>,
-    next_attempt: Option<Time>,
-    created: Time,
+    next_attempt: Option<Moment>,
+    created: Moment,
 }
 
 impl From<Delivery> for DeliveryView {

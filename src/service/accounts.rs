@@ -1,24 +1,27 @@
 //! Subscribers, their devices and their addresses.
 
 use super::{Error, Result, Service};
+use crate::delivery::push;
 use crate::delivery::route::SMTP;
 use crate::delivery::timing::next_digest;
-use crate::delivery::{now, push};
-use crate::outbound::{PrivateTarget, host_of};
-use crate::profile::address::{self, Address, names_private_host};
+use crate::model::Time;
+use crate::model::ids;
+use crate::outbound::host_of;
+use crate::profile::address::{self, Address};
 use crate::store::devices::Device;
 use crate::store::emails::{CONFIRMED, PENDING};
 use crate::store::outbox::{Cargo, NewDelivery};
 use crate::store::subscribers::Hours;
 use crate::store::tokens::{Grant, Issued};
-use crate::store::{Conn, Millis, Page, ids};
+use crate::store::{Conn, Page};
+use std::time::Duration;
 
 const MOST_DEVICES: usize = 50;
 const MOST_TOKENS: usize = 50;
 const MOST_EMAILS: usize = 20;
 /// To one address, from all subscribers together.
 const CONFIRMATIONS_A_DAY: i64 = 3;
-const DAY: Millis = 86_400_000;
+const DAY: Duration = Duration::from_millis(86_400_000);
 
 pub const ALL: Page = Page { after: None, limit: i64::MAX };
 
@@ -45,11 +48,11 @@ impl Service {
     pub async fn sign_up(&self, emails: &[String]) -> Result<(i64, String)> {
         let emails = emails.iter().map(|email| checked_email(email)).collect::<Result<Vec<_>>>()?;
         let mut conn = self.store.write().await?;
-        let id = conn.add_subscriber(now()).await?;
+        let id = conn.add_subscriber(Time::now()).await?;
         for email in &emails {
             conn.add_email(id, email, CONFIRMED).await?;
         }
-        let issued = conn.issue_token(&Grant::Subscriber(id), "first device", now()).await?;
+        let issued = conn.issue_token(&Grant::Subscriber(id), "first device", Time::now()).await?;
         conn.commit().await?;
         Ok((id, issued.token))
     }
@@ -64,7 +67,7 @@ impl Service {
                 )));
             }
         }
-        let issued = conn.issue_token(grant, label, now()).await?;
+        let issued = conn.issue_token(grant, label, Time::now()).await?;
         conn.commit().await?;
         Ok(issued)
     }
@@ -75,14 +78,14 @@ impl Service {
         if conn.setting_or("first_admin_token", &mark).await? != mark {
             return Ok(None);
         }
-        let issued = conn.issue_token(&Grant::Admin, "first start", now()).await?;
+        let issued = conn.issue_token(&Grant::Admin, "first start", Time::now()).await?;
         conn.commit().await?;
         Ok(Some(issued.token))
     }
 
     pub async fn erase_subscriber(&self, id: i64) -> Result<()> {
         let mut conn = self.store.write().await?;
-        conn.erase_subscriber(id, now()).await?.then_some(()).ok_or(Error::NotFound("subscriber"))?;
+        conn.erase_subscriber(id, Time::now()).await?.then_some(()).ok_or(Error::NotFound("subscriber"))?;
         Ok(conn.commit().await?)
     }
 
@@ -93,10 +96,10 @@ impl Service {
         let mut hours = before.clone();
         change(&mut hours);
         conn.set_hours(id, &hours).await?;
-        conn.reconsider_quiet(id, now()).await?;
+        conn.reconsider_quiet(id, Time::now()).await?;
         if hours.time_zone != before.time_zone {
             for profile in conn.profiles(Some(id), ALL).await?.into_iter().filter(|profile| !profile.paused) {
-                if let Some(due) = next_digest(&profile.routing, &hours, now()) {
+                if let Some(due) = next_digest(&profile.routing, &hours, Time::now()) {
                     conn.move_digest(profile.id, due).await?;
                 }
             }
@@ -104,22 +107,11 @@ impl Service {
         Ok(conn.commit().await?)
     }
 
-    /// Refuses at once what the sender would refuse at connect time, as far as the URL shows it.
-    pub(super) fn check_target(&self, url: &url::Url) -> Result<()> {
-        if names_private_host(url) && !self.settings.allow_private_targets {
-            return Err(Error::Invalid(format!(
-                "{} is refused: {PrivateTarget}",
-                address::without_secrets(url.as_str())
-            )));
-        }
-        Ok(())
-    }
-
     /// Adds a device, or with an id gives that one a renewed subscription.
     pub async fn save_device(&self, subscriber: i64, id: Option<i64>, subscription: Subscription) -> Result<i64> {
         let url = address::web_url(&subscription.endpoint)
             .map_err(|why| Error::Invalid(format!("the endpoint is refused: {why}")))?;
-        self.check_target(&url)?;
+        self.settings.reach.check(&url)?;
         let (p256dh, auth) =
             push::checked_keys(&subscription.p256dh, &subscription.auth).map_err(|why| Error::Invalid(why.into()))?;
         let device = Device {
@@ -129,7 +121,7 @@ impl Service {
             p256dh,
             auth,
             label: subscription.label,
-            created: now(),
+            created: Time::now(),
         };
         let mut conn = self.store.write().await?;
         let saved = match id {
@@ -157,11 +149,11 @@ impl Service {
         let test = NewDelivery {
             subscriber,
             address: Address::Device(device.to_string()),
-            host: host_of(&endpoint).to_owned(),
+            host: host_of(&endpoint),
             cargo: Cargo::Test,
             urgent: false,
         };
-        let ids = conn.enqueue(&[test], now()).await?;
+        let ids = conn.enqueue(&[test], Time::now()).await?;
         conn.commit().await?;
         self.wake_sender();
         Ok(ids[0])
@@ -189,7 +181,7 @@ impl Service {
             return Err(Error::Conflict(format!(
                 "a subscriber's profiles may name no more than the limit of {MOST_EMAILS} unconfirmed addresses"
             )));
-        } else if conn.count_confirmation(&mailbox(address), now(), DAY).await? > CONFIRMATIONS_A_DAY {
+        } else if conn.count_confirmation(&mailbox(address), Time::now(), DAY).await? > CONFIRMATIONS_A_DAY {
             return Ok(false);
         }
         let mail = NewDelivery {
@@ -199,7 +191,7 @@ impl Service {
             cargo: Cargo::Confirmation,
             urgent: false,
         };
-        conn.enqueue(&[mail], now()).await?;
+        conn.enqueue(&[mail], Time::now()).await?;
         Ok(true)
     }
 

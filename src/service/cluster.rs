@@ -14,8 +14,9 @@ use futures_util::StreamExt;
 
 use super::matching::{BATCH, Pipeline};
 use super::{Service, recover};
-use crate::store::shard::Shard;
-use crate::store::{Store, ids};
+use crate::model::ids;
+use crate::model::shard::Shard;
+use crate::store::Store;
 
 /// After this long without a sign of progress, a replica takes a message over.
 const ACK_WAIT: Duration = Duration::from_secs(8);

@@ -9,6 +9,7 @@ use jiff::Timestamp;
 use super::ingest::Kind;
 use super::{Result, Service, recover};
 use crate::format::card::Card;
+use crate::model::Time;
 use crate::store::sources::SourceSettings;
 use crate::store::tokens::Grant;
 
@@ -137,7 +138,7 @@ async fn subscriber(service: &Service) -> Result<(i64, String)> {
     let mut conn = service.store.write().await?;
     let known = conn.setting("demo_subscriber").await?.and_then(|id| id.parse().ok());
     if let Some(subscriber) = conn.subscriber(known.unwrap_or(0)).await? {
-        let issued = conn.issue_token(&Grant::Subscriber(subscriber.id), "demo", crate::delivery::now()).await?;
+        let issued = conn.issue_token(&Grant::Subscriber(subscriber.id), "demo", Time::now()).await?;
         conn.commit().await?;
         return Ok((subscriber.id, issued.token));
     }

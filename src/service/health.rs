@@ -7,14 +7,13 @@ use std::time::{Duration, Instant};
 use serde::Serialize;
 
 use super::{Result, Service, recover};
-use crate::delivery::now;
-use crate::store::Millis;
+use crate::model::Time;
+use crate::model::shard::Shard;
 use crate::store::nodes::Node;
-use crate::store::shard::Shard;
 
 const BEAT: Duration = Duration::from_secs(2);
 /// A node that has not been heard from for this long is taken for dead.
-const SILENCE: Millis = 8000;
+const SILENCE: Duration = Duration::from_millis(8000);
 const ALARM_EVERY: Duration = Duration::from_secs(30);
 
 #[derive(Serialize, utoipa::ToSchema)]
@@ -42,7 +41,7 @@ pub struct NodeReport {
 }
 
 impl Service {
-    fn own_node(&self, seen: Millis) -> Node {
+    fn own_node(&self, seen: Time) -> Node {
         let (Shard { index, count }, memory) = (self.settings.shard, crate::metrics::resident_bytes().unwrap_or(0));
         Node {
             id: self.node,
@@ -57,12 +56,12 @@ impl Service {
 
     /// Every shard of each N that some live node runs with.
     pub async fn shards(&self) -> Result<Vec<ShardReport>> {
-        let (mut conn, now) = (self.store.read().await?, now());
+        let (mut conn, now) = (self.store.read().await?, Time::now());
         let mut nodes = if self.store.is_shared() { conn.nodes().await? } else { Vec::new() };
         nodes.retain(|node| node.id != self.node);
         nodes.insert(0, self.own_node(now));
         let shard_of = |node: &Node| Shard { index: node.shard, count: node.shards };
-        let live: Vec<_> = nodes.iter().filter(|node| now - node.seen < SILENCE).collect();
+        let live: Vec<_> = nodes.iter().filter(|node| now.since(node.seen) < SILENCE).collect();
         let is_served = |slice: i64| live.iter().any(|node| shard_of(node).slices().contains(&slice));
         // A gap can begin only where a shard begins, or where a live node's share ends.
         let ends: Vec<_> = live.iter().map(|node| shard_of(node).slices().end).collect();
@@ -84,7 +83,7 @@ impl Service {
                     shard: shard.to_string(),
                     profiles: nodes.iter().find(|node| shard_of(node) == shard).map_or(0, |node| node.profiles),
                     lag: backlog.documents,
-                    lag_seconds: since.map_or(0.0, |since| (now - since).max(0) as f64 / 1000.0),
+                    lag_seconds: since.map_or(0.0, |since| now.since(since).as_secs_f64()),
                     nodes: live.iter().filter(|node| shard_of(node) == shard).map(report).collect(),
                     served: is_served(slices.start)
                         && ends.iter().filter(|end| slices.contains(end)).all(|&end| is_served(end)),
@@ -94,7 +93,7 @@ impl Service {
         Ok(reports)
     }
 
-    async fn record_beat(&self, seen: Millis) -> Result<()> {
+    async fn record_beat(&self, seen: Time) -> Result<()> {
         let mut conn = self.store.write().await?;
         conn.beat(&self.own_node(seen)).await?;
         Ok(conn.commit().await?)
@@ -105,9 +104,9 @@ pub async fn beat(service: Arc<Service>) {
     // A node that is still loading serves no shard yet.
     _ = service.indexed.subscribe().wait_for(Option::is_some).await;
     // Nodes that start together get a moment to appear.
-    let mut next_alarm = Instant::now() + Duration::from_millis(SILENCE as u64);
+    let mut next_alarm = Instant::now() + SILENCE;
     while service.store.is_shared() {
-        recover("the heartbeat", service.record_beat(now()).await).await;
+        recover("the heartbeat", service.record_beat(Time::now()).await).await;
         if Instant::now() >= next_alarm {
             for report in recover("the report on shards", service.shards().await)
                 .await
@@ -130,6 +129,6 @@ pub async fn beat(service: Arc<Service>) {
 /// Lets the others know at once that this node is gone.
 pub async fn sign_off(service: &Service) {
     if service.store.is_shared() {
-        _ = service.record_beat(now() - SILENCE).await;
+        _ = service.record_beat(Time::now() - SILENCE).await;
     }
 }

@@ -4,12 +4,13 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use super::{Service, VAPID_KEY, recover};
-use crate::delivery::{digest, now};
+use crate::delivery::digest;
+use crate::model::Time;
 use crate::store;
 
 pub async fn fold_digests(service: Arc<Service>) {
     loop {
-        if recover("making digests", digest::fold_due(&service.store, now()).await).await {
+        if recover("making digests", digest::fold_due(&service.store, Time::now()).await).await {
             service.signals.to_send.raise();
         } else {
             tokio::time::sleep(Duration::from_millis(250)).await;
@@ -20,11 +21,12 @@ pub async fn fold_digests(service: Arc<Service>) {
 pub async fn prune(service: Arc<Service>) {
     let step = async || -> store::Result<bool> {
         let mut conn = service.store.write().await?;
-        let more = conn.prune(now() - service.settings.retention, now()).await?;
+        let more = conn.prune(Time::now() - service.settings.retention, Time::now()).await?;
         conn.commit().await.map(|()| more)
     };
     loop {
-        tokio::time::sleep(Duration::from_millis((service.settings.retention / 4).clamp(500, 600_000) as u64)).await;
+        tokio::time::sleep((service.settings.retention / 4).clamp(Duration::from_millis(500), Duration::from_mins(10)))
+            .await;
         while recover("pruning", step().await).await {
             tokio::time::sleep(Duration::from_millis(20)).await;
         }

@@ -4,11 +4,11 @@ use std::time::Duration;
 
 use super::sources::check_name;
 use super::{Error, Result, Service};
-use crate::delivery::now;
 use crate::format::feed::is_feed;
+use crate::model::Time;
+use crate::model::shard::SLICES;
 use crate::store::Conn;
 use crate::store::documents::{Logged, NewDocument};
-use crate::store::shard::SLICES;
 use crate::{Document, DocumentError, ReadOptions};
 
 /// How long `?wait=true` waits.
@@ -44,7 +44,7 @@ impl Service {
             self.read_document(bytes, charset, source.as_ref().is_some_and(|source| source.settings.strict)).await;
         if let (Err(Error::Document(error)), Some(source)) = (&document, &source) {
             let mut conn = self.store.write().await?;
-            conn.note_error(source.id, &refusal(error), now()).await?;
+            conn.note_error(source.id, &refusal(error), Time::now()).await?;
             conn.commit().await?;
         }
         let document = document?;
@@ -125,7 +125,7 @@ pub(super) async fn log(
     kind: &Kind,
     document: &Document,
 ) -> Result<Option<Logged>> {
-    let source = conn.ensure_source(name, now()).await?;
+    let source = conn.ensure_source(name, Time::now()).await?;
     let key = if let Kind::Event(key) = kind { key.as_deref() } else { None };
     if let Some(key) = key
         && let Some(earlier) = conn.document_by_key(source.id, key).await?
@@ -144,7 +144,7 @@ pub(super) async fn log(
         warnings: document.warnings(),
         body: document.body(),
     };
-    conn.log_document(id, &source, &new, now()).await?;
+    conn.log_document(id, &source, &new, Time::now()).await?;
     Ok(None)
 }
 

@@ -21,16 +21,17 @@ use std::time::Duration;
 use tokio::sync::watch;
 
 use crate::error::{Error, Result};
+use crate::model::ids;
 use crate::tasks::{Processors, Signal, Tasks, recover};
 
 use crate::delivery::push::{self, Pusher};
 use crate::delivery::worker::Worker;
 use crate::delivery::{Mailer, Post};
 use crate::metrics::Metrics;
-use crate::outbound::Outbound;
+use crate::model::shard::Shard;
+use crate::outbound::{Outbound, Reach};
 use crate::profile::Limits;
-use crate::store::shard::Shard;
-use crate::store::{Millis, Store, ids};
+use crate::store::Store;
 use crate::{Budget, Engine, ReadOptions};
 use cluster::Bus;
 use indexer::Indexed;
@@ -44,7 +45,7 @@ pub struct Settings {
     pub contact: String,
     /// Where this node listens, for reports.
     pub address: String,
-    pub allow_private_targets: bool,
+    pub reach: Reach,
     pub shard: Shard,
     pub reading: ReadOptions,
     pub profile_limits: Limits,
@@ -55,8 +56,8 @@ pub struct Settings {
     pub max_news_bytes: usize,
     pub max_backlog: i64,
     pub flood_limit: u32,
-    pub flood_window: Millis,
-    pub retention: Millis,
+    pub flood_window: Duration,
+    pub retention: Duration,
     pub send_timeout: Duration,
     pub fetch_timeout: Duration,
 }
@@ -97,7 +98,7 @@ impl Service {
             conn.void_leases().await?;
         }
         conn.commit().await?;
-        let outbound = Outbound::new(settings.allow_private_targets, &settings.contact, settings.send_timeout)?;
+        let outbound = Outbound::new(settings.reach, &settings.contact, settings.send_timeout)?;
         let post = Post {
             outbound,
             pusher: Pusher::new(&key, &settings.contact)?,

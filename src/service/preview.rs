@@ -11,6 +11,7 @@ use super::{Result, Service};
 use crate::delivery::message::{Entry, Message, Shared};
 use crate::engine::explain;
 use crate::format::card::Card;
+use crate::model::Time;
 use crate::store::Json;
 use crate::store::inbox::{Content, ItemId};
 use crate::store::sources::Source;
@@ -180,7 +181,7 @@ impl Service {
             id: 0,
             document: 0,
             source: trial.source.clone(),
-            created: 0,
+            created: Time::EPOCH,
             omitted: omitted as i64,
             fragments: Json(fragments),
         };

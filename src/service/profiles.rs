@@ -4,13 +4,12 @@ use foldhash::HashSet;
 
 use super::{Error, Result, Service};
 use crate::Profile;
-use crate::delivery::now;
 use crate::delivery::timing::next_digest;
+use crate::model::Time;
 use crate::parallel::{cores, map_shares};
 use crate::profile::address::Address;
 use crate::profile::{self, Decoded};
 use crate::store::emails::{CONFIRMED, UNSUBSCRIBED};
-use crate::store::held::NEVER;
 use crate::store::profiles::{NewProfile, Routing, StoredProfile};
 use crate::store::{Conn, Json};
 
@@ -36,7 +35,7 @@ impl Service {
     fn check_targets(&self, profile: &Profile) -> Result<()> {
         profile.destinations.iter().try_for_each(|address| match address {
             Address::Webhook(url) | Address::Ntfy { url, .. } => {
-                url::Url::parse(url).map_or(Ok(()), |url| self.check_target(&url))
+                url::Url::parse(url).map_or(Ok(()), |url| self.settings.reach.check(&url))
             }
             _ => Ok(()),
         })
@@ -89,11 +88,11 @@ impl Service {
         let new = NewProfile {
             subscriber,
             name: draft.profile.name().map(str::to_owned),
-            routing: Routing::of(&draft.profile, now()),
+            routing: Routing::of(&draft.profile, Time::now()),
             xml: draft.xml.clone(),
         };
         // This takes the clock's lock, so the count that follows cannot race with another creation.
-        let id = conn.add_profiles(&[new], now()).await?;
+        let id = conn.add_profiles(&[new], Time::now()).await?;
         if conn.profile_count(Some(subscriber)).await? > self.settings.max_profiles {
             return Err(Error::Conflict(format!(
                 "a subscriber may have no more than the limit of {} profiles; delete one first",
@@ -136,7 +135,7 @@ impl Service {
 
     pub async fn delete_profile(&self, id: i64, owner: Option<i64>) -> Result<()> {
         let mut conn = self.store.write().await?;
-        conn.delete_profile(id, owner, now()).await?.then_some(()).ok_or(Error::NotFound("profile"))?;
+        conn.delete_profile(id, owner, Time::now()).await?.then_some(()).ok_or(Error::NotFound("profile"))?;
         Ok(conn.commit().await?)
     }
 
@@ -155,7 +154,7 @@ impl Service {
             .into_iter()
             .map(|subscriber| subscriber.id)
             .collect();
-        let (service, created) = (std::sync::Arc::clone(self), now());
+        let (service, created) = (std::sync::Arc::clone(self), Time::now());
         let check = move |(subscriber, xml): &(i64, String)| {
             if !known.contains(subscriber) {
                 return Err(Error::Invalid("there is no such subscriber".into()));
@@ -187,7 +186,7 @@ impl Service {
     pub async fn import(&self, profiles: &[NewProfile]) -> Result<i64> {
         let (mut conn, mut first) = (self.store.write().await?, None);
         for batch in profiles.chunks(4096) {
-            first.get_or_insert(conn.add_profiles(batch, now()).await?);
+            first.get_or_insert(conn.add_profiles(batch, Time::now()).await?);
         }
         conn.commit().await?;
         self.signals.to_match.raise();
@@ -205,13 +204,17 @@ async fn revise(
     let mut stored = conn.profile(id, owner).await?.ok_or(Error::NotFound("profile"))?;
     let before = (stored.paused, stored.routing.every.clone());
     change(&mut stored);
-    stored.updated = now();
+    stored.updated = Time::now();
     conn.revise_profile(&stored, tick).await?;
     if before != (stored.paused, stored.routing.every.clone()) {
         let hours = conn.subscriber(stored.subscriber).await?.map(|subscriber| subscriber.hours).unwrap_or_default();
-        let next = next_digest(&stored.routing, &hours, now());
-        conn.reschedule_profile(id, if stored.paused { NEVER } else { next.unwrap_or_else(now) }, next.is_some())
-            .await?;
+        let next = next_digest(&stored.routing, &hours, Time::now());
+        conn.reschedule_profile(
+            id,
+            if stored.paused { Time::NEVER } else { next.unwrap_or_else(Time::now) },
+            next.is_some(),
+        )
+        .await?;
     }
     Ok(stored)
 }

@@ -9,15 +9,16 @@ use std::sync::Arc;
 use foldhash::{HashMap, HashSet};
 
 use super::{Result, Service, Settings};
-use crate::delivery::now;
 use crate::delivery::route::Devices;
 use crate::delivery::timing::{Brake, Timing, timing};
+use crate::model::Time;
+use crate::model::ids;
 use crate::store::documents::Logged;
 use crate::store::held::Held;
 use crate::store::inbox::{Content, ItemId, NewItem};
 use crate::store::outbox::{Cargo, NewDelivery};
 use crate::store::profiles::Recipient;
-use crate::store::{Conn, Json, Millis, ids};
+use crate::store::{Conn, Json};
 use crate::{Fragment, Matches};
 
 /// Results in one transaction. More would be stored sooner, and keep other writers waiting longer.
@@ -129,7 +130,7 @@ impl Recorder {
         }
         drop_remembered(conn, &mut due).await?;
 
-        let now = now();
+        let now = Time::now();
         let mut contents = Vec::new();
         let mut content_of = |due: &Due| {
             let Stored { id, count, .. } =
@@ -222,7 +223,7 @@ pub fn within_limits(fragments: &[Fragment], settings: &Settings) -> (Vec<String
     (kept, omitted)
 }
 
-fn limited(due: &Due, settings: &Settings, now: Millis) -> Content {
+fn limited(due: &Due, settings: &Settings, now: Time) -> Content {
     let (fragments, omitted) = within_limits(&due.fragments, settings);
     Content {
         id: ids::new_id(),
@@ -238,7 +239,7 @@ async fn report_stopped(service: &Service, document: &Logged, matches: &Matches)
     let mut by_reason = BTreeMap::<_, Vec<_>>::new();
     matches.stopped().for_each(|(revision, reason)| by_reason.entry(reason).or_default().push(revision as i64));
     for (reason, revisions) in by_reason {
-        let (source, accepted) = (&document.source_name, crate::store::timestamp(document.created));
+        let (source, accepted) = (&document.source_name, document.created.timestamp());
         let mut conn = service.store.write().await?;
         conn.set_problem(
             &revisions,

@@ -6,8 +6,8 @@ use std::sync::Arc;
 use reqwest::header::{HeaderName, HeaderValue};
 
 use super::{Error, Result, Service};
-use crate::delivery::now;
 use crate::format::outline::Outline;
+use crate::model::Time;
 use crate::store::sources::{PollState, Source, SourceSettings};
 use crate::xml::text::normalize;
 
@@ -60,7 +60,7 @@ impl Service {
                 invalid("poll_seconds, headers and follow_links need a url")
             }
             None => Ok(()),
-            Some(Ok(url)) if matches!(url.scheme(), "http" | "https") => self.check_target(&url),
+            Some(Ok(url)) if matches!(url.scheme(), "http" | "https") => self.settings.reach.check(&url),
             Some(_) => invalid("url must be an http or https URL"),
         }
     }
@@ -70,7 +70,7 @@ impl Service {
         self.check_source(name, settings)?;
         let mut conn = self.store.write().await?;
         let is_new = conn.source(name).await?.is_none();
-        let source = conn.ensure_source(name, now()).await?;
+        let source = conn.ensure_source(name, Time::now()).await?;
         if *source.settings != *settings || (settings.url.is_some() && source.next_poll.is_none()) {
             let is_same_feed = settings.url == source.settings.url
                 || (settings.url.is_some() && settings.url == source.poll_state.moved_to);
@@ -80,9 +80,9 @@ impl Service {
             } else {
                 PollState::default()
             };
-            conn.configure_source(source.id, settings, &state, settings.url.as_ref().map(|_| now())).await?;
+            conn.configure_source(source.id, settings, &state, settings.url.as_ref().map(|_| Time::now())).await?;
         }
-        let source = conn.ensure_source(name, now()).await?;
+        let source = conn.ensure_source(name, Time::now()).await?;
         conn.commit().await?;
         self.signals.to_poll.raise();
         Ok((source, is_new))

@@ -8,6 +8,7 @@ use sqlx::sqlite::{SqliteArguments, SqliteRow};
 use sqlx::{Arguments, AssertSqlSafe, FromRow, Postgres, Sqlite, Transaction};
 
 use super::{Result, to_json};
+use crate::model::Time;
 
 /// Rows in one INSERT. Batches come in powers of two, so that few statements have to be prepared.
 const MOST_ROWS: usize = 256;
@@ -42,6 +43,8 @@ macro_rules! arg_from {
 arg_from! {
     i64: |value| Self::Int(Some(value));
     Option<i64>: |value| Self::Int(value);
+    Time: |value| Self::Int(Some(value.millis()));
+    Option<Time>: |value| Self::Int(value.map(Time::millis));
     bool: |value| Self::Bool(value);
     &'a str: |value| Self::Text(Some(value.into()));
     &'a String: |value| Self::Text(Some(value.into()));

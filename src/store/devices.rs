@@ -1,6 +1,7 @@
 //! Push subscriptions.
 
-use super::{Conn, Millis, Result, args};
+use super::{Conn, Result, args};
+use crate::model::Time;
 
 #[derive(Clone, Debug, sqlx::FromRow)]
 pub struct Device {
@@ -10,7 +11,7 @@ pub struct Device {
     pub p256dh: String,
     pub auth: String,
     pub label: String,
-    pub created: Millis,
+    pub created: Time,
 }
 
 impl Conn {

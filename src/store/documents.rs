@@ -2,9 +2,10 @@
 
 use std::ops::Range;
 
-use super::shard::SLICES;
 use super::sources::Source;
-use super::{Conn, Json, Millis, Result, args, to_json};
+use super::{Conn, Json, Result, args, to_json};
+use crate::model::Time;
+use crate::model::shard::SLICES;
 
 /// A document without its body.
 #[derive(Clone, Debug, sqlx::FromRow)]
@@ -14,7 +15,7 @@ pub struct Logged {
     pub is_version: bool,
     pub previous: Option<i64>,
     pub remember: bool,
-    pub created: Millis,
+    pub created: Time,
     pub bytes: i64,
     #[sqlx(try_from = "String")]
     pub warnings: Json<Vec<String>>,
@@ -41,7 +42,7 @@ const SELECT: &str = "SELECT id, source_name, is_version, previous, remember, cr
 
 impl Conn {
     /// `id` is a tick that this transaction took before it read `source`.
-    pub async fn log_document(&mut self, id: i64, source: &Source, new: &NewDocument<'_>, now: Millis) -> Result<()> {
+    pub async fn log_document(&mut self, id: i64, source: &Source, new: &NewDocument<'_>, now: Time) -> Result<()> {
         let (previous, warnings) = (source.version.filter(|_| new.is_version), to_json(&new.warnings));
         let row = args![
             id,
@@ -61,7 +62,7 @@ impl Conn {
             self.execute("INSERT INTO work VALUES ($1, 0, $2, FALSE)", args![id, SLICES]).await?;
         }
         let version = if new.is_version { Some(id) } else { source.version };
-        let success = now.max(source.last_error_at.map_or(0, |error| error + 1));
+        let success = source.last_error_at.map_or(now, |error| now.max(error.just_after()));
         let sql = "UPDATE sources SET version = $2, latest = $3, repairs = $4, last_success = $5 WHERE id = $1";
         self.execute(sql, args![source.id, version, id, warnings, success]).await.map(drop)
     }
@@ -150,7 +151,11 @@ impl Conn {
         self.number("SELECT COUNT(*) FROM documents", args![]).await
     }
 
-    pub async fn accepted_at(&mut self, document: i64) -> Result<Option<Millis>> {
-        Ok(self.numbers("SELECT created FROM documents WHERE id = $1", args![document]).await?.pop())
+    pub async fn accepted_at(&mut self, document: i64) -> Result<Option<Time>> {
+        Ok(self
+            .numbers("SELECT created FROM documents WHERE id = $1", args![document])
+            .await?
+            .pop()
+            .map(Time::from_millis))
     }
 }

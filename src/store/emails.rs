@@ -1,7 +1,9 @@
 //! Email addresses, each confirmed and unsubscribed for one subscriber.
 
-use super::{Conn, Millis, Result, args};
+use super::{Conn, Result, args};
+use crate::model::Time;
 use crate::secret;
+use std::time::Duration;
 
 pub const PENDING: &str = "pending";
 pub const CONFIRMED: &str = "confirmed";
@@ -52,7 +54,7 @@ impl Conn {
     }
 
     /// Counts a request to confirm this address, from anyone, and gives how many there were in the current period.
-    pub async fn count_confirmation(&mut self, address: &str, now: Millis, period: Millis) -> Result<i64> {
+    pub async fn count_confirmation(&mut self, address: &str, now: Time, period: Duration) -> Result<i64> {
         let sql = "INSERT INTO confirmations VALUES ($1, $2, 1) ON CONFLICT (address_hash) DO UPDATE SET \
                    count = CASE WHEN confirmations.since < $3 THEN 1 ELSE confirmations.count + 1 END, \
                    since = CASE WHEN confirmations.since < $3 THEN $2 ELSE confirmations.since END RETURNING count";

@@ -1,10 +1,8 @@
 //! Inbox items that wait for a digest.
 
 use super::inbox::ItemId;
-use super::{Conn, Millis, Result, args};
-
-/// The time at which a paused profile's items are due.
-pub const NEVER: Millis = i64::MAX;
+use super::{Conn, Result, args};
+use crate::model::Time;
 
 #[derive(Clone, Debug, sqlx::FromRow)]
 pub struct Held {
@@ -13,7 +11,7 @@ pub struct Held {
     pub subscriber: i64,
     pub content: i64,
     pub fragments: i64,
-    pub due: Millis,
+    pub due: Time,
     /// It waits for its profile's own digest, not for the end of quiet hours or of a flood.
     pub scheduled: bool,
 }
@@ -35,13 +33,13 @@ impl Conn {
     }
 
     /// Some of the subscribers for whom something is due, perhaps with repeats.
-    pub async fn subscribers_due(&mut self, now: Millis, limit: i64) -> Result<Vec<i64>> {
+    pub async fn subscribers_due(&mut self, now: Time, limit: i64) -> Result<Vec<i64>> {
         self.numbers("SELECT subscriber FROM held WHERE due <= $1 ORDER BY due, subscriber LIMIT $2", args![now, limit])
             .await
     }
 
     /// Takes all that is due for those of these subscribers whom no other node is serving, so each digest is made once.
-    pub async fn take_due(&mut self, subscribers: &[i64], now: Millis) -> Result<Vec<Held>> {
+    pub async fn take_due(&mut self, subscribers: &[i64], now: Time) -> Result<Vec<Held>> {
         let locked = self
             .numbers("SELECT id FROM subscribers WHERE id = ANY($1) FOR NO KEY UPDATE SKIP LOCKED", args![subscribers])
             .await?;
@@ -50,14 +48,14 @@ impl Conn {
     }
 
     /// After a profile is edited, paused or resumed.
-    pub async fn reschedule_profile(&mut self, profile: i64, due: Millis, scheduled: bool) -> Result<()> {
+    pub async fn reschedule_profile(&mut self, profile: i64, due: Time, scheduled: bool) -> Result<()> {
         self.execute("UPDATE held SET due = $2, scheduled = $3 WHERE profile = $1", args![profile, due, scheduled])
             .await
             .map(drop)
     }
 
     /// After quiet hours change: what waited for their end is looked at again.
-    pub async fn reconsider_quiet(&mut self, subscriber: i64, now: Millis) -> Result<()> {
+    pub async fn reconsider_quiet(&mut self, subscriber: i64, now: Time) -> Result<()> {
         let sql = "UPDATE held SET due = $2 WHERE NOT scheduled AND profile IN (SELECT id FROM profiles WHERE subscriber = $1 AND NOT paused)";
         self.execute(sql, args![subscriber, now]).await?;
         let sql = "UPDATE deliveries SET due = $2 WHERE subscriber = $1 AND state = 'pending' AND attempts = 0 AND NOT leased AND due > $2";
@@ -65,7 +63,7 @@ impl Conn {
     }
 
     /// After a time zone changes: moves what waits for the profile's own digest.
-    pub async fn move_digest(&mut self, profile: i64, due: Millis) -> Result<()> {
+    pub async fn move_digest(&mut self, profile: i64, due: Time) -> Result<()> {
         self.execute("UPDATE held SET due = $2 WHERE profile = $1 AND scheduled", args![profile, due]).await.map(drop)
     }
 

@@ -5,7 +5,8 @@ use std::str::FromStr;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Conn, Json, Millis, Result, args, to_json};
+use super::{Conn, Json, Result, args, to_json};
+use crate::model::Time;
 
 /// An item's id, which is the same on whichever node, and however often, its document is matched.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize, sqlx::FromRow)]
@@ -34,7 +35,7 @@ pub struct Content {
     pub id: i64,
     pub document: i64,
     pub source: String,
-    pub created: Millis,
+    pub created: Time,
     /// How many more fragments there were than one item may hold.
     pub omitted: i64,
     #[sqlx(try_from = "String")]

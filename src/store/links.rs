@@ -1,6 +1,8 @@
 //! The entries of index feeds whose documents are followed.
 
-use super::{Conn, Millis, Result, args, ids};
+use super::{Conn, Result, args};
+use crate::model::Time;
+use crate::model::ids;
 use crate::secret;
 
 #[derive(sqlx::FromRow)]
@@ -21,7 +23,7 @@ impl Conn {
             .await
     }
 
-    pub async fn unfetched_links(&mut self, source: i64, now: Millis, limit: i64) -> Result<Vec<Link>> {
+    pub async fn unfetched_links(&mut self, source: i64, now: Time, limit: i64) -> Result<Vec<Link>> {
         self.all(
             "SELECT hash, url, attempts FROM links WHERE source = $1 AND NOT done AND due <= $3 ORDER BY attempts, place LIMIT $2",
             args![source, limit, now],
@@ -30,7 +32,7 @@ impl Conn {
     }
 
     /// Leaves the links whose URLs start so alone until then.
-    pub async fn postpone_links(&mut self, source: i64, start: &str, due: Millis) -> Result<()> {
+    pub async fn postpone_links(&mut self, source: i64, start: &str, due: Time) -> Result<()> {
         let sql =
             "UPDATE links SET due = $4 WHERE source = $1 AND NOT done AND substr(url, 1, CAST($3 AS INTEGER)) = $2";
         self.execute(sql, args![source, start, start.len() as i64, due]).await.map(drop)

@@ -6,14 +6,12 @@ pub mod devices;
 pub mod documents;
 pub mod emails;
 pub mod held;
-pub mod ids;
 pub mod inbox;
 pub mod links;
 pub mod nodes;
 pub mod outbox;
 pub mod profiles;
 mod prune;
-pub mod shard;
 pub mod sources;
 pub mod subscribers;
 pub mod tokens;
@@ -30,13 +28,6 @@ pub use conn::Conn;
 use conn::args;
 
 pub type Result<T> = std::result::Result<T, sqlx::Error>;
-
-/// Milliseconds since 1970.
-pub type Millis = i64;
-
-pub fn timestamp(millis: Millis) -> jiff::Timestamp {
-    jiff::Timestamp::from_millisecond(millis).unwrap_or(jiff::Timestamp::MAX)
-}
 
 /// A page of a list: the rows after an id.
 #[derive(Clone, Copy)]

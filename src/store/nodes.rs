@@ -1,6 +1,7 @@
 //! Each node's heartbeat. It is for reports alone: no work is assigned by it.
 
-use super::{Conn, Millis, Result, args};
+use super::{Conn, Result, args};
+use crate::model::Time;
 
 #[derive(Clone, Debug, sqlx::FromRow)]
 pub struct Node {
@@ -10,7 +11,7 @@ pub struct Node {
     pub shards: i64,
     pub profiles: i64,
     pub memory: i64,
-    pub seen: Millis,
+    pub seen: Time,
 }
 
 impl Conn {

@@ -3,7 +3,9 @@
 use serde::{Deserialize, Serialize};
 
 use super::inbox::ItemId;
-use super::{Conn, Json, Millis, Page, Result, args, ids, to_json};
+use super::{Conn, Json, Page, Result, args, to_json};
+use crate::model::Time;
+use crate::model::ids;
 use crate::profile::address::Address;
 
 pub const PENDING: &str = "pending";
@@ -55,10 +57,10 @@ pub struct Delivery {
     pub cargo: Json<Cargo>,
     pub urgent: bool,
     pub state: String,
-    pub due: Millis,
+    pub due: Time,
     pub attempts: i64,
     pub reason: Option<String>,
-    pub created: Millis,
+    pub created: Time,
 }
 
 /// What a claim passes over, because it is not moving.
@@ -70,7 +72,7 @@ pub struct Stalled {
 
 impl Conn {
     /// Gives their ids.
-    pub async fn enqueue(&mut self, deliveries: &[NewDelivery], now: Millis) -> Result<Vec<i64>> {
+    pub async fn enqueue(&mut self, deliveries: &[NewDelivery], now: Time) -> Result<Vec<i64>> {
         let ids: Vec<_> = deliveries.iter().map(|_| ids::new_id()).collect();
         let row = |(&id, new): (&i64, &'_ NewDelivery)| {
             args![
@@ -93,22 +95,23 @@ impl Conn {
     }
 
     /// When the earliest pending delivery of this urgency is due.
-    pub async fn next_due(&mut self, urgent: bool) -> Result<Option<Millis>> {
+    pub async fn next_due(&mut self, urgent: bool) -> Result<Option<Time>> {
         Ok(self
             .numbers(
                 "SELECT due FROM deliveries WHERE state = 'pending' AND urgent = $1 ORDER BY due LIMIT 1",
                 args![urgent],
             )
             .await?
-            .pop())
+            .pop()
+            .map(Time::from_millis))
     }
 
     pub async fn lease_deliveries(
         &mut self,
         urgent: bool,
         stalled: &Stalled,
-        now: Millis,
-        until: Millis,
+        now: Time,
+        until: Time,
         limit: i64,
     ) -> Result<Vec<Delivery>> {
         let addresses: Vec<_> = stalled.addresses.iter().map(to_json).collect();
@@ -120,12 +123,12 @@ impl Conn {
         Ok(leased)
     }
 
-    pub async fn extend_leases(&mut self, ids: &[i64], until: Millis) -> Result<()> {
+    pub async fn extend_leases(&mut self, ids: &[i64], until: Time) -> Result<()> {
         self.execute("UPDATE deliveries SET due = $2 WHERE id = ANY($1) AND leased", args![ids, until]).await.map(drop)
     }
 
     /// Gives back deliveries that were not attempted.
-    pub async fn release_deliveries(&mut self, ids: &[i64], due: Option<Millis>) -> Result<()> {
+    pub async fn release_deliveries(&mut self, ids: &[i64], due: Option<Time>) -> Result<()> {
         self.execute(
             "UPDATE deliveries SET leased = FALSE, due = COALESCE($2, created) WHERE id = ANY($1) AND leased",
             args![ids, due],
@@ -135,18 +138,12 @@ impl Conn {
     }
 
     /// Records an attempt. `due` is the time of the next one, or of this one if it was the last.
-    pub async fn settle_deliveries(
-        &mut self,
-        ids: &[i64],
-        state: &str,
-        due: Millis,
-        reason: Option<&str>,
-    ) -> Result<()> {
+    pub async fn settle_deliveries(&mut self, ids: &[i64], state: &str, due: Time, reason: Option<&str>) -> Result<()> {
         let sql = "UPDATE deliveries SET state = $2, due = $3, reason = $4, leased = FALSE, attempts = attempts + 1 WHERE id = ANY($1) AND leased";
         self.execute(sql, args![ids, state, due, reason]).await.map(drop)
     }
 
-    pub async fn retry_delivery(&mut self, id: i64, now: Millis) -> Result<bool> {
+    pub async fn retry_delivery(&mut self, id: i64, now: Time) -> Result<bool> {
         let sql = "UPDATE deliveries SET state = 'pending', due = $2, attempts = 0 WHERE id = $1 AND state <> 'sent' AND NOT leased";
         Ok(self.execute(sql, args![id, now]).await? > 0)
     }

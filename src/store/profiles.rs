@@ -4,10 +4,11 @@ use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
 
-use super::shard::slice_of;
 use super::subscribers::Hours;
-use super::{Conn, Json, Millis, Page, Result, args, to_json};
+use super::{Conn, Json, Page, Result, args, to_json};
 use crate::Profile;
+use crate::model::Time;
+use crate::model::shard::slice_of;
 use crate::profile::address::Address;
 use crate::profile::schedule::Schedule;
 
@@ -17,13 +18,13 @@ pub struct Routing {
     pub to: Vec<Address>,
     /// With the profile's creation, from which periods count.
     #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub every: Option<(Schedule, Millis)>,
+    pub every: Option<(Schedule, Time)>,
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub urgent: bool,
 }
 
 impl Routing {
-    pub fn of(profile: &Profile, created: Millis) -> Self {
+    pub fn of(profile: &Profile, created: Time) -> Self {
         Self {
             to: profile.destinations.clone(),
             every: profile.schedule.clone().map(|schedule| (schedule, created)),
@@ -38,8 +39,8 @@ pub struct StoredProfile {
     pub subscriber: i64,
     pub name: Option<String>,
     pub paused: bool,
-    pub created: Millis,
-    pub updated: Millis,
+    pub created: Time,
+    pub updated: Time,
     pub problem: Option<String>,
     #[sqlx(try_from = "String")]
     pub routing: Json<Routing>,
@@ -77,7 +78,7 @@ const INSERT_REVISIONS: &str = "INSERT INTO revisions (id, slice, profile, subsc
 
 impl Conn {
     /// Gives the first id; the others follow it.
-    pub async fn add_profiles(&mut self, profiles: &[NewProfile], now: Millis) -> Result<i64> {
+    pub async fn add_profiles(&mut self, profiles: &[NewProfile], now: Time) -> Result<i64> {
         let first = self.take_ticks(profiles.len() as i64).await?;
         let numbered = || (first..).zip(profiles);
         let rows =
@@ -123,7 +124,7 @@ impl Conn {
         .map(drop)
     }
 
-    pub async fn delete_profile(&mut self, id: i64, owner: Option<i64>, now: Millis) -> Result<bool> {
+    pub async fn delete_profile(&mut self, id: i64, owner: Option<i64>, now: Time) -> Result<bool> {
         let tick = self.take_ticks(1).await?;
         let deleted = self
             .numbers(
@@ -135,7 +136,7 @@ impl Conn {
         Ok(!deleted.is_empty())
     }
 
-    pub(super) async fn erase_revisions(&mut self, profiles: &[i64], tick: i64, now: Millis) -> Result<()> {
+    pub(super) async fn erase_revisions(&mut self, profiles: &[i64], tick: i64, now: Time) -> Result<()> {
         let sql = "UPDATE revisions SET until = COALESCE(until, $2), ended = $3, subscriber = 0, routing = '', xml = '' WHERE profile = ANY($1)";
         self.execute(sql, args![profiles, tick, now]).await.map(drop)
     }

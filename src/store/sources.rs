@@ -4,7 +4,9 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Conn, Json, Millis, Result, args, ids, to_json};
+use super::{Conn, Json, Result, args, to_json};
+use crate::model::Time;
+use crate::model::ids;
 
 /// What an operator says about a source.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, utoipa::ToSchema)]
@@ -43,19 +45,19 @@ pub struct PollState {
 pub struct Source {
     pub id: i64,
     pub name: String,
-    pub created: Millis,
+    pub created: Time,
     #[sqlx(try_from = "String")]
     pub settings: Json<SourceSettings>,
     pub version: Option<i64>,
     pub latest: Option<i64>,
-    pub last_success: Option<Millis>,
+    pub last_success: Option<Time>,
     pub last_error: Option<String>,
-    pub last_error_at: Option<Millis>,
+    pub last_error_at: Option<Time>,
     #[sqlx(try_from = "String")]
     pub repairs: Json<Vec<String>>,
-    pub next_poll: Option<Millis>,
+    pub next_poll: Option<Time>,
     /// The end of the lease, which also tells its holder from another.
-    pub poll_lease: Millis,
+    pub poll_lease: Time,
     #[sqlx(try_from = "String")]
     pub poll_state: Json<PollState>,
 }
@@ -82,7 +84,7 @@ impl Conn {
     }
 
     /// Makes the source if need be, and locks it.
-    pub async fn ensure_source(&mut self, name: &str, now: Millis) -> Result<Source> {
+    pub async fn ensure_source(&mut self, name: &str, now: Time) -> Result<Source> {
         let select = "SELECT * FROM sources WHERE name = $1 FOR UPDATE";
         if let Some(source) = self.optional(select, args![name]).await? {
             return Ok(source);
@@ -98,7 +100,7 @@ impl Conn {
         id: i64,
         settings: &SourceSettings,
         state: &PollState,
-        next_poll: Option<Millis>,
+        next_poll: Option<Time>,
     ) -> Result<()> {
         let sql = "UPDATE sources SET settings = $2, poll_state = $3, next_poll = $4, poll_lease = 0 WHERE id = $1";
         self.execute(sql, args![id, to_json(settings), to_json(state), next_poll]).await.map(drop)
@@ -109,38 +111,38 @@ impl Conn {
         Ok(self.execute("DELETE FROM sources WHERE name = $1", args![name]).await? > 0)
     }
 
-    pub async fn note_success(&mut self, id: i64, now: Millis) -> Result<()> {
+    pub async fn note_success(&mut self, id: i64, now: Time) -> Result<()> {
         let sql = "UPDATE sources SET last_success = CASE WHEN last_error_at >= $2 THEN last_error_at + 1 ELSE $2 END WHERE id = $1";
         self.execute(sql, args![id, now]).await.map(drop)
     }
 
-    pub async fn note_error(&mut self, id: i64, error: &str, now: Millis) -> Result<()> {
+    pub async fn note_error(&mut self, id: i64, error: &str, now: Time) -> Result<()> {
         let sql = "UPDATE sources SET last_error = $2, last_error_at = CASE WHEN last_success > $3 THEN last_success ELSE $3 END WHERE id = $1";
         self.execute(sql, args![id, error, now]).await.map(drop)
     }
 
-    pub async fn has_due_sources(&mut self, now: Millis) -> Result<bool> {
+    pub async fn has_due_sources(&mut self, now: Time) -> Result<bool> {
         Ok(!self
             .numbers("SELECT id FROM sources WHERE next_poll <= $1 AND poll_lease <= $1 LIMIT 1", args![now])
             .await?
             .is_empty())
     }
 
-    pub async fn lease_due_sources(&mut self, now: Millis, until: Millis, limit: i64) -> Result<Vec<Source>> {
+    pub async fn lease_due_sources(&mut self, now: Time, until: Time, limit: i64) -> Result<Vec<Source>> {
         let sql = "UPDATE sources SET poll_lease = $2 WHERE id IN \
                    (SELECT id FROM sources WHERE next_poll <= $1 AND poll_lease <= $1 ORDER BY next_poll LIMIT $3 FOR UPDATE SKIP LOCKED) RETURNING *";
         self.all(sql, args![now, until, limit]).await
     }
 
     /// Moves the end of a lease, and says whether it was still held. That locks the source.
-    pub async fn move_poll_lease(&mut self, id: i64, held: Millis, until: Millis) -> Result<bool> {
+    pub async fn move_poll_lease(&mut self, id: i64, held: Time, until: Time) -> Result<bool> {
         Ok(self
             .execute("UPDATE sources SET poll_lease = $3 WHERE id = $1 AND poll_lease = $2", args![id, held, until])
             .await?
             > 0)
     }
 
-    pub async fn save_poll(&mut self, id: i64, state: &PollState, next_poll: Option<Millis>) -> Result<()> {
+    pub async fn save_poll(&mut self, id: i64, state: &PollState, next_poll: Option<Time>) -> Result<()> {
         self.execute(
             "UPDATE sources SET poll_state = $2, next_poll = $3 WHERE id = $1",
             args![id, to_json(state), next_poll],

@@ -3,13 +3,15 @@
 use base64::Engine;
 use base64::prelude::BASE64_STANDARD;
 
-use super::{Conn, Millis, Page, Result, args, ids};
+use super::{Conn, Page, Result, args};
+use crate::model::Time;
+use crate::model::ids;
 use crate::secret;
 
 #[derive(Clone, Debug, sqlx::FromRow)]
 pub struct Subscriber {
     pub id: i64,
-    pub created: Millis,
+    pub created: Time,
     pub suspended: bool,
     #[sqlx(flatten)]
     pub hours: Hours,
@@ -26,7 +28,7 @@ pub struct Hours {
 }
 
 impl Conn {
-    pub async fn add_subscriber(&mut self, now: Millis) -> Result<i64> {
+    pub async fn add_subscriber(&mut self, now: Time) -> Result<i64> {
         let (id, secret) = (ids::new_id(), format!("whsec_{}", BASE64_STANDARD.encode(secret::random_bytes())));
         self.execute(
             "INSERT INTO subscribers (id, created, suspended, webhook_secret) VALUES ($1, $2, FALSE, $3)",
@@ -62,7 +64,7 @@ impl Conn {
     }
 
     /// Erases everything of theirs. Foreign keys take most of it.
-    pub async fn erase_subscriber(&mut self, id: i64, now: Millis) -> Result<bool> {
+    pub async fn erase_subscriber(&mut self, id: i64, now: Time) -> Result<bool> {
         // Fragments hold their templates' words, so those that nobody else has go too. An unfinished document's
         // may yet be given to others. This is slow, so it comes before the clock is locked.
         let sql = "DELETE FROM contents WHERE id IN (SELECT content FROM inbox WHERE subscriber = $1) \

@@ -1,6 +1,8 @@
 //! Bearer tokens. Only their hashes are stored.
 
-use super::{Conn, Json, Millis, Page, Result, args, ids, to_json};
+use super::{Conn, Json, Page, Result, args, to_json};
+use crate::model::Time;
+use crate::model::ids;
 use crate::secret;
 
 #[derive(Clone, Debug, PartialEq)]
@@ -29,7 +31,7 @@ pub struct Token {
     #[sqlx(try_from = "String")]
     pub sources: Json<Vec<String>>,
     pub label: String,
-    pub created: Millis,
+    pub created: Time,
     pub suspended: Option<bool>,
 }
 
@@ -51,7 +53,7 @@ pub struct Issued {
 const SELECT: &str = "SELECT t.*, s.suspended FROM tokens t LEFT JOIN subscribers s ON s.id = t.subscriber";
 
 impl Conn {
-    pub async fn issue_token(&mut self, grant: &Grant, label: &str, now: Millis) -> Result<Issued> {
+    pub async fn issue_token(&mut self, grant: &Grant, label: &str, now: Time) -> Result<Issued> {
         let issued = Issued { id: ids::new_id(), token: secret::new_token() };
         let subscriber = if let Grant::Subscriber(id) = grant { Some(*id) } else { None };
         let sources = if let Grant::Publisher(sources) = grant { &sources[..] } else { &[] };

@@ -12,9 +12,10 @@ use crate::cli::database::Database;
 use crate::cli::limits::{DocumentLimits, ProfileLimits};
 use crate::delivery::{SmtpSettings, SmtpTls};
 use crate::http::Access;
+use crate::model::shard::Shard;
+use crate::outbound::Reach;
 use crate::service::Settings;
 use crate::store::is_postgres;
-use crate::store::shard::Shard;
 
 /// Push services refuse a contact at localhost, so this stands in until the operator names one.
 const NO_CONTACT: &str = "mailto:operator@tidings.example";
@@ -238,7 +239,7 @@ impl Options {
             contact: self.contact.clone().or(own_site).unwrap_or_else(|| NO_CONTACT.into()),
             public_url,
             address: address.to_string(),
-            allow_private_targets: self.allow_private_targets,
+            reach: if self.allow_private_targets { Reach::Anywhere } else { Reach::PublicOnly },
             shard: self.cluster.shard.unwrap_or(Shard::WHOLE),
             reading: self.document_limits.reading(false),
             profile_limits: self.profile_limits.get(),
@@ -248,8 +249,8 @@ impl Options {
             max_news_bytes: limits.max_news_bytes as usize,
             max_backlog: limits.max_backlog.into(),
             flood_limit: limits.flood_limit,
-            flood_window: limits.flood_window.as_millis() as i64,
-            retention: self.retention.as_millis() as i64,
+            flood_window: limits.flood_window,
+            retention: self.retention,
             send_timeout: limits.send_timeout,
             fetch_timeout: limits.fetch_timeout,
         }

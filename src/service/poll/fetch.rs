@@ -13,10 +13,9 @@ use reqwest::{Method, Response};
 use tokio::sync::Semaphore;
 use url::Url;
 
-use crate::delivery::now;
+use crate::model::Time;
 use crate::outbound::{Outbound, SendError, host_of, retry_after};
 use crate::service::Settings;
-use crate::store::Millis;
 
 const MOST_REDIRECTS: usize = 5;
 const AT_ONCE_FOR_A_HOST: usize = 4;
@@ -54,7 +53,7 @@ pub struct Reply {
 pub struct Failure {
     pub cause: String,
     pub is_gone: bool,
-    pub wait: Option<Millis>,
+    pub wait: Option<Duration>,
 }
 
 impl From<String> for Failure {
@@ -65,7 +64,7 @@ impl From<String> for Failure {
 
 impl From<SendError> for Failure {
     fn from(error: SendError) -> Self {
-        error.cause.into()
+        error.to_string().into()
     }
 }
 
@@ -80,7 +79,7 @@ pub fn charset_of(content_type: &str) -> Option<String> {
 
 impl Fetcher {
     pub fn new(settings: &Settings) -> reqwest::Result<Self> {
-        let outbound = Outbound::new(settings.allow_private_targets, &settings.contact, settings.fetch_timeout)?;
+        let outbound = Outbound::new(settings.reach, &settings.contact, settings.fetch_timeout)?;
         Ok(Self {
             outbound,
             timeout: settings.fetch_timeout,
@@ -94,9 +93,7 @@ impl Fetcher {
             let mut hosts = self.hosts.lock();
             hosts.retain(|_, host| Arc::strong_count(host) > 1);
             Arc::clone(
-                hosts
-                    .entry(host_of(request.url).to_owned())
-                    .or_insert_with(|| Arc::new(Semaphore::new(AT_ONCE_FOR_A_HOST))),
+                hosts.entry(host_of(request.url)).or_insert_with(|| Arc::new(Semaphore::new(AT_ONCE_FOR_A_HOST))),
             )
         };
         let turn = host.acquire_owned().await;
@@ -158,7 +155,7 @@ impl Fetcher {
             return Err(Failure {
                 cause: format!("HTTP {status}"),
                 is_gone: status == 410,
-                wait: retry_after(response.headers(), now()),
+                wait: retry_after(response.headers(), Time::now()),
             });
         }
         let charset = header(&response, CONTENT_TYPE).as_deref().and_then(charset_of);

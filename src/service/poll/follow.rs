@@ -1,12 +1,12 @@
 //! Fetches the documents that an index feed's new entries link to, and publishes each as an event.
 
 use super::Poll;
-use crate::delivery::now;
+use crate::model::Time;
 use crate::profile::address::without_secrets;
 use crate::service::Result;
 use crate::service::ingest::{Kind, log};
+use crate::store::Conn;
 use crate::store::sources::PollState;
-use crate::store::{Conn, Millis};
 
 /// In one turn. Any others wait for the next.
 const MOST_FETCHES: i64 = 500;
@@ -15,9 +15,9 @@ const MOST_ATTEMPTS: i64 = 6;
 
 impl Poll {
     /// It stops when the index is due again, so that slow links do not keep new entries from being seen.
-    pub(super) async fn follow_links(&self, state: &PollState, next_poll: Millis) -> Result<()> {
+    pub(super) async fn follow_links(&self, state: &PollState, next_poll: Time) -> Result<()> {
         let (id, name) = (self.source.id, &self.source.name);
-        let links = self.service.store.read().await?.unfetched_links(id, now(), MOST_FETCHES).await?;
+        let links = self.service.store.read().await?.unfetched_links(id, Time::now(), MOST_FETCHES).await?;
         for link in links {
             // A full backlog is no fault of the link's, and costs it no attempt.
             self.service.check_room().await?;
@@ -33,23 +33,23 @@ impl Poll {
                         conn.note_error(
                             id,
                             &format!("the linked document {} failed: {}", without_secrets(&link.url), failure.cause),
-                            now(),
+                            Time::now(),
                         )
                         .await?
                     }
                 }
                 if let Some(wait) = wait {
                     let server = server_of(&link.url);
-                    conn.postpone_links(id, &server, now() + wait).await?;
+                    conn.postpone_links(id, &server, Time::now() + wait).await?;
                     if server == server_of(self.url(state)) {
-                        conn.save_poll(id, state, Some(next_poll.max(now() + wait))).await?;
+                        conn.save_poll(id, state, Some(next_poll.max(Time::now() + wait))).await?;
                     }
                 }
                 let is_done =
                     outcome.as_ref().err().is_none_or(|failure| failure.is_gone || link.attempts + 1 >= MOST_ATTEMPTS);
                 Ok(conn.note_link_attempt(id, &link.hash, is_done).await?)
             };
-            if !self.leased(outcome.is_ok(), save).await? || wait.is_some() || now() > next_poll {
+            if !self.leased(outcome.is_ok(), save).await? || wait.is_some() || Time::now() > next_poll {
                 break;
             }
         }

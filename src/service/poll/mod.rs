@@ -11,17 +11,17 @@ use tokio::sync::{Mutex, Semaphore};
 use super::ingest::{Kind, log, refusal};
 use super::{Error, Result, Service, recover};
 use crate::Document;
-use crate::delivery::now;
 use crate::format::feed::entry_links;
+use crate::model::Time;
 use crate::secret;
+use crate::store::Conn;
 use crate::store::sources::{PollState, Source};
-use crate::store::{Conn, Millis};
 use fetch::{Failure, Fetcher, Reply, Request};
 
 const DEFAULT_SECONDS: u32 = 300;
-const LEASE: Millis = 15_000;
+const LEASE: Duration = Duration::from_millis(15_000);
 const AT_ONCE: usize = 256;
-const LONGEST_BACKOFF: Millis = 3_600_000;
+const LONGEST_BACKOFF: Duration = Duration::from_millis(3_600_000);
 const MOST_LINKS: usize = 5000;
 
 pub async fn run(service: Arc<Service>) {
@@ -54,11 +54,11 @@ pub async fn run(service: Arc<Service>) {
 }
 
 async fn lease(service: &Service, limit: usize) -> Result<Vec<Source>> {
-    if !service.store.read().await?.has_due_sources(now()).await? {
+    if !service.store.read().await?.has_due_sources(Time::now()).await? {
         return Ok(Vec::new());
     }
     let mut conn = service.store.write().await?;
-    let sources = conn.lease_due_sources(now(), now() + LEASE, limit as i64).await?;
+    let sources = conn.lease_due_sources(Time::now(), Time::now() + LEASE, limit as i64).await?;
     conn.commit().await?;
     Ok(sources)
 }
@@ -69,7 +69,7 @@ struct Poll {
     fetcher: Arc<Fetcher>,
     source: Source,
     /// The end of the lease. Whoever changes the source's rows holds this lock.
-    lease: Mutex<Millis>,
+    lease: Mutex<Time>,
 }
 
 /// A document that differs from the last good one.
@@ -82,7 +82,7 @@ impl Poll {
     /// Ends when the lease is lost, as it is when the source is edited or deleted.
     async fn keep_lease(&self) {
         loop {
-            tokio::time::sleep(Duration::from_millis(LEASE as u64 / 3)).await;
+            tokio::time::sleep(LEASE / 3).await;
             if matches!(self.leased(false, async |_, _| Ok(())).await, Ok(false)) {
                 return;
             }
@@ -95,7 +95,7 @@ impl Poll {
         let mut conn = self.service.store.write().await?;
         // The clock is always locked before the source.
         let tick = if logs { conn.take_ticks(1).await? } else { 0 };
-        let until = (now() + LEASE).max(*lease + 1);
+        let until = (Time::now() + LEASE).max(lease.just_after());
         if !conn.move_poll_lease(self.source.id, *lease, until).await? {
             return Ok(false);
         }
@@ -111,7 +111,7 @@ impl Poll {
     async fn run(&self) -> Result<()> {
         let (mut state, interval) = (
             self.source.poll_state.0.clone(),
-            Millis::from(self.source.settings.poll_seconds.unwrap_or(DEFAULT_SECONDS)) * 1000,
+            Duration::from_secs(self.source.settings.poll_seconds.unwrap_or(DEFAULT_SECONDS).into()),
         );
         let kind = if state.body_hash.is_some() { Kind::Version } else { Kind::Baseline };
         let outcome = self.look(&mut state).await;
@@ -120,12 +120,15 @@ impl Poll {
             Err(failure) => {
                 tracing::warn!(source = self.source.name, cause = failure.cause, "a poll failed");
                 state.failures = state.failures.saturating_add(1);
-                ("failed", (!failure.is_gone).then(|| backoff(interval, state.failures).max(failure.wait.unwrap_or(0))))
+                (
+                    "failed",
+                    (!failure.is_gone).then(|| backoff(interval, state.failures).max(failure.wait.unwrap_or_default())),
+                )
             }
         };
         self.service.metrics.polls.get_or_create(&[("outcome", label)]).inc();
         // Jitter keeps sources that were declared together from staying in step.
-        let next_poll = wait.map(|wait| now() + wait + fastrand::i64(0..=interval / 10));
+        let next_poll = wait.map(|wait| Time::now() + wait + interval.mul_f64(fastrand::f64() / 10.0));
         let (id, name) = (self.source.id, &self.source.name);
         let save = async |conn: &mut Conn, tick: i64| {
             match &outcome {
@@ -133,12 +136,16 @@ impl Poll {
                     log(conn, tick, name, &kind, document).await?;
                     conn.list_links(id, tick, links, kind == Kind::Baseline).await?;
                 }
-                Ok(None) => conn.note_success(id, now()).await?,
+                Ok(None) => conn.note_success(id, Time::now()).await?,
                 Err(Failure { cause, is_gone: true, .. }) => {
-                    conn.note_error(id, &format!("{cause}; polling has stopped until the source is saved again"), now())
-                        .await?
+                    conn.note_error(
+                        id,
+                        &format!("{cause}; polling has stopped until the source is saved again"),
+                        Time::now(),
+                    )
+                    .await?
                 }
-                Err(failure) => conn.note_error(id, &failure.cause, now()).await?,
+                Err(failure) => conn.note_error(id, &failure.cause, Time::now()).await?,
             }
             Ok(conn.save_poll(id, &state, next_poll).await?)
         };
@@ -146,11 +153,11 @@ impl Poll {
             && outcome.is_ok()
             && self.source.settings.follow_links
         {
-            self.follow_links(&state, next_poll.unwrap_or(Millis::MAX)).await?;
+            self.follow_links(&state, next_poll.unwrap_or(Time::NEVER)).await?;
         }
         let lease = self.lease.lock().await;
         let mut conn = self.service.store.write().await?;
-        conn.move_poll_lease(id, *lease, 0).await?;
+        conn.move_poll_lease(id, *lease, Time::EPOCH).await?;
         Ok(conn.commit().await?)
     }
 
@@ -229,6 +236,6 @@ impl Poll {
 }
 
 /// A source that keeps failing is asked less often: from its third failure on, half as often each time, down to hourly.
-fn backoff(interval: Millis, failures: u32) -> Millis {
-    (interval << failures.saturating_sub(2).min(12)).min(LONGEST_BACKOFF).max(interval)
+fn backoff(interval: Duration, failures: u32) -> Duration {
+    (interval * (1 << failures.saturating_sub(2).min(12))).min(LONGEST_BACKOFF).max(interval)
 }

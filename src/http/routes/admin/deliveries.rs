@@ -10,6 +10,7 @@ use crate::http::extract::{self, Paging};
 use crate::http::problem::Problem;
 use crate::http::views::{DeliveryView, List};
 use crate::http::{Reply, Shared};
+use crate::model::Time;
 use crate::store::outbox::{FAILED, PENDING, SENT, SKIPPED};
 
 #[derive(Deserialize, utoipa::IntoParams)]
@@ -47,7 +48,7 @@ pub async fn read_delivery(state: Shared, _admin: Admin, id: Path<String>) -> Re
 #[post("/v1/admin/deliveries/{id}/retry")]
 pub async fn retry_delivery(state: Shared, _admin: Admin, id: Path<String>) -> Reply {
     let (id, mut conn) = (extract::id(&id, "delivery")?, state.service.store.write().await?);
-    let is_retried = conn.retry_delivery(id, crate::delivery::now()).await?;
+    let is_retried = conn.retry_delivery(id, Time::now()).await?;
     let delivery = conn.delivery(id).await?.ok_or_else(|| Problem::not_found("delivery"))?;
     conn.commit().await?;
     state.service.wake_sender();

@@ -9,8 +9,8 @@ use prometheus_client::registry::Registry;
 
 use crate::http::auth::Admin;
 use crate::http::{Reply, Shared};
+use crate::model::shard::SLICES;
 use crate::service::health::ShardReport;
-use crate::store::shard::SLICES;
 use crate::store::sources::Source;
 
 /// A gauge's name, its help, and how to read it.
@@ -19,10 +19,10 @@ type Reading<T> = (&'static str, &'static str, fn(&T) -> f64);
 const SOURCE_GAUGES: [Reading<Source>; 4] = [
     ("source_healthy", "1 if the source's latest fetch or document succeeded", |source| f64::from(source.is_healthy())),
     ("source_last_success_timestamp_seconds", "When that last happened", |source| {
-        source.last_success.unwrap_or(0) as f64 / 1000.0
+        source.last_success.map_or(0.0, |time| time.millis() as f64 / 1000.0)
     }),
     ("source_last_error_timestamp_seconds", "When one last failed", |source| {
-        source.last_error_at.unwrap_or(0) as f64 / 1000.0
+        source.last_error_at.map_or(0.0, |time| time.millis() as f64 / 1000.0)
     }),
     ("source_repairs", "Kinds of repair made to its latest document", |source| source.repairs.len() as f64),
 ];

@@ -12,7 +12,7 @@ use crate::http::extract::{self, Paging};
 use crate::http::problem::Problem;
 use crate::http::routes::committed;
 use crate::http::routes::sources;
-use crate::http::views::{List, SourceView, Time};
+use crate::http::views::{List, Moment, SourceView};
 use crate::http::{Reply, Shared};
 use crate::store::sources::{Source, SourceSettings};
 
@@ -28,7 +28,7 @@ struct SourceDetail {
     follow_links: bool,
     remember: Option<bool>,
     /// Null if it is not polled, as after a 410.
-    next_poll: Option<Time>,
+    next_poll: Option<Moment>,
 }
 
 impl From<Source> for SourceDetail {
@@ -43,7 +43,7 @@ impl From<Source> for SourceDetail {
             strict,
             follow_links,
             remember,
-            next_poll: source.next_poll.map(Time::from),
+            next_poll: source.next_poll.map(Moment::from),
         }
     }
 }

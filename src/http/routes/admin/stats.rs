@@ -10,8 +10,8 @@ use crate::http::auth::Admin;
 use crate::http::extract::Paging;
 use crate::http::views::List;
 use crate::http::{Reply, Shared};
+use crate::model::shard::SLICES;
 use crate::service::health::ShardReport;
-use crate::store::shard::SLICES;
 use crate::{GroupState, QueryGroup};
 
 #[derive(Serialize, ToSchema)]

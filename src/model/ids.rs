@@ -2,20 +2,22 @@
 
 use parking_lot::Mutex;
 
+use super::time::Time;
+
 /// The start of 2025, from which 41 bits of milliseconds last until 2094.
-const EPOCH_MS: i64 = 1_735_689_600_000;
+const FIRST_MOMENT: Time = Time::from_millis(1_735_689_600_000);
 const SPREAD_BITS: u32 = 22;
 
 /// An id that rises with time. Each millisecond starts at a random place, so nodes need not agree on anything.
 pub fn new_id() -> i64 {
     static LAST: Mutex<i64> = Mutex::new(0);
-    let floor = first_id_at(jiff::Timestamp::now().as_millisecond());
+    let floor = first_id_at(Time::now());
     let mut last = LAST.lock();
     *last = if *last >= floor { *last + 1 } else { floor + fastrand::i64(0..1 << SPREAD_BITS) };
     *last
 }
 
 /// No id made at or after this time is lower.
-pub fn first_id_at(time: super::Millis) -> i64 {
-    (time - EPOCH_MS).max(0) << SPREAD_BITS
+pub fn first_id_at(time: Time) -> i64 {
+    (time.since(FIRST_MOMENT).as_millis() as i64) << SPREAD_BITS
 }
