@@ -3,9 +3,8 @@
 use std::fs::File;
 use std::io::{BufRead, BufReader, BufWriter, Write};
 use std::path::{Path, PathBuf};
-use std::str::FromStr;
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result};
 use clap::Args;
 
 use super::failed;
@@ -25,25 +24,6 @@ pub struct Database {
         value_name = "URL"
     )]
     pub database: String,
-}
-
-impl Database {
-    /// Opening would make a missing file, and a mistyped name would then pass for an empty installation.
-    async fn open_existing(&self) -> Result<Store> {
-        if let Some(options) = self
-            .database
-            .starts_with("sqlite:")
-            .then(|| sqlx::sqlite::SqliteConnectOptions::from_str(&self.database).ok())
-            .flatten()
-        {
-            ensure!(
-                options.get_filename().exists(),
-                "there is no database at {}; name the service's own with --database",
-                options.get_filename().display()
-            );
-        }
-        Store::open(&self.database).await
-    }
 }
 
 #[derive(Args)]
@@ -75,7 +55,7 @@ pub fn token(options: &TokenOptions) -> Result<u8> {
     options.publish.iter().try_for_each(|name| check_name(name))?;
     let grant = if options.publish.is_empty() { Grant::Admin } else { Grant::Publisher(options.publish.clone()) };
     block_on(async {
-        let store = options.database.open_existing().await?;
+        let store = Store::open_existing(&options.database.database).await?;
         let mut conn = store.write().await?;
         let issued = conn.issue_token(&grant, &options.label, Time::now()).await?;
         conn.commit().await?;
@@ -86,7 +66,7 @@ pub fn token(options: &TokenOptions) -> Result<u8> {
 
 pub fn export(options: &BackupOptions) -> Result<u8> {
     block_on(async {
-        let store = options.database.open_existing().await?;
+        let store = Store::open_existing(&options.database.database).await?;
         let rows = if options.file == Path::new("-") {
             let mut out = BufWriter::new(std::io::stdout());
             let rows = backup::export(&store, &mut out).await?;

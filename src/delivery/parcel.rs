@@ -13,7 +13,7 @@ use crate::store::devices::Device;
 use crate::store::emails::{CONFIRMED, Email};
 use crate::store::outbox::{Cargo, Delivery};
 use crate::store::subscribers::Subscriber;
-use crate::store::{self, Conn};
+use crate::store::{self, Reader};
 
 pub enum Target {
     Device(Device),
@@ -38,7 +38,7 @@ pub struct Packer {
 }
 
 impl Packer {
-    pub async fn load(conn: &mut Conn, deliveries: &[Delivery]) -> store::Result<Self> {
+    pub async fn load(conn: &mut Reader, deliveries: &[Delivery]) -> store::Result<Self> {
         let owners = |of_kind: fn(&Address) -> bool| -> Vec<i64> {
             deliveries
                 .iter()

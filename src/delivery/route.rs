@@ -6,7 +6,7 @@ use smallvec::SmallVec;
 use crate::outbound::host_of;
 use crate::profile::address::Address;
 use crate::store::profiles::Recipient;
-use crate::store::{self, Conn};
+use crate::store::{self, Reader};
 
 /// The host of every mail, since all go through one relay.
 pub const SMTP: &str = "smtp";
@@ -15,7 +15,7 @@ pub const SMTP: &str = "smtp";
 pub struct Devices(HashMap<i64, SmallVec<[(i64, String); 1]>>);
 
 impl Devices {
-    pub async fn load(conn: &mut Conn, recipients: &[Recipient]) -> store::Result<Self> {
+    pub async fn load(conn: &mut Reader, recipients: &[Recipient]) -> store::Result<Self> {
         let pushes = |recipient: &&Recipient| {
             recipient.routing.to.iter().any(|address| matches!(address, Address::AllDevices | Address::Device(_)))
         };

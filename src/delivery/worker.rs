@@ -16,7 +16,7 @@ use crate::metrics::Metrics;
 use crate::model::Time;
 use crate::profile::address::Address;
 use crate::store::outbox::{self, Delivery};
-use crate::store::{self, Conn, Store};
+use crate::store::{self, Store, Transaction};
 use crate::tasks::Signal;
 
 /// A lease is short, so that a dead node's work soon moves, and is renewed while its delivery is in flight.
@@ -203,7 +203,11 @@ pub fn channel(address: &Address) -> &'static str {
     }
 }
 
-async fn settle(conn: &mut Conn, verdicts: &[(Delivery, Verdict, Option<String>)], now: Time) -> store::Result<()> {
+async fn settle(
+    conn: &mut Transaction,
+    verdicts: &[(Delivery, Verdict, Option<String>)],
+    now: Time,
+) -> store::Result<()> {
     let (mut attempted, mut postponed) = (HashMap::<_, Vec<i64>>::default(), HashMap::<_, Vec<i64>>::default());
     // A few degrees of jitter spread retries out, and still let them share statements.
     let jitter = fastrand::u64(..);

@@ -4,6 +4,18 @@ use parking_lot::Mutex;
 
 use super::time::Time;
 
+pub type SubscriberId = i64;
+pub type TokenId = i64;
+pub type DeviceId = i64;
+pub type SourceId = i64;
+pub type ContentId = i64;
+pub type DeliveryId = i64;
+pub type NodeId = i64;
+pub type Tick = i64;
+pub type DocumentId = i64;
+pub type RevisionId = i64;
+pub type ProfileId = i64;
+
 /// The start of 2025, from which 41 bits of milliseconds last until 2094.
 const FIRST_MOMENT: Time = Time::from_millis(1_735_689_600_000);
 const SPREAD_BITS: u32 = 22;

@@ -4,4 +4,5 @@ pub mod ids;
 pub mod shard;
 mod time;
 
+pub use ids::*;
 pub use time::{DAY, Time};

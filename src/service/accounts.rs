@@ -8,12 +8,13 @@ use crate::model::Time;
 use crate::model::ids;
 use crate::outbound::host_of;
 use crate::profile::address::{self, Address};
+use crate::store::Setting;
 use crate::store::devices::Device;
 use crate::store::emails::{CONFIRMED, PENDING};
 use crate::store::outbox::{Cargo, NewDelivery};
 use crate::store::subscribers::Hours;
 use crate::store::tokens::{Grant, Issued};
-use crate::store::{Conn, Page};
+use crate::store::{Page, Transaction};
 use std::time::Duration;
 
 const MOST_DEVICES: usize = 50;
@@ -75,7 +76,7 @@ impl Service {
     /// Makes the installation's first admin token, on its first start without one.
     pub async fn first_admin_token(&self) -> Result<Option<String>> {
         let (mut conn, mark) = (self.store.write().await?, ids::new_id().to_string());
-        if conn.setting_or("first_admin_token", &mark).await? != mark {
+        if conn.setting_or(Setting::FirstAdminToken, &mark).await? != mark {
             return Ok(None);
         }
         let issued = conn.issue_token(&Grant::Admin, "first start", Time::now()).await?;
@@ -164,7 +165,12 @@ impl Service {
     }
 
     /// Queues a confirmation mail, and says whether the address's rate allowed it.
-    pub(super) async fn ask_confirmation(&self, conn: &mut Conn, subscriber: i64, address: &str) -> Result<bool> {
+    pub(super) async fn ask_confirmation(
+        &self,
+        conn: &mut Transaction,
+        subscriber: i64,
+        address: &str,
+    ) -> Result<bool> {
         conn.add_email(subscriber, address, PENDING).await?;
         let mut waiting = conn.emails_of(&[subscriber]).await?;
         waiting.retain(|email| email.state == PENDING);

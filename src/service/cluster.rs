@@ -16,6 +16,7 @@ use super::matching::{BATCH, Pipeline};
 use super::{Service, recover};
 use crate::model::ids;
 use crate::model::shard::Shard;
+use crate::store::Setting;
 use crate::store::Store;
 
 /// After this long without a sign of progress, a replica takes a message over.
@@ -34,7 +35,7 @@ pub struct Bus {
 impl Bus {
     pub async fn connect(urls: &str, store: &Store) -> Result<Self> {
         let mut conn = store.write().await?;
-        let installation = conn.setting_or("installation", &ids::new_id().to_string()).await?;
+        let installation = conn.setting_or(Setting::Installation, &ids::new_id().to_string()).await?;
         conn.commit().await?;
         let servers = urls
             .split(',')

@@ -10,6 +10,7 @@ use super::ingest::Kind;
 use super::{Result, Service, recover};
 use crate::format::card::Card;
 use crate::model::Time;
+use crate::store::Setting;
 use crate::store::sources::SourceSettings;
 use crate::store::tokens::Grant;
 
@@ -136,7 +137,7 @@ pub async fn start(service: &Arc<Service>) -> anyhow::Result<String> {
 
 async fn subscriber(service: &Service) -> Result<(i64, String)> {
     let mut conn = service.store.write().await?;
-    let known = conn.setting("demo_subscriber").await?.and_then(|id| id.parse().ok());
+    let known = conn.setting(Setting::DemoSubscriber).await?.and_then(|id| id.parse().ok());
     if let Some(subscriber) = conn.subscriber(known.unwrap_or(0)).await? {
         let issued = conn.issue_token(&Grant::Subscriber(subscriber.id), "demo", Time::now()).await?;
         conn.commit().await?;
@@ -148,7 +149,7 @@ async fn subscriber(service: &Service) -> Result<(i64, String)> {
         service.create_profile(id, &mut service.draft(file.contents().to_vec(), None).await?).await?;
     }
     let mut conn = service.store.write().await?;
-    conn.set_setting("demo_subscriber", &id.to_string()).await?;
+    conn.set_setting(Setting::DemoSubscriber, &id.to_string()).await?;
     conn.commit().await?;
     Ok((id, token))
 }

@@ -3,10 +3,11 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use super::{Service, VAPID_KEY, recover};
+use super::{Service, recover};
 use crate::delivery::digest;
 use crate::model::Time;
 use crate::store;
+use crate::store::Setting;
 
 pub async fn fold_digests(service: Arc<Service>) {
     loop {
@@ -35,7 +36,7 @@ pub async fn prune(service: Arc<Service>) {
 
 /// Ends, and so stops the node, once an import has replaced the keys that it started with.
 pub async fn watch_key(service: Arc<Service>) {
-    let stored = async || service.store.read().await?.setting(VAPID_KEY).await;
+    let stored = async || service.store.read().await?.setting(Setting::VapidKey).await;
     while recover("reading the keys", stored().await).await.is_none_or(|stored| stored == service.vapid_key) {
         tokio::time::sleep(Duration::from_secs(2)).await;
     }

@@ -7,7 +7,7 @@ use super::{Error, Result, Service};
 use crate::format::feed::is_feed;
 use crate::model::Time;
 use crate::model::shard::SLICES;
-use crate::store::Conn;
+use crate::store::Transaction;
 use crate::store::documents::{Logged, NewDocument};
 use crate::{Document, DocumentError, ReadOptions};
 
@@ -49,7 +49,7 @@ impl Service {
         }
         let document = document?;
         let mut conn = self.store.write().await?;
-        let id = conn.take_ticks(1).await?;
+        let id = conn.take_tick().await?;
         if let Some(earlier) = log(&mut conn, id, name, &kind, &document).await? {
             if conn.document_body(earlier.id).await?.is_some_and(|body| body != document.body()) {
                 return Err(Error::Invalid(format!(
@@ -119,7 +119,7 @@ impl Service {
 
 /// Logs a document under a tick that the transaction took, or gives the one that already has its key.
 pub(super) async fn log(
-    conn: &mut Conn,
+    conn: &mut Transaction,
     id: i64,
     name: &str,
     kind: &Kind,

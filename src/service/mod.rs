@@ -22,6 +22,7 @@ use tokio::sync::watch;
 
 use crate::error::{Error, Result};
 use crate::model::ids;
+use crate::store::Setting;
 use crate::tasks::{Processors, Signal, Tasks, recover};
 
 use crate::delivery::push::{self, Pusher};
@@ -36,8 +37,6 @@ use crate::{Budget, Engine, ReadOptions};
 use cluster::Bus;
 use indexer::Indexed;
 use shelf::Shelf;
-
-const VAPID_KEY: &str = "vapid_key";
 
 pub struct Settings {
     /// Without a closing slash.
@@ -93,7 +92,7 @@ pub struct Service {
 impl Service {
     pub async fn new(store: Store, settings: Settings, mailer: Option<Mailer>) -> anyhow::Result<Arc<Self>> {
         let mut conn = store.write().await?;
-        let key = conn.setting_or(VAPID_KEY, &push::new_key()?).await?;
+        let key = conn.setting_or(Setting::VapidKey, &push::new_key()?).await?;
         if !store.is_shared() {
             conn.void_leases().await?;
         }

@@ -60,9 +60,8 @@ struct Trial {
 impl Service {
     /// For a draft that is not being saved.
     pub async fn preview_draft(self: &Arc<Self>, subscriber: i64, mut draft: Draft) -> Result<Preview> {
-        let warnings = self
-            .review_destinations(&mut self.store.read().await?, subscriber, &draft.profile.destinations, false)
-            .await?;
+        let warnings =
+            self.review_destinations(&mut self.store.read().await?, subscriber, &draft.profile.destinations).await?;
         draft.warnings.extend(warnings);
         self.preview(draft).await
     }

@@ -9,9 +9,10 @@ use crate::model::Time;
 use crate::parallel::{cores, map_shares};
 use crate::profile::address::Address;
 use crate::profile::{self, Decoded};
+use crate::store::Reader;
 use crate::store::emails::{CONFIRMED, UNSUBSCRIBED};
 use crate::store::profiles::{NewProfile, Routing, StoredProfile};
-use crate::store::{Conn, Json};
+use crate::store::{Json, Transaction};
 
 /// A profile that was read and checked, and is not yet stored.
 pub struct Draft {
@@ -41,42 +42,66 @@ impl Service {
         })
     }
 
-    /// What stands between a profile's results and its destinations. If it is being saved, this also asks new
-    /// addresses to confirm, and turns gone webhooks back on.
+    /// What stands between a profile's results and its destinations.
     pub(super) async fn review_destinations(
         &self,
-        conn: &mut Conn,
+        reader: &mut Reader,
         subscriber: i64,
         addresses: &[Address],
-        is_saving: bool,
     ) -> Result<Vec<String>> {
         let mut warnings = Vec::new();
         for address in addresses {
             match address {
                 Address::Device(id)
-                    if conn.endpoints_of(&[subscriber]).await?.iter().all(|(_, own, _)| own.to_string() != *id) =>
+                    if reader.endpoints_of(&[subscriber]).await?.iter().all(|(_, own, _)| own.to_string() != *id) =>
                 {
                     return Err(Error::Invalid(format!(
                         "push:{id} is not one of your devices; GET /v1/devices lists them"
                     )));
                 }
-                Address::Webhook(url) if is_saving => conn.enable_webhook(subscriber, url).await?,
                 Address::Email(email) if self.post.mailer.is_none() => {
                     warnings.push(format!(
                         "this service has no SMTP settings, so no email goes to {email}; results still reach the inbox"
                     ));
                 }
                 Address::Email(email) => {
-                    let known = conn.emails_of(&[subscriber]).await?.into_iter().find(|known| known.address == *email);
+                    let known =
+                        reader.emails_of(&[subscriber]).await?.into_iter().find(|known| known.address == *email);
                     warnings.push(match known.as_ref().map(|known| &*known.state) {
                         Some(CONFIRMED) => continue,
-                        Some(UNSUBSCRIBED) => format!("{email} has unsubscribed, and gets no email until it is confirmed again"),
-                        None if is_saving && self.ask_confirmation(conn, subscriber, email).await? => format!("a mail asks {email} to confirm; until then it gets no results"),
-                        None if is_saving => format!("{email} is not confirmed, and has had today's limit of confirmation mails; ask for another tomorrow"),
+                        Some(UNSUBSCRIBED) => {
+                            format!("{email} has unsubscribed, and gets no email until it is confirmed again")
+                        }
                         _ => format!("{email} gets results only once it is confirmed"),
                     });
                 }
                 _ => {}
+            }
+        }
+        Ok(warnings)
+    }
+
+    /// The same for a profile that is being saved. It also asks new addresses to confirm, and turns gone webhooks on.
+    async fn adopt_destinations(
+        &self,
+        conn: &mut Transaction,
+        subscriber: i64,
+        addresses: &[Address],
+    ) -> Result<Vec<String>> {
+        let known = conn.emails_of(&[subscriber]).await?;
+        let mut warnings = Vec::new();
+        for address in addresses {
+            match address {
+                Address::Webhook(url) => conn.enable_webhook(subscriber, url).await?,
+                Address::Email(email)
+                    if self.post.mailer.is_some() && known.iter().all(|known| known.address != *email) =>
+                {
+                    warnings.push(match self.ask_confirmation(conn, subscriber, email).await? {
+                        true => format!("a mail asks {email} to confirm; until then it gets no results"),
+                        false => format!("{email} is not confirmed, and has had today's limit of confirmation mails; ask for another tomorrow"),
+                    });
+                }
+                _ => warnings.extend(self.review_destinations(conn, subscriber, std::slice::from_ref(address)).await?),
             }
         }
         Ok(warnings)
@@ -99,9 +124,7 @@ impl Service {
                 self.settings.max_profiles
             )));
         }
-        draft
-            .warnings
-            .extend(self.review_destinations(&mut conn, subscriber, &draft.profile.destinations, true).await?);
+        draft.warnings.extend(self.adopt_destinations(&mut conn, subscriber, &draft.profile.destinations).await?);
         conn.commit().await?;
         self.wake_sender();
         Ok(id)
@@ -114,9 +137,7 @@ impl Service {
             (stored.routing, stored.xml) = (Json(Routing::of(&draft.profile, stored.created)), draft.xml.clone());
         })
         .await?;
-        draft
-            .warnings
-            .extend(self.review_destinations(&mut conn, subscriber, &draft.profile.destinations, true).await?);
+        draft.warnings.extend(self.adopt_destinations(&mut conn, subscriber, &draft.profile.destinations).await?);
         conn.commit().await?;
         self.wake_sender();
         Ok(())
@@ -195,12 +216,12 @@ impl Service {
 }
 
 async fn revise(
-    conn: &mut Conn,
+    conn: &mut Transaction,
     id: i64,
     owner: Option<i64>,
     change: impl FnOnce(&mut StoredProfile),
 ) -> Result<StoredProfile> {
-    let tick = conn.take_ticks(1).await?;
+    let tick = conn.take_tick().await?;
     let mut stored = conn.profile(id, owner).await?.ok_or(Error::NotFound("profile"))?;
     let before = (stored.paused, stored.routing.every.clone());
     change(&mut stored);

@@ -18,7 +18,7 @@ use crate::store::held::Held;
 use crate::store::inbox::{Content, ItemId, NewItem};
 use crate::store::outbox::{Cargo, NewDelivery};
 use crate::store::profiles::Recipient;
-use crate::store::{Conn, Json};
+use crate::store::{Json, Transaction};
 use crate::{Fragment, Matches};
 
 /// Results in one transaction. More would be stored sooner, and keep other writers waiting longer.
@@ -114,7 +114,7 @@ impl Recorder {
     }
 
     /// Gives the number of new inbox items.
-    async fn write(&mut self, conn: &mut Conn, settings: &Settings, found: &[Found]) -> Result<usize> {
+    async fn write(&mut self, conn: &mut Transaction, settings: &Settings, found: &[Found]) -> Result<usize> {
         let recipients = conn.recipients(&found.iter().map(|found| found.revision).collect::<Vec<_>>()).await?;
         let by_revision: HashMap<_, _> = recipients.iter().map(|recipient| (recipient.revision, recipient)).collect();
         let mut due = Vec::with_capacity(found.len());
@@ -192,7 +192,7 @@ impl Recorder {
 }
 
 /// Takes out the keyed fragments that a remembering source has announced before.
-async fn drop_remembered(conn: &mut Conn, due: &mut Vec<Due<'_>>) -> Result<()> {
+async fn drop_remembered(conn: &mut Transaction, due: &mut Vec<Due<'_>>) -> Result<()> {
     let key_of = |fragment: &Fragment| fragment.key().map(|key| format!("{key:032x}"));
     let remembering = due.iter().filter(|due| due.document.remember);
     let keys: Vec<_> =

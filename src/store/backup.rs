@@ -9,8 +9,9 @@ use anyhow::{Context, Result, bail, ensure};
 use serde_json::{Value, json};
 use sqlx::Row;
 
-use super::conn::{Arg, Rows};
-use super::{Conn, Store, args};
+use super::arg::Arg;
+use super::connection::Rows;
+use super::{Store, Transaction, args};
 
 /// Rises when a migration changes a table; `import` must then go on reading the older ones.
 const FORMAT: u64 = 1;
@@ -75,7 +76,7 @@ fn to_args(values: Vec<Value>, columns: &str) -> Result<Vec<Arg<'static>>> {
         (Some('$'), Value::Null) => Ok(Arg::Text(None)),
         (Some('?'), Value::Bool(truth)) => Ok(Arg::Bool(truth)),
         (last, value) if !matches!(last, Some('$' | '?')) && (value.is_i64() || value.is_null()) => {
-            Ok(Arg::Int(value.as_i64()))
+            Ok(Arg::Integer(value.as_i64()))
         }
         _ => bail!("the value of `{}` has the wrong type", names(column)[0]),
     };
@@ -161,7 +162,7 @@ pub async fn import(store: &Store, input: impl BufRead) -> Result<u64> {
 }
 
 /// A database on which the service has only been started holds nothing but keys, which the file's replace.
-async fn clear_unused(conn: &mut Conn) -> Result<()> {
+async fn clear_unused(conn: &mut Transaction) -> Result<()> {
     let used = conn.take_ticks(0).await? - 1 + conn.subscriber_count().await? + conn.sources("", 1).await?.len() as i64;
     ensure!(used == 0, "the database is in use; import needs one without subscribers, sources or documents");
     for table in ["settings", "clock", "tokens", "confirmations"] {

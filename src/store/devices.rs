@@ -1,6 +1,6 @@
 //! Push subscriptions.
 
-use super::{Conn, Result, args};
+use super::{Reader, Result, Transaction, args};
 use crate::model::Time;
 
 #[derive(Clone, Debug, sqlx::FromRow)]
@@ -14,12 +14,23 @@ pub struct Device {
     pub created: Time,
 }
 
-impl Conn {
+impl Reader {
+    pub async fn devices_of(&mut self, subscribers: &[i64]) -> Result<Vec<Device>> {
+        self.all("SELECT * FROM devices WHERE subscriber = ANY($1) ORDER BY id", args![subscribers]).await
+    }
+
+    /// Each device of these subscribers: its subscriber, id and endpoint.
+    pub async fn endpoints_of(&mut self, subscribers: &[i64]) -> Result<Vec<(i64, i64, String)>> {
+        self.all("SELECT subscriber, id, endpoint FROM devices WHERE subscriber = ANY($1)", args![subscribers]).await
+    }
+}
+
+impl Transaction {
     /// A known endpoint keeps its id, and takes the new keys.
     pub async fn save_device(&mut self, device: &Device) -> Result<i64> {
         let sql = "INSERT INTO devices VALUES ($1, $2, $3, $4, $5, $6, $7) \
                    ON CONFLICT (subscriber, endpoint) DO UPDATE SET p256dh = $4, auth = $5 RETURNING id";
-        self.number(
+        self.value::<i64>(
             sql,
             args![
                 device.id,
@@ -46,15 +57,6 @@ impl Conn {
             .execute(sql, args![device.id, device.subscriber, &device.endpoint, &device.p256dh, &device.auth])
             .await?
             > 0)
-    }
-
-    pub async fn devices_of(&mut self, subscribers: &[i64]) -> Result<Vec<Device>> {
-        self.all("SELECT * FROM devices WHERE subscriber = ANY($1) ORDER BY id", args![subscribers]).await
-    }
-
-    /// Each device of these subscribers: its subscriber, id and endpoint.
-    pub async fn endpoints_of(&mut self, subscribers: &[i64]) -> Result<Vec<(i64, i64, String)>> {
-        self.all("SELECT subscriber, id, endpoint FROM devices WHERE subscriber = ANY($1)", args![subscribers]).await
     }
 
     pub async fn delete_device(&mut self, id: i64, subscriber: i64) -> Result<bool> {

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::sources::Source;
-use super::{Conn, Json, Result, args, to_json};
+use super::{Json, Reader, Result, Transaction, args, to_json};
 use crate::model::Time;
 use crate::model::shard::SLICES;
 
@@ -40,33 +40,7 @@ pub struct Backlog {
 
 const SELECT: &str = "SELECT id, source_name, is_version, previous, remember, created, bytes, warnings FROM documents";
 
-impl Conn {
-    /// `id` is a tick that this transaction took before it read `source`.
-    pub async fn log_document(&mut self, id: i64, source: &Source, new: &NewDocument<'_>, now: Time) -> Result<()> {
-        let (previous, warnings) = (source.version.filter(|_| new.is_version), to_json(&new.warnings));
-        let row = args![
-            id,
-            source.id,
-            &source.name,
-            new.is_version,
-            previous,
-            new.remember,
-            now,
-            new.body.len() as i64,
-            new.idempotency_key,
-            &warnings,
-            new.body
-        ];
-        self.insert("INSERT INTO documents", vec![row], "").await?;
-        if !new.is_baseline {
-            self.execute("INSERT INTO work VALUES ($1, 0, $2, FALSE)", args![id, SLICES]).await?;
-        }
-        let version = if new.is_version { Some(id) } else { source.version };
-        let success = source.last_error_at.map_or(now, |error| now.max(error.just_after()));
-        let sql = "UPDATE sources SET version = $2, latest = $3, repairs = $4, last_success = $5 WHERE id = $1";
-        self.execute(sql, args![source.id, version, id, warnings, success]).await.map(drop)
-    }
-
+impl Reader {
     pub async fn document_by_key(&mut self, source: i64, key: &str) -> Result<Option<Logged>> {
         self.optional(&format!("{SELECT} WHERE source = $1 AND idempotency_key = $2"), args![source, key]).await
     }
@@ -109,11 +83,63 @@ impl Conn {
         // In this order: a document that commits between the two reads is above the tick.
         let tick = self.last_tick().await?;
         let sql = "SELECT document FROM work WHERE low < $2 AND high > $1 ORDER BY document LIMIT 1";
-        Ok(self.numbers(sql, args![slices.start, slices.end]).await?.pop().map_or(tick, |oldest| oldest.min(tick)))
+        Ok(self
+            .values::<i64>(sql, args![slices.start, slices.end])
+            .await?
+            .pop()
+            .map_or(tick, |oldest| oldest.min(tick)))
     }
 
     pub async fn is_finished(&mut self, document: i64) -> Result<bool> {
-        Ok(self.numbers("SELECT low FROM work WHERE document = $1 LIMIT 1", args![document]).await?.is_empty())
+        Ok(self.values::<i64>("SELECT low FROM work WHERE document = $1 LIMIT 1", args![document]).await?.is_empty())
+    }
+
+    pub async fn unannounced(&mut self, limit: i64) -> Result<Vec<i64>> {
+        self.values::<i64>(
+            "SELECT DISTINCT document FROM work WHERE NOT announced ORDER BY document LIMIT $1",
+            args![limit],
+        )
+        .await
+    }
+
+    pub async fn document_count(&mut self) -> Result<i64> {
+        self.value::<i64>("SELECT COUNT(*) FROM documents", args![]).await
+    }
+
+    pub async fn accepted_at(&mut self, document: i64) -> Result<Option<Time>> {
+        Ok(self
+            .values::<i64>("SELECT created FROM documents WHERE id = $1", args![document])
+            .await?
+            .pop()
+            .map(Time::from_millis))
+    }
+}
+
+impl Transaction {
+    /// `id` is a tick that this transaction took before it read `source`.
+    pub async fn log_document(&mut self, id: i64, source: &Source, new: &NewDocument<'_>, now: Time) -> Result<()> {
+        let (previous, warnings) = (source.version.filter(|_| new.is_version), to_json(&new.warnings));
+        let row = args![
+            id,
+            source.id,
+            &source.name,
+            new.is_version,
+            previous,
+            new.remember,
+            now,
+            new.body.len() as i64,
+            new.idempotency_key,
+            &warnings,
+            new.body
+        ];
+        self.insert("INSERT INTO documents", vec![row], "").await?;
+        if !new.is_baseline {
+            self.execute("INSERT INTO work VALUES ($1, 0, $2, FALSE)", args![id, SLICES]).await?;
+        }
+        let version = if new.is_version { Some(id) } else { source.version };
+        let success = source.last_error_at.map_or(now, |error| now.max(error.just_after()));
+        let sql = "UPDATE sources SET version = $2, latest = $3, repairs = $4, last_success = $5 WHERE id = $1";
+        self.execute(sql, args![source.id, version, id, warnings, success]).await.map(drop)
     }
 
     /// Takes these partitions out of the documents' remaining work.
@@ -137,25 +163,8 @@ impl Conn {
         self.insert("INSERT INTO work", left, "").await
     }
 
-    pub async fn unannounced(&mut self, limit: i64) -> Result<Vec<i64>> {
-        self.numbers("SELECT DISTINCT document FROM work WHERE NOT announced ORDER BY document LIMIT $1", args![limit])
-            .await
-    }
-
     pub async fn mark_announced(&mut self, documents: &[i64]) -> Result<()> {
         let sql = "UPDATE work SET announced = TRUE WHERE (document, low) IN (SELECT document, low FROM work WHERE document = ANY($1) FOR UPDATE SKIP LOCKED)";
         self.execute(sql, args![documents]).await.map(drop)
-    }
-
-    pub async fn document_count(&mut self) -> Result<i64> {
-        self.number("SELECT COUNT(*) FROM documents", args![]).await
-    }
-
-    pub async fn accepted_at(&mut self, document: i64) -> Result<Option<Time>> {
-        Ok(self
-            .numbers("SELECT created FROM documents WHERE id = $1", args![document])
-            .await?
-            .pop()
-            .map(Time::from_millis))
     }
 }

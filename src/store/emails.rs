@@ -1,6 +1,6 @@
 //! Email addresses, each confirmed and unsubscribed for one subscriber.
 
-use super::{Conn, Result, args};
+use super::{Reader, Result, Transaction, args};
 use crate::model::Time;
 use crate::secret;
 use std::time::Duration;
@@ -18,7 +18,21 @@ pub struct Email {
     pub unsubscribe_token: String,
 }
 
-impl Conn {
+impl Reader {
+    pub async fn emails_of(&mut self, subscribers: &[i64]) -> Result<Vec<Email>> {
+        self.all("SELECT * FROM emails WHERE subscriber = ANY($1) ORDER BY address", args![subscribers]).await
+    }
+
+    pub async fn email_to_confirm(&mut self, token: &str) -> Result<Option<Email>> {
+        self.optional("SELECT * FROM emails WHERE confirm_token = $1", args![token]).await
+    }
+
+    pub async fn email_to_unsubscribe(&mut self, token: &str) -> Result<Option<Email>> {
+        self.optional("SELECT * FROM emails WHERE unsubscribe_token = $1", args![token]).await
+    }
+}
+
+impl Transaction {
     /// Leaves a known address as it is.
     pub async fn add_email(&mut self, subscriber: i64, address: &str, state: &str) -> Result<()> {
         self.insert(
@@ -34,18 +48,6 @@ impl Conn {
         self.execute(sql, args![email.subscriber, &email.address]).await.map(drop)
     }
 
-    pub async fn emails_of(&mut self, subscribers: &[i64]) -> Result<Vec<Email>> {
-        self.all("SELECT * FROM emails WHERE subscriber = ANY($1) ORDER BY address", args![subscribers]).await
-    }
-
-    pub async fn email_to_confirm(&mut self, token: &str) -> Result<Option<Email>> {
-        self.optional("SELECT * FROM emails WHERE confirm_token = $1", args![token]).await
-    }
-
-    pub async fn email_to_unsubscribe(&mut self, token: &str) -> Result<Option<Email>> {
-        self.optional("SELECT * FROM emails WHERE unsubscribe_token = $1", args![token]).await
-    }
-
     /// Unsubscribing voids the old confirmation link.
     pub async fn set_email_state(&mut self, email: &Email, state: &str) -> Result<()> {
         let token = if state == UNSUBSCRIBED { secret::new_token() } else { email.confirm_token.clone() };
@@ -58,6 +60,6 @@ impl Conn {
         let sql = "INSERT INTO confirmations VALUES ($1, $2, 1) ON CONFLICT (address_hash) DO UPDATE SET \
                    count = CASE WHEN confirmations.since < $3 THEN 1 ELSE confirmations.count + 1 END, \
                    since = CASE WHEN confirmations.since < $3 THEN $2 ELSE confirmations.since END RETURNING count";
-        self.number(sql, args![secret::hash(address), now, now - period]).await
+        self.value::<i64>(sql, args![secret::hash(address), now, now - period]).await
     }
 }

@@ -1,7 +1,7 @@
 //! Inbox items that wait for a digest.
 
 use super::inbox::ItemId;
-use super::{Conn, Result, args};
+use super::{Reader, Result, Transaction, args};
 use crate::model::Time;
 
 #[derive(Clone, Debug, sqlx::FromRow)]
@@ -16,7 +16,22 @@ pub struct Held {
     pub scheduled: bool,
 }
 
-impl Conn {
+impl Reader {
+    /// Some of the subscribers for whom something is due, perhaps with repeats.
+    pub async fn subscribers_due(&mut self, now: Time, limit: i64) -> Result<Vec<i64>> {
+        self.values::<i64>(
+            "SELECT subscriber FROM held WHERE due <= $1 ORDER BY due, subscriber LIMIT $2",
+            args![now, limit],
+        )
+        .await
+    }
+
+    pub async fn held_count(&mut self) -> Result<i64> {
+        self.value::<i64>("SELECT COUNT(*) FROM held", args![]).await
+    }
+}
+
+impl Transaction {
     pub async fn hold(&mut self, items: &[Held]) -> Result<()> {
         let rows = items.iter().map(|held| {
             args![
@@ -32,16 +47,13 @@ impl Conn {
         self.insert("INSERT INTO held", rows.collect(), "ON CONFLICT DO NOTHING").await
     }
 
-    /// Some of the subscribers for whom something is due, perhaps with repeats.
-    pub async fn subscribers_due(&mut self, now: Time, limit: i64) -> Result<Vec<i64>> {
-        self.numbers("SELECT subscriber FROM held WHERE due <= $1 ORDER BY due, subscriber LIMIT $2", args![now, limit])
-            .await
-    }
-
     /// Takes all that is due for those of these subscribers whom no other node is serving, so each digest is made once.
     pub async fn take_due(&mut self, subscribers: &[i64], now: Time) -> Result<Vec<Held>> {
         let locked = self
-            .numbers("SELECT id FROM subscribers WHERE id = ANY($1) FOR NO KEY UPDATE SKIP LOCKED", args![subscribers])
+            .values::<i64>(
+                "SELECT id FROM subscribers WHERE id = ANY($1) FOR NO KEY UPDATE SKIP LOCKED",
+                args![subscribers],
+            )
             .await?;
         let sql = "DELETE FROM held WHERE profile IN (SELECT id FROM profiles WHERE subscriber = ANY($1)) AND due + 0 <= $2 RETURNING *";
         self.all(sql, args![&locked[..], now]).await
@@ -65,9 +77,5 @@ impl Conn {
     /// After a time zone changes: moves what waits for the profile's own digest.
     pub async fn move_digest(&mut self, profile: i64, due: Time) -> Result<()> {
         self.execute("UPDATE held SET due = $2 WHERE profile = $1 AND scheduled", args![profile, due]).await.map(drop)
-    }
-
-    pub async fn held_count(&mut self) -> Result<i64> {
-        self.number("SELECT COUNT(*) FROM held", args![]).await
     }
 }

@@ -5,7 +5,7 @@ use std::str::FromStr;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Conn, Json, Result, args, to_json};
+use super::{Json, Reader, Result, Transaction, args, to_json};
 use crate::model::Time;
 
 /// An item's id, which is the same on whichever node, and however often, its document is matched.
@@ -64,41 +64,9 @@ pub struct NewItem {
 
 const SELECT: &str = "SELECT i.profile, p.name, c.* FROM inbox i JOIN contents c ON c.id = i.content LEFT JOIN profiles p ON p.id = i.profile";
 
-impl Conn {
-    pub async fn add_contents(&mut self, contents: &[Content]) -> Result<()> {
-        let rows = contents.iter().map(|content| {
-            args![
-                content.id,
-                content.document,
-                &content.source,
-                content.created,
-                content.omitted,
-                to_json(&content.fragments.0)
-            ]
-        });
-        self.insert("INSERT INTO contents", rows.collect(), "").await
-    }
-
+impl Reader {
     pub async fn contents(&mut self, ids: &[i64]) -> Result<Vec<Content>> {
         self.all("SELECT * FROM contents WHERE id = ANY($1)", args![ids]).await
-    }
-
-    /// Gives those that were not there already, as they are after a crash.
-    pub async fn add_items(&mut self, items: &[NewItem]) -> Result<Vec<ItemId>> {
-        let rows =
-            items.iter().map(|item| args![item.id.document, item.id.profile, item.subscriber, item.content]).collect();
-        self.insert_returning("INSERT INTO inbox", rows, "ON CONFLICT DO NOTHING RETURNING document, profile").await
-    }
-
-    /// Remembers keys for the items that announce them, and gives those that were not known.
-    pub async fn remember(&mut self, keys: &[(ItemId, String)]) -> Result<Vec<(i64, i64, String)>> {
-        let rows = keys.iter().map(|(item, key)| args![item.profile, key, item.document]).collect();
-        self.insert_returning(
-            "INSERT INTO remembered",
-            rows,
-            "ON CONFLICT DO NOTHING RETURNING document, profile, key_hash",
-        )
-        .await
     }
 
     /// The newest first.
@@ -126,6 +94,40 @@ impl Conn {
 
     /// How many profiles had news from a document.
     pub async fn item_count(&mut self, document: i64) -> Result<i64> {
-        self.number("SELECT COUNT(*) FROM inbox WHERE document = $1", args![document]).await
+        self.value::<i64>("SELECT COUNT(*) FROM inbox WHERE document = $1", args![document]).await
+    }
+}
+
+impl Transaction {
+    pub async fn add_contents(&mut self, contents: &[Content]) -> Result<()> {
+        let rows = contents.iter().map(|content| {
+            args![
+                content.id,
+                content.document,
+                &content.source,
+                content.created,
+                content.omitted,
+                to_json(&content.fragments.0)
+            ]
+        });
+        self.insert("INSERT INTO contents", rows.collect(), "").await
+    }
+
+    /// Gives those that were not there already, as they are after a crash.
+    pub async fn add_items(&mut self, items: &[NewItem]) -> Result<Vec<ItemId>> {
+        let rows =
+            items.iter().map(|item| args![item.id.document, item.id.profile, item.subscriber, item.content]).collect();
+        self.insert_returning("INSERT INTO inbox", rows, "ON CONFLICT DO NOTHING RETURNING document, profile").await
+    }
+
+    /// Remembers keys for the items that announce them, and gives those that were not known.
+    pub async fn remember(&mut self, keys: &[(ItemId, String)]) -> Result<Vec<(i64, i64, String)>> {
+        let rows = keys.iter().map(|(item, key)| args![item.profile, key, item.document]).collect();
+        self.insert_returning(
+            "INSERT INTO remembered",
+            rows,
+            "ON CONFLICT DO NOTHING RETURNING document, profile, key_hash",
+        )
+        .await
     }
 }

@@ -1,6 +1,6 @@
 //! The entries of index feeds whose documents are followed.
 
-use super::{Conn, Result, args};
+use super::{Reader, Result, Transaction, args};
 use crate::model::Time;
 use crate::model::ids;
 use crate::secret;
@@ -12,23 +12,25 @@ pub struct Link {
     pub attempts: i64,
 }
 
-impl Conn {
-    /// Notes the links of a version, in the order to fetch them. Those of a baseline are never fetched.
-    pub async fn list_links(&mut self, source: i64, version: i64, urls: &[String], is_baseline: bool) -> Result<()> {
-        let rows = urls
-            .iter()
-            .map(|url| args![source, secret::hash(url), url, is_baseline, 0, ids::new_id(), version, 0])
-            .collect();
-        self.insert("INSERT INTO links", rows, "ON CONFLICT (source, hash) DO UPDATE SET listed = excluded.listed")
-            .await
-    }
-
+impl Reader {
     pub async fn unfetched_links(&mut self, source: i64, now: Time, limit: i64) -> Result<Vec<Link>> {
         self.all(
             "SELECT hash, url, attempts FROM links WHERE source = $1 AND NOT done AND due <= $3 ORDER BY attempts, place LIMIT $2",
             args![source, limit, now],
         )
         .await
+    }
+}
+
+impl Transaction {
+    /// Notes the links of a version, in the order to fetch them. Those of a baseline are never fetched.
+    pub async fn list_links(&mut self, source: i64, version: i64, urls: &[String], is_baseline: bool) -> Result<()> {
+        let rows = urls
+            .iter()
+            .map(|url| args![source, secret::hash(url), url, is_baseline, 0i64, ids::new_id(), version, Time::EPOCH])
+            .collect();
+        self.insert("INSERT INTO links", rows, "ON CONFLICT (source, hash) DO UPDATE SET listed = excluded.listed")
+            .await
     }
 
     /// Leaves the links whose URLs start so alone until then.

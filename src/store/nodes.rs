@@ -1,6 +1,6 @@
 //! Each node's heartbeat. It is for reports alone: no work is assigned by it.
 
-use super::{Conn, Result, args};
+use super::{Reader, Result, Transaction, args};
 use crate::model::Time;
 
 #[derive(Clone, Debug, sqlx::FromRow)]
@@ -14,14 +14,16 @@ pub struct Node {
     pub seen: Time,
 }
 
-impl Conn {
-    pub async fn beat(&mut self, node: &Node) -> Result<()> {
-        let row = args![node.id, &node.address, node.shard, node.shards, node.profiles, node.memory, node.seen];
-        self.insert("INSERT INTO nodes", vec![row], "ON CONFLICT (id) DO UPDATE SET profiles = excluded.profiles, memory = excluded.memory, seen = excluded.seen").await
-    }
-
+impl Reader {
     /// The most recently seen first.
     pub async fn nodes(&mut self) -> Result<Vec<Node>> {
         self.all("SELECT * FROM nodes ORDER BY seen DESC", args![]).await
+    }
+}
+
+impl Transaction {
+    pub async fn beat(&mut self, node: &Node) -> Result<()> {
+        let row = args![node.id, &node.address, node.shard, node.shards, node.profiles, node.memory, node.seen];
+        self.insert("INSERT INTO nodes", vec![row], "ON CONFLICT (id) DO UPDATE SET profiles = excluded.profiles, memory = excluded.memory, seen = excluded.seen").await
     }
 }

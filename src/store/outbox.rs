@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::inbox::ItemId;
-use super::{Conn, Json, Page, Result, args, to_json};
+use super::{Json, Page, Reader, Result, Transaction, args, to_json};
 use crate::model::Time;
 use crate::model::ids;
 use crate::profile::address::Address;
@@ -70,7 +70,51 @@ pub struct Stalled {
     pub addresses: Vec<Address>,
 }
 
-impl Conn {
+impl Reader {
+    /// When the earliest pending delivery of this urgency is due.
+    pub async fn next_due(&mut self, urgent: bool) -> Result<Option<Time>> {
+        Ok(self
+            .values::<i64>(
+                "SELECT due FROM deliveries WHERE state = 'pending' AND urgent = $1 ORDER BY due LIMIT 1",
+                args![urgent],
+            )
+            .await?
+            .pop()
+            .map(Time::from_millis))
+    }
+
+    pub async fn delivery(&mut self, id: i64) -> Result<Option<Delivery>> {
+        self.optional("SELECT * FROM deliveries WHERE id = $1", args![id]).await
+    }
+
+    /// The newest first.
+    pub async fn deliveries(
+        &mut self,
+        subscriber: Option<i64>,
+        state: Option<&str>,
+        page: Page,
+    ) -> Result<Vec<Delivery>> {
+        let owned = if subscriber.is_some() { "subscriber = $3" } else { "$3 IS NULL" };
+        // The partial index is used only for a literal.
+        let in_state =
+            if state == Some(FAILED) { "state = 'failed' AND $4 IS NOT NULL" } else { "($4 IS NULL OR state = $4)" };
+        let sql =
+            format!("SELECT * FROM deliveries WHERE id < $1 AND {owned} AND {in_state} ORDER BY id DESC LIMIT $2");
+        self.all(&sql, args![page.after.unwrap_or(i64::MAX), page.limit, subscriber, state]).await
+    }
+
+    /// How many are pending, and how many failed.
+    pub async fn delivery_counts(&mut self) -> Result<(i64, i64)> {
+        let pending = self.value::<i64>("SELECT COUNT(*) FROM deliveries WHERE state = 'pending'", args![]).await?;
+        Ok((pending, self.value::<i64>("SELECT COUNT(*) FROM deliveries WHERE state = 'failed'", args![]).await?))
+    }
+
+    pub async fn gone_webhooks(&mut self, subscribers: &[i64]) -> Result<Vec<(i64, String)>> {
+        self.all("SELECT subscriber, url FROM gone_webhooks WHERE subscriber = ANY($1)", args![subscribers]).await
+    }
+}
+
+impl Transaction {
     /// Gives their ids.
     pub async fn enqueue(&mut self, deliveries: &[NewDelivery], now: Time) -> Result<Vec<i64>> {
         let ids: Vec<_> = deliveries.iter().map(|_| ids::new_id()).collect();
@@ -85,25 +129,13 @@ impl Conn {
                 PENDING,
                 now,
                 false,
-                0,
+                0i64,
                 now
             ]
         };
         let head = "INSERT INTO deliveries (id, subscriber, address, host, cargo, urgent, state, due, leased, attempts, created)";
         self.insert(head, ids.iter().zip(deliveries).map(row).collect(), "").await?;
         Ok(ids)
-    }
-
-    /// When the earliest pending delivery of this urgency is due.
-    pub async fn next_due(&mut self, urgent: bool) -> Result<Option<Time>> {
-        Ok(self
-            .numbers(
-                "SELECT due FROM deliveries WHERE state = 'pending' AND urgent = $1 ORDER BY due LIMIT 1",
-                args![urgent],
-            )
-            .await?
-            .pop()
-            .map(Time::from_millis))
     }
 
     pub async fn lease_deliveries(
@@ -148,32 +180,6 @@ impl Conn {
         Ok(self.execute(sql, args![id, now]).await? > 0)
     }
 
-    pub async fn delivery(&mut self, id: i64) -> Result<Option<Delivery>> {
-        self.optional("SELECT * FROM deliveries WHERE id = $1", args![id]).await
-    }
-
-    /// The newest first.
-    pub async fn deliveries(
-        &mut self,
-        subscriber: Option<i64>,
-        state: Option<&str>,
-        page: Page,
-    ) -> Result<Vec<Delivery>> {
-        let owned = if subscriber.is_some() { "subscriber = $3" } else { "$3 IS NULL" };
-        // The partial index is used only for a literal.
-        let in_state =
-            if state == Some(FAILED) { "state = 'failed' AND $4 IS NOT NULL" } else { "($4 IS NULL OR state = $4)" };
-        let sql =
-            format!("SELECT * FROM deliveries WHERE id < $1 AND {owned} AND {in_state} ORDER BY id DESC LIMIT $2");
-        self.all(&sql, args![page.after.unwrap_or(i64::MAX), page.limit, subscriber, state]).await
-    }
-
-    /// How many are pending, and how many failed.
-    pub async fn delivery_counts(&mut self) -> Result<(i64, i64)> {
-        let pending = self.number("SELECT COUNT(*) FROM deliveries WHERE state = 'pending'", args![]).await?;
-        Ok((pending, self.number("SELECT COUNT(*) FROM deliveries WHERE state = 'failed'", args![]).await?))
-    }
-
     pub async fn disable_webhook(&mut self, subscriber: i64, url: &str) -> Result<()> {
         self.execute(
             "INSERT INTO gone_webhooks SELECT id, $2 FROM subscribers WHERE id = $1 ON CONFLICT DO NOTHING",
@@ -187,9 +193,5 @@ impl Conn {
         self.execute("DELETE FROM gone_webhooks WHERE subscriber = $1 AND url = $2", args![subscriber, url])
             .await
             .map(drop)
-    }
-
-    pub async fn gone_webhooks(&mut self, subscribers: &[i64]) -> Result<Vec<(i64, String)>> {
-        self.all("SELECT subscriber, url FROM gone_webhooks WHERE subscriber = ANY($1)", args![subscribers]).await
     }
 }

@@ -2,7 +2,7 @@
 //!
 //! Never pruned: a current version, an unfinished document and the versions that it has pinned, and what still waits to be sent.
 
-use super::{Conn, Result, args};
+use super::{Result, Transaction, args};
 use crate::model::Time;
 use crate::model::ids;
 use crate::model::shard::SLICES;
@@ -11,19 +11,19 @@ use std::time::Duration;
 const STEP: i64 = 2000;
 const DAY: Duration = Duration::from_millis(86_400_000);
 
-impl Conn {
+impl Transaction {
     /// Takes one step, and says whether there may be more to delete.
     pub async fn prune(&mut self, before: Time, now: Time) -> Result<bool> {
         let horizon = self.horizon(0..SLICES).await?;
         let unfinished = self.backlog(0..SLICES).await?.oldest.unwrap_or(horizon + 1);
         let young = self
-            .numbers("SELECT id FROM documents WHERE created >= $1 ORDER BY created LIMIT 1", args![before])
+            .values::<i64>("SELECT id FROM documents WHERE created >= $1 ORDER BY created LIMIT 1", args![before])
             .await?
             .pop();
         let old_below = young.map_or(unfinished, |young| young.min(unfinished));
         // Held items are read first, since one that is folded meanwhile then shows among the deliveries.
         let sql = "SELECT DISTINCT document FROM held WHERE due <= $2 AND document < $1";
-        let mut needed = self.numbers(sql, args![old_below, now + Duration::from_mins(1)]).await?;
+        let mut needed = self.values::<i64>(sql, args![old_below, now + Duration::from_mins(1)]).await?;
         // A message that waits may be a digest of items a period older than itself.
         let sql = "SELECT cargo FROM deliveries WHERE state = 'pending' AND (attempts > 0 OR created < $1 OR cargo LIKE '{\"digest%')";
         let waiting: Vec<(String,)> = self.all(sql, args![before.max(now - Duration::from_mins(1))]).await?;

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Conn, Json, Result, args, to_json};
+use super::{Json, Reader, Result, Transaction, args, to_json};
 use crate::model::Time;
 use crate::model::ids;
 
@@ -69,7 +69,7 @@ impl Source {
     }
 }
 
-impl Conn {
+impl Reader {
     pub async fn source(&mut self, name: &str) -> Result<Option<Source>> {
         self.optional("SELECT * FROM sources WHERE name = $1", args![name]).await
     }
@@ -83,6 +83,15 @@ impl Conn {
         self.all("SELECT * FROM sources WHERE latest IS NOT NULL ORDER BY latest DESC LIMIT $1", args![limit]).await
     }
 
+    pub async fn has_due_sources(&mut self, now: Time) -> Result<bool> {
+        Ok(!self
+            .values::<i64>("SELECT id FROM sources WHERE next_poll <= $1 AND poll_lease <= $1 LIMIT 1", args![now])
+            .await?
+            .is_empty())
+    }
+}
+
+impl Transaction {
     /// Makes the source if need be, and locks it.
     pub async fn ensure_source(&mut self, name: &str, now: Time) -> Result<Source> {
         let select = "SELECT * FROM sources WHERE name = $1 FOR UPDATE";
@@ -119,13 +128,6 @@ impl Conn {
     pub async fn note_error(&mut self, id: i64, error: &str, now: Time) -> Result<()> {
         let sql = "UPDATE sources SET last_error = $2, last_error_at = CASE WHEN last_success > $3 THEN last_success ELSE $3 END WHERE id = $1";
         self.execute(sql, args![id, error, now]).await.map(drop)
-    }
-
-    pub async fn has_due_sources(&mut self, now: Time) -> Result<bool> {
-        Ok(!self
-            .numbers("SELECT id FROM sources WHERE next_poll <= $1 AND poll_lease <= $1 LIMIT 1", args![now])
-            .await?
-            .is_empty())
     }
 
     pub async fn lease_due_sources(&mut self, now: Time, until: Time, limit: i64) -> Result<Vec<Source>> {

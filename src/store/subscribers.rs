@@ -3,7 +3,7 @@
 use base64::Engine;
 use base64::prelude::BASE64_STANDARD;
 
-use super::{Conn, Page, Result, args};
+use super::{Page, Reader, Result, Transaction, args};
 use crate::model::Time;
 use crate::model::ids;
 use crate::secret;
@@ -27,17 +27,7 @@ pub struct Hours {
     pub quiet_end: Option<i64>,
 }
 
-impl Conn {
-    pub async fn add_subscriber(&mut self, now: Time) -> Result<i64> {
-        let (id, secret) = (ids::new_id(), format!("whsec_{}", BASE64_STANDARD.encode(secret::random_bytes())));
-        self.execute(
-            "INSERT INTO subscribers (id, created, suspended, webhook_secret) VALUES ($1, $2, FALSE, $3)",
-            args![id, now, secret],
-        )
-        .await?;
-        Ok(id)
-    }
-
+impl Reader {
     pub async fn subscriber(&mut self, id: i64) -> Result<Option<Subscriber>> {
         self.optional("SELECT * FROM subscribers WHERE id = $1", args![id]).await
     }
@@ -51,7 +41,19 @@ impl Conn {
     }
 
     pub async fn subscriber_count(&mut self) -> Result<i64> {
-        self.number("SELECT COUNT(*) FROM subscribers", args![]).await
+        self.value::<i64>("SELECT COUNT(*) FROM subscribers", args![]).await
+    }
+}
+
+impl Transaction {
+    pub async fn add_subscriber(&mut self, now: Time) -> Result<i64> {
+        let (id, secret) = (ids::new_id(), format!("whsec_{}", BASE64_STANDARD.encode(secret::random_bytes())));
+        self.execute(
+            "INSERT INTO subscribers (id, created, suspended, webhook_secret) VALUES ($1, $2, FALSE, $3)",
+            args![id, now, secret],
+        )
+        .await?;
+        Ok(id)
     }
 
     pub async fn set_hours(&mut self, id: i64, hours: &Hours) -> Result<()> {
@@ -71,8 +73,8 @@ impl Conn {
                    AND document NOT IN (SELECT document FROM work) AND NOT EXISTS \
                    (SELECT 1 FROM inbox i WHERE i.document = contents.document AND i.content = contents.id AND i.subscriber <> $1)";
         self.execute(sql, args![id]).await?;
-        let tick = self.take_ticks(1).await?;
-        let profiles = self.numbers("SELECT id FROM profiles WHERE subscriber = $1", args![id]).await?;
+        let tick = self.take_tick().await?;
+        let profiles = self.values::<i64>("SELECT id FROM profiles WHERE subscriber = $1", args![id]).await?;
         self.erase_revisions(&profiles, tick, now).await?;
         Ok(self.execute("DELETE FROM subscribers WHERE id = $1", args![id]).await? > 0)
     }

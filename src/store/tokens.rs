@@ -1,6 +1,6 @@
 //! Bearer tokens. Only their hashes are stored.
 
-use super::{Conn, Json, Page, Result, args, to_json};
+use super::{Json, Page, Reader, Result, Transaction, args, to_json};
 use crate::model::Time;
 use crate::model::ids;
 use crate::secret;
@@ -52,17 +52,7 @@ pub struct Issued {
 
 const SELECT: &str = "SELECT t.*, s.suspended FROM tokens t LEFT JOIN subscribers s ON s.id = t.subscriber";
 
-impl Conn {
-    pub async fn issue_token(&mut self, grant: &Grant, label: &str, now: Time) -> Result<Issued> {
-        let issued = Issued { id: ids::new_id(), token: secret::new_token() };
-        let subscriber = if let Grant::Subscriber(id) = grant { Some(*id) } else { None };
-        let sources = if let Grant::Publisher(sources) = grant { &sources[..] } else { &[] };
-        let row =
-            args![issued.id, secret::hash(&issued.token), grant.role(), subscriber, to_json(&sources), label, now];
-        self.insert("INSERT INTO tokens", vec![row], "").await?;
-        Ok(issued)
-    }
-
+impl Reader {
     pub async fn token(&mut self, token: &str) -> Result<Option<Token>> {
         self.optional(&format!("{SELECT} WHERE t.hash = $1"), args![secret::hash(token)]).await
     }
@@ -75,6 +65,18 @@ impl Conn {
             args![page.above(), page.limit, subscriber],
         )
         .await
+    }
+}
+
+impl Transaction {
+    pub async fn issue_token(&mut self, grant: &Grant, label: &str, now: Time) -> Result<Issued> {
+        let issued = Issued { id: ids::new_id(), token: secret::new_token() };
+        let subscriber = if let Grant::Subscriber(id) = grant { Some(*id) } else { None };
+        let sources = if let Grant::Publisher(sources) = grant { &sources[..] } else { &[] };
+        let row =
+            args![issued.id, secret::hash(&issued.token), grant.role(), subscriber, to_json(&sources), label, now];
+        self.insert("INSERT INTO tokens", vec![row], "").await?;
+        Ok(issued)
     }
 
     pub async fn revoke_token(&mut self, id: i64, owner: Option<i64>) -> Result<bool> {

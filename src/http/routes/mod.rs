@@ -120,7 +120,7 @@ pub async fn fallback(request: HttpRequest) -> HttpResponse {
 }
 
 /// 204 if something was there to change, else 404.
-async fn committed(conn: crate::store::Conn, was_there: bool, what: &'static str) -> super::Reply {
+async fn committed(conn: crate::store::Transaction, was_there: bool, what: &'static str) -> super::Reply {
     conn.commit().await?;
     if was_there { Ok(HttpResponse::NoContent().finish()) } else { Err(Problem::not_found(what)) }
 }

@@ -5,7 +5,7 @@ use crate::model::Time;
 use crate::profile::address::without_secrets;
 use crate::service::Result;
 use crate::service::ingest::{Kind, log};
-use crate::store::Conn;
+use crate::store::Transaction;
 use crate::store::sources::PollState;
 
 /// In one turn. Any others wait for the next.
@@ -26,7 +26,7 @@ impl Poll {
                 Err(failure) => Err(failure),
             };
             let wait = outcome.as_ref().err().and_then(|failure| failure.wait);
-            let save = async |conn: &mut Conn, tick: i64| {
+            let save = async |conn: &mut Transaction, tick: i64| {
                 match &outcome {
                     Ok(document) => _ = log(conn, tick, name, &Kind::Event(None), document).await?,
                     Err(failure) => {

@@ -14,7 +14,7 @@ use crate::Document;
 use crate::format::feed::entry_links;
 use crate::model::Time;
 use crate::secret;
-use crate::store::Conn;
+use crate::store::Transaction;
 use crate::store::sources::{PollState, Source};
 use fetch::{Failure, Fetcher, Reply, Request};
 
@@ -90,11 +90,11 @@ impl Poll {
     }
 
     /// Runs a transaction if the lease still holds, and says whether it did. One that logs a document gets a tick.
-    async fn leased(&self, logs: bool, work: impl AsyncFnOnce(&mut Conn, i64) -> Result<()>) -> Result<bool> {
+    async fn leased(&self, logs: bool, work: impl AsyncFnOnce(&mut Transaction, i64) -> Result<()>) -> Result<bool> {
         let mut lease = self.lease.lock().await;
         let mut conn = self.service.store.write().await?;
         // The clock is always locked before the source.
-        let tick = if logs { conn.take_ticks(1).await? } else { 0 };
+        let tick = if logs { conn.take_tick().await? } else { 0 };
         let until = (Time::now() + LEASE).max(lease.just_after());
         if !conn.move_poll_lease(self.source.id, *lease, until).await? {
             return Ok(false);
@@ -130,7 +130,7 @@ impl Poll {
         // Jitter keeps sources that were declared together from staying in step.
         let next_poll = wait.map(|wait| Time::now() + wait + interval.mul_f64(fastrand::f64() / 10.0));
         let (id, name) = (self.source.id, &self.source.name);
-        let save = async |conn: &mut Conn, tick: i64| {
+        let save = async |conn: &mut Transaction, tick: i64| {
             match &outcome {
                 Ok(Some(Change { document, links })) => {
                     log(conn, tick, name, &kind, document).await?;

@@ -1,0 +1,44 @@
+//! The few values that belong to the installation as a whole.
+
+use super::{Reader, Result, Transaction, args};
+
+#[derive(Clone, Copy)]
+pub enum Setting {
+    /// Every phone's subscription is bound to it.
+    VapidKey,
+    /// It tells this installation's stream from others on a NATS server.
+    Installation,
+    /// Present once the first admin token has been issued.
+    FirstAdminToken,
+    DemoSubscriber,
+}
+
+impl Setting {
+    fn name(self) -> &'static str {
+        match self {
+            Self::VapidKey => "vapid_key",
+            Self::Installation => "installation",
+            Self::FirstAdminToken => "first_admin_token",
+            Self::DemoSubscriber => "demo_subscriber",
+        }
+    }
+}
+
+impl Reader {
+    pub async fn setting(&mut self, setting: Setting) -> Result<Option<String>> {
+        self.optional_value("SELECT value FROM settings WHERE name = $1", args![setting.name()]).await
+    }
+}
+
+impl Transaction {
+    /// Stores the value unless there is one, and gives the one that stands.
+    pub async fn setting_or(&mut self, setting: Setting, value: &str) -> Result<String> {
+        self.run("INSERT INTO settings VALUES ($1, $2) ON CONFLICT DO NOTHING", args![setting.name(), value]).await?;
+        self.setting(setting).await?.ok_or(sqlx::Error::RowNotFound)
+    }
+
+    pub async fn set_setting(&mut self, setting: Setting, value: &str) -> Result<()> {
+        let sql = "INSERT INTO settings VALUES ($1, $2) ON CONFLICT (name) DO UPDATE SET value = $2";
+        self.run(sql, args![setting.name(), value]).await
+    }
+}
