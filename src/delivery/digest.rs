@@ -9,7 +9,8 @@ use super::timing::quiet_until;
 use crate::model::Time;
 use crate::profile::address::Address;
 use crate::store::held::Held;
-use crate::store::outbox::{Cargo, NewDelivery};
+use crate::store::outbox::NewDelivery;
+use crate::store::payload::{Digest, ItemRef, Payload};
 use crate::store::{self, Store};
 
 /// Items in one message. A webhook gets the others in further ones; a person is pointed to the inbox.
@@ -44,20 +45,26 @@ pub async fn fold_due(store: &Store, now: Time) -> store::Result<bool> {
         }
     }
     let mut deliveries = Vec::new();
-    for ((subscriber, _, urgent, (address, host)), items) in digests {
-        let listed = |items: &[&Held]| items.iter().map(|held| (held.item, held.content)).collect();
-        let cargoes = match address {
-            Address::Webhook(_) => items.chunks(MOST_ITEMS).map(|items| Cargo::Digest(listed(items), 0)).collect(),
+    for ((subscriber, _, urgent, route), items) in digests {
+        let listed =
+            |items: &[&Held]| items.iter().map(|held| ItemRef { id: held.item, content: held.content }).collect();
+        let payloads = match route.address {
+            Address::Webhook(_) => items
+                .chunks(MOST_ITEMS)
+                .map(|items| Payload::Digest(Digest { items: listed(items), further_fragments: 0 }))
+                .collect(),
             _ => {
                 let (first, further) = items.split_at(items.len().min(MOST_ITEMS));
-                vec![Cargo::Digest(listed(first), further.iter().map(|held| held.fragments).sum())]
+                vec![Payload::Digest(Digest {
+                    items: listed(first),
+                    further_fragments: further.iter().map(|held| held.fragments as usize).sum(),
+                })]
             }
         };
-        deliveries.extend(cargoes.into_iter().map(|cargo| NewDelivery {
+        deliveries.extend(payloads.into_iter().map(|payload| NewDelivery {
             subscriber,
-            address: address.clone(),
-            host: host.clone(),
-            cargo,
+            route: route.clone(),
+            payload,
             urgent,
         }));
     }

@@ -12,7 +12,7 @@ use tokio::sync::{OwnedSemaphorePermit, Semaphore, oneshot};
 use super::route::SMTP;
 use crate::model::Time;
 use crate::profile::address::Address;
-use crate::store::outbox::{Delivery, Stalled};
+use crate::store::outbox::{Claim, Delivery};
 
 const AT_ONCE_FOR_A_HOST: usize = 128;
 const AT_ONCE_FOR_SMTP: usize = 8;
@@ -86,7 +86,7 @@ impl Turn {
 impl Lanes {
     pub fn enter(&mut self, delivery: Delivery) -> Turn {
         let (destination, stage) =
-            ((delivery.subscriber, delivery.address.0.clone()), Arc::new(AtomicU8::new(BEHIND_DESTINATION)));
+            ((delivery.subscriber, delivery.address.clone()), Arc::new(AtomicU8::new(BEHIND_DESTINATION)));
         let (ends, ended) = oneshot::channel();
         let previous =
             self.last.insert((destination.clone(), delivery.urgent), (delivery.id, ended)).map(|(_, ended)| ended);
@@ -103,7 +103,7 @@ impl Lanes {
 
     pub fn leave(&mut self, id: i64) -> Option<Delivery> {
         let delivery = self.flights.remove(&id)?.delivery;
-        let lane = ((delivery.subscriber, delivery.address.0.clone()), delivery.urgent);
+        let lane = ((delivery.subscriber, delivery.address.clone()), delivery.urgent);
         if self.last.get(&lane).is_some_and(|(last, _)| *last == id) {
             self.last.remove(&lane);
         }
@@ -111,21 +111,23 @@ impl Lanes {
     }
 
     /// How many flights of this urgency are still recent, and what holds the others up.
-    pub fn survey(&self, urgent: bool) -> (usize, Stalled) {
+    pub fn survey(&self, urgent: bool) -> (usize, Claim) {
         let (mut recent, mut hosts, mut addresses, now) = (0, HashSet::default(), HashSet::default(), Instant::now());
         for flight in self.flights.values().filter(|flight| flight.delivery.urgent == urgent) {
             match flight.stage.load(Ordering::Relaxed) {
                 _ if now - flight.claimed < SLOW => recent += 1,
-                BEHIND_DESTINATION => _ = addresses.insert(&flight.delivery.address.0),
+                BEHIND_DESTINATION => _ = addresses.insert(&flight.delivery.address),
                 BEHIND_HOST => _ = hosts.insert(&flight.delivery.host),
                 _ => {}
             }
         }
         (
             recent,
-            Stalled {
-                hosts: hosts.into_iter().cloned().collect(),
-                addresses: addresses.into_iter().cloned().collect(),
+            Claim {
+                urgent,
+                limit: 0,
+                stalled_hosts: hosts.into_iter().cloned().collect(),
+                stalled_addresses: addresses.into_iter().cloned().collect(),
             },
         )
     }

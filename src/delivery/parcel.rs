@@ -7,12 +7,15 @@ use foldhash::HashMap;
 use super::message::{Entry, Message, Shared};
 use super::timing::quiet_until;
 use super::verdict::Verdict;
+use crate::model::EmailState;
 use crate::model::Time;
 use crate::profile::address::Address;
 use crate::store::devices::Device;
-use crate::store::emails::{CONFIRMED, Email};
-use crate::store::outbox::{Cargo, Delivery};
+use crate::store::emails::Email;
+use crate::store::outbox::Delivery;
+use crate::store::payload::{ItemRef, Payload};
 use crate::store::subscribers::Subscriber;
+use crate::store::webhooks::GoneWebhook;
 use crate::store::{self, Reader};
 
 pub enum Target {
@@ -32,7 +35,7 @@ pub struct Packer {
     subscribers: HashMap<i64, Subscriber>,
     devices: HashMap<String, Device>,
     emails: HashMap<(i64, String), Email>,
-    gone_webhooks: Vec<(i64, String)>,
+    gone_webhooks: Vec<GoneWebhook>,
     contents: HashMap<i64, Arc<Shared>>,
     names: HashMap<i64, Option<String>>,
 }
@@ -48,8 +51,8 @@ impl Packer {
         };
         let (profiles, contents): (Vec<_>, Vec<_>) = deliveries
             .iter()
-            .flat_map(|delivery| delivery.cargo.items())
-            .map(|(item, content)| (item.profile, content))
+            .flat_map(|delivery| delivery.payload.items())
+            .map(|item| (item.id.profile, item.content))
             .unzip();
         let devices = conn.devices_of(&owners(|address| matches!(address, Address::Device(_)))).await?;
         let emails = conn.emails_of(&owners(|address| matches!(address, Address::Email(_)))).await?;
@@ -81,8 +84,8 @@ impl Packer {
             .filter(|subscriber| !subscriber.suspended)
             .ok_or(Verdict::Skipped("the subscriber is suspended"))?;
         let target = self.target(delivery, subscriber).map_err(Verdict::Skipped)?;
-        let items = delivery.cargo.items();
-        let entry = |&(item, content): &(store::inbox::ItemId, i64)| {
+        let items = delivery.payload.items();
+        let entry = |&ItemRef { id: item, content }: &ItemRef| {
             Some(Entry {
                 item,
                 name: self.names.get(&item.profile)?.clone(),
@@ -98,7 +101,7 @@ impl Packer {
             }
         }
         let (is_digest, further) =
-            if let Cargo::Digest(_, further) = *delivery.cargo { (true, further as usize) } else { (false, 0) };
+            if let Payload::Digest(digest) = &delivery.payload { (true, digest.further_fragments) } else { (false, 0) };
         Ok(Parcel {
             target,
             message: Message { id: delivery.id, entries, further, is_digest, urgent: delivery.urgent },
@@ -106,16 +109,16 @@ impl Packer {
     }
 
     fn target(&self, delivery: &Delivery, subscriber: &Subscriber) -> Result<Target, &'static str> {
-        match &*delivery.address {
+        match &delivery.address {
             Address::Device(id) => self.devices.get(id).cloned().map(Target::Device).ok_or("the device was removed"),
             Address::AllDevices => Err("it names no device"),
-            Address::Email(address) => match (self.emails.get(&(subscriber.id, address.clone())), &*delivery.cargo) {
-                (Some(email), Cargo::Confirmation) => Ok(Target::Confirmation(email.clone())),
-                (Some(email), _) if email.state == CONFIRMED => Ok(Target::Email(email.clone())),
+            Address::Email(address) => match (self.emails.get(&(subscriber.id, address.clone())), &delivery.payload) {
+                (Some(email), Payload::Confirmation) => Ok(Target::Confirmation(email.clone())),
+                (Some(email), _) if email.state == EmailState::Confirmed => Ok(Target::Email(email.clone())),
                 _ => Err("the address is not confirmed, or has unsubscribed"),
             },
             Address::Webhook(url)
-                if self.gone_webhooks.iter().any(|gone| (gone.0, &gone.1) == (subscriber.id, url)) =>
+                if self.gone_webhooks.iter().any(|gone| (gone.subscriber, &gone.url) == (subscriber.id, url)) =>
             {
                 Err("the webhook answered 410 Gone; saving the profile again turns it back on")
             }

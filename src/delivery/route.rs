@@ -5,6 +5,7 @@ use smallvec::SmallVec;
 
 use crate::outbound::host_of;
 use crate::profile::address::Address;
+use crate::store::outbox::Route;
 use crate::store::profiles::Recipient;
 use crate::store::{self, Reader};
 
@@ -28,7 +29,7 @@ impl Devices {
     }
 
     /// Each place that a recipient's news goes to, once, with its host.
-    pub fn destinations(&self, recipient: &Recipient) -> Vec<(Address, String)> {
+    pub fn destinations(&self, recipient: &Recipient) -> Vec<Route> {
         let addresses = &recipient.routing.to;
         let own = self
             .0
@@ -43,6 +44,7 @@ impl Devices {
         });
         own.filter(|(device, _)| addresses.contains(&Address::AllDevices) || addresses.contains(device))
             .chain(others)
+            .map(|(address, host)| Route { address, host })
             .collect()
     }
 }

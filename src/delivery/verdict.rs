@@ -8,7 +8,7 @@ use crate::xml::text::{normalize, shorten};
 use std::time::Duration;
 
 /// With the waits below, the last attempt comes about a day after the first.
-pub const MOST_ATTEMPTS: i64 = 13;
+pub const MOST_ATTEMPTS: u32 = 13;
 const LONGEST_WAIT: Duration = Duration::from_millis(6 * 3_600_000);
 
 pub async fn post(
@@ -76,8 +76,8 @@ impl Verdict {
 }
 
 /// The wait after so many failed attempts: from 2 seconds, tripling, less up to a quarter. `jitter` is in 0..1.
-pub fn backoff(failures: i64, jitter: f64) -> Duration {
-    let full = Duration::from_secs(2 * 3u64.pow(failures.clamp(1, 20) as u32 - 1)).min(LONGEST_WAIT);
+pub fn backoff(failures: u32, jitter: f64) -> Duration {
+    let full = Duration::from_secs(2 * 3u64.pow(failures.clamp(1, 20) - 1)).min(LONGEST_WAIT);
     full.mul_f64(1.0 - jitter / 4.0)
 }
 

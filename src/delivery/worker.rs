@@ -13,9 +13,10 @@ use super::lanes::Lanes;
 use super::parcel::{Packer, Parcel, Target};
 use super::verdict::{MOST_ATTEMPTS, Verdict, backoff};
 use crate::metrics::Metrics;
+use crate::model::DeliveryState;
 use crate::model::Time;
 use crate::profile::address::Address;
-use crate::store::outbox::{self, Delivery};
+use crate::store::outbox::{Claim, Delivery, Settlement};
 use crate::store::{self, Store, Transaction};
 use crate::tasks::Signal;
 
@@ -110,7 +111,7 @@ impl Worker {
                 && !self.stop.is_cancelled()
                 && self.store.read().await?.next_due(urgent).await?.is_some_and(|due| due <= Time::now())
             {
-                wanted.push((urgent, stalled, room));
+                wanted.push(Claim { limit: room, ..stalled });
             }
         }
         let renews = self.renewed.elapsed() > RENEWAL;
@@ -127,8 +128,8 @@ impl Worker {
             conn.extend_leases(&self.lanes.flights.keys().copied().collect::<Vec<_>>(), now + LEASE).await?;
         }
         let mut leased = Vec::new();
-        for (urgent, stalled, room) in &wanted {
-            leased.extend(conn.lease_deliveries(*urgent, stalled, now, now + LEASE, *room as i64).await?);
+        for claim in &wanted {
+            leased.extend(conn.lease_deliveries(claim, now, now + LEASE).await?);
         }
         leased.retain(|delivery| !self.lanes.flights.contains_key(&delivery.id));
         let packer = if leased.is_empty() { None } else { Some(Packer::load(&mut conn, &leased).await?) };
@@ -217,29 +218,29 @@ async fn settle(
                 postponed.entry(*due).or_default().push(delivery.id);
                 continue;
             }
-            Verdict::Sent => (outbox::SENT, now, None),
-            Verdict::Skipped(reason) => (outbox::SKIPPED, now, Some(*reason)),
+            Verdict::Sent => (DeliveryState::Sent, now, None),
+            Verdict::Skipped(reason) => (DeliveryState::Skipped, now, Some(*reason)),
             Verdict::Retry(reason, wait) if delivery.attempts + 1 < MOST_ATTEMPTS => {
                 let degree = (jitter.wrapping_add(delivery.subscriber as u64) % 16) as f64 / 16.0;
                 (
-                    outbox::PENDING,
+                    DeliveryState::Pending,
                     now + backoff(delivery.attempts + 1, degree).max(wait.unwrap_or_default()),
                     Some(&**reason),
                 )
             }
             Verdict::Retry(reason, _) | Verdict::Failed(reason) | Verdict::Gone(reason) => {
-                (outbox::FAILED, now, Some(&**reason))
+                (DeliveryState::Failed, now, Some(&**reason))
             }
         };
         attempted.entry(outcome).or_default().push(delivery.id);
-        match (verdict, &*delivery.address, endpoint) {
+        match (verdict, &delivery.address, endpoint) {
             (Verdict::Gone(_), _, Some(endpoint)) => conn.drop_endpoint(delivery.subscriber, endpoint).await?,
             (Verdict::Gone(_), Address::Webhook(url), _) => conn.disable_webhook(delivery.subscriber, url).await?,
             _ => {}
         }
     }
     for ((state, due, reason), ids) in attempted {
-        conn.settle_deliveries(&ids, state, due, reason).await?;
+        conn.settle_deliveries(&ids, &Settlement { state, due, reason }).await?;
     }
     for (due, ids) in postponed {
         conn.release_deliveries(&ids, due).await?;

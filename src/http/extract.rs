@@ -11,9 +11,9 @@ use serde::de::DeserializeOwned;
 
 use super::State;
 use super::problem::Problem;
+use crate::model::Page;
 use crate::service::poll::fetch::charset_of;
 use crate::service::profiles::Draft;
-use crate::store::Page;
 
 const LARGEST_JSON: usize = 256 << 10;
 const LONGEST_SILENCE: Duration = Duration::from_secs(30);
@@ -173,8 +173,8 @@ impl Paging {
         self.limit.map_or(DEFAULT_PAGE, |limit| limit.min(LARGEST_PAGE as u64) as i64) + 1
     }
 
-    pub fn page(&self) -> Result<Page, Problem> {
-        Ok(Page { after: self.after()?, limit: self.fetch() })
+    pub fn page(&self) -> Result<Page<i64>, Problem> {
+        Ok(Page { after: self.after()?, limit: self.fetch() as usize })
     }
 
     pub fn list<R, T>(

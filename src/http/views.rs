@@ -7,11 +7,13 @@ use utoipa::ToSchema;
 use crate::delivery::timing::next_digest;
 use crate::delivery::worker::channel;
 use crate::format::card::Card;
+use crate::model::DeliveryState;
 use crate::model::Time;
 use crate::store::devices::Device;
 use crate::store::emails::Email;
 use crate::store::inbox::Item;
-use crate::store::outbox::{Cargo, Delivery, PENDING};
+use crate::store::outbox::Delivery;
+use crate::store::payload::Payload;
 use crate::store::profiles::StoredProfile;
 use crate::store::sources::Source;
 use crate::store::subscribers::{Hours, Subscriber};
@@ -62,7 +64,7 @@ pub struct QuietHours {
 pub struct EmailView {
     address: String,
     /// `pending`, `confirmed` or `unsubscribed`.
-    state: String,
+    state: &'static str,
 }
 
 #[derive(Serialize, ToSchema)]
@@ -88,7 +90,7 @@ impl SubscriberView {
             quiet_hours: quiet_start
                 .zip(quiet_end)
                 .map(|(start, end)| QuietHours { start: clock(start), end: clock(end) }),
-            emails: own.map(|email| EmailView { address: email.address.clone(), state: email.state.clone() }).collect(),
+            emails: own.map(|email| EmailView { address: email.address.clone(), state: email.state.into() }).collect(),
         }
     }
 }
@@ -267,8 +269,8 @@ pub struct DeliveryView {
     /// The ids of the inbox items in it.
     items: Vec<String>,
     /// `pending`, `sent`, `skipped` or `failed`.
-    state: String,
-    attempts: i64,
+    state: &'static str,
+    attempts: u32,
     /// Why the last attempt did not succeed.
     reason: Option<String>,
     next_attempt: Option<Moment>,
@@ -282,15 +284,15 @@ impl From<Delivery> for DeliveryView {
             subscriber: delivery.subscriber.to_string(),
             channel: channel(&delivery.address),
             address: delivery.address.to_string(),
-            kind: match *delivery.cargo {
-                Cargo::Item(..) => "news",
-                Cargo::Digest(..) => "digest",
-                Cargo::Confirmation => "confirmation",
-                Cargo::Test => "test",
+            kind: match delivery.payload {
+                Payload::Item(..) => "news",
+                Payload::Digest(..) => "digest",
+                Payload::Confirmation => "confirmation",
+                Payload::Test => "test",
             },
-            items: delivery.cargo.items().iter().map(|(item, _)| item.to_string()).collect(),
-            next_attempt: (delivery.state == PENDING).then(|| delivery.due.into()),
-            state: delivery.state,
+            items: delivery.payload.items().iter().map(|item| item.id.to_string()).collect(),
+            next_attempt: (delivery.state == DeliveryState::Pending).then(|| delivery.due.into()),
+            state: delivery.state.into(),
             attempts: delivery.attempts,
             reason: delivery.reason,
             created: delivery.created.into(),

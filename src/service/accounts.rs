@@ -6,25 +6,25 @@ use crate::delivery::route::SMTP;
 use crate::delivery::timing::next_digest;
 use crate::model::Time;
 use crate::model::ids;
+use crate::model::{EmailState, Page};
 use crate::outbound::host_of;
 use crate::profile::address::{self, Address};
 use crate::store::Setting;
+use crate::store::Transaction;
 use crate::store::devices::Device;
-use crate::store::emails::{CONFIRMED, PENDING};
-use crate::store::outbox::{Cargo, NewDelivery};
+use crate::store::outbox::NewDelivery;
+use crate::store::outbox::Route;
+use crate::store::payload::Payload;
 use crate::store::subscribers::Hours;
 use crate::store::tokens::{Grant, Issued};
-use crate::store::{Page, Transaction};
 use std::time::Duration;
 
 const MOST_DEVICES: usize = 50;
 const MOST_TOKENS: usize = 50;
 const MOST_EMAILS: usize = 20;
 /// To one address, from all subscribers together.
-const CONFIRMATIONS_A_DAY: i64 = 3;
+const CONFIRMATIONS_A_DAY: usize = 3;
 const DAY: Duration = Duration::from_millis(86_400_000);
-
-pub const ALL: Page = Page { after: None, limit: i64::MAX };
 
 pub struct Subscription {
     pub endpoint: String,
@@ -51,7 +51,7 @@ impl Service {
         let mut conn = self.store.write().await?;
         let id = conn.add_subscriber(Time::now()).await?;
         for email in &emails {
-            conn.add_email(id, email, CONFIRMED).await?;
+            conn.add_email(id, email, EmailState::Confirmed).await?;
         }
         let issued = conn.issue_token(&Grant::Subscriber(id), "first device", Time::now()).await?;
         conn.commit().await?;
@@ -62,7 +62,7 @@ impl Service {
         let mut conn = self.store.write().await?;
         if let Grant::Subscriber(id) = *grant {
             conn.subscriber(id).await?.ok_or(Error::NotFound("subscriber"))?;
-            if conn.tokens(Some(id), ALL).await?.len() >= MOST_TOKENS {
+            if conn.tokens(Some(id), Page::ALL).await?.len() >= MOST_TOKENS {
                 return Err(Error::Conflict(format!(
                     "a subscriber may have no more than the limit of {MOST_TOKENS} tokens; revoke one first"
                 )));
@@ -99,7 +99,7 @@ impl Service {
         conn.set_hours(id, &hours).await?;
         conn.reconsider_quiet(id, Time::now()).await?;
         if hours.time_zone != before.time_zone {
-            for profile in conn.profiles(Some(id), ALL).await?.into_iter().filter(|profile| !profile.paused) {
+            for profile in conn.profiles(Some(id), Page::ALL).await?.into_iter().filter(|profile| !profile.paused) {
                 if let Some(due) = next_digest(&profile.routing, &hours, Time::now()) {
                     conn.move_digest(profile.id, due).await?;
                 }
@@ -149,9 +149,8 @@ impl Service {
             .ok_or(Error::NotFound("device"))?;
         let test = NewDelivery {
             subscriber,
-            address: Address::Device(device.to_string()),
-            host: host_of(&endpoint),
-            cargo: Cargo::Test,
+            route: Route { address: Address::Device(device.to_string()), host: host_of(&endpoint) },
+            payload: Payload::Test,
             urgent: false,
         };
         let ids = conn.enqueue(&[test], Time::now()).await?;
@@ -171,12 +170,12 @@ impl Service {
         subscriber: i64,
         address: &str,
     ) -> Result<bool> {
-        conn.add_email(subscriber, address, PENDING).await?;
+        conn.add_email(subscriber, address, EmailState::Pending).await?;
         let mut waiting = conn.emails_of(&[subscriber]).await?;
-        waiting.retain(|email| email.state == PENDING);
+        waiting.retain(|email| email.state == EmailState::Pending);
         if waiting.len() > MOST_EMAILS {
             // Mistyped addresses, which no profile names any more, make room.
-            let profiles = conn.profiles(Some(subscriber), ALL).await?;
+            let profiles = conn.profiles(Some(subscriber), Page::ALL).await?;
             let is_named =
                 |email: &str| profiles.iter().any(|profile| profile.routing.to.contains(&Address::Email(email.into())));
             for unused in waiting.extract_if(.., |email| email.address != address && !is_named(&email.address)) {
@@ -192,9 +191,8 @@ impl Service {
         }
         let mail = NewDelivery {
             subscriber,
-            address: Address::Email(address.to_owned()),
-            host: SMTP.into(),
-            cargo: Cargo::Confirmation,
+            route: Route { address: Address::Email(address.to_owned()), host: SMTP.into() },
+            payload: Payload::Confirmation,
             urgent: false,
         };
         conn.enqueue(&[mail], Time::now()).await?;

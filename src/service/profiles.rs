@@ -5,12 +5,12 @@ use foldhash::HashSet;
 use super::{Error, Result, Service};
 use crate::Profile;
 use crate::delivery::timing::next_digest;
+use crate::model::EmailState;
 use crate::model::Time;
 use crate::parallel::{cores, map_shares};
 use crate::profile::address::Address;
 use crate::profile::{self, Decoded};
 use crate::store::Reader;
-use crate::store::emails::{CONFIRMED, UNSUBSCRIBED};
 use crate::store::profiles::{NewProfile, Routing, StoredProfile};
 use crate::store::{Json, Transaction};
 
@@ -67,9 +67,9 @@ impl Service {
                 Address::Email(email) => {
                     let known =
                         reader.emails_of(&[subscriber]).await?.into_iter().find(|known| known.address == *email);
-                    warnings.push(match known.as_ref().map(|known| &*known.state) {
-                        Some(CONFIRMED) => continue,
-                        Some(UNSUBSCRIBED) => {
+                    warnings.push(match known.as_ref().map(|known| known.state) {
+                        Some(EmailState::Confirmed) => continue,
+                        Some(EmailState::Unsubscribed) => {
                             format!("{email} has unsubscribed, and gets no email until it is confirmed again")
                         }
                         _ => format!("{email} gets results only once it is confirmed"),

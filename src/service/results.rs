@@ -16,7 +16,8 @@ use crate::model::ids;
 use crate::store::documents::Logged;
 use crate::store::held::Held;
 use crate::store::inbox::{Content, ItemId, NewItem};
-use crate::store::outbox::{Cargo, NewDelivery};
+use crate::store::outbox::NewDelivery;
+use crate::store::payload::{ItemRef, Payload};
 use crate::store::profiles::Recipient;
 use crate::store::{Json, Transaction};
 use crate::{Fragment, Matches};
@@ -172,11 +173,10 @@ impl Recorder {
                 continue;
             }
             let hold = |due, scheduled| Held { item: *id, subscriber, content, fragments, due, scheduled };
-            let send = |(address, host)| NewDelivery {
+            let send = |route| NewDelivery {
                 subscriber,
-                address,
-                host,
-                cargo: Cargo::Item(*id, content),
+                route,
+                payload: Payload::Item(ItemRef { id: *id, content }),
                 urgent: recipient.routing.urgent,
             };
             match timing(subscriber, &recipient.routing, &recipient.hours, &mut self.brake, now) {

@@ -8,7 +8,7 @@ use sqlx::sqlite::SqliteArguments;
 
 use super::Result;
 use super::json::to_json;
-use crate::model::Time;
+use crate::model::{DeliveryState, EmailState, Page, Time};
 
 pub enum Arg<'a> {
     Integer(Option<i64>),
@@ -99,6 +99,30 @@ impl<'a> From<Option<&'a str>> for Arg<'a> {
 impl<'a> From<&'a [String]> for Arg<'a> {
     fn from(texts: &'a [String]) -> Self {
         Self::Texts(texts)
+    }
+}
+
+impl From<DeliveryState> for Arg<'_> {
+    fn from(state: DeliveryState) -> Self {
+        <&str>::from(state).into()
+    }
+}
+
+impl From<EmailState> for Arg<'_> {
+    fn from(state: EmailState) -> Self {
+        <&str>::from(state).into()
+    }
+}
+
+impl<Id: Integer> Page<Id> {
+    /// For a list in rising order: the page's ids are above this.
+    pub(super) fn above(self) -> i64 {
+        self.after.map_or(i64::MIN, Id::to_integer)
+    }
+
+    /// For a list in falling order.
+    pub(super) fn below(self) -> i64 {
+        self.after.map_or(i64::MAX, Id::to_integer)
     }
 }
 

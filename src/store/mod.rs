@@ -16,6 +16,7 @@ mod json;
 pub mod links;
 pub mod nodes;
 pub mod outbox;
+pub mod payload;
 mod pool;
 pub mod profiles;
 mod prune;
@@ -23,25 +24,13 @@ mod settings;
 pub mod sources;
 pub mod subscribers;
 pub mod tokens;
+pub mod webhooks;
 
 use arg::args;
 pub use connection::{Reader, Transaction};
 pub use json::Json;
-use json::to_json;
+use json::{stored_as_json, to_json};
 pub use pool::{Store, is_postgres, keep_private};
 pub use settings::Setting;
 
 pub type Result<T> = std::result::Result<T, sqlx::Error>;
-
-/// A page of a list: the rows after an id.
-#[derive(Clone, Copy)]
-pub struct Page {
-    pub after: Option<i64>,
-    pub limit: i64,
-}
-
-impl Page {
-    fn above(self) -> i64 {
-        self.after.unwrap_or(i64::MIN)
-    }
-}

@@ -1,197 +1,174 @@
 //! The outbox: one row for each message and destination, leased by whoever sends it.
 
-use serde::{Deserialize, Serialize};
-
-use super::inbox::ItemId;
-use super::{Json, Page, Reader, Result, Transaction, args, to_json};
-use crate::model::Time;
-use crate::model::ids;
+use super::payload::Payload;
+use super::{Json, Reader, Result, Transaction, args, stored_as_json, to_json};
+use crate::model::{DeliveryId, DeliveryState, Page, SubscriberId, Time, new_id};
 use crate::profile::address::Address;
 
-pub const PENDING: &str = "pending";
-pub const SENT: &str = "sent";
-/// It was not for sending after all, as to an address that is not confirmed.
-pub const SKIPPED: &str = "skipped";
-pub const FAILED: &str = "failed";
+stored_as_json!(Address, Payload);
 
-/// What a delivery carries.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
-pub enum Cargo {
-    /// An inbox item, and its content.
-    Item(ItemId, i64),
-    /// With the count of the fragments in further items, which only the inbox shows.
-    Digest(Vec<(ItemId, i64)>, i64),
-    Confirmation,
-    Test,
-}
-
-impl Cargo {
-    pub fn items(&self) -> Vec<(ItemId, i64)> {
-        match self {
-            Self::Item(item, content) => vec![(*item, *content)],
-            Self::Digest(items, _) => items.clone(),
-            Self::Confirmation | Self::Test => Vec::new(),
-        }
-    }
+/// One place that a message can go to.
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Route {
+    /// Never one that stands for several.
+    pub address: Address,
+    /// The server that takes it.
+    pub host: String,
 }
 
 pub struct NewDelivery {
-    pub subscriber: i64,
-    /// Never `AllDevices`.
-    pub address: Address,
-    /// The server that it goes to.
-    pub host: String,
-    pub cargo: Cargo,
+    pub subscriber: SubscriberId,
+    pub route: Route,
+    pub payload: Payload,
     pub urgent: bool,
 }
 
 #[derive(Debug, sqlx::FromRow)]
 pub struct Delivery {
-    pub id: i64,
-    pub subscriber: i64,
-    #[sqlx(try_from = "String")]
-    pub address: Json<Address>,
+    pub id: DeliveryId,
+    pub subscriber: SubscriberId,
+    #[sqlx(try_from = "Json<Address>")]
+    pub address: Address,
     pub host: String,
-    #[sqlx(try_from = "String")]
-    pub cargo: Json<Cargo>,
+    #[sqlx(rename = "cargo", try_from = "Json<Payload>")]
+    pub payload: Payload,
     pub urgent: bool,
-    pub state: String,
+    pub state: DeliveryState,
+    /// The next attempt; or while it is leased, the lease's end; or else its last attempt.
     pub due: Time,
-    pub attempts: i64,
+    #[sqlx(try_from = "i64")]
+    pub attempts: u32,
     pub reason: Option<String>,
     pub created: Time,
 }
 
-/// What a claim passes over, because it is not moving.
 #[derive(Default)]
-pub struct Stalled {
-    pub hosts: Vec<String>,
-    pub addresses: Vec<Address>,
+pub struct DeliveryFilter {
+    pub subscriber: Option<SubscriberId>,
+    pub state: Option<DeliveryState>,
+}
+
+pub struct DeliveryCounts {
+    pub pending: usize,
+    pub failed: usize,
+}
+
+/// Which due deliveries to lease.
+pub struct Claim {
+    pub urgent: bool,
+    pub limit: usize,
+    /// What it passes over, because it is not moving.
+    pub stalled_hosts: Vec<String>,
+    pub stalled_addresses: Vec<Address>,
+}
+
+/// How an attempt leaves a delivery.
+#[derive(PartialEq, Eq, Hash)]
+pub struct Settlement<'a> {
+    pub state: DeliveryState,
+    /// The time of the next attempt, or of this one if it was the last.
+    pub due: Time,
+    pub reason: Option<&'a str>,
 }
 
 impl Reader {
     /// When the earliest pending delivery of this urgency is due.
     pub async fn next_due(&mut self, urgent: bool) -> Result<Option<Time>> {
-        Ok(self
-            .values::<i64>(
-                "SELECT due FROM deliveries WHERE state = 'pending' AND urgent = $1 ORDER BY due LIMIT 1",
-                args![urgent],
-            )
-            .await?
-            .pop()
-            .map(Time::from_millis))
+        let sql = "SELECT due FROM deliveries WHERE state = 'pending' AND urgent = $1 ORDER BY due LIMIT 1";
+        self.optional_value(sql, args![urgent]).await
     }
 
-    pub async fn delivery(&mut self, id: i64) -> Result<Option<Delivery>> {
+    pub async fn delivery(&mut self, id: DeliveryId) -> Result<Option<Delivery>> {
         self.optional("SELECT * FROM deliveries WHERE id = $1", args![id]).await
     }
 
     /// The newest first.
-    pub async fn deliveries(
-        &mut self,
-        subscriber: Option<i64>,
-        state: Option<&str>,
-        page: Page,
-    ) -> Result<Vec<Delivery>> {
-        let owned = if subscriber.is_some() { "subscriber = $3" } else { "$3 IS NULL" };
-        // The partial index is used only for a literal.
-        let in_state =
-            if state == Some(FAILED) { "state = 'failed' AND $4 IS NOT NULL" } else { "($4 IS NULL OR state = $4)" };
+    pub async fn deliveries(&mut self, filter: &DeliveryFilter, page: Page<DeliveryId>) -> Result<Vec<Delivery>> {
+        let owned = if filter.subscriber.is_some() { "subscriber = $3" } else { "$3 IS NULL" };
+        let in_state = match filter.state {
+            // The partial index is used only for a literal.
+            Some(DeliveryState::Failed) => "state = 'failed' AND $4 IS NOT NULL",
+            _ => "($4 IS NULL OR state = $4)",
+        };
         let sql =
             format!("SELECT * FROM deliveries WHERE id < $1 AND {owned} AND {in_state} ORDER BY id DESC LIMIT $2");
-        self.all(&sql, args![page.after.unwrap_or(i64::MAX), page.limit, subscriber, state]).await
+        let state = filter.state.map(<&str>::from);
+        self.all(&sql, args![page.below(), page.limit, filter.subscriber, state]).await
     }
 
-    /// How many are pending, and how many failed.
-    pub async fn delivery_counts(&mut self) -> Result<(i64, i64)> {
-        let pending = self.value::<i64>("SELECT COUNT(*) FROM deliveries WHERE state = 'pending'", args![]).await?;
-        Ok((pending, self.value::<i64>("SELECT COUNT(*) FROM deliveries WHERE state = 'failed'", args![]).await?))
-    }
-
-    pub async fn gone_webhooks(&mut self, subscribers: &[i64]) -> Result<Vec<(i64, String)>> {
-        self.all("SELECT subscriber, url FROM gone_webhooks WHERE subscriber = ANY($1)", args![subscribers]).await
+    pub async fn delivery_counts(&mut self) -> Result<DeliveryCounts> {
+        Ok(DeliveryCounts {
+            pending: self.count("SELECT COUNT(*) FROM deliveries WHERE state = 'pending'", args![]).await?,
+            failed: self.count("SELECT COUNT(*) FROM deliveries WHERE state = 'failed'", args![]).await?,
+        })
     }
 }
 
 impl Transaction {
     /// Gives their ids.
-    pub async fn enqueue(&mut self, deliveries: &[NewDelivery], now: Time) -> Result<Vec<i64>> {
-        let ids: Vec<_> = deliveries.iter().map(|_| ids::new_id()).collect();
-        let row = |(&id, new): (&i64, &'_ NewDelivery)| {
-            args![
-                id,
-                new.subscriber,
-                to_json(&new.address),
-                new.host.clone(),
-                to_json(&new.cargo),
-                new.urgent,
-                PENDING,
-                now,
-                false,
-                0i64,
-                now
-            ]
-        };
-        let head = "INSERT INTO deliveries (id, subscriber, address, host, cargo, urgent, state, due, leased, attempts, created)";
-        self.insert(head, ids.iter().zip(deliveries).map(row).collect(), "").await?;
+    pub async fn enqueue(&mut self, deliveries: &[NewDelivery], now: Time) -> Result<Vec<DeliveryId>> {
+        let mut ids = Vec::with_capacity(deliveries.len());
+        let mut rows = Vec::with_capacity(deliveries.len());
+        for NewDelivery { subscriber, route, payload, urgent } in deliveries {
+            let id: DeliveryId = new_id();
+            ids.push(id);
+            let mut row = args![id, *subscriber, to_json(&route.address), &route.host, to_json(payload), *urgent];
+            row.extend(args![DeliveryState::Pending, now, false, 0usize, now]);
+            rows.push(row);
+        }
+        let head = "INSERT INTO deliveries \
+                    (id, subscriber, address, host, cargo, urgent, state, due, leased, attempts, created)";
+        self.insert(head, rows, "").await?;
         Ok(ids)
     }
 
-    pub async fn lease_deliveries(
-        &mut self,
-        urgent: bool,
-        stalled: &Stalled,
-        now: Time,
-        until: Time,
-        limit: i64,
-    ) -> Result<Vec<Delivery>> {
-        let addresses: Vec<_> = stalled.addresses.iter().map(to_json).collect();
-        let sql = "UPDATE deliveries SET leased = TRUE, due = $3 WHERE id IN (SELECT id FROM deliveries WHERE state = 'pending' AND urgent = $1 \
-                   AND due <= $2 AND host <> ALL($5) AND address <> ALL($6) ORDER BY due, id LIMIT $4 FOR UPDATE SKIP LOCKED) RETURNING *";
-        let mut leased: Vec<Delivery> =
-            self.all(sql, args![urgent, now, until, limit, &stalled.hosts[..], &addresses[..]]).await?;
+    /// Leases those that have been due longest, and gives them in the order in which they were queued.
+    pub async fn lease_deliveries(&mut self, claim: &Claim, now: Time, until: Time) -> Result<Vec<Delivery>> {
+        let moving_host = self.dialect().not_among("$5");
+        let moving_address = self.dialect().not_among("$6");
+        let lock = self.dialect().row_lock("FOR UPDATE SKIP LOCKED");
+        let sql = format!(
+            "UPDATE deliveries SET leased = TRUE, due = $3 WHERE id IN ( \
+                 SELECT id FROM deliveries \
+                 WHERE state = 'pending' AND urgent = $1 AND due <= $2 \
+                 AND host {moving_host} AND address {moving_address} \
+                 ORDER BY due, id LIMIT $4 {lock} \
+             ) RETURNING *"
+        );
+        let addresses: Vec<_> = claim.stalled_addresses.iter().map(to_json).collect();
+        let args = args![claim.urgent, now, until, claim.limit, &claim.stalled_hosts[..], &addresses[..]];
+        let mut leased: Vec<Delivery> = self.all(&sql, args).await?;
         leased.sort_unstable_by_key(|delivery| delivery.id);
         Ok(leased)
     }
 
-    pub async fn extend_leases(&mut self, ids: &[i64], until: Time) -> Result<()> {
-        self.execute("UPDATE deliveries SET due = $2 WHERE id = ANY($1) AND leased", args![ids, until]).await.map(drop)
+    pub async fn extend_leases(&mut self, ids: &[DeliveryId], until: Time) -> Result<()> {
+        let among = self.dialect().among("$1");
+        self.run(&format!("UPDATE deliveries SET due = $2 WHERE id {among} AND leased"), args![ids, until]).await
     }
 
-    /// Gives back deliveries that were not attempted.
-    pub async fn release_deliveries(&mut self, ids: &[i64], due: Option<Time>) -> Result<()> {
-        self.execute(
-            "UPDATE deliveries SET leased = FALSE, due = COALESCE($2, created) WHERE id = ANY($1) AND leased",
-            args![ids, due],
-        )
-        .await
-        .map(drop)
+    /// Gives back deliveries that were not attempted. Without `due`, each takes its first place in the queue again.
+    pub async fn release_deliveries(&mut self, ids: &[DeliveryId], due: Option<Time>) -> Result<()> {
+        let among = self.dialect().among("$1");
+        let sql =
+            format!("UPDATE deliveries SET leased = FALSE, due = COALESCE($2, created) WHERE id {among} AND leased");
+        self.run(&sql, args![ids, due]).await
     }
 
-    /// Records an attempt. `due` is the time of the next one, or of this one if it was the last.
-    pub async fn settle_deliveries(&mut self, ids: &[i64], state: &str, due: Time, reason: Option<&str>) -> Result<()> {
-        let sql = "UPDATE deliveries SET state = $2, due = $3, reason = $4, leased = FALSE, attempts = attempts + 1 WHERE id = ANY($1) AND leased";
-        self.execute(sql, args![ids, state, due, reason]).await.map(drop)
+    /// Records an attempt.
+    pub async fn settle_deliveries(&mut self, ids: &[DeliveryId], settlement: &Settlement<'_>) -> Result<()> {
+        let among = self.dialect().among("$1");
+        let sql = format!(
+            "UPDATE deliveries SET state = $2, due = $3, reason = $4, leased = FALSE, attempts = attempts + 1 \
+             WHERE id {among} AND leased"
+        );
+        self.run(&sql, args![ids, settlement.state, settlement.due, settlement.reason]).await
     }
 
-    pub async fn retry_delivery(&mut self, id: i64, now: Time) -> Result<bool> {
-        let sql = "UPDATE deliveries SET state = 'pending', due = $2, attempts = 0 WHERE id = $1 AND state <> 'sent' AND NOT leased";
-        Ok(self.execute(sql, args![id, now]).await? > 0)
-    }
-
-    pub async fn disable_webhook(&mut self, subscriber: i64, url: &str) -> Result<()> {
-        self.execute(
-            "INSERT INTO gone_webhooks SELECT id, $2 FROM subscribers WHERE id = $1 ON CONFLICT DO NOTHING",
-            args![subscriber, url],
-        )
-        .await
-        .map(drop)
-    }
-
-    pub async fn enable_webhook(&mut self, subscriber: i64, url: &str) -> Result<()> {
-        self.execute("DELETE FROM gone_webhooks WHERE subscriber = $1 AND url = $2", args![subscriber, url])
-            .await
-            .map(drop)
+    /// Says whether it could be made pending again: it cannot if it was sent, or is being sent.
+    pub async fn retry_delivery(&mut self, id: DeliveryId, now: Time) -> Result<bool> {
+        let sql = "UPDATE deliveries SET state = 'pending', due = $2, attempts = 0 \
+                   WHERE id = $1 AND state <> 'sent' AND NOT leased";
+        self.changes(sql, args![id, now]).await
     }
 }

@@ -5,8 +5,9 @@ use std::ops::Range;
 use serde::{Deserialize, Serialize};
 
 use super::subscribers::Hours;
-use super::{Json, Page, Reader, Result, Transaction, args, to_json};
+use super::{Json, Reader, Result, Transaction, args, to_json};
 use crate::Profile;
+use crate::model::Page;
 use crate::model::Time;
 use crate::model::shard::slice_of;
 use crate::profile::address::Address;
@@ -82,7 +83,7 @@ impl Reader {
             .await
     }
 
-    pub async fn profiles(&mut self, owner: Option<i64>, page: Page) -> Result<Vec<StoredProfile>> {
+    pub async fn profiles(&mut self, owner: Option<i64>, page: Page<i64>) -> Result<Vec<StoredProfile>> {
         let owned = if owner.is_some() { "p.subscriber = $3" } else { "$3 IS NULL" };
         self.all(
             &format!("{SELECT} WHERE p.id > $1 AND {owned} ORDER BY p.id LIMIT $2"),

@@ -28,8 +28,8 @@ impl Transaction {
         let sql = "SELECT cargo FROM deliveries WHERE state = 'pending' AND (attempts > 0 OR created < $1 OR cargo LIKE '{\"digest%')";
         let waiting: Vec<(String,)> = self.all(sql, args![before.max(now - Duration::from_mins(1))]).await?;
         let cargoes =
-            waiting.into_iter().filter_map(|(cargo,)| serde_json::from_str::<super::outbox::Cargo>(&cargo).ok());
-        needed.extend(cargoes.flat_map(|cargo| cargo.items()).map(|(item, _)| item.document));
+            waiting.into_iter().filter_map(|(cargo,)| serde_json::from_str::<super::payload::Payload>(&cargo).ok());
+        needed.extend(cargoes.flat_map(|cargo| cargo.items().to_vec()).map(|item| item.id.document));
         needed.sort_unstable();
         needed.dedup();
 

@@ -3,7 +3,8 @@
 use base64::Engine;
 use base64::prelude::BASE64_STANDARD;
 
-use super::{Page, Reader, Result, Transaction, args};
+use super::{Reader, Result, Transaction, args};
+use crate::model::Page;
 use crate::model::Time;
 use crate::model::ids;
 use crate::secret;
@@ -36,7 +37,7 @@ impl Reader {
         self.all("SELECT * FROM subscribers WHERE id = ANY($1)", args![ids]).await
     }
 
-    pub async fn subscribers(&mut self, page: Page) -> Result<Vec<Subscriber>> {
+    pub async fn subscribers(&mut self, page: Page<i64>) -> Result<Vec<Subscriber>> {
         self.all("SELECT * FROM subscribers WHERE id > $1 ORDER BY id LIMIT $2", args![page.above(), page.limit]).await
     }
 

@@ -1,6 +1,7 @@
 //! Bearer tokens. Only their hashes are stored.
 
-use super::{Json, Page, Reader, Result, Transaction, args, to_json};
+use super::{Json, Reader, Result, Transaction, args, to_json};
+use crate::model::Page;
 use crate::model::Time;
 use crate::model::ids;
 use crate::secret;
@@ -58,7 +59,7 @@ impl Reader {
     }
 
     /// One subscriber's tokens, or with `None` those of publishers and admins.
-    pub async fn tokens(&mut self, subscriber: Option<i64>, page: Page) -> Result<Vec<Token>> {
+    pub async fn tokens(&mut self, subscriber: Option<i64>, page: Page<i64>) -> Result<Vec<Token>> {
         let owner = if subscriber.is_some() { "t.subscriber = $3" } else { "t.subscriber IS NULL AND $3 IS NULL" };
         self.all(
             &format!("{SELECT} WHERE t.id > $1 AND {owner} ORDER BY t.id LIMIT $2"),

@@ -6,7 +6,8 @@ use actix_web::{HttpResponse, get, post};
 use quick_xml::escape::escape;
 
 use crate::http::{Reply, Shared};
-use crate::store::emails::{CONFIRMED, UNSUBSCRIBED};
+use crate::model::EmailState;
+use crate::store::emails::EmailLink;
 
 fn page(status: StatusCode, heading: &str, text: &str, button: Option<&str>) -> Reply {
     let form = button
@@ -33,7 +34,9 @@ fn unknown() -> Reply {
 #[utoipa::path(tag = "anyone", responses((status = 200, description = "The page", content_type = "text/html", body = String)))]
 #[get("/email/confirm/{token}")]
 pub async fn confirm_page(state: Shared, token: Path<String>) -> Reply {
-    let Some(email) = state.service.store.read().await?.email_to_confirm(&token).await? else { return unknown() };
+    let Some(email) = state.service.store.read().await?.email_by_link(EmailLink::Confirm(&token)).await? else {
+        return unknown();
+    };
     page(
         StatusCode::OK,
         "Confirm your address",
@@ -47,8 +50,8 @@ pub async fn confirm_page(state: Shared, token: Path<String>) -> Reply {
 #[post("/email/confirm/{token}")]
 pub async fn confirm(state: Shared, token: Path<String>) -> Reply {
     let mut conn = state.service.store.write().await?;
-    let Some(email) = conn.email_to_confirm(&token).await? else { return unknown() };
-    conn.set_email_state(&email, CONFIRMED).await?;
+    let Some(email) = conn.email_by_link(EmailLink::Confirm(&token)).await? else { return unknown() };
+    conn.set_email_state(&email, EmailState::Confirmed).await?;
     conn.commit().await?;
     page(
         StatusCode::OK,
@@ -62,7 +65,9 @@ pub async fn confirm(state: Shared, token: Path<String>) -> Reply {
 #[utoipa::path(tag = "anyone", responses((status = 200, description = "The page", content_type = "text/html", body = String)))]
 #[get("/email/unsubscribe/{token}")]
 pub async fn unsubscribe_page(state: Shared, token: Path<String>) -> Reply {
-    let Some(email) = state.service.store.read().await?.email_to_unsubscribe(&token).await? else { return unknown() };
+    let Some(email) = state.service.store.read().await?.email_by_link(EmailLink::Unsubscribe(&token)).await? else {
+        return unknown();
+    };
     page(
         StatusCode::OK,
         "Unsubscribe",
@@ -76,8 +81,8 @@ pub async fn unsubscribe_page(state: Shared, token: Path<String>) -> Reply {
 #[post("/email/unsubscribe/{token}")]
 pub async fn unsubscribe(state: Shared, token: Path<String>) -> Reply {
     let mut conn = state.service.store.write().await?;
-    let Some(email) = conn.email_to_unsubscribe(&token).await? else { return unknown() };
-    conn.set_email_state(&email, UNSUBSCRIBED).await?;
+    let Some(email) = conn.email_by_link(EmailLink::Unsubscribe(&token)).await? else { return unknown() };
+    conn.set_email_state(&email, EmailState::Unsubscribed).await?;
     conn.commit().await?;
     page(StatusCode::OK, "Unsubscribed", &format!("No more of this news will go to {}.", email.address), None)
 }

@@ -16,8 +16,9 @@ use crate::http::views::{
     DeliveryView, DeviceView, ItemView, List, ProfileView, QuietHours, SubscriberView, TokenView,
 };
 use crate::http::{Reply, Shared};
+use crate::model::Page;
 use crate::profile::schedule::time_of_day;
-use crate::service::accounts::ALL;
+use crate::store::outbox::DeliveryFilter;
 use crate::store::tokens::Grant;
 
 #[derive(Serialize, ToSchema)]
@@ -129,7 +130,7 @@ pub async fn export_me(state: Shared, Me(id): Me) -> Reply {
     let hours = conn.subscriber(id).await?.map(|subscriber| subscriber.hours).unwrap_or_default();
     let devices: Vec<_> = conn.devices_of(&[id]).await?.into_iter().map(DeviceView::from).collect();
     let profiles: Vec<_> =
-        conn.profiles(Some(id), ALL).await?.into_iter().map(|stored| ProfileView::new(stored, &hours)).collect();
+        conn.profiles(Some(id), Page::ALL).await?.into_iter().map(|stored| ProfileView::new(stored, &hours)).collect();
     let head =
         format!("{{\"me\":{account},\"devices\":{},\"profiles\":{},\"inbox\":[", json!(devices), json!(profiles));
     // An inbox may be large, so it goes out a page at a time.
@@ -204,6 +205,12 @@ pub async fn revoke_own_token(state: Shared, me: Me, id: Path<String>) -> Reply 
 #[get("/v1/me/deliveries")]
 pub async fn list_own_deliveries(state: Shared, me: Me, request: HttpRequest) -> Reply {
     let paging = Paging::of(&request)?;
-    let deliveries = state.service.store.read().await?.deliveries(Some(me.0), None, paging.page()?).await?;
+    let deliveries = state
+        .service
+        .store
+        .read()
+        .await?
+        .deliveries(&DeliveryFilter { subscriber: Some(me.0), state: None }, paging.page()?)
+        .await?;
     Ok(HttpResponse::Ok().json(paging.list(deliveries, |delivery| delivery.id.to_string(), DeliveryView::from)))
 }

@@ -11,7 +11,7 @@ use crate::http::problem::Problem;
 use crate::http::views::{DeliveryView, List};
 use crate::http::{Reply, Shared};
 use crate::model::Time;
-use crate::store::outbox::{FAILED, PENDING, SENT, SKIPPED};
+use crate::store::outbox;
 
 #[derive(Deserialize, utoipa::IntoParams)]
 #[into_params(parameter_in = Query)]
@@ -26,12 +26,16 @@ struct DeliveryFilter {
 #[get("/v1/admin/deliveries")]
 pub async fn list_deliveries(state: Shared, _admin: Admin, request: HttpRequest) -> Reply {
     let (paging, filter) = (Paging::of(&request)?, extract::query::<DeliveryFilter>(&request)?);
-    if filter.state.as_deref().is_some_and(|wanted| ![PENDING, SENT, SKIPPED, FAILED].contains(&wanted)) {
-        return Err(Problem::bad_request("state is pending, sent, skipped or failed"));
-    }
+    let wanted = filter.state.map(|name| name.parse()).transpose();
+    let wanted = wanted.map_err(|_| Problem::bad_request("state is pending, sent, skipped or failed"))?;
     let subscriber = filter.subscriber.map(|id| extract::id(&id, "subscriber")).transpose()?;
-    let deliveries =
-        state.service.store.read().await?.deliveries(subscriber, filter.state.as_deref(), paging.page()?).await?;
+    let deliveries = state
+        .service
+        .store
+        .read()
+        .await?
+        .deliveries(&outbox::DeliveryFilter { subscriber, state: wanted }, paging.page()?)
+        .await?;
     Ok(HttpResponse::Ok().json(paging.list(deliveries, |delivery| delivery.id.to_string(), DeliveryView::from)))
 }
 

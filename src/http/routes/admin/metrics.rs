@@ -60,13 +60,13 @@ pub async fn read_metrics(state: Shared, _admin: Admin) -> Reply {
     register_each(&mut registry, &SHARD_GAUGES, "shard", &service.shards().await?, |shard| &shard.shard);
     let mut conn = service.store.read().await?;
     register_each(&mut registry, &SOURCE_GAUGES, "source", &conn.sources("", i64::MAX).await?, |source| &source.name);
-    let ((pending, failed), indexed) = (conn.delivery_counts().await?, service.indexed());
+    let (deliveries, indexed) = (conn.delivery_counts().await?, service.indexed());
     for (name, help, value) in [
         ("profiles", "Profiles in this node's index", indexed.profiles as i64),
         ("query_groups", "Query groups in this node's index", indexed.groups as i64),
         ("backlog_documents", "Documents not yet matched by every shard", conn.backlog(0..SLICES).await?.documents),
-        ("deliveries_pending", "Deliveries that wait in the outbox", pending),
-        ("deliveries_failed", "Deliveries that were given up, until they are pruned", failed),
+        ("deliveries_pending", "Deliveries that wait in the outbox", deliveries.pending as i64),
+        ("deliveries_failed", "Deliveries that were given up, until they are pruned", deliveries.failed as i64),
         ("resident_memory_bytes", "This process's resident memory", crate::metrics::resident_bytes().unwrap_or(0)),
     ] {
         registry.register(name, help, prometheus_client::metrics::gauge::ConstGauge::new(value));

@@ -119,8 +119,7 @@ pub async fn read_stats(state: Shared, _admin: Admin) -> Reply {
     service.await_index().await?;
     let shards = service.shards().await?;
     let mut conn = service.store.read().await?;
-    let (sources, (pending_deliveries, failed_deliveries)) =
-        (conn.sources("", i64::MAX).await?, conn.delivery_counts().await?);
+    let (sources, deliveries) = (conn.sources("", i64::MAX).await?, conn.delivery_counts().await?);
     Ok(HttpResponse::Ok().json(Stats {
         subscribers: conn.subscriber_count().await?,
         profiles: conn.profile_count(None).await?,
@@ -129,8 +128,8 @@ pub async fn read_stats(state: Shared, _admin: Admin) -> Reply {
         documents: conn.document_count().await?,
         backlog: conn.backlog(0..SLICES).await?.documents,
         held: conn.held_count().await?,
-        pending_deliveries,
-        failed_deliveries,
+        pending_deliveries: deliveries.pending as i64,
+        failed_deliveries: deliveries.failed as i64,
         groups: service.indexed().groups,
         shards,
         node: NodeCounters {

@@ -1,0 +1,24 @@
+//! States and roles. Each is stored, and shown in the API, as its name in lower case.
+
+use strum::{EnumString, IntoStaticStr};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, EnumString, IntoStaticStr, sqlx::Type)]
+#[strum(serialize_all = "lowercase")]
+#[sqlx(type_name = "text", rename_all = "lowercase")]
+pub enum DeliveryState {
+    Pending,
+    Sent,
+    /// It was not for sending after all, as to an address that is not confirmed.
+    Skipped,
+    Failed,
+}
+
+/// Of one address for one subscriber.
+#[derive(Clone, Copy, Debug, PartialEq, IntoStaticStr, sqlx::Type)]
+#[strum(serialize_all = "lowercase")]
+#[sqlx(type_name = "text", rename_all = "lowercase")]
+pub enum EmailState {
+    Pending,
+    Confirmed,
+    Unsubscribed,
+}
