@@ -26,3 +26,9 @@ pub enum Error {
     #[error(transparent)]
     Panic(#[from] tokio::task::JoinError),
 }
+
+impl Error {
+    pub fn invalid(reason: impl Into<String>) -> Self {
+        Self::Invalid(reason.into())
+    }
+}

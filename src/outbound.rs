@@ -89,7 +89,7 @@ impl Resolve for PublicResolver {
 #[derive(Clone)]
 pub struct Outbound {
     client: Client,
-    pub reach: Reach,
+    reach: Reach,
 }
 
 impl Outbound {
@@ -105,6 +105,11 @@ impl Outbound {
             builder = builder.dns_resolver(Arc::new(PublicResolver));
         }
         Ok(Self { client: builder.build()?, reach })
+    }
+
+    /// [`Reach::check`], for a URL that was read before.
+    pub fn check(&self, url: &str) -> Result<(), Error> {
+        Url::parse(url).map_or(Ok(()), |url| self.reach.check(&url))
     }
 
     pub fn request(&self, method: Method, url: &str) -> Result<RequestBuilder, SendError> {

@@ -4,10 +4,10 @@ use std::collections::BTreeMap;
 
 use foldhash::HashMap;
 
-use super::route::Devices;
+use super::channel::{Channels, LongDigest};
+use super::route::Router;
 use super::timing::quiet_until;
 use crate::model::Time;
-use crate::profile::address::Address;
 use crate::store::held::Held;
 use crate::store::outbox::NewDelivery;
 use crate::store::payload::{Digest, ItemRef, Payload};
@@ -17,7 +17,7 @@ use crate::store::{self, Store};
 const MOST_ITEMS: usize = 200;
 
 /// Takes one step, and says whether it found anything to do.
-pub async fn fold_due(store: &Store, now: Time) -> store::Result<bool> {
+pub async fn fold_due(store: &Store, channels: &Channels, now: Time) -> store::Result<bool> {
     let subscribers = store.read().await?.subscribers_due(now, 2000).await?;
     if subscribers.is_empty() {
         return Ok(false);
@@ -26,9 +26,9 @@ pub async fn fold_due(store: &Store, now: Time) -> store::Result<bool> {
     let mut due = conn.take_due(&subscribers, now).await?;
     due.sort_unstable_by_key(|held| held.item);
     let recipients = conn.current_recipients(&due.iter().map(|held| held.item.profile).collect::<Vec<_>>()).await?;
-    let devices = Devices::load(&mut conn, &recipients).await?;
+    let router = Router::load(&mut conn, channels, &recipients).await?;
     let recipients: HashMap<_, _> =
-        recipients.iter().map(|recipient| (recipient.profile, (recipient, devices.destinations(recipient)))).collect();
+        recipients.iter().map(|recipient| (recipient.profile, (recipient, router.routes(recipient)))).collect();
 
     let (mut digests, mut still_quiet) = (BTreeMap::<_, Vec<&Held>>::new(), Vec::new());
     for held in &due {
@@ -48,12 +48,12 @@ pub async fn fold_due(store: &Store, now: Time) -> store::Result<bool> {
     for ((subscriber, _, urgent, route), items) in digests {
         let listed =
             |items: &[&Held]| items.iter().map(|held| ItemRef { id: held.item, content: held.content }).collect();
-        let payloads = match route.address {
-            Address::Webhook(_) => items
+        let payloads = match channels.at(&route.address).channel().long_digest {
+            LongDigest::Split => items
                 .chunks(MOST_ITEMS)
                 .map(|items| Payload::Digest(Digest { items: listed(items), further_fragments: 0 }))
                 .collect(),
-            _ => {
+            LongDigest::Cut => {
                 let (first, further) = items.split_at(items.len().min(MOST_ITEMS));
                 vec![Payload::Digest(Digest {
                     items: listed(first),

@@ -9,13 +9,10 @@ use foldhash::{HashMap, HashSet};
 use parking_lot::Mutex;
 use tokio::sync::{OwnedSemaphorePermit, Semaphore, oneshot};
 
-use super::route::SMTP;
 use crate::model::Time;
 use crate::profile::address::Address;
 use crate::store::outbox::{Claim, Delivery};
 
-const AT_ONCE_FOR_A_HOST: usize = 128;
-const AT_ONCE_FOR_SMTP: usize = 8;
 /// A delivery that takes longer than this no longer keeps a new one from being claimed.
 const SLOW: Duration = Duration::from_secs(1);
 
@@ -84,13 +81,12 @@ impl Turn {
 }
 
 impl Lanes {
-    pub fn enter(&mut self, delivery: Delivery) -> Turn {
+    pub fn enter(&mut self, delivery: Delivery, at_once: usize) -> Turn {
         let (destination, stage) =
             ((delivery.subscriber, delivery.address.clone()), Arc::new(AtomicU8::new(BEHIND_DESTINATION)));
         let (ends, ended) = oneshot::channel();
         let previous =
             self.last.insert((destination.clone(), delivery.urgent), (delivery.id, ended)).map(|(_, ended)| ended);
-        let at_once = if delivery.host == SMTP { AT_ONCE_FOR_SMTP } else { AT_ONCE_FOR_A_HOST };
         let host = Arc::clone(
             self.hosts
                 .entry((delivery.host.clone(), delivery.urgent))

@@ -1,68 +1,117 @@
 //! What one delivery says, whatever its channel.
 
+use std::ops::Deref;
 use std::sync::{Arc, OnceLock};
 
 use crate::format::card::Card;
+use crate::model::DeliveryId;
 use crate::store::inbox::{Content, ItemId};
+use crate::store::payload::Payload;
 use crate::xml::text::shorten;
 
 /// How many fragments a notification's text shows.
 const SHOWN: usize = 4;
 const LONGEST_TITLE: usize = 100;
 
-/// Fragments, shared by all the messages of a batch that carry them.
-pub struct Shared {
-    pub content: Content,
+/// Fragments, shared by all the messages of a batch that carry them, so that their cards are made once.
+pub struct SharedContent {
+    content: Content,
     first_cards: OnceLock<Vec<Card>>,
 }
 
-impl Shared {
+impl SharedContent {
     pub fn new(content: Content) -> Arc<Self> {
         Arc::new(Self { content, first_cards: OnceLock::new() })
     }
 
     fn first_cards(&self) -> &[Card] {
-        self.first_cards
-            .get_or_init(|| self.content.fragments.iter().take(SHOWN).map(|fragment| Card::of(fragment)).collect())
+        self.first_cards.get_or_init(|| self.fragments.iter().take(SHOWN).map(|fragment| Card::of(fragment)).collect())
     }
 }
 
+impl Deref for SharedContent {
+    type Target = Content;
+
+    fn deref(&self) -> &Content {
+        &self.content
+    }
+}
+
+/// One inbox item in a message.
 pub struct Entry {
     pub item: ItemId,
-    pub name: Option<String>,
-    pub shared: Arc<Shared>,
+    pub profile_name: Option<String>,
+    pub content: Arc<SharedContent>,
 }
 
 impl Entry {
     pub fn title(&self) -> &str {
-        self.name.as_deref().unwrap_or(&self.shared.content.source)
+        self.profile_name.as_deref().unwrap_or(&self.content.source)
+    }
+}
+
+#[derive(Clone, Copy, strum::IntoStaticStr)]
+#[strum(serialize_all = "lowercase")]
+pub enum MessageKind {
+    News,
+    Digest {
+        /// Those of further items, which only the inbox shows.
+        further_fragments: usize,
+    },
+    Confirmation,
+    Test,
+}
+
+impl MessageKind {
+    pub fn of(payload: &Payload) -> Self {
+        match payload {
+            Payload::Item(_) => Self::News,
+            Payload::Digest(digest) => Self::Digest { further_fragments: digest.further_fragments },
+            Payload::Confirmation => Self::Confirmation,
+            Payload::Test => Self::Test,
+        }
     }
 }
 
 pub struct Message {
     /// The same on every attempt.
-    pub id: i64,
-    /// The oldest first. A test has none.
+    pub id: DeliveryId,
+    pub kind: MessageKind,
+    /// The oldest first. A test or a confirmation has none.
     pub entries: Vec<Entry>,
-    /// The fragments of a digest's further items.
-    pub further: usize,
-    pub is_digest: bool,
     pub urgent: bool,
+    /// Where its links lead, without a closing slash.
+    pub public_url: Arc<str>,
 }
 
 impl Message {
+    /// What the news of one item would say. It has no ids and no links of its own, and is never sent.
+    pub fn sample(profile_name: Option<&str>, content: Content) -> Self {
+        let entry = Entry {
+            item: ItemId::default(),
+            profile_name: profile_name.map(str::to_owned),
+            content: SharedContent::new(content),
+        };
+        let id = DeliveryId::default();
+        Self { id, kind: MessageKind::News, entries: vec![entry], urgent: false, public_url: Arc::default() }
+    }
+
     pub fn fragments(&self) -> impl Iterator<Item = &str> {
-        self.entries.iter().flat_map(|entry| entry.shared.content.fragments.iter().map(String::as_str))
+        self.entries.iter().flat_map(|entry| entry.content.fragments.iter().map(String::as_str))
     }
 
     /// How many of its fragments the inbox has.
     pub fn count(&self) -> usize {
-        self.further + self.entries.iter().map(|entry| entry.shared.content.fragments.len()).sum::<usize>()
+        let own: usize = self.entries.iter().map(|entry| entry.content.fragments.len()).sum();
+        match self.kind {
+            MessageKind::Digest { further_fragments } => own + further_fragments,
+            MessageKind::News | MessageKind::Confirmation | MessageKind::Test => own,
+        }
     }
 
     /// How many were over the limit for one item, and are nowhere.
     pub fn omitted(&self) -> usize {
-        self.entries.iter().map(|entry| entry.shared.content.omitted as usize).sum()
+        self.entries.iter().map(|entry| entry.content.omitted).sum()
     }
 
     /// What all its entries have in common, if they do.
@@ -73,19 +122,18 @@ impl Message {
 
     /// One line, without controls.
     pub fn title(&self) -> String {
-        match self.common(Entry::title) {
-            _ if self.entries.is_empty() => "Tidings".into(),
-            Some(title) => shorten(
-                &title.replace(|c: char| c.is_control() || matches!(c, '\u{2028}' | '\u{2029}'), " "),
-                LONGEST_TITLE,
-            )
-            .into_owned(),
-            None => format!("{} updates", self.count()),
+        if self.entries.is_empty() {
+            return "Tidings".into();
         }
+        let Some(title) = self.common(Entry::title) else {
+            return format!("{} updates", self.count());
+        };
+        let breaks_line = |c: char| c.is_control() || matches!(c, '\u{2028}' | '\u{2029}');
+        shorten(&title.replace(breaks_line, " "), LONGEST_TITLE).into_owned()
     }
 
-    fn first_cards(&self) -> impl Iterator<Item = &Card> {
-        self.entries.iter().flat_map(|entry| entry.shared.first_cards()).take(SHOWN)
+    pub fn first_cards(&self) -> impl Iterator<Item = &Card> {
+        self.entries.iter().flat_map(|entry| entry.content.first_cards()).take(SHOWN)
     }
 
     /// A few lines of plain text.
@@ -100,15 +148,16 @@ impl Message {
         lines.join("\n")
     }
 
+    /// The first link in its fragments.
     pub fn link(&self) -> Option<&str> {
         self.first_cards().find_map(|card| card.link.as_deref())
     }
 
     /// Where the app shows it.
-    pub fn page(&self, public_url: &str) -> String {
+    pub fn page(&self) -> String {
         match &self.entries[..] {
-            [only] => format!("{public_url}/#/inbox/{}", only.item),
-            _ => format!("{public_url}/#/inbox"),
+            [only] => format!("{}/#/inbox/{}", self.public_url, only.item),
+            _ => format!("{}/#/inbox", self.public_url),
         }
     }
 }

@@ -8,14 +8,13 @@ use futures_util::FutureExt;
 use parking_lot::Mutex;
 use tokio_util::sync::CancellationToken;
 
-use super::Post;
+use super::attempt::{Attempt, Batch};
+use super::channel::{Channels, Sender};
 use super::lanes::Lanes;
-use super::parcel::{Packer, Parcel, Target};
-use super::verdict::{MOST_ATTEMPTS, Verdict, backoff};
+use super::outcome::{MOST_ATTEMPTS, Outcome, backoff};
 use crate::metrics::Metrics;
 use crate::model::DeliveryState;
 use crate::model::Time;
-use crate::profile::address::Address;
 use crate::store::outbox::{Claim, Delivery, Settlement};
 use crate::store::{self, Store, Transaction};
 use crate::tasks::Signal;
@@ -32,34 +31,37 @@ const IDLE_PAUSE: Duration = Duration::from_millis(500);
 const LONGEST_REST: Duration = Duration::from_millis(20_000);
 const GRACE: Duration = Duration::from_secs(5);
 
-/// A flight's id, its verdict, and for a push the endpoint that was tried.
-type Landed = (i64, Verdict, Option<String>);
+/// A flight's id, its outcome, and what sent it.
+type Landed = (i64, Outcome, Option<Box<dyn Sender>>);
 
 pub struct Worker {
     store: Store,
-    post: Arc<Post>,
+    channels: Arc<Channels>,
+    public_url: Arc<str>,
     metrics: Arc<Metrics>,
     /// Sends run on threads of their own, so that encrypting a flood holds up nothing else.
     senders: tokio::runtime::Handle,
     stop: CancellationToken,
     lanes: Lanes,
     landed: Arc<Mutex<Vec<Landed>>>,
-    /// Verdicts stay here until they are committed.
-    unsettled: Vec<(Delivery, Verdict, Option<String>)>,
+    /// Outcomes stay here until they are committed.
+    unsettled: Vec<(Delivery, Outcome, Option<Box<dyn Sender>>)>,
     renewed: Instant,
 }
 
 impl Worker {
     pub fn new(
         store: Store,
-        post: Arc<Post>,
+        channels: Arc<Channels>,
+        public_url: Arc<str>,
         metrics: Arc<Metrics>,
         senders: tokio::runtime::Handle,
         stop: CancellationToken,
     ) -> Self {
         Self {
             store,
-            post,
+            channels,
+            public_url,
             metrics,
             senders,
             stop,
@@ -85,7 +87,7 @@ impl Worker {
         }
         self.collect();
         self.unsettled
-            .extend(self.lanes.flights.drain().map(|(_, flight)| (flight.delivery, Verdict::Later(None), None)));
+            .extend(self.lanes.flights.drain().map(|(_, flight)| (flight.delivery, Outcome::Interrupted, None)));
         if let Err(error) = self.round().await {
             tracing::warn!(%error, "some deliveries were not recorded, and will be sent again");
         }
@@ -94,7 +96,7 @@ impl Worker {
     fn collect(&mut self) {
         let landed = std::mem::take(&mut *self.landed.lock());
         self.unsettled.extend(
-            landed.into_iter().filter_map(|(id, verdict, endpoint)| Some((self.lanes.leave(id)?, verdict, endpoint))),
+            landed.into_iter().filter_map(|(id, outcome, sender)| Some((self.lanes.leave(id)?, outcome, sender))),
         );
     }
 
@@ -132,95 +134,90 @@ impl Worker {
             leased.extend(conn.lease_deliveries(claim, now, now + LEASE).await?);
         }
         leased.retain(|delivery| !self.lanes.flights.contains_key(&delivery.id));
-        let packer = if leased.is_empty() { None } else { Some(Packer::load(&mut conn, &leased).await?) };
+        let channels = Arc::clone(&self.channels);
+        let batch = Batch::load(&mut conn, &channels, &leased).await?;
         conn.commit().await?;
         if renews {
             self.renewed = Instant::now();
         }
-        std::mem::take(&mut self.unsettled).iter().for_each(|(delivery, verdict, _)| self.report(delivery, verdict));
+        std::mem::take(&mut self.unsettled).iter().for_each(|(delivery, outcome, _)| self.report(delivery, outcome));
         for delivery in leased {
-            match packer.as_ref().map_or(Err(Verdict::Later(None)), |packer| packer.pack(&delivery, now)) {
-                Ok(parcel) => self.launch(delivery, parcel),
-                Err(verdict) => {
+            match batch.prepare(&delivery, &self.public_url, now) {
+                Ok(attempt) => self.launch(delivery, attempt),
+                Err(outcome) => {
                     // It passes through the lanes so that the next round comes soon, and records it.
-                    self.landed.lock().push((delivery.id, verdict, None));
-                    self.lanes.enter(delivery);
+                    self.landed.lock().push((delivery.id, outcome, None));
+                    let at_once = channels.at(&delivery.address).channel().at_once_for_a_host;
+                    self.lanes.enter(delivery, at_once);
                 }
             }
         }
         Ok(())
     }
 
-    fn launch(&mut self, delivery: Delivery, parcel: Parcel) {
-        let (id, attempts, mut turn) = (delivery.id, delivery.attempts, self.lanes.enter(delivery));
-        let (post, landed, stop) = (Arc::clone(&self.post), Arc::clone(&self.landed), self.stop.clone());
+    fn launch(&mut self, delivery: Delivery, attempt: Attempt) {
+        let (id, attempts, mut turn) =
+            (delivery.id, delivery.attempts, self.lanes.enter(delivery, attempt.channel.at_once_for_a_host));
+        let (landed, stop) = (Arc::clone(&self.landed), self.stop.clone());
         self.senders.spawn(async move {
-            let verdict = match stop.run_until_cancelled(turn.wait()).await {
-                Some(None) => std::panic::AssertUnwindSafe(post.send(&parcel))
+            let outcome = match stop.run_until_cancelled(turn.wait()).await {
+                Some(None) => std::panic::AssertUnwindSafe(attempt.sender.send(&attempt.message))
                     .catch_unwind()
                     .await
-                    .unwrap_or_else(|_| Verdict::Failed("an internal error".into())),
-                not_now => Verdict::Later(not_now.flatten()),
+                    .unwrap_or_else(|_| Outcome::Failed("an internal error".into())),
+                Some(Some(until)) => Outcome::Postponed(until),
+                None => Outcome::Interrupted,
             };
-            if let Verdict::Retry(_, asked) = verdict {
+            if let Outcome::Retry { asked_wait: asked, .. } = outcome {
                 let own = backoff(attempts + 1, 0.0).min(LONGEST_REST).max(asked.unwrap_or_default());
                 asked.into_iter().for_each(|wait| turn.rest_destination(Time::now() + wait));
                 turn.rest_lane(Time::now() + own + 2 * IDLE_PAUSE);
             }
-            landed.lock().push((
-                id,
-                verdict,
-                if let Target::Device(device) = parcel.target { Some(device.endpoint) } else { None },
-            ));
+            landed.lock().push((id, outcome, Some(attempt.sender)));
         });
     }
 
-    fn report(&self, delivery: &Delivery, verdict: &Verdict) {
-        let channel = channel(&delivery.address);
-        self.metrics.deliveries.get_or_create(&[("channel", channel), ("outcome", verdict.label())]).inc();
-        match verdict {
-            Verdict::Sent => _ = self.metrics.deliveries_sent.inc(),
-            Verdict::Retry(reason, _) if delivery.attempts + 1 < MOST_ATTEMPTS => tracing::debug!(
+    fn report(&self, delivery: &Delivery, outcome: &Outcome) {
+        let channel = self.channels.at(&delivery.address).channel().name;
+        self.metrics.deliveries.get_or_create(&[("channel", channel), ("outcome", outcome.label())]).inc();
+        match outcome {
+            Outcome::Sent => _ = self.metrics.deliveries_sent.inc(),
+            Outcome::Retry { reason, .. } if delivery.attempts + 1 < MOST_ATTEMPTS => tracing::debug!(
                 id = delivery.id,
                 channel,
                 host = delivery.host,
                 reason,
                 "a delivery will be tried again"
             ),
-            Verdict::Retry(reason, _) | Verdict::Failed(reason) | Verdict::Gone(reason) => {
+            Outcome::Retry { reason, .. } | Outcome::Failed(reason) | Outcome::Gone(reason) => {
                 tracing::warn!(id = delivery.id, channel, host = delivery.host, reason, "a delivery was given up")
             }
-            Verdict::Skipped(_) | Verdict::Later(_) => {}
+            Outcome::Skipped(_) | Outcome::Postponed(_) | Outcome::Interrupted => {}
         }
-    }
-}
-
-pub fn channel(address: &Address) -> &'static str {
-    match address {
-        Address::AllDevices | Address::Device(_) => "push",
-        Address::Email(_) => "email",
-        Address::Webhook(_) => "webhook",
-        Address::Ntfy { .. } => "ntfy",
     }
 }
 
 async fn settle(
     conn: &mut Transaction,
-    verdicts: &[(Delivery, Verdict, Option<String>)],
+    outcomes: &[(Delivery, Outcome, Option<Box<dyn Sender>>)],
     now: Time,
 ) -> store::Result<()> {
     let (mut attempted, mut postponed) = (HashMap::<_, Vec<i64>>::default(), HashMap::<_, Vec<i64>>::default());
     // A few degrees of jitter spread retries out, and still let them share statements.
     let jitter = fastrand::u64(..);
-    for (delivery, verdict, endpoint) in verdicts {
-        let outcome = match verdict {
-            Verdict::Later(due) => {
-                postponed.entry(*due).or_default().push(delivery.id);
+    for (delivery, outcome, sender) in outcomes {
+        let settled = match outcome {
+            Outcome::Postponed(due) => {
+                postponed.entry(Some(*due)).or_default().push(delivery.id);
                 continue;
             }
-            Verdict::Sent => (DeliveryState::Sent, now, None),
-            Verdict::Skipped(reason) => (DeliveryState::Skipped, now, Some(*reason)),
-            Verdict::Retry(reason, wait) if delivery.attempts + 1 < MOST_ATTEMPTS => {
+            Outcome::Interrupted => {
+                postponed.entry(None).or_default().push(delivery.id);
+                continue;
+            }
+            Outcome::Sent => (DeliveryState::Sent, now, None),
+            Outcome::Skipped(reason) => (DeliveryState::Skipped, now, Some(*reason)),
+            Outcome::Retry { reason, asked_wait: wait } if delivery.attempts + 1 < MOST_ATTEMPTS => {
                 let degree = (jitter.wrapping_add(delivery.subscriber as u64) % 16) as f64 / 16.0;
                 (
                     DeliveryState::Pending,
@@ -228,15 +225,13 @@ async fn settle(
                     Some(&**reason),
                 )
             }
-            Verdict::Retry(reason, _) | Verdict::Failed(reason) | Verdict::Gone(reason) => {
+            Outcome::Retry { reason, .. } | Outcome::Failed(reason) | Outcome::Gone(reason) => {
                 (DeliveryState::Failed, now, Some(&**reason))
             }
         };
-        attempted.entry(outcome).or_default().push(delivery.id);
-        match (verdict, &delivery.address, endpoint) {
-            (Verdict::Gone(_), _, Some(endpoint)) => conn.drop_endpoint(delivery.subscriber, endpoint).await?,
-            (Verdict::Gone(_), Address::Webhook(url), _) => conn.disable_webhook(delivery.subscriber, url).await?,
-            _ => {}
+        attempted.entry(settled).or_default().push(delivery.id);
+        if let (Outcome::Gone(_), Some(sender)) = (outcome, sender) {
+            sender.retire(conn).await?;
         }
     }
     for ((state, due, reason), ids) in attempted {

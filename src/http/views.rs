@@ -4,8 +4,9 @@ use jiff::Timestamp;
 use serde::Serialize;
 use utoipa::ToSchema;
 
+use crate::delivery::channel::Channels;
+use crate::delivery::message::MessageKind;
 use crate::delivery::timing::next_digest;
-use crate::delivery::worker::channel;
 use crate::format::card::Card;
 use crate::model::DeliveryState;
 use crate::model::Time;
@@ -13,7 +14,6 @@ use crate::store::devices::Device;
 use crate::store::emails::Email;
 use crate::store::inbox::Item;
 use crate::store::outbox::Delivery;
-use crate::store::payload::Payload;
 use crate::store::profiles::StoredProfile;
 use crate::store::sources::Source;
 use crate::store::subscribers::{Hours, Subscriber};
@@ -107,7 +107,7 @@ impl From<Device> for DeviceView {
     fn from(device: Device) -> Self {
         Self {
             id: device.id.to_string(),
-            endpoint: device.endpoint,
+            endpoint: device.subscription.endpoint,
             label: device.label,
             created: device.created.into(),
         }
@@ -165,7 +165,7 @@ pub struct ItemView {
     created: Moment,
     fragments: Vec<String>,
     /// How many more fragments the document gave than the limit for one item.
-    omitted: i64,
+    omitted: usize,
     /// The fragments as text; in a list, only the first five.
     cards: Vec<Card>,
 }
@@ -181,7 +181,7 @@ impl ItemView {
             document: content.document.to_string(),
             created: content.created.into(),
             cards: content.fragments.iter().take(most_cards).map(|fragment| Card::of(fragment)).collect(),
-            fragments: content.fragments.0,
+            fragments: content.fragments,
             omitted: content.omitted,
         }
     }
@@ -277,19 +277,14 @@ pub struct DeliveryView {
     created: Moment,
 }
 
-impl From<Delivery> for DeliveryView {
-    fn from(delivery: Delivery) -> Self {
+impl DeliveryView {
+    pub fn new(delivery: Delivery, channels: &Channels) -> Self {
         Self {
             id: delivery.id.to_string(),
             subscriber: delivery.subscriber.to_string(),
-            channel: channel(&delivery.address),
+            channel: channels.at(&delivery.address).channel().name,
             address: delivery.address.to_string(),
-            kind: match delivery.payload {
-                Payload::Item(..) => "news",
-                Payload::Digest(..) => "digest",
-                Payload::Confirmation => "confirmation",
-                Payload::Test => "test",
-            },
+            kind: MessageKind::of(&delivery.payload).into(),
             items: delivery.payload.items().iter().map(|item| item.id.to_string()).collect(),
             next_attempt: (delivery.state == DeliveryState::Pending).then(|| delivery.due.into()),
             state: delivery.state.into(),

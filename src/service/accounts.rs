@@ -1,19 +1,16 @@
 //! Subscribers, their devices and their addresses.
 
 use super::{Error, Result, Service};
-use crate::delivery::push;
-use crate::delivery::route::SMTP;
+use crate::delivery::channel::{email, push};
 use crate::delivery::timing::next_digest;
 use crate::model::Time;
 use crate::model::ids;
 use crate::model::{EmailState, Page};
-use crate::outbound::host_of;
 use crate::profile::address::{self, Address};
 use crate::store::Setting;
 use crate::store::Transaction;
-use crate::store::devices::Device;
+use crate::store::devices::Subscription;
 use crate::store::outbox::NewDelivery;
-use crate::store::outbox::Route;
 use crate::store::payload::Payload;
 use crate::store::subscribers::Hours;
 use crate::store::tokens::{Grant, Issued};
@@ -25,13 +22,6 @@ const MOST_EMAILS: usize = 20;
 /// To one address, from all subscribers together.
 const CONFIRMATIONS_A_DAY: usize = 3;
 const DAY: Duration = Duration::from_millis(86_400_000);
-
-pub struct Subscription {
-    pub endpoint: String,
-    pub p256dh: String,
-    pub auth: String,
-    pub label: String,
-}
 
 pub fn checked_email(text: &str) -> Result<String> {
     address::email(text.strip_prefix("mailto:").unwrap_or(text))
@@ -109,27 +99,24 @@ impl Service {
     }
 
     /// Adds a device, or with an id gives that one a renewed subscription.
-    pub async fn save_device(&self, subscriber: i64, id: Option<i64>, subscription: Subscription) -> Result<i64> {
-        let url = address::web_url(&subscription.endpoint)
-            .map_err(|why| Error::Invalid(format!("the endpoint is refused: {why}")))?;
-        self.settings.reach.check(&url)?;
-        let (p256dh, auth) =
-            push::checked_keys(&subscription.p256dh, &subscription.auth).map_err(|why| Error::Invalid(why.into()))?;
-        let device = Device {
-            id: id.unwrap_or_else(ids::new_id),
-            subscriber,
-            endpoint: url.into(),
-            p256dh,
-            auth,
-            label: subscription.label,
-            created: Time::now(),
-        };
+    pub async fn save_device(
+        &self,
+        subscriber: i64,
+        id: Option<i64>,
+        subscription: Subscription,
+        label: &str,
+    ) -> Result<i64> {
+        let subscription = self.channels.pusher.check(&subscription)?;
         let mut conn = self.store.write().await?;
         let saved = match id {
-            Some(id) => conn.renew_device(&device).await?.then_some(id).ok_or(Error::NotFound("device"))?,
-            None => conn.save_device(&device).await?,
+            Some(id) => conn
+                .renew_device(subscriber, id, &subscription)
+                .await?
+                .then_some(id)
+                .ok_or(Error::NotFound("device"))?,
+            None => conn.add_device(subscriber, &subscription, label, Time::now()).await?,
         };
-        if conn.endpoints_of(&[subscriber]).await?.len() > MOST_DEVICES {
+        if conn.device_count(subscriber).await? > MOST_DEVICES {
             return Err(Error::Conflict(format!(
                 "a subscriber may have no more than the limit of {MOST_DEVICES} devices; remove one first"
             )));
@@ -141,18 +128,9 @@ impl Service {
     /// Gives the delivery's id.
     pub async fn send_test(&self, subscriber: i64, device: i64) -> Result<i64> {
         let mut conn = self.store.write().await?;
-        let (.., endpoint) = conn
-            .endpoints_of(&[subscriber])
-            .await?
-            .into_iter()
-            .find(|(_, id, _)| *id == device)
-            .ok_or(Error::NotFound("device"))?;
-        let test = NewDelivery {
-            subscriber,
-            route: Route { address: Address::Device(device.to_string()), host: host_of(&endpoint) },
-            payload: Payload::Test,
-            urgent: false,
-        };
+        let devices = conn.devices_of(&[subscriber]).await?;
+        let device = devices.iter().find(|own| own.id == device).ok_or(Error::NotFound("device"))?;
+        let test = NewDelivery { subscriber, route: push::route_to(device), payload: Payload::Test, urgent: false };
         let ids = conn.enqueue(&[test], Time::now()).await?;
         conn.commit().await?;
         self.wake_sender();
@@ -189,19 +167,15 @@ impl Service {
         } else if conn.count_confirmation(&mailbox(address), Time::now(), DAY).await? > CONFIRMATIONS_A_DAY {
             return Ok(false);
         }
-        let mail = NewDelivery {
-            subscriber,
-            route: Route { address: Address::Email(address.to_owned()), host: SMTP.into() },
-            payload: Payload::Confirmation,
-            urgent: false,
-        };
+        let mail =
+            NewDelivery { subscriber, route: email::route_to(address), payload: Payload::Confirmation, urgent: false };
         conn.enqueue(&[mail], Time::now()).await?;
         Ok(true)
     }
 
     /// Sends the confirmation again, as after a lost mail or an unsubscribe. Says whether the address's rate allowed it.
     pub async fn confirm_again(&self, subscriber: i64, address: &str) -> Result<bool> {
-        if self.post.mailer.is_none() {
+        if self.channels.mailer.is_none() {
             return Err(Error::Invalid("this service has no SMTP settings, so it sends no mail".into()));
         }
         let mut conn = self.store.write().await?;

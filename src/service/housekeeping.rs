@@ -11,7 +11,7 @@ use crate::store::Setting;
 
 pub async fn fold_digests(service: Arc<Service>) {
     loop {
-        if recover("making digests", digest::fold_due(&service.store, Time::now()).await).await {
+        if recover("making digests", digest::fold_due(&service.store, &service.channels, Time::now()).await).await {
             service.signals.to_send.raise();
         } else {
             tokio::time::sleep(Duration::from_millis(250)).await;

@@ -25,9 +25,10 @@ use crate::model::ids;
 use crate::store::Setting;
 use crate::tasks::{Processors, Signal, Tasks, recover};
 
-use crate::delivery::push::{self, Pusher};
+use crate::delivery::channel::Channels;
+use crate::delivery::channel::email::Mailer;
+use crate::delivery::channel::push::{self, Pusher};
 use crate::delivery::worker::Worker;
-use crate::delivery::{Mailer, Post};
 use crate::metrics::Metrics;
 use crate::model::shard::Shard;
 use crate::outbound::{Outbound, Reach};
@@ -75,7 +76,7 @@ pub struct Service {
     pub settings: Settings,
     pub engine: Engine,
     pub metrics: Arc<Metrics>,
-    pub post: Arc<Post>,
+    pub channels: Arc<Channels>,
     node: i64,
     vapid_key: String,
     shelf: Shelf,
@@ -98,18 +99,14 @@ impl Service {
         }
         conn.commit().await?;
         let outbound = Outbound::new(settings.reach, &settings.contact, settings.send_timeout)?;
-        let post = Post {
-            outbound,
-            pusher: Pusher::new(&key, &settings.contact)?,
-            mailer,
-            public_url: settings.public_url.clone(),
-        };
+        let pusher = Arc::new(Pusher::new(outbound.clone(), &key, &settings.contact)?);
+        let channels = Channels { outbound, pusher, mailer: mailer.map(Arc::new) };
         Ok(Arc::new(Self {
             store,
             settings,
             engine: Engine::new(),
             metrics: Arc::default(),
-            post: Arc::new(post),
+            channels: Arc::new(channels),
             node: ids::new_id(),
             vapid_key: key,
             shelf: Shelf::default(),
@@ -125,7 +122,8 @@ impl Service {
     pub fn start(self: &Arc<Self>, bus: Option<Bus>, senders: tokio::runtime::Handle) {
         let worker = Worker::new(
             self.store.clone(),
-            Arc::clone(&self.post),
+            Arc::clone(&self.channels),
+            self.settings.public_url.as_str().into(),
             Arc::clone(&self.metrics),
             senders,
             self.tasks.stop.clone(),

@@ -8,12 +8,10 @@ use super::matching::{arrival, pinned};
 use super::profiles::Draft;
 use super::results::within_limits;
 use super::{Result, Service};
-use crate::delivery::message::{Entry, Message, Shared};
+use crate::delivery::message::Message;
 use crate::engine::explain;
 use crate::format::card::Card;
-use crate::model::Time;
-use crate::store::Json;
-use crate::store::inbox::{Content, ItemId};
+use crate::store::inbox::Content;
 use crate::store::sources::Source;
 use crate::{Document, Engine, Fragment, Matcher, Query};
 
@@ -176,20 +174,7 @@ impl Service {
     fn sample(&self, trial: &Trial, name: Option<&str>, all: &[Fragment]) -> Sample {
         let (fragments, omitted) = within_limits(all, &self.settings);
         let cards = fragments.iter().take(MOST_CARDS).map(|fragment| Card::of(fragment)).collect();
-        let content = Content {
-            id: 0,
-            document: 0,
-            source: trial.source.clone(),
-            created: Time::EPOCH,
-            omitted: omitted as i64,
-            fragments: Json(fragments),
-        };
-        let entry = Entry {
-            item: ItemId { document: 0, profile: 0 },
-            name: name.map(str::to_owned),
-            shared: Shared::new(content),
-        };
-        let message = Message { id: 0, entries: vec![entry], further: 0, is_digest: false, urgent: false };
+        let message = Message::sample(name, Content::unstored(&trial.source, fragments, omitted));
         Sample {
             source: trial.source.clone(),
             is_event: !trial.is_version,

@@ -4,8 +4,9 @@ use foldhash::HashSet;
 
 use super::{Error, Result, Service};
 use crate::Profile;
+use crate::delivery::channel::Standing;
+use crate::delivery::contacts::Wanted;
 use crate::delivery::timing::next_digest;
-use crate::model::EmailState;
 use crate::model::Time;
 use crate::parallel::{cores, map_shares};
 use crate::profile::address::Address;
@@ -34,12 +35,16 @@ impl Service {
     }
 
     fn check_targets(&self, profile: &Profile) -> Result<()> {
-        profile.destinations.iter().try_for_each(|address| match address {
-            Address::Webhook(url) | Address::Ntfy { url, .. } => {
-                url::Url::parse(url).map_or(Ok(()), |url| self.settings.reach.check(&url))
-            }
-            _ => Ok(()),
-        })
+        profile.destinations.iter().try_for_each(|address| self.channels.at(address).check())
+    }
+
+    async fn standings(&self, reader: &mut Reader, subscriber: i64, addresses: &[Address]) -> Result<Vec<Standing>> {
+        let mut wanted = Wanted::default();
+        for address in addresses {
+            wanted.add(subscriber, self.channels.at(address).channel().judged_by);
+        }
+        let book = wanted.load(reader).await?;
+        addresses.iter().map(|address| self.channels.at(address).standing(book.of(subscriber))).collect()
     }
 
     /// What stands between a profile's results and its destinations.
@@ -49,36 +54,12 @@ impl Service {
         subscriber: i64,
         addresses: &[Address],
     ) -> Result<Vec<String>> {
-        let mut warnings = Vec::new();
-        for address in addresses {
-            match address {
-                Address::Device(id)
-                    if reader.endpoints_of(&[subscriber]).await?.iter().all(|(_, own, _)| own.to_string() != *id) =>
-                {
-                    return Err(Error::Invalid(format!(
-                        "push:{id} is not one of your devices; GET /v1/devices lists them"
-                    )));
-                }
-                Address::Email(email) if self.post.mailer.is_none() => {
-                    warnings.push(format!(
-                        "this service has no SMTP settings, so no email goes to {email}; results still reach the inbox"
-                    ));
-                }
-                Address::Email(email) => {
-                    let known =
-                        reader.emails_of(&[subscriber]).await?.into_iter().find(|known| known.address == *email);
-                    warnings.push(match known.as_ref().map(|known| known.state) {
-                        Some(EmailState::Confirmed) => continue,
-                        Some(EmailState::Unsubscribed) => {
-                            format!("{email} has unsubscribed, and gets no email until it is confirmed again")
-                        }
-                        _ => format!("{email} gets results only once it is confirmed"),
-                    });
-                }
-                _ => {}
-            }
-        }
-        Ok(warnings)
+        let warning = |standing| match standing {
+            Standing::Ready | Standing::TurnedOff(_) => None,
+            Standing::Hindered(hindrance) => Some(hindrance),
+            Standing::NeverAsked(address) => Some(format!("{address} gets results only once it is confirmed")),
+        };
+        Ok(self.standings(reader, subscriber, addresses).await?.into_iter().filter_map(warning).collect())
     }
 
     /// The same for a profile that is being saved. It also asks new addresses to confirm, and turns gone webhooks on.
@@ -88,20 +69,18 @@ impl Service {
         subscriber: i64,
         addresses: &[Address],
     ) -> Result<Vec<String>> {
-        let known = conn.emails_of(&[subscriber]).await?;
         let mut warnings = Vec::new();
-        for address in addresses {
-            match address {
-                Address::Webhook(url) => conn.enable_webhook(subscriber, url).await?,
-                Address::Email(email)
-                    if self.post.mailer.is_some() && known.iter().all(|known| known.address != *email) =>
-                {
-                    warnings.push(match self.ask_confirmation(conn, subscriber, email).await? {
+        for standing in self.standings(conn, subscriber, addresses).await? {
+            match standing {
+                Standing::Ready => {}
+                Standing::Hindered(hindrance) => warnings.push(hindrance),
+                Standing::TurnedOff(url) => conn.enable_webhook(subscriber, &url).await?,
+                Standing::NeverAsked(email) => {
+                    warnings.push(match self.ask_confirmation(conn, subscriber, &email).await? {
                         true => format!("a mail asks {email} to confirm; until then it gets no results"),
                         false => format!("{email} is not confirmed, and has had today's limit of confirmation mails; ask for another tomorrow"),
                     });
                 }
-                _ => warnings.extend(self.review_destinations(conn, subscriber, std::slice::from_ref(address)).await?),
             }
         }
         Ok(warnings)

@@ -9,17 +9,17 @@ use std::sync::Arc;
 use foldhash::{HashMap, HashSet};
 
 use super::{Result, Service, Settings};
-use crate::delivery::route::Devices;
+use crate::delivery::route::Router;
 use crate::delivery::timing::{Brake, Timing, timing};
 use crate::model::Time;
 use crate::model::ids;
+use crate::store::Transaction;
 use crate::store::documents::Logged;
 use crate::store::held::Held;
 use crate::store::inbox::{Content, ItemId, NewItem};
 use crate::store::outbox::NewDelivery;
 use crate::store::payload::{ItemRef, Payload};
 use crate::store::profiles::Recipient;
-use crate::store::{Json, Transaction};
 use crate::{Fragment, Matches};
 
 /// Results in one transaction. More would be stored sooner, and keep other writers waiting longer.
@@ -100,7 +100,7 @@ impl Recorder {
             return Ok(());
         }
         let mut conn = service.store.write().await?;
-        let stored = if found.is_empty() { 0 } else { self.write(&mut conn, &service.settings, &found).await? };
+        let stored = if found.is_empty() { 0 } else { self.write(&mut conn, service, &found).await? };
         if !complete.is_empty() {
             conn.finish_documents(&complete, service.settings.shard.slices()).await?;
         }
@@ -115,7 +115,8 @@ impl Recorder {
     }
 
     /// Gives the number of new inbox items.
-    async fn write(&mut self, conn: &mut Transaction, settings: &Settings, found: &[Found]) -> Result<usize> {
+    async fn write(&mut self, conn: &mut Transaction, service: &Service, found: &[Found]) -> Result<usize> {
+        let settings = &service.settings;
         let recipients = conn.recipients(&found.iter().map(|found| found.revision).collect::<Vec<_>>()).await?;
         let by_revision: HashMap<_, _> = recipients.iter().map(|recipient| (recipient.revision, recipient)).collect();
         let mut due = Vec::with_capacity(found.len());
@@ -163,12 +164,12 @@ impl Recorder {
         }
         conn.add_contents(&contents).await?;
 
-        let devices = Devices::load(conn, &recipients).await?;
+        let router = Router::load(conn, &service.channels, &recipients).await?;
         let (mut deliveries, mut held) = (Vec::new(), Vec::new());
         for (Due { id, recipient, .. }, (content, fragments)) in
             placed.into_iter().filter(|(due, _)| added.contains(&due.id))
         {
-            let (subscriber, destinations) = (recipient.subscriber, devices.destinations(recipient));
+            let (subscriber, destinations) = (recipient.subscriber, router.routes(recipient));
             if destinations.is_empty() && recipient.routing.every.is_none() {
                 continue;
             }
@@ -230,8 +231,8 @@ fn limited(due: &Due, settings: &Settings, now: Time) -> Content {
         document: due.id.document,
         source: due.document.source_name.clone(),
         created: now,
-        omitted: omitted as i64,
-        fragments: Json(fragments),
+        omitted,
+        fragments,
     }
 }
 

@@ -9,7 +9,7 @@ use super::{Json, Reader, Result, Transaction, args, to_json};
 use crate::model::Time;
 
 /// An item's id, which is the same on whichever node, and however often, its document is matched.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize, sqlx::FromRow)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize, sqlx::FromRow)]
 pub struct ItemId {
     pub document: i64,
     pub profile: i64,
@@ -37,9 +37,17 @@ pub struct Content {
     pub source: String,
     pub created: Time,
     /// How many more fragments there were than one item may hold.
-    pub omitted: i64,
-    #[sqlx(try_from = "String")]
-    pub fragments: Json<Vec<String>>,
+    #[sqlx(try_from = "i64")]
+    pub omitted: usize,
+    #[sqlx(try_from = "Json<Vec<String>>")]
+    pub fragments: Vec<String>,
+}
+
+impl Content {
+    /// For a sample, which belongs to no logged document.
+    pub fn unstored(source: &str, fragments: Vec<String>, omitted: usize) -> Self {
+        Self { id: 0, document: 0, source: source.to_owned(), created: Time::EPOCH, omitted, fragments }
+    }
 }
 
 #[derive(Debug, sqlx::FromRow)]
@@ -107,7 +115,7 @@ impl Transaction {
                 &content.source,
                 content.created,
                 content.omitted,
-                to_json(&content.fragments.0)
+                to_json(&content.fragments)
             ]
         });
         self.insert("INSERT INTO contents", rows.collect(), "").await

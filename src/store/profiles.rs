@@ -92,8 +92,8 @@ impl Reader {
         .await
     }
 
-    pub async fn profile_names(&mut self, ids: &[i64]) -> Result<Vec<(i64, Option<String>)>> {
-        self.all("SELECT id, name FROM profiles WHERE id = ANY($1)", args![ids]).await
+    pub async fn profile_names(&mut self, ids: &[i64]) -> Result<foldhash::HashMap<i64, Option<String>>> {
+        Ok(self.all("SELECT id, name FROM profiles WHERE id = ANY($1)", args![ids]).await?.into_iter().collect())
     }
 
     pub async fn profile_count(&mut self, owner: Option<i64>) -> Result<i64> {

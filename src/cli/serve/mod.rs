@@ -13,7 +13,7 @@ use tracing_subscriber::EnvFilter;
 pub use options::Options;
 
 use super::{failed, inputs};
-use crate::delivery::Mailer;
+use crate::delivery::channel::email::Mailer;
 use crate::service::cluster::Bus;
 use crate::service::{Service, demo, sources};
 use crate::store::Store;

@@ -10,7 +10,7 @@ use clap::{Args, ValueEnum, value_parser};
 
 use crate::cli::database::Database;
 use crate::cli::limits::{DocumentLimits, ProfileLimits};
-use crate::delivery::{SmtpSettings, SmtpTls};
+use crate::delivery::channel::email::{SmtpSettings, SmtpTls};
 use crate::http::Access;
 use crate::model::shard::Shard;
 use crate::outbound::Reach;
@@ -220,7 +220,7 @@ impl Options {
             host: host.clone(),
             port: *port,
             tls: smtp_tls.unwrap_or(if matches!(port, Some(25 | 587)) { SmtpTls::Starttls } else { SmtpTls::Implicit }),
-            login: smtp_user.clone().zip(smtp_password.clone()),
+            login: smtp_user.clone().zip(smtp_password.clone()).map(Into::into),
             from: from
                 .context("--mail-from takes an address, such as news@example.org or \"Tidings <news@example.org>\"")?,
         }))

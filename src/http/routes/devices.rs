@@ -10,7 +10,7 @@ use crate::http::auth::Me;
 use crate::http::extract::{self, Paging};
 use crate::http::views::{Created, DeviceView, List};
 use crate::http::{Reply, Shared};
-use crate::service::accounts::Subscription;
+use crate::store::devices::Subscription;
 
 /// A browser's `PushSubscription` as JSON, with an optional label.
 #[derive(Deserialize, ToSchema)]
@@ -34,8 +34,8 @@ async fn save(
     payload: Payload,
 ) -> Result<Created, crate::http::problem::Problem> {
     let PushSubscription { endpoint, keys, label: given } = extract::json(request, payload).await?;
-    let subscription = Subscription { endpoint, p256dh: keys.p256dh, auth: keys.auth, label: label(given) };
-    Ok(Created { id: state.service.save_device(me.0, id, subscription).await?.to_string() })
+    let subscription = Subscription { endpoint, p256dh: keys.p256dh, auth: keys.auth };
+    Ok(Created { id: state.service.save_device(me.0, id, subscription, &label(given)).await?.to_string() })
 }
 
 /// Add a device
@@ -70,7 +70,7 @@ pub async fn list_devices(state: Shared, me: Me, request: HttpRequest) -> Reply 
 #[delete("/v1/devices/{id}")]
 pub async fn delete_device(state: Shared, me: Me, id: Path<String>) -> Reply {
     let mut conn = state.service.store.write().await?;
-    let was_there = conn.delete_device(extract::id(&id, "device")?, me.0).await?;
+    let was_there = conn.delete_device(me.0, extract::id(&id, "device")?).await?;
     committed(conn, was_there, "device").await
 }
 

@@ -212,5 +212,9 @@ pub async fn list_own_deliveries(state: Shared, me: Me, request: HttpRequest) ->
         .await?
         .deliveries(&DeliveryFilter { subscriber: Some(me.0), state: None }, paging.page()?)
         .await?;
-    Ok(HttpResponse::Ok().json(paging.list(deliveries, |delivery| delivery.id.to_string(), DeliveryView::from)))
+    Ok(HttpResponse::Ok().json(paging.list(
+        deliveries,
+        |delivery| delivery.id.to_string(),
+        |delivery| DeliveryView::new(delivery, &state.service.channels),
+    )))
 }

@@ -43,19 +43,18 @@ pub async fn sign_up(state: Shared, request: HttpRequest) -> Reply {
 #[utoipa::path(tag = "anyone", responses((status = 200, description = "The public key", body = VapidKey)))]
 #[get("/v1/vapid-key")]
 pub async fn vapid_key(state: Shared) -> HttpResponse {
-    HttpResponse::Ok().json(VapidKey { key: state.service.post.pusher.public_key.clone() })
+    HttpResponse::Ok().json(VapidKey { key: state.service.channels.pusher.public_key.clone() })
 }
 
 /// What this service offers
 #[utoipa::path(tag = "anyone", responses((status = 200, description = "Its version and features", body = ServiceInfo)))]
 #[get("/v1/service")]
 pub async fn service_info(state: Shared) -> HttpResponse {
-    let post = &state.service.post;
     HttpResponse::Ok().json(ServiceInfo {
         version: env!("CARGO_PKG_VERSION"),
-        public_url: post.public_url.clone(),
+        public_url: state.service.settings.public_url.clone(),
         signup: state.access.is_signup_open,
-        email: post.mailer.is_some(),
+        email: state.service.channels.mailer.is_some(),
     })
 }
 

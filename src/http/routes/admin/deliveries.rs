@@ -36,7 +36,11 @@ pub async fn list_deliveries(state: Shared, _admin: Admin, request: HttpRequest)
         .await?
         .deliveries(&outbox::DeliveryFilter { subscriber, state: wanted }, paging.page()?)
         .await?;
-    Ok(HttpResponse::Ok().json(paging.list(deliveries, |delivery| delivery.id.to_string(), DeliveryView::from)))
+    Ok(HttpResponse::Ok().json(paging.list(
+        deliveries,
+        |delivery| delivery.id.to_string(),
+        |delivery| DeliveryView::new(delivery, &state.service.channels),
+    )))
 }
 
 /// Read a delivery
@@ -44,7 +48,8 @@ pub async fn list_deliveries(state: Shared, _admin: Admin, request: HttpRequest)
 #[get("/v1/admin/deliveries/{id}")]
 pub async fn read_delivery(state: Shared, _admin: Admin, id: Path<String>) -> Reply {
     let delivery = state.service.store.read().await?.delivery(extract::id(&id, "delivery")?).await?;
-    Ok(HttpResponse::Ok().json(DeliveryView::from(delivery.ok_or_else(|| Problem::not_found("delivery"))?)))
+    Ok(HttpResponse::Ok()
+        .json(DeliveryView::new(delivery.ok_or_else(|| Problem::not_found("delivery"))?, &state.service.channels)))
 }
 
 /// Try a delivery again now
@@ -59,5 +64,5 @@ pub async fn retry_delivery(state: Shared, _admin: Admin, id: Path<String>) -> R
     if !is_retried {
         return Err(Problem::new(StatusCode::CONFLICT, "this delivery was sent, or is being sent"));
     }
-    Ok(HttpResponse::Accepted().json(DeliveryView::from(delivery)))
+    Ok(HttpResponse::Accepted().json(DeliveryView::new(delivery, &state.service.channels)))
 }

@@ -91,7 +91,7 @@ pub async fn import_profiles(state: Shared, _admin: Admin, request: HttpRequest,
     let profiles = import.checked;
     let first = state.service.import(&profiles).await?;
     let has_email = profiles.iter().flat_map(|new| &new.routing.to).any(|address| matches!(address, Address::Email(_)));
-    let warning = match state.service.post.mailer {
+    let warning = match state.service.channels.mailer {
         Some(_) => "an import sends no confirmation mails: email goes only to a subscriber's confirmed addresses",
         None => "this service has no SMTP settings, so no email is sent",
     };

@@ -41,7 +41,7 @@ async fn detail(state: &Shared, id: i64) -> Reply {
     Ok(HttpResponse::Ok().json(SubscriberDetail {
         subscriber,
         profiles: conn.profile_count(Some(id)).await?,
-        devices: conn.endpoints_of(&[id]).await?.len(),
+        devices: conn.device_count(id).await?,
     }))
 }
 

@@ -1,0 +1,94 @@
+//! Reads what a batch of leased deliveries needs in order to be sent, and judges each by how things stand now.
+
+use std::sync::Arc;
+
+use foldhash::HashMap;
+
+use super::channel::{Channel, Channels, Sender};
+use super::contacts::{AddressBook, Wanted};
+use super::message::{Entry, Message, MessageKind, SharedContent};
+use super::outcome::Outcome;
+use super::timing::quiet_until;
+use crate::model::{ContentId, ProfileId, SubscriberId, Time};
+use crate::store::outbox::Delivery;
+use crate::store::payload::ItemRef;
+use crate::store::subscribers::Subscriber;
+use crate::store::{self, Reader};
+
+/// A message that is ready to go.
+pub struct Attempt {
+    pub channel: &'static Channel,
+    pub sender: Box<dyn Sender>,
+    pub message: Message,
+}
+
+/// What some deliveries refer to.
+pub struct Batch<'a> {
+    channels: &'a Channels,
+    subscribers: HashMap<SubscriberId, Subscriber>,
+    book: AddressBook,
+    contents: HashMap<ContentId, Arc<SharedContent>>,
+    /// A deleted profile has no entry.
+    profile_names: HashMap<ProfileId, Option<String>>,
+}
+
+impl<'a> Batch<'a> {
+    pub async fn load(reader: &mut Reader, channels: &'a Channels, deliveries: &[Delivery]) -> store::Result<Self> {
+        let mut wanted = Wanted::default();
+        for delivery in deliveries {
+            wanted.add(delivery.subscriber, channels.at(&delivery.address).channel().judged_by);
+        }
+        let owners: Vec<_> = deliveries.iter().map(|delivery| delivery.subscriber).collect();
+        let items = || deliveries.iter().flat_map(|delivery| delivery.payload.items());
+        let content_ids: Vec<_> = items().map(|item| item.content).collect();
+        let profile_ids: Vec<_> = items().map(|item| item.id.profile).collect();
+
+        let subscribers = reader.subscribers_among(&owners).await?;
+        let contents = reader.contents(&content_ids).await?;
+        Ok(Self {
+            channels,
+            subscribers: subscribers.into_iter().map(|subscriber| (subscriber.id, subscriber)).collect(),
+            book: wanted.load(reader).await?,
+            contents: contents.into_iter().map(|content| (content.id, SharedContent::new(content))).collect(),
+            profile_names: reader.profile_names(&profile_ids).await?,
+        })
+    }
+
+    /// The error is the outcome of a delivery that is not to be sent now.
+    pub fn prepare(&self, delivery: &Delivery, public_url: &Arc<str>, now: Time) -> Result<Attempt, Outcome> {
+        let owner = self.subscribers.get(&delivery.subscriber).filter(|subscriber| !subscriber.suspended);
+        let owner = owner.ok_or(Outcome::Skipped("the subscriber is suspended"))?;
+        let destination = self.channels.at(&delivery.address);
+        let sender = destination.sender(owner, self.book.of(owner.id), &delivery.payload).map_err(Outcome::Skipped)?;
+
+        let items = delivery.payload.items();
+        let entries: Vec<_> = items.iter().filter_map(|item| self.entry(item)).collect();
+        if !items.is_empty() {
+            if entries.is_empty() {
+                return Err(Outcome::Skipped("its profile was deleted, or its items were pruned"));
+            }
+            if !delivery.urgent
+                && let Some(end) = quiet_until(&owner.hours, now)
+            {
+                return Err(Outcome::Postponed(end));
+            }
+        }
+
+        let message = Message {
+            id: delivery.id,
+            kind: MessageKind::of(&delivery.payload),
+            entries,
+            urgent: delivery.urgent,
+            public_url: Arc::clone(public_url),
+        };
+        Ok(Attempt { channel: destination.channel(), sender, message })
+    }
+
+    fn entry(&self, item: &ItemRef) -> Option<Entry> {
+        Some(Entry {
+            item: item.id,
+            profile_name: self.profile_names.get(&item.id.profile)?.clone(),
+            content: Arc::clone(self.contents.get(&item.content)?),
+        })
+    }
+}

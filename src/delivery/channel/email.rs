@@ -1,0 +1,320 @@
+//! Email, as text and HTML, through the operator's relay. An address gets news only once it is confirmed.
+//!
+//! Bodies hold publishers' text, so every part is base64: no line of it can be taken for an SMTP command.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use anyhow::Context;
+use async_trait::async_trait;
+use lettre::message::header::{ContentTransferEncoding, ContentType, HeaderName, HeaderValue};
+use lettre::message::{Mailbox, MessageBuilder, MultiPart, SinglePart};
+use lettre::transport::smtp::authentication::Credentials;
+use lettre::{AsyncSmtpTransport, AsyncTransport, Tokio1Executor};
+use quick_xml::escape::escape;
+
+use super::contract::{Channel, Destination, LongDigest, Sender, Standing};
+use crate::delivery::contacts::{ContactKind, Contacts};
+use crate::delivery::message::{Entry, Message, MessageKind};
+use crate::delivery::outcome::Outcome;
+use crate::format::card::Card;
+use crate::model::{DeliveryId, EmailState};
+use crate::profile::address::Address;
+use crate::store::emails::Email;
+use crate::store::outbox::Route;
+use crate::store::payload::Payload;
+use crate::store::subscribers::Subscriber;
+use crate::xml::text::shorten;
+
+const EMAIL: Channel = Channel {
+    name: "email",
+    at_once_for_a_host: 8,
+    long_digest: LongDigest::Cut,
+    routed_by: None,
+    judged_by: Some(ContactKind::Emails),
+};
+
+/// The host of every mail, since all go through one relay.
+const RELAY: &str = "smtp";
+const TIMEOUT: Duration = Duration::from_secs(30);
+/// Past this much text, the rest of a mail's fragments are counted.
+const LONGEST_TEXT: usize = 200 << 10;
+const LONGEST_SUBJECT_LINE: usize = 80;
+const LONGEST_REASON: usize = 300;
+
+pub struct Recipient<'a> {
+    pub mailer: Option<&'a Arc<Mailer>>,
+    pub address: &'a str,
+}
+
+impl Recipient<'_> {
+    fn known<'c>(&self, contacts: &'c Contacts) -> Option<&'c Email> {
+        contacts.emails.iter().find(|email| email.address == self.address)
+    }
+}
+
+impl Destination for Recipient<'_> {
+    fn channel(&self) -> &'static Channel {
+        &EMAIL
+    }
+
+    fn standing(&self, contacts: &Contacts) -> crate::error::Result<Standing> {
+        let address = self.address;
+        let hindrance = match self.known(contacts).map(|email| email.state) {
+            _ if self.mailer.is_none() => {
+                format!(
+                    "this service has no SMTP settings, so no email goes to {address}; results still reach the inbox"
+                )
+            }
+            None => return Ok(Standing::NeverAsked(address.to_owned())),
+            Some(EmailState::Confirmed) => return Ok(Standing::Ready),
+            Some(EmailState::Pending) => format!("{address} gets results only once it is confirmed"),
+            Some(EmailState::Unsubscribed) => {
+                format!("{address} has unsubscribed, and gets no email until it is confirmed again")
+            }
+        };
+        Ok(Standing::Hindered(hindrance))
+    }
+
+    fn import_warning(&self) -> Option<&'static str> {
+        Some(match self.mailer {
+            Some(_) => "an import sends no confirmation mails: email goes only to a subscriber's confirmed addresses",
+            None => "this service has no SMTP settings, so no email is sent",
+        })
+    }
+
+    fn routes(&self, _: &Contacts) -> Vec<Route> {
+        vec![route_to(self.address)]
+    }
+
+    fn sender(&self, _: &Subscriber, contacts: &Contacts, payload: &Payload) -> Result<Box<dyn Sender>, &'static str> {
+        let may_get_it =
+            |email: &&Email| email.state == EmailState::Confirmed || matches!(payload, Payload::Confirmation);
+        let email =
+            self.known(contacts).filter(may_get_it).ok_or("the address is not confirmed, or has unsubscribed")?;
+        Ok(Box::new(EmailSender { mailer: self.mailer.cloned(), email: email.clone() }))
+    }
+}
+
+pub fn route_to(address: &str) -> Route {
+    Route { address: Address::Email(address.to_owned()), host: RELAY.to_owned() }
+}
+
+struct EmailSender {
+    mailer: Option<Arc<Mailer>>,
+    email: Email,
+}
+
+#[async_trait]
+impl Sender for EmailSender {
+    async fn send(&self, message: &Message) -> Outcome {
+        let Some(mailer) = &self.mailer else {
+            return Outcome::Failed("this service has no SMTP settings".into());
+        };
+        let mail = match message.kind {
+            MessageKind::Confirmation => confirmation(&self.email, message),
+            MessageKind::News | MessageKind::Digest { .. } | MessageKind::Test => news(&self.email, message),
+        };
+        mailer.send(mail, &self.email.address, message.id).await
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, clap::ValueEnum)]
+pub enum SmtpTls {
+    Implicit,
+    Starttls,
+    None,
+}
+
+pub struct SmtpSettings {
+    pub host: String,
+    pub port: Option<u16>,
+    pub tls: SmtpTls,
+    pub login: Option<Credentials>,
+    pub from: Mailbox,
+}
+
+/// The connections to the relay.
+pub struct Mailer {
+    transport: AsyncSmtpTransport<Tokio1Executor>,
+    from: Mailbox,
+}
+
+impl Mailer {
+    pub fn new(settings: SmtpSettings) -> anyhow::Result<Self> {
+        type Transport = AsyncSmtpTransport<Tokio1Executor>;
+        let builder = match settings.tls {
+            SmtpTls::Implicit => Transport::relay(&settings.host),
+            SmtpTls::Starttls => Transport::starttls_relay(&settings.host),
+            SmtpTls::None => Ok(Transport::builder_dangerous(&settings.host)),
+        };
+        let mut builder = builder.context("cannot set up TLS for --smtp-host")?.timeout(Some(TIMEOUT));
+        if let Some(port) = settings.port {
+            builder = builder.port(port);
+        }
+        if let Some(login) = settings.login {
+            builder = builder.credentials(login);
+        }
+        Ok(Self { transport: builder.build(), from: settings.from })
+    }
+
+    async fn send(&self, mail: Mail, to: &str, id: DeliveryId) -> Outcome {
+        let Ok(to) = to.parse::<lettre::Address>() else {
+            return Outcome::Failed("the address cannot be used in SMTP".into());
+        };
+        let written = mail
+            .headers
+            .from(self.from.clone())
+            .to(to.into())
+            .message_id(Some(format!("<{id}@{}>", self.from.email.domain())))
+            .raw_header(header("Auto-Submitted", "auto-generated".into()))
+            .multipart(mail.bodies.into_parts());
+        let written = match written {
+            Ok(written) => written,
+            Err(error) => return Outcome::Failed(format!("cannot write the mail: {error}")),
+        };
+
+        match tokio::time::timeout(TIMEOUT, self.transport.send(written)).await {
+            Ok(Ok(_)) => Outcome::Sent,
+            Ok(Err(error)) => outcome_of(&error),
+            Err(_) => Outcome::retry("SMTP: the server timed out".into()),
+        }
+    }
+}
+
+fn outcome_of(error: &lettre::transport::smtp::Error) -> Outcome {
+    let reason = format!("SMTP: {}", shorten(&error.to_string(), LONGEST_REASON));
+    // A refused login is the operator's to mend, and no fault of this mail's.
+    let is_refused_login = error.status().is_some_and(|code| (530..540).contains(&u16::from(code)));
+    if error.is_permanent() && !is_refused_login { Outcome::Failed(reason) } else { Outcome::retry(reason) }
+}
+
+struct Mail {
+    headers: MessageBuilder,
+    bodies: Bodies,
+}
+
+fn header(name: &'static str, value: String) -> HeaderValue {
+    // The values are our own ASCII. Encoding or folding a long link would break it.
+    HeaderValue::dangerous_new_pre_encoded(HeaderName::new_from_ascii_str(name), value.clone(), value)
+}
+
+/// It holds nothing that the subscriber wrote, so it is of no use for sending words to strangers.
+fn confirmation(email: &Email, message: &Message) -> Mail {
+    let mut bodies = Bodies::default();
+    bodies.paragraph(
+        "Someone asked Tidings to send news to this address. If that was you, confirm it. \
+         If not, ignore this mail, and no news will be sent.",
+    );
+    bodies.link("Confirm this address", &format!("{}/email/confirm/{}", message.public_url, email.confirm_token));
+    Mail { headers: lettre::Message::builder().subject("Confirm your address for Tidings"), bodies }
+}
+
+fn news(email: &Email, message: &Message) -> Mail {
+    let mut bodies = Bodies::default();
+    let shown = bodies.cards(&message.entries);
+    if let more @ 1.. = message.count() - shown {
+        bodies.paragraph(&format!("{more} more are in your inbox."));
+    }
+    if let omitted @ 1.. = message.omitted() {
+        bodies.paragraph(&format!(
+            "{omitted} more were over the limit for one document; a narrower profile would show them."
+        ));
+    }
+
+    let unsubscribe = format!("{}/email/unsubscribe/{}", message.public_url, email.unsubscribe_token);
+    bodies.link("Open in Tidings", &message.page());
+    bodies.link("Unsubscribe", &unsubscribe);
+    let headers = lettre::Message::builder()
+        .raw_header(header("List-Unsubscribe", format!("<{unsubscribe}>")))
+        .raw_header(header("List-Unsubscribe-Post", "List-Unsubscribe=One-Click".into()))
+        .subject(subject(message));
+    Mail { headers, bodies }
+}
+
+fn subject(message: &Message) -> String {
+    let title = message.title();
+    if message.common(Entry::title).is_none() {
+        return format!("Tidings: {title}");
+    }
+    match (message.count(), message.first_cards().next().and_then(|card| card.lines.first())) {
+        (1, Some(heading)) => format!("{title}: {}", shorten(&heading.text, LONGEST_SUBJECT_LINE)),
+        (count, _) => format!("{title}: {count} new"),
+    }
+}
+
+/// A mail's two bodies, written side by side.
+#[derive(Default)]
+struct Bodies {
+    text: String,
+    html: String,
+}
+
+impl Bodies {
+    fn paragraph(&mut self, text: &str) {
+        self.text += &format!("{text}\n\n");
+        self.html += &format!("<p>{}</p>\n", escape(text));
+    }
+
+    fn heading(&mut self, text: &str) {
+        self.text += &format!("== {text} ==\n\n");
+        self.html += &format!("<h2 style=\"font-size:17px\">{}</h2>\n", escape(text));
+    }
+
+    fn link(&mut self, label: &str, url: &str) {
+        self.text += &format!("{label}: {url}\n");
+        self.html += &format!("<p style=\"margin:4px 0\"><a href=\"{}\">{}</a></p>\n", escape(url), escape(label));
+    }
+
+    /// Writes as many fragments as there is room for, under their titles, and gives their number.
+    fn cards(&mut self, entries: &[Entry]) -> usize {
+        let mut shown = 0;
+        let mut last_title = None;
+        for entry in entries {
+            for fragment in &entry.content.fragments {
+                if self.text.len() > LONGEST_TEXT {
+                    return shown;
+                }
+                if last_title != Some(entry.title()) {
+                    self.heading(entry.title());
+                    last_title = Some(entry.title());
+                }
+                self.card(&Card::of(fragment));
+                shown += 1;
+            }
+        }
+        shown
+    }
+
+    fn card(&mut self, card: &Card) {
+        self.html += "<div style=\"border-left:3px solid #0f6b66;padding:2px 12px;margin:14px 0\">\n";
+        if let Some(heading) = card.lines.first() {
+            self.text += &format!("{}\n", heading.text);
+            self.html += &format!("<div><strong>{}</strong></div>\n", escape(&heading.text));
+        }
+        for line in card.lines.iter().skip(1) {
+            let label = format!("<span style=\"color:#666\">{}:</span>", escape(&line.label));
+            self.text += &format!("{}: {}\n", line.label, line.text);
+            self.html += &format!("<div>{label} {}</div>\n", escape(&line.text));
+        }
+        if let Some(link) = &card.link {
+            self.link("Link", link);
+        }
+        self.text += "\n";
+        self.html += "</div>\n";
+    }
+
+    fn into_parts(self) -> MultiPart {
+        let part = |kind, body: String| {
+            SinglePart::builder()
+                .header(kind)
+                .header(ContentTransferEncoding::Base64)
+                .body(body.replace('\n', "\r\n").into_bytes())
+        };
+        let style = "font:15px/1.5 system-ui,sans-serif;max-width:640px";
+        let html = format!("<!DOCTYPE html>\n<html><body style=\"{style}\">\n{}</body></html>\n", self.html);
+        MultiPart::alternative()
+            .singlepart(part(ContentType::TEXT_PLAIN, self.text))
+            .singlepart(part(ContentType::TEXT_HTML, html))
+    }
+}

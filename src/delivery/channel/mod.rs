@@ -1,0 +1,40 @@
+//! The ways to reach someone. Each file here has all that is known of one channel: its check of an address, its
+//! limits, what its messages look like and how they are sent.
+//!
+//! [`Channels::at`] is the one place that tells the channels apart.
+
+mod contract;
+pub mod email;
+mod ntfy;
+pub mod push;
+mod reply;
+mod webhook;
+
+use std::sync::Arc;
+
+pub use contract::{Channel, Destination, LongDigest, Sender, Standing};
+use email::Mailer;
+use push::Pusher;
+
+use crate::outbound::Outbound;
+use crate::profile::address::Address;
+
+/// What the channels need in order to send.
+pub struct Channels {
+    pub outbound: Outbound,
+    pub pusher: Arc<Pusher>,
+    pub mailer: Option<Arc<Mailer>>,
+}
+
+impl Channels {
+    pub fn at<'a>(&'a self, address: &'a Address) -> Box<dyn Destination + 'a> {
+        let Self { outbound, pusher, mailer } = self;
+        match address {
+            Address::AllDevices => Box::new(push::Devices { pusher, only: None }),
+            Address::Device(id) => Box::new(push::Devices { pusher, only: Some(id) }),
+            Address::Email(address) => Box::new(email::Recipient { mailer: mailer.as_ref(), address }),
+            Address::Webhook(url) => Box::new(webhook::Webhook { outbound, url }),
+            Address::Ntfy { url, token } => Box::new(ntfy::Topic { outbound, url, token: token.as_deref() }),
+        }
+    }
+}

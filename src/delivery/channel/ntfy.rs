@@ -1,0 +1,89 @@
+//! ntfy, in its JSON form, which takes any text in the title.
+
+use async_trait::async_trait;
+use reqwest::Method;
+use serde_json::json;
+
+use super::contract::{Channel, Destination, LongDigest, Sender};
+use super::reply::{Refusal, Reply};
+use crate::delivery::contacts::Contacts;
+use crate::delivery::message::Message;
+use crate::delivery::outcome::Outcome;
+use crate::outbound::{Outbound, SendError, host_of};
+use crate::profile::address::Address;
+use crate::store::outbox::Route;
+use crate::store::payload::Payload;
+use crate::store::subscribers::Subscriber;
+
+const NTFY: Channel =
+    Channel { name: "ntfy", at_once_for_a_host: 128, long_digest: LongDigest::Cut, routed_by: None, judged_by: None };
+
+/// At about 4096 bytes, ntfy turns a message into an attachment.
+const LONGEST_MESSAGE: usize = 3000;
+const DEFAULT_PRIORITY: u8 = 3;
+const URGENT_PRIORITY: u8 = 5;
+
+pub struct Topic<'a> {
+    pub outbound: &'a Outbound,
+    pub url: &'a str,
+    pub token: Option<&'a str>,
+}
+
+impl Destination for Topic<'_> {
+    fn channel(&self) -> &'static Channel {
+        &NTFY
+    }
+
+    fn check(&self) -> crate::error::Result<()> {
+        self.outbound.check(self.url)
+    }
+
+    fn routes(&self, _: &Contacts) -> Vec<Route> {
+        let address = Address::Ntfy { url: self.url.to_owned(), token: self.token.map(str::to_owned) };
+        vec![Route { address, host: host_of(self.url) }]
+    }
+
+    fn sender(&self, _: &Subscriber, _: &Contacts, _: &Payload) -> Result<Box<dyn Sender>, &'static str> {
+        // JSON goes to the server's root, and names its topic.
+        let (path, query) = self.url.split_at(self.url.find('?').unwrap_or(self.url.len()));
+        let (server, topic) = path.rsplit_once('/').unwrap_or_default();
+        Ok(Box::new(NtfySender {
+            outbound: self.outbound.clone(),
+            root: format!("{server}/{query}"),
+            topic: topic.to_owned(),
+            token: self.token.map(str::to_owned),
+        }))
+    }
+}
+
+struct NtfySender {
+    outbound: Outbound,
+    root: String,
+    topic: String,
+    token: Option<String>,
+}
+
+impl NtfySender {
+    async fn post(&self, message: &Message) -> Result<Reply, SendError> {
+        let text = message.body();
+        let body = json!({
+            "topic": self.topic,
+            "title": message.title(),
+            "message": text[..text.floor_char_boundary(LONGEST_MESSAGE)],
+            "priority": if message.urgent { URGENT_PRIORITY } else { DEFAULT_PRIORITY },
+            "click": message.link().map_or_else(|| message.page(), str::to_owned),
+        });
+        let mut request = self.outbound.request(Method::POST, &self.root)?.json(&body);
+        if let Some(token) = &self.token {
+            request = request.bearer_auth(token);
+        }
+        Reply::to(request).await
+    }
+}
+
+#[async_trait]
+impl Sender for NtfySender {
+    async fn send(&self, message: &Message) -> Outcome {
+        self.post(message).await.map_or_else(Outcome::from, |reply| reply.outcome(Refusal::usual))
+    }
+}

@@ -1,0 +1,152 @@
+//! Webhooks, signed as Standard Webhooks describes.
+
+use async_trait::async_trait;
+use base64::Engine;
+use base64::prelude::BASE64_STANDARD;
+use openssl::hash::MessageDigest;
+use openssl::pkey::PKey;
+use openssl::sign::Signer;
+use reqwest::{Method, StatusCode};
+use serde_json::{Value, json};
+
+use super::contract::{Channel, Destination, LongDigest, Sender, Standing};
+use super::reply::{Refusal, Reply};
+use crate::delivery::contacts::{ContactKind, Contacts};
+use crate::delivery::message::{Entry, Message, MessageKind};
+use crate::delivery::outcome::Outcome;
+use crate::format::card::Card;
+use crate::model::{SubscriberId, Time};
+use crate::outbound::{Outbound, SendError, host_of};
+use crate::profile::address::Address;
+use crate::store::outbox::Route;
+use crate::store::payload::Payload;
+use crate::store::subscribers::Subscriber;
+use crate::store::{self, Transaction};
+
+const WEBHOOK: Channel = Channel {
+    name: "webhook",
+    at_once_for_a_host: 128,
+    long_digest: LongDigest::Split,
+    routed_by: None,
+    judged_by: Some(ContactKind::GoneWebhooks),
+};
+
+pub struct Webhook<'a> {
+    pub outbound: &'a Outbound,
+    pub url: &'a str,
+}
+
+impl Webhook<'_> {
+    fn is_gone(&self, contacts: &Contacts) -> bool {
+        contacts.gone_webhooks.iter().any(|gone| gone == self.url)
+    }
+}
+
+impl Destination for Webhook<'_> {
+    fn channel(&self) -> &'static Channel {
+        &WEBHOOK
+    }
+
+    fn check(&self) -> crate::error::Result<()> {
+        self.outbound.check(self.url)
+    }
+
+    fn standing(&self, contacts: &Contacts) -> crate::error::Result<Standing> {
+        Ok(if self.is_gone(contacts) { Standing::TurnedOff(self.url.to_owned()) } else { Standing::Ready })
+    }
+
+    fn routes(&self, _: &Contacts) -> Vec<Route> {
+        vec![Route { address: Address::Webhook(self.url.to_owned()), host: host_of(self.url) }]
+    }
+
+    fn sender(&self, owner: &Subscriber, contacts: &Contacts, _: &Payload) -> Result<Box<dyn Sender>, &'static str> {
+        if self.is_gone(contacts) {
+            return Err("the webhook answered 410 Gone; saving the profile again turns it back on");
+        }
+        Ok(Box::new(WebhookSender {
+            outbound: self.outbound.clone(),
+            url: self.url.to_owned(),
+            owner: owner.id,
+            secret: owner.webhook_secret.clone(),
+        }))
+    }
+}
+
+struct WebhookSender {
+    outbound: Outbound,
+    url: String,
+    owner: SubscriberId,
+    secret: String,
+}
+
+impl WebhookSender {
+    async fn post(&self, message: &Message) -> Result<Reply, SendError> {
+        let id = format!("msg_{}", message.id);
+        let seconds = Time::now().timestamp().as_second();
+        let body = body(message).to_string();
+        let signature = sign(&self.secret, &format!("{id}.{seconds}.{body}"))
+            .ok_or_else(|| SendError::Refused("the webhook secret is damaged".into()))?;
+
+        let request = self
+            .outbound
+            .request(Method::POST, &self.url)?
+            .header("content-type", "application/json")
+            .header("webhook-id", id)
+            .header("webhook-timestamp", seconds)
+            .header("webhook-signature", signature)
+            .body(body);
+        Reply::to(request).await
+    }
+}
+
+#[async_trait]
+impl Sender for WebhookSender {
+    async fn send(&self, message: &Message) -> Outcome {
+        self.post(message).await.map_or_else(Outcome::from, |reply| reply.outcome(meaning))
+    }
+
+    async fn retire(&self, transaction: &mut Transaction) -> store::Result<()> {
+        transaction.disable_webhook(self.owner, &self.url).await
+    }
+}
+
+/// A receiver that is being deployed may answer anything for a while.
+fn meaning(status: StatusCode) -> Refusal {
+    if status == StatusCode::GONE { Refusal::Gone } else { Refusal::Passing }
+}
+
+fn body(message: &Message) -> Value {
+    let is_digest = matches!(message.kind, MessageKind::Digest { .. });
+    json!({
+        "type": if is_digest { "tidings.digest" } else { "tidings.news" },
+        "timestamp": message.entries.last().map(|entry| entry.content.created.timestamp()),
+        "data": {
+            "title": message.title(),
+            "text": message.body(),
+            "urgent": message.urgent,
+            "items": message.entries.iter().map(item).collect::<Vec<_>>(),
+        },
+    })
+}
+
+fn item(entry: &Entry) -> Value {
+    let content = &entry.content;
+    json!({
+        "id": entry.item.to_string(),
+        "profile": entry.item.profile.to_string(),
+        "name": entry.profile_name,
+        "source": content.source,
+        "created": content.created.timestamp(),
+        "fragments": content.fragments,
+        "omitted": content.omitted,
+        "link": content.fragments.iter().find_map(|fragment| Card::of(fragment).link),
+    })
+}
+
+fn sign(secret: &str, content: &str) -> Option<String> {
+    let key = BASE64_STANDARD.decode(secret.strip_prefix("whsec_")?).ok()?;
+    let key = PKey::hmac(&key).ok()?;
+    let mut signer = Signer::new(MessageDigest::sha256(), &key).ok()?;
+    let signature = signer.sign_oneshot_to_vec(content.as_bytes()).ok()?;
+    Some(format!("v1,{}", BASE64_STANDARD.encode(signature)))
+}
