@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use foldhash::HashMap;
 
-use super::channel::{Channel, Channels, Sender};
+use super::channel::{Channels, Sender};
 use super::contacts::{AddressBook, Wanted};
 use super::message::{Entry, Message, MessageKind, SharedContent};
 use super::outcome::Outcome;
@@ -17,14 +17,13 @@ use crate::store::{self, Reader};
 
 /// A message that is ready to go.
 pub struct Attempt {
-    pub channel: &'static Channel,
     pub sender: Box<dyn Sender>,
     pub message: Message,
 }
 
 /// What some deliveries refer to.
-pub struct Batch<'a> {
-    channels: &'a Channels,
+#[derive(Default)]
+pub struct Batch {
     subscribers: HashMap<SubscriberId, Subscriber>,
     book: AddressBook,
     contents: HashMap<ContentId, Arc<SharedContent>>,
@@ -32,8 +31,11 @@ pub struct Batch<'a> {
     profile_names: HashMap<ProfileId, Option<String>>,
 }
 
-impl<'a> Batch<'a> {
-    pub async fn load(reader: &mut Reader, channels: &'a Channels, deliveries: &[Delivery]) -> store::Result<Self> {
+impl Batch {
+    pub async fn load(reader: &mut Reader, channels: &Channels, deliveries: &[Delivery]) -> store::Result<Self> {
+        if deliveries.is_empty() {
+            return Ok(Self::default());
+        }
         let mut wanted = Wanted::default();
         for delivery in deliveries {
             wanted.add(delivery.subscriber, channels.at(&delivery.address).channel().judged_by);
@@ -46,7 +48,6 @@ impl<'a> Batch<'a> {
         let subscribers = reader.subscribers_among(&owners).await?;
         let contents = reader.contents(&content_ids).await?;
         Ok(Self {
-            channels,
             subscribers: subscribers.into_iter().map(|subscriber| (subscriber.id, subscriber)).collect(),
             book: wanted.load(reader).await?,
             contents: contents.into_iter().map(|content| (content.id, SharedContent::new(content))).collect(),
@@ -55,10 +56,16 @@ impl<'a> Batch<'a> {
     }
 
     /// The error is the outcome of a delivery that is not to be sent now.
-    pub fn prepare(&self, delivery: &Delivery, public_url: &Arc<str>, now: Time) -> Result<Attempt, Outcome> {
+    pub fn prepare(
+        &self,
+        delivery: &Delivery,
+        channels: &Channels,
+        public_url: &Arc<str>,
+        now: Time,
+    ) -> Result<Attempt, Outcome> {
         let owner = self.subscribers.get(&delivery.subscriber).filter(|subscriber| !subscriber.suspended);
         let owner = owner.ok_or(Outcome::Skipped("the subscriber is suspended"))?;
-        let destination = self.channels.at(&delivery.address);
+        let destination = channels.at(&delivery.address);
         let sender = destination.sender(owner, self.book.of(owner.id), &delivery.payload).map_err(Outcome::Skipped)?;
 
         let items = delivery.payload.items();
@@ -81,7 +88,7 @@ impl<'a> Batch<'a> {
             urgent: delivery.urgent,
             public_url: Arc::clone(public_url),
         };
-        Ok(Attempt { channel: destination.channel(), sender, message })
+        Ok(Attempt { sender, message })
     }
 
     fn entry(&self, item: &ItemRef) -> Option<Entry> {

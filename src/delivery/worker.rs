@@ -1,244 +1,201 @@
 //! The outbox's worker: leases rows, has them sent, and records what came of each.
+//!
+//! A round is one transaction, which settles what has finished and leases more. A row changes its state only after
+//! its attempt, so a crash repeats a message and never loses one.
 
+use std::panic::AssertUnwindSafe;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use foldhash::HashMap;
 use futures_util::FutureExt;
 use parking_lot::Mutex;
 use tokio_util::sync::CancellationToken;
 
 use super::attempt::{Attempt, Batch};
 use super::channel::{Channels, Sender};
-use super::lanes::Lanes;
-use super::outcome::{MOST_ATTEMPTS, Outcome, backoff};
+use super::outcome::{Outcome, backoff};
+use super::queues::{Admission, Queues, Ticket};
+use super::settle::{Finished, settle};
 use crate::metrics::Metrics;
-use crate::model::DeliveryState;
-use crate::model::Time;
-use crate::store::outbox::{Claim, Delivery, Settlement};
-use crate::store::{self, Store, Transaction};
+use crate::model::{DeliveryId, Time};
+use crate::store::outbox::{Claim, Delivery};
+use crate::store::{self, Store};
 use crate::tasks::Signal;
 
 /// A lease is short, so that a dead node's work soon moves, and is renewed while its delivery is in flight.
-const LEASE: Duration = Duration::from_millis(15_000);
+const LEASE: Duration = Duration::from_secs(15);
 const RENEWAL: Duration = Duration::from_secs(4);
-/// How many recent deliveries of each urgency are in flight, and how many in all. This bounds memory and sockets.
-const WINDOW: usize = 1024;
-const MOST_FLIGHTS: usize = 8192;
 const BUSY_PAUSE: Duration = Duration::from_millis(100);
 const IDLE_PAUSE: Duration = Duration::from_millis(500);
-/// How long a failed delivery holds back those behind it. Past that, order gives way, so that one bad message blocks nothing.
-const LONGEST_REST: Duration = Duration::from_millis(20_000);
+/// How long a failed delivery holds back those behind it. Past that, order gives way, so that one bad message
+/// blocks nothing.
+const LONGEST_REST: Duration = Duration::from_secs(20);
+/// How long deliveries in flight may take to finish when the node stops.
 const GRACE: Duration = Duration::from_secs(5);
 
-/// A flight's id, its outcome, and what sent it.
-type Landed = (i64, Outcome, Option<Box<dyn Sender>>);
-
 pub struct Worker {
-    store: Store,
-    channels: Arc<Channels>,
-    public_url: Arc<str>,
-    metrics: Arc<Metrics>,
+    pub store: Store,
+    pub channels: Arc<Channels>,
+    /// Without a closing slash.
+    pub public_url: Arc<str>,
+    pub metrics: Arc<Metrics>,
     /// Sends run on threads of their own, so that encrypting a flood holds up nothing else.
-    senders: tokio::runtime::Handle,
-    stop: CancellationToken,
-    lanes: Lanes,
-    landed: Arc<Mutex<Vec<Landed>>>,
-    /// Outcomes stay here until they are committed.
-    unsettled: Vec<(Delivery, Outcome, Option<Box<dyn Sender>>)>,
+    pub senders: tokio::runtime::Handle,
+    pub to_send: Signal,
+    pub stop: CancellationToken,
+}
+
+/// What a sending task hands back.
+struct Returned {
+    id: DeliveryId,
+    outcome: Outcome,
+    sender: Option<Box<dyn Sender>>,
+}
+
+/// The deliveries that this node has leased.
+struct Leased {
+    queues: Queues,
+    returned: Arc<Mutex<Vec<Returned>>>,
+    /// They stay here until their outcomes are committed.
+    finished: Vec<Finished>,
     renewed: Instant,
 }
 
-impl Worker {
-    pub fn new(
-        store: Store,
-        channels: Arc<Channels>,
-        public_url: Arc<str>,
-        metrics: Arc<Metrics>,
-        senders: tokio::runtime::Handle,
-        stop: CancellationToken,
-    ) -> Self {
-        Self {
-            store,
-            channels,
-            public_url,
-            metrics,
-            senders,
-            stop,
-            lanes: Lanes::default(),
-            landed: Arc::default(),
-            unsettled: Vec::new(),
-            renewed: Instant::now(),
+impl Leased {
+    fn collect_returned(&mut self) {
+        let returned = std::mem::take(&mut *self.returned.lock());
+        for Returned { id, outcome, sender } in returned {
+            if let Some(delivery) = self.queues.leave(id) {
+                self.finished.push(Finished { delivery, outcome, sender });
+            }
         }
     }
+}
 
-    pub async fn run(mut self, wake: Signal) {
+impl Worker {
+    pub async fn run(self) {
+        let mut leased = Leased {
+            queues: Queues::default(),
+            returned: Arc::default(),
+            finished: Vec::new(),
+            renewed: Instant::now(),
+        };
         while !self.stop.is_cancelled() {
-            if let Err(error) = self.round().await {
+            if let Err(error) = self.round(&mut leased).await {
                 tracing::warn!(%error, "the outbox cannot be read or written; trying again");
                 tokio::time::sleep(IDLE_PAUSE).await;
             }
-            let pause = if self.lanes.flights.is_empty() { IDLE_PAUSE } else { BUSY_PAUSE };
-            _ = self.stop.run_until_cancelled(wake.wait_at_most(pause)).await;
+            let pause = if leased.queues.is_empty() { IDLE_PAUSE } else { BUSY_PAUSE };
+            self.stop.run_until_cancelled(self.to_send.wait_at_most(pause)).await;
         }
+        self.wind_down(leased).await;
+    }
+
+    async fn wind_down(&self, mut leased: Leased) {
         let deadline = Instant::now() + GRACE;
-        while self.landed.lock().len() < self.lanes.flights.len() && Instant::now() < deadline {
+        while leased.returned.lock().len() < leased.queues.len() && Instant::now() < deadline {
             tokio::time::sleep(Duration::from_millis(20)).await;
         }
-        self.collect();
-        self.unsettled
-            .extend(self.lanes.flights.drain().map(|(_, flight)| (flight.delivery, Outcome::Interrupted, None)));
-        if let Err(error) = self.round().await {
+        leased.collect_returned();
+
+        let interrupted = |id| Returned { id, outcome: Outcome::Interrupted, sender: None };
+        leased.returned.lock().extend(leased.queues.ids().into_iter().map(interrupted));
+        if let Err(error) = self.round(&mut leased).await {
             tracing::warn!(%error, "some deliveries were not recorded, and will be sent again");
         }
     }
 
-    fn collect(&mut self) {
-        let landed = std::mem::take(&mut *self.landed.lock());
-        self.unsettled.extend(
-            landed.into_iter().filter_map(|(id, outcome, sender)| Some((self.lanes.leave(id)?, outcome, sender))),
-        );
-    }
-
-    async fn round(&mut self) -> store::Result<()> {
-        self.collect();
-        let mut wanted = Vec::new();
-        for urgent in [true, false] {
-            let (recent, stalled) = self.lanes.survey(urgent);
-            let room = WINDOW
-                .saturating_sub(recent)
-                .min((MOST_FLIGHTS + usize::from(urgent) * WINDOW).saturating_sub(self.lanes.flights.len()));
-            // Looking first spares a write when nothing is due.
-            if room > 0
-                && !self.stop.is_cancelled()
-                && self.store.read().await?.next_due(urgent).await?.is_some_and(|due| due <= Time::now())
-            {
-                wanted.push(Claim { limit: room, ..stalled });
-            }
+    async fn round(&self, leased: &mut Leased) -> store::Result<()> {
+        leased.collect_returned();
+        let claims = self.claims(&leased.queues).await?;
+        let is_renewal_due = leased.renewed.elapsed() > RENEWAL;
+        if is_renewal_due {
+            leased.queues.tidy(Time::now());
         }
-        let renews = self.renewed.elapsed() > RENEWAL;
-        if renews {
-            self.lanes.tidy(Time::now());
-        }
-        if wanted.is_empty() && self.unsettled.is_empty() && (!renews || self.lanes.flights.is_empty()) {
+        let renews = is_renewal_due && !leased.queues.is_empty();
+        if claims.is_empty() && leased.finished.is_empty() && !renews {
             return Ok(());
         }
-        let mut conn = self.store.write().await?;
+
+        let mut transaction = self.store.write().await?;
         let now = Time::now();
-        settle(&mut conn, &self.unsettled, now).await?;
+        settle(&mut transaction, &leased.finished, now).await?;
         if renews {
-            conn.extend_leases(&self.lanes.flights.keys().copied().collect::<Vec<_>>(), now + LEASE).await?;
+            transaction.extend_leases(&leased.queues.ids(), now + LEASE).await?;
         }
-        let mut leased = Vec::new();
-        for claim in &wanted {
-            leased.extend(conn.lease_deliveries(claim, now, now + LEASE).await?);
+        let mut claimed = Vec::new();
+        for claim in &claims {
+            claimed.extend(transaction.lease_deliveries(claim, now, now + LEASE).await?);
         }
-        leased.retain(|delivery| !self.lanes.flights.contains_key(&delivery.id));
-        let channels = Arc::clone(&self.channels);
-        let batch = Batch::load(&mut conn, &channels, &leased).await?;
-        conn.commit().await?;
-        if renews {
-            self.renewed = Instant::now();
+        // A lease of our own may have run out.
+        claimed.retain(|delivery| !leased.queues.contains(delivery.id));
+        let batch = Batch::load(&mut transaction, &self.channels, &claimed).await?;
+        transaction.commit().await?;
+
+        if is_renewal_due {
+            leased.renewed = Instant::now();
         }
-        std::mem::take(&mut self.unsettled).iter().for_each(|(delivery, outcome, _)| self.report(delivery, outcome));
-        for delivery in leased {
-            match batch.prepare(&delivery, &self.public_url, now) {
-                Ok(attempt) => self.launch(delivery, attempt),
-                Err(outcome) => {
-                    // It passes through the lanes so that the next round comes soon, and records it.
-                    self.landed.lock().push((delivery.id, outcome, None));
-                    let at_once = channels.at(&delivery.address).channel().at_once_for_a_host;
-                    self.lanes.enter(delivery, at_once);
-                }
-            }
+        for finished in leased.finished.drain(..) {
+            finished.report(self.channels.at(&finished.delivery.address).channel().name, &self.metrics);
+        }
+        for delivery in claimed {
+            let attempt = batch.prepare(&delivery, &self.channels, &self.public_url, now);
+            self.start(leased, delivery, attempt);
         }
         Ok(())
     }
 
-    fn launch(&mut self, delivery: Delivery, attempt: Attempt) {
-        let (id, attempts, mut turn) =
-            (delivery.id, delivery.attempts, self.lanes.enter(delivery, attempt.channel.at_once_for_a_host));
-        let (landed, stop) = (Arc::clone(&self.landed), self.stop.clone());
-        self.senders.spawn(async move {
-            let outcome = match stop.run_until_cancelled(turn.wait()).await {
-                Some(None) => std::panic::AssertUnwindSafe(attempt.sender.send(&attempt.message))
-                    .catch_unwind()
-                    .await
-                    .unwrap_or_else(|_| Outcome::Failed("an internal error".into())),
-                Some(Some(until)) => Outcome::Postponed(until),
-                None => Outcome::Interrupted,
-            };
-            if let Outcome::Retry { asked_wait: asked, .. } = outcome {
-                let own = backoff(attempts + 1, 0.0).min(LONGEST_REST).max(asked.unwrap_or_default());
-                asked.into_iter().for_each(|wait| turn.rest_destination(Time::now() + wait));
-                turn.rest_lane(Time::now() + own + 2 * IDLE_PAUSE);
+    /// Urgent ones first. Looking before leasing spares a write when nothing is due.
+    async fn claims(&self, queues: &Queues) -> store::Result<Vec<Claim>> {
+        let mut claims = Vec::new();
+        if self.stop.is_cancelled() {
+            return Ok(claims);
+        }
+        for urgent in [true, false] {
+            let Some(claim) = queues.next_claim(urgent) else { continue };
+            let next_due = self.store.read().await?.next_due(urgent).await?;
+            if next_due.is_some_and(|due| due <= Time::now()) {
+                claims.push(claim);
             }
-            landed.lock().push((id, outcome, Some(attempt.sender)));
-        });
+        }
+        Ok(claims)
     }
 
-    fn report(&self, delivery: &Delivery, outcome: &Outcome) {
-        let channel = self.channels.at(&delivery.address).channel().name;
-        self.metrics.deliveries.get_or_create(&[("channel", channel), ("outcome", outcome.label())]).inc();
-        match outcome {
-            Outcome::Sent => _ = self.metrics.deliveries_sent.inc(),
-            Outcome::Retry { reason, .. } if delivery.attempts + 1 < MOST_ATTEMPTS => tracing::debug!(
-                id = delivery.id,
-                channel,
-                host = delivery.host,
-                reason,
-                "a delivery will be tried again"
-            ),
-            Outcome::Retry { reason, .. } | Outcome::Failed(reason) | Outcome::Gone(reason) => {
-                tracing::warn!(id = delivery.id, channel, host = delivery.host, reason, "a delivery was given up")
+    fn start(&self, leased: &mut Leased, delivery: Delivery, attempt: Result<Attempt, Outcome>) {
+        let Delivery { id, attempts, .. } = delivery;
+        let channel = self.channels.at(&delivery.address).channel();
+        // One that is not to be sent joins too, so that the next round comes soon, and records it.
+        let mut ticket = leased.queues.join(delivery, channel.at_once_for_a_host);
+        let attempt = match attempt {
+            Ok(attempt) => attempt,
+            Err(outcome) => return leased.returned.lock().push(Returned { id, outcome, sender: None }),
+        };
+
+        let returned = Arc::clone(&leased.returned);
+        let stop = self.stop.clone();
+        self.senders.spawn(async move {
+            let outcome = match stop.run_until_cancelled(ticket.wait()).await {
+                Some(Admission::Send) => send(&attempt).await,
+                Some(Admission::RestsUntil(until)) => Outcome::Postponed(until),
+                None => Outcome::Interrupted,
+            };
+            if let Outcome::Retry { asked_wait, .. } = outcome {
+                rest(&ticket, attempts + 1, asked_wait);
             }
-            Outcome::Skipped(_) | Outcome::Postponed(_) | Outcome::Interrupted => {}
-        }
+            returned.lock().push(Returned { id, outcome, sender: Some(attempt.sender) });
+        });
     }
 }
 
-async fn settle(
-    conn: &mut Transaction,
-    outcomes: &[(Delivery, Outcome, Option<Box<dyn Sender>>)],
-    now: Time,
-) -> store::Result<()> {
-    let (mut attempted, mut postponed) = (HashMap::<_, Vec<i64>>::default(), HashMap::<_, Vec<i64>>::default());
-    // A few degrees of jitter spread retries out, and still let them share statements.
-    let jitter = fastrand::u64(..);
-    for (delivery, outcome, sender) in outcomes {
-        let settled = match outcome {
-            Outcome::Postponed(due) => {
-                postponed.entry(Some(*due)).or_default().push(delivery.id);
-                continue;
-            }
-            Outcome::Interrupted => {
-                postponed.entry(None).or_default().push(delivery.id);
-                continue;
-            }
-            Outcome::Sent => (DeliveryState::Sent, now, None),
-            Outcome::Skipped(reason) => (DeliveryState::Skipped, now, Some(*reason)),
-            Outcome::Retry { reason, asked_wait: wait } if delivery.attempts + 1 < MOST_ATTEMPTS => {
-                let degree = (jitter.wrapping_add(delivery.subscriber as u64) % 16) as f64 / 16.0;
-                (
-                    DeliveryState::Pending,
-                    now + backoff(delivery.attempts + 1, degree).max(wait.unwrap_or_default()),
-                    Some(&**reason),
-                )
-            }
-            Outcome::Retry { reason, .. } | Outcome::Failed(reason) | Outcome::Gone(reason) => {
-                (DeliveryState::Failed, now, Some(&**reason))
-            }
-        };
-        attempted.entry(settled).or_default().push(delivery.id);
-        if let (Outcome::Gone(_), Some(sender)) = (outcome, sender) {
-            sender.retire(conn).await?;
-        }
-    }
-    for ((state, due, reason), ids) in attempted {
-        conn.settle_deliveries(&ids, &Settlement { state, due, reason }).await?;
-    }
-    for (due, ids) in postponed {
-        conn.release_deliveries(&ids, due).await?;
-    }
-    Ok(())
+/// A panic costs one message, not the worker.
+async fn send(attempt: &Attempt) -> Outcome {
+    let sent = AssertUnwindSafe(attempt.sender.send(&attempt.message)).catch_unwind().await;
+    sent.unwrap_or_else(|_| Outcome::Failed("an internal error".into()))
+}
+
+/// The rest outlasts the retry's own wait by the time that the worker may take to claim it.
+fn rest(ticket: &Ticket, failures: u32, asked_wait: Option<Duration>) {
+    let now = Time::now();
+    let wait = backoff(failures, 0.0).min(LONGEST_REST).max(asked_wait.unwrap_or_default());
+    ticket.rest(now + wait + 2 * IDLE_PAUSE, asked_wait.map(|wait| now + wait));
 }

@@ -120,15 +120,16 @@ impl Service {
 
     /// Starts the loops. With a bus, documents come from NATS; without, straight from the log.
     pub fn start(self: &Arc<Self>, bus: Option<Bus>, senders: tokio::runtime::Handle) {
-        let worker = Worker::new(
-            self.store.clone(),
-            Arc::clone(&self.channels),
-            self.settings.public_url.as_str().into(),
-            Arc::clone(&self.metrics),
+        let worker = Worker {
+            store: self.store.clone(),
+            channels: Arc::clone(&self.channels),
+            public_url: self.settings.public_url.as_str().into(),
+            metrics: Arc::clone(&self.metrics),
             senders,
-            self.tasks.stop.clone(),
-        );
-        self.tasks.spawn_graceful(worker.run(self.signals.to_send.clone()));
+            to_send: self.signals.to_send.clone(),
+            stop: self.tasks.stop.clone(),
+        };
+        self.tasks.spawn_graceful(worker.run());
         if let Some(bus) = &bus {
             self.tasks.spawn_vital(cluster::announce(Arc::clone(self), bus.clone()));
         }

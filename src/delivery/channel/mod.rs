@@ -12,7 +12,7 @@ mod webhook;
 
 use std::sync::Arc;
 
-pub use contract::{Channel, Destination, LongDigest, Sender, Standing};
+pub use contract::{Destination, LongDigest, Sender, Standing};
 use email::Mailer;
 use push::Pusher;
 

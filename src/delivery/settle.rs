@@ -1,0 +1,94 @@
+//! Records what came of attempts: in the outbox, with one statement for all that ended alike, and in the metrics.
+
+use foldhash::HashMap;
+
+use super::channel::Sender;
+use super::outcome::{MOST_ATTEMPTS, Outcome, backoff};
+use crate::metrics::Metrics;
+use crate::model::{DeliveryId, DeliveryState, Time};
+use crate::store::outbox::{Delivery, Settlement};
+use crate::store::{self, Transaction};
+
+/// A few degrees of jitter spread retries out, and still let them share statements.
+const JITTER_DEGREES: u32 = 16;
+
+pub struct Finished {
+    pub delivery: Delivery,
+    pub outcome: Outcome,
+    /// What made the attempt, if one was made.
+    pub sender: Option<Box<dyn Sender>>,
+}
+
+/// What becomes of an outbox row.
+#[derive(PartialEq, Eq, Hash)]
+enum Change<'a> {
+    Settle(Settlement<'a>),
+    /// It was not attempted. It is due then, or at once.
+    Release(Option<Time>),
+}
+
+impl Finished {
+    fn has_attempts_left(&self) -> bool {
+        self.delivery.attempts + 1 < MOST_ATTEMPTS
+    }
+
+    fn change(&self, now: Time, jitter: impl FnOnce() -> f64) -> Change<'_> {
+        let ends_as = |state, reason| Change::Settle(Settlement { state, due: now, reason });
+        match &self.outcome {
+            Outcome::Sent => ends_as(DeliveryState::Sent, None),
+            Outcome::Skipped(reason) => ends_as(DeliveryState::Skipped, Some(reason)),
+            Outcome::Retry { reason, asked_wait } if self.has_attempts_left() => {
+                let wait = backoff(self.delivery.attempts + 1, jitter()).max(asked_wait.unwrap_or_default());
+                Change::Settle(Settlement { state: DeliveryState::Pending, due: now + wait, reason: Some(reason) })
+            }
+            Outcome::Retry { reason, .. } | Outcome::Failed(reason) | Outcome::Gone(reason) => {
+                ends_as(DeliveryState::Failed, Some(reason))
+            }
+            Outcome::Postponed(due) => Change::Release(Some(*due)),
+            Outcome::Interrupted => Change::Release(None),
+        }
+    }
+
+    /// For the metrics and the log, once it is committed.
+    pub fn report(&self, channel: &'static str, metrics: &Metrics) {
+        metrics.deliveries.get_or_create(&[("channel", channel), ("outcome", self.outcome.label())]).inc();
+        let Delivery { id, host, .. } = &self.delivery;
+        match &self.outcome {
+            Outcome::Sent => {
+                metrics.deliveries_sent.inc();
+            }
+            Outcome::Retry { reason, .. } if self.has_attempts_left() => {
+                tracing::debug!(id, channel, host, reason, "a delivery will be tried again");
+            }
+            Outcome::Retry { reason, .. } | Outcome::Failed(reason) | Outcome::Gone(reason) => {
+                tracing::warn!(id, channel, host, reason, "a delivery was given up");
+            }
+            Outcome::Skipped(_) | Outcome::Postponed(_) | Outcome::Interrupted => {}
+        }
+    }
+}
+
+pub async fn settle(transaction: &mut Transaction, all: &[Finished], now: Time) -> store::Result<()> {
+    let mut changes = HashMap::<_, Vec<DeliveryId>>::default();
+    // One subscriber's retries get the same jitter, and so keep their order.
+    let mut jitters = HashMap::default();
+    for finished in all {
+        let jitter = || *jitters.entry(finished.delivery.subscriber).or_insert_with(random_jitter);
+        changes.entry(finished.change(now, jitter)).or_default().push(finished.delivery.id);
+        if let (Outcome::Gone(_), Some(sender)) = (&finished.outcome, &finished.sender) {
+            sender.retire(transaction).await?;
+        }
+    }
+
+    for (change, ids) in changes {
+        match change {
+            Change::Settle(settlement) => transaction.settle_deliveries(&ids, &settlement).await?,
+            Change::Release(due) => transaction.release_deliveries(&ids, due).await?,
+        }
+    }
+    Ok(())
+}
+
+fn random_jitter() -> f64 {
+    f64::from(fastrand::u32(..JITTER_DEGREES)) / f64::from(JITTER_DEGREES)
+}
