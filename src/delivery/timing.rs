@@ -1,87 +1,93 @@
 //! Whether news goes out now or waits: schedules, quiet hours and the flood brake. The time is always passed in.
 
-use foldhash::HashMap;
-use jiff::civil;
-
-use crate::model::Time;
-use crate::profile::schedule::zone_or_utc;
-use crate::store::profiles::Routing;
-use crate::store::subscribers::Hours;
 use std::time::Duration;
 
-/// If it is quiet now, when that ends.
-pub fn quiet_until(hours: &Hours, now: Time) -> Option<Time> {
-    let (start, end) = (hours.quiet_start?, hours.quiet_end?);
-    let zone = zone_or_utc(hours.time_zone.as_deref());
-    let local = zone.to_datetime(now.timestamp());
-    let minute = i64::from(local.hour()) * 60 + i64::from(local.minute());
-    if (minute - start).rem_euclid(1440) >= (end - start).rem_euclid(1440) {
-        return None;
+use foldhash::HashMap;
+
+use crate::model::{Hours, SubscriberId, Time};
+use crate::profile::schedule::zone_or_utc;
+use crate::store::held::HoldReason;
+use crate::store::routing::{Periods, Routing};
+
+#[derive(Debug, PartialEq)]
+pub enum Timing {
+    Now,
+    Held { due: Time, reason: HoldReason },
+}
+
+/// For one new item. The brake counts it if nothing else decides.
+pub fn timing(subscriber: SubscriberId, routing: &Routing, hours: &Hours, brake: &mut Brake, now: Time) -> Timing {
+    if let Some(due) = next_digest(routing, hours, now) {
+        return Timing::Held { due, reason: HoldReason::Schedule };
     }
-    let day = if minute < end { local.date() } else { local.date().tomorrow().ok()? };
-    let moment =
-        zone.to_ambiguous_timestamp(day.to_datetime(civil::Time::new((end / 60) as i8, (end % 60) as i8, 0, 0).ok()?));
-    // When clocks go back, the end comes twice.
-    [moment.compatible(), moment.later()]
-        .into_iter()
-        .flatten()
-        .map(|moment| Time::from(moment))
-        .find(|&moment| moment > now)
+    if routing.urgent {
+        return Timing::Now;
+    }
+    match quiet_until(hours, now).or_else(|| brake.holds_until(subscriber, now)) {
+        Some(due) => Timing::Held { due, reason: HoldReason::Folded },
+        None => Timing::Now,
+    }
 }
 
 /// When the profile's next digest is due, if it has a schedule.
 pub fn next_digest(routing: &Routing, hours: &Hours, now: Time) -> Option<Time> {
-    let (schedule, created) = routing.every.as_ref()?;
-    Some(schedule.next_after(now.timestamp(), created.timestamp(), hours.time_zone.as_deref()).into())
+    let Periods { schedule, counted_from } = routing.every.as_ref()?;
+    Some(schedule.next_after(now.timestamp(), counted_from.timestamp(), hours.time_zone.as_deref()).into())
+}
+
+/// If it is quiet now, when that ends.
+pub fn quiet_until(hours: &Hours, now: Time) -> Option<Time> {
+    let quiet = hours.quiet?;
+    let zone = zone_or_utc(hours.time_zone.as_deref());
+    let local = zone.to_datetime(now.timestamp());
+    if !quiet.contains(local.time()) {
+        return None;
+    }
+
+    let day = if local.time() < quiet.end { local.date() } else { local.date().tomorrow().ok()? };
+    // When clocks go back, the end comes twice.
+    let end = zone.to_ambiguous_timestamp(day.to_datetime(quiet.end));
+    [end.compatible(), end.later()].into_iter().flatten().map(Time::from).find(|&end| end > now)
 }
 
 /// Counts each subscriber's messages in a window of time. It lives in memory, where a count costs no write.
 pub struct Brake {
     /// 0 is no limit.
     most: u32,
-    window: Duration,
-    /// The end of each subscriber's window, and their count in it.
-    counts: HashMap<i64, (Time, u32)>,
+    length: Duration,
+    windows: HashMap<SubscriberId, Window>,
     next_sweep: Time,
 }
 
+#[derive(Clone, Copy)]
+struct Window {
+    end: Time,
+    messages: u32,
+}
+
 impl Brake {
-    pub fn new(most: u32, window: Duration) -> Self {
-        Self { most, window, counts: HashMap::default(), next_sweep: Time::EPOCH }
+    pub fn new(most: u32, length: Duration) -> Self {
+        Self { most, length, windows: HashMap::default(), next_sweep: Time::EPOCH }
     }
 
     /// Counts a message. If it is one too many, gives the end of the window.
-    fn holds_until(&mut self, subscriber: i64, now: Time) -> Option<Time> {
+    fn holds_until(&mut self, subscriber: SubscriberId, now: Time) -> Option<Time> {
         if self.most == 0 {
             return None;
         }
         if now >= self.next_sweep {
-            self.counts.retain(|_, (end, _)| *end > now);
-            self.counts.shrink_to_fit();
-            self.next_sweep = now + self.window;
+            self.windows.retain(|_, window| window.end > now);
+            self.windows.shrink_to_fit();
+            self.next_sweep = now + self.length;
         }
-        let entry = self.counts.entry(subscriber).or_insert((now, 0));
-        *entry = if entry.0 > now { (entry.0, entry.1.saturating_add(1)) } else { (now + self.window, 1) };
-        (entry.1 > self.most).then_some(entry.0)
-    }
-}
 
-#[derive(Debug, PartialEq)]
-pub enum Timing {
-    Now,
-    /// In the profile's own digest.
-    Scheduled(Time),
-    /// In one digest with the subscriber's other news.
-    Folded(Time),
-}
-
-pub fn timing(subscriber: i64, routing: &Routing, hours: &Hours, brake: &mut Brake, now: Time) -> Timing {
-    match next_digest(routing, hours, now) {
-        Some(due) => Timing::Scheduled(due),
-        None if routing.urgent => Timing::Now,
-        None => {
-            quiet_until(hours, now).or_else(|| brake.holds_until(subscriber, now)).map_or(Timing::Now, Timing::Folded)
+        let fresh = Window { end: now + self.length, messages: 0 };
+        let window = self.windows.entry(subscriber).or_insert(fresh);
+        if window.end <= now {
+            *window = fresh;
         }
+        window.messages = window.messages.saturating_add(1);
+        (window.messages > self.most).then_some(window.end)
     }
 }
 
@@ -93,8 +99,11 @@ mod tests {
         time.parse::<jiff::Timestamp>().unwrap().into()
     }
 
+    /// Quiet between these minutes after midnight.
     fn berlin(start: i64, end: i64) -> Hours {
-        Hours { time_zone: Some("Europe/Berlin".into()), quiet_start: Some(start), quiet_end: Some(end) }
+        let [start, end] =
+            [start, end].map(|minutes| jiff::civil::Time::MIN + jiff::SignedDuration::from_mins(minutes));
+        Hours { time_zone: Some("Europe/Berlin".into()), quiet: crate::model::QuietHours::new(start, end) }
     }
 
     #[test]
@@ -140,7 +149,7 @@ mod tests {
         };
         assert_eq!(
             [10, 20, 30].map(|now| time(1, false, now)),
-            [Timing::Now, Timing::Now, Timing::Folded(Time::from_millis(1010))]
+            [Timing::Now, Timing::Now, Timing::Held { due: Time::from_millis(1010), reason: HoldReason::Folded }]
         );
         assert_eq!(
             [time(2, false, 40), time(1, true, 50), time(1, false, 1010)],

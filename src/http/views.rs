@@ -9,6 +9,7 @@ use crate::delivery::message::MessageKind;
 use crate::delivery::timing::next_digest;
 use crate::format::card::Card;
 use crate::model::DeliveryState;
+use crate::model::Hours;
 use crate::model::Time;
 use crate::store::devices::Device;
 use crate::store::emails::Email;
@@ -16,7 +17,7 @@ use crate::store::inbox::Item;
 use crate::store::outbox::Delivery;
 use crate::store::profiles::StoredProfile;
 use crate::store::sources::Source;
-use crate::store::subscribers::{Hours, Subscriber};
+use crate::store::subscribers::Subscriber;
 use crate::store::tokens::Token;
 
 /// In a list of items, only so many fragments of each are turned into cards.
@@ -79,17 +80,15 @@ pub struct SubscriberView {
 
 impl SubscriberView {
     pub fn new(subscriber: &Subscriber, emails: &[Email]) -> Self {
-        let Hours { time_zone, quiet_start, quiet_end } = subscriber.hours.clone();
-        let clock = |minutes: i64| format!("{:02}:{:02}", minutes / 60, minutes % 60);
+        let Hours { time_zone, quiet } = subscriber.hours.clone();
+        let clock = |time: jiff::civil::Time| time.strftime("%H:%M").to_string();
         let own = emails.iter().filter(|email| email.subscriber == subscriber.id);
         Self {
             id: subscriber.id.to_string(),
             created: subscriber.created.into(),
             suspended: subscriber.suspended,
             time_zone,
-            quiet_hours: quiet_start
-                .zip(quiet_end)
-                .map(|(start, end)| QuietHours { start: clock(start), end: clock(end) }),
+            quiet_hours: quiet.map(|quiet| QuietHours { start: clock(quiet.start), end: clock(quiet.end) }),
             emails: own.map(|email| EmailView { address: email.address.clone(), state: email.state.into() }).collect(),
         }
     }
@@ -140,7 +139,7 @@ impl ProfileView {
         Self {
             id: stored.id.to_string(),
             subscriber: stored.subscriber.to_string(),
-            schedule: routing.every.as_ref().map(|(schedule, _)| schedule.to_string()),
+            schedule: routing.every.as_ref().map(|every| every.schedule.to_string()),
             next_digest: next_digest(routing, hours, Time::now()).filter(|_| !stored.paused).map(Moment::from),
             destinations: routing.to.iter().map(ToString::to_string).collect(),
             urgent: routing.urgent,

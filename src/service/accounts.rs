@@ -3,6 +3,7 @@
 use super::{Error, Result, Service};
 use crate::delivery::channel::{email, push};
 use crate::delivery::timing::next_digest;
+use crate::model::Hours;
 use crate::model::Time;
 use crate::model::ids;
 use crate::model::{EmailState, Page};
@@ -12,7 +13,6 @@ use crate::store::Transaction;
 use crate::store::devices::Subscription;
 use crate::store::outbox::NewDelivery;
 use crate::store::payload::Payload;
-use crate::store::subscribers::Hours;
 use crate::store::tokens::{Grant, Issued};
 use std::time::Duration;
 

@@ -4,20 +4,9 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use super::{Service, recover};
-use crate::delivery::digest;
 use crate::model::Time;
 use crate::store;
 use crate::store::Setting;
-
-pub async fn fold_digests(service: Arc<Service>) {
-    loop {
-        if recover("making digests", digest::fold_due(&service.store, &service.channels, Time::now()).await).await {
-            service.signals.to_send.raise();
-        } else {
-            tokio::time::sleep(Duration::from_millis(250)).await;
-        }
-    }
-}
 
 pub async fn prune(service: Arc<Service>) {
     let step = async || -> store::Result<bool> {

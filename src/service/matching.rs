@@ -26,7 +26,7 @@ pub struct Pipeline {
 
 pub async fn run(service: Arc<Service>, bus: Option<Bus>) {
     let mut pipeline = Pipeline {
-        recorder: Recorder::new(&service.settings),
+        recorder: Recorder::new(&service),
         service: Arc::clone(&service),
         indexer: Indexer::default(),
         matchers: Arc::default(),

@@ -20,6 +20,7 @@ use std::time::Duration;
 
 use tokio::sync::watch;
 
+use crate::delivery::digest::Digests;
 use crate::error::{Error, Result};
 use crate::model::ids;
 use crate::store::Setting;
@@ -135,7 +136,12 @@ impl Service {
         }
         self.tasks.spawn_vital(matching::run(Arc::clone(self), bus));
         self.tasks.spawn_vital(poll::run(Arc::clone(self)));
-        self.tasks.spawn_vital(housekeeping::fold_digests(Arc::clone(self)));
+        let digests = Digests {
+            store: self.store.clone(),
+            channels: Arc::clone(&self.channels),
+            to_send: self.signals.to_send.clone(),
+        };
+        self.tasks.spawn_vital(digests.run());
         self.tasks.spawn_vital(housekeeping::prune(Arc::clone(self)));
         self.tasks.spawn_vital(housekeeping::watch_key(Arc::clone(self)));
         self.tasks.spawn_vital(health::beat(Arc::clone(self)));

@@ -12,8 +12,10 @@ use crate::parallel::{cores, map_shares};
 use crate::profile::address::Address;
 use crate::profile::{self, Decoded};
 use crate::store::Reader;
-use crate::store::profiles::{NewProfile, Routing, StoredProfile};
-use crate::store::{Json, Transaction};
+use crate::store::Transaction;
+use crate::store::held::HoldReason;
+use crate::store::profiles::{NewProfile, StoredProfile};
+use crate::store::routing::Routing;
 
 /// A profile that was read and checked, and is not yet stored.
 pub struct Draft {
@@ -113,7 +115,7 @@ impl Service {
         let mut conn = self.store.write().await?;
         revise(&mut conn, id, Some(subscriber), |stored| {
             (stored.name, stored.problem) = (draft.profile.name().map(str::to_owned), None);
-            (stored.routing, stored.xml) = (Json(Routing::of(&draft.profile, stored.created)), draft.xml.clone());
+            (stored.routing, stored.xml) = (Routing::of(&draft.profile, stored.created), draft.xml.clone());
         })
         .await?;
         draft.warnings.extend(self.adopt_destinations(&mut conn, subscriber, &draft.profile.destinations).await?);
@@ -212,7 +214,7 @@ async fn revise(
         conn.reschedule_profile(
             id,
             if stored.paused { Time::NEVER } else { next.unwrap_or_else(Time::now) },
-            next.is_some(),
+            HoldReason::from(next.is_some()),
         )
         .await?;
     }

@@ -9,16 +9,14 @@ use std::sync::Arc;
 use foldhash::{HashMap, HashSet};
 
 use super::{Result, Service, Settings};
-use crate::delivery::route::Router;
-use crate::delivery::timing::{Brake, Timing, timing};
+use crate::delivery::dispatch::{Dispatcher, News};
+use crate::delivery::timing::Brake;
 use crate::model::Time;
 use crate::model::ids;
 use crate::store::Transaction;
 use crate::store::documents::Logged;
-use crate::store::held::Held;
 use crate::store::inbox::{Content, ItemId, NewItem};
-use crate::store::outbox::NewDelivery;
-use crate::store::payload::{ItemRef, Payload};
+use crate::store::payload::ItemRef;
 use crate::store::profiles::Recipient;
 use crate::{Fragment, Matches};
 
@@ -49,7 +47,7 @@ struct Stored {
 }
 
 pub struct Recorder {
-    brake: Brake,
+    dispatcher: Dispatcher,
     found: Vec<Found>,
     keys: usize,
     /// The documents all of whose results are in `found` or stored.
@@ -59,9 +57,10 @@ pub struct Recorder {
 }
 
 impl Recorder {
-    pub fn new(settings: &Settings) -> Self {
+    pub fn new(service: &Service) -> Self {
+        let brake = Brake::new(service.settings.flood_limit, service.settings.flood_window);
         Self {
-            brake: Brake::new(settings.flood_limit, settings.flood_window),
+            dispatcher: Dispatcher { channels: Arc::clone(&service.channels), brake },
             found: Vec::new(),
             keys: 0,
             complete: Vec::new(),
@@ -164,30 +163,16 @@ impl Recorder {
         }
         conn.add_contents(&contents).await?;
 
-        let router = Router::load(conn, &service.channels, &recipients).await?;
-        let (mut deliveries, mut held) = (Vec::new(), Vec::new());
-        for (Due { id, recipient, .. }, (content, fragments)) in
-            placed.into_iter().filter(|(due, _)| added.contains(&due.id))
-        {
-            let (subscriber, destinations) = (recipient.subscriber, router.routes(recipient));
-            if destinations.is_empty() && recipient.routing.every.is_none() {
-                continue;
-            }
-            let hold = |due, scheduled| Held { item: *id, subscriber, content, fragments, due, scheduled };
-            let send = |route| NewDelivery {
-                subscriber,
-                route,
-                payload: Payload::Item(ItemRef { id: *id, content }),
-                urgent: recipient.routing.urgent,
-            };
-            match timing(subscriber, &recipient.routing, &recipient.hours, &mut self.brake, now) {
-                Timing::Now => deliveries.extend(destinations.into_iter().map(send)),
-                Timing::Scheduled(due) => held.push(hold(due, true)),
-                Timing::Folded(due) => held.push(hold(due, false)),
-            }
-        }
-        conn.hold(&held).await?;
-        conn.enqueue(&deliveries, now).await?;
+        let news = |(due, (content, count)): (&Due<'_>, (i64, i64))| {
+            (ItemRef { id: due.id, content }, count as usize, due.recipient.revision)
+        };
+        let news: Vec<_> = placed
+            .into_iter()
+            .filter(|(due, _)| added.contains(&due.id))
+            .map(news)
+            .map(|(item, fragment_count, revision)| News { item, fragment_count, recipient: by_revision[&revision] })
+            .collect();
+        self.dispatcher.dispatch(conn, &news, now).await?;
         Ok(added.len())
     }
 }

@@ -163,7 +163,8 @@ pub async fn import(store: &Store, input: impl BufRead) -> Result<u64> {
 
 /// A database on which the service has only been started holds nothing but keys, which the file's replace.
 async fn clear_unused(conn: &mut Transaction) -> Result<()> {
-    let used = conn.take_ticks(0).await? - 1 + conn.subscriber_count().await? + conn.sources("", 1).await?.len() as i64;
+    let used =
+        conn.take_ticks(0).await? - 1 + conn.subscriber_count().await? as i64 + conn.sources("", 1).await?.len() as i64;
     ensure!(used == 0, "the database is in use; import needs one without subscribers, sources or documents");
     for table in ["settings", "clock", "tokens", "confirmations"] {
         conn.execute(&format!("DELETE FROM {table}"), args![]).await?;

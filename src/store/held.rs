@@ -1,81 +1,90 @@
 //! Inbox items that wait for a digest.
 
-use super::inbox::ItemId;
+use super::payload::ItemRef;
 use super::{Reader, Result, Transaction, args};
-use crate::model::Time;
+use crate::model::{ProfileId, SubscriberId, Time};
 
 #[derive(Clone, Debug, sqlx::FromRow)]
 pub struct Held {
     #[sqlx(flatten)]
-    pub item: ItemId,
-    pub subscriber: i64,
-    pub content: i64,
-    pub fragments: i64,
+    pub item: ItemRef,
+    pub subscriber: SubscriberId,
+    #[sqlx(rename = "fragments", try_from = "i64")]
+    pub fragment_count: usize,
+    /// [`Time::NEVER`] while its profile is paused.
     pub due: Time,
-    /// It waits for its profile's own digest, not for the end of quiet hours or of a flood.
-    pub scheduled: bool,
+    #[sqlx(rename = "scheduled", try_from = "bool")]
+    pub reason: HoldReason,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum HoldReason {
+    /// It waits for its profile's own digest.
+    Schedule,
+    /// It waits for the end of quiet hours or of a flood, and then goes with the subscriber's other news.
+    Folded,
+}
+
+impl From<bool> for HoldReason {
+    fn from(scheduled: bool) -> Self {
+        if scheduled { Self::Schedule } else { Self::Folded }
+    }
 }
 
 impl Reader {
     /// Some of the subscribers for whom something is due, perhaps with repeats.
-    pub async fn subscribers_due(&mut self, now: Time, limit: i64) -> Result<Vec<i64>> {
-        self.values::<i64>(
-            "SELECT subscriber FROM held WHERE due <= $1 ORDER BY due, subscriber LIMIT $2",
-            args![now, limit],
-        )
-        .await
+    pub async fn subscribers_due(&mut self, now: Time, limit: usize) -> Result<Vec<SubscriberId>> {
+        let sql = "SELECT subscriber FROM held WHERE due <= $1 ORDER BY due, subscriber LIMIT $2";
+        self.values(sql, args![now, limit]).await
     }
 
-    pub async fn held_count(&mut self) -> Result<i64> {
-        self.value::<i64>("SELECT COUNT(*) FROM held", args![]).await
+    pub async fn held_count(&mut self) -> Result<usize> {
+        self.count("SELECT COUNT(*) FROM held", args![]).await
     }
 }
 
 impl Transaction {
     pub async fn hold(&mut self, items: &[Held]) -> Result<()> {
-        let rows = items.iter().map(|held| {
-            args![
-                held.item.profile,
-                held.item.document,
-                held.subscriber,
-                held.content,
-                held.fragments,
-                held.due,
-                held.scheduled
-            ]
-        });
-        self.insert("INSERT INTO held", rows.collect(), "ON CONFLICT DO NOTHING").await
+        let row = |&Held { item, subscriber, fragment_count, due, reason }: &Held| {
+            let scheduled = reason == HoldReason::Schedule;
+            args![item.id.profile, item.id.document, subscriber, item.content, fragment_count, due, scheduled]
+        };
+        self.insert("INSERT INTO held", items.iter().map(row).collect(), "ON CONFLICT DO NOTHING").await
     }
 
     /// Takes all that is due for those of these subscribers whom no other node is serving, so each digest is made once.
-    pub async fn take_due(&mut self, subscribers: &[i64], now: Time) -> Result<Vec<Held>> {
-        let locked = self
-            .values::<i64>(
-                "SELECT id FROM subscribers WHERE id = ANY($1) FOR NO KEY UPDATE SKIP LOCKED",
-                args![subscribers],
-            )
-            .await?;
-        let sql = "DELETE FROM held WHERE profile IN (SELECT id FROM profiles WHERE subscriber = ANY($1)) AND due + 0 <= $2 RETURNING *";
-        self.all(sql, args![&locked[..], now]).await
+    pub async fn take_due(&mut self, subscribers: &[SubscriberId], now: Time) -> Result<Vec<Held>> {
+        let among = self.dialect().among("$1");
+        let lock = self.dialect().row_lock("FOR NO KEY UPDATE SKIP LOCKED");
+        let sql = format!("SELECT id FROM subscribers WHERE id {among} {lock}");
+        let locked: Vec<SubscriberId> = self.values(&sql, args![subscribers]).await?;
+
+        // `+ 0` keeps the planner from the index on `due`, which has everybody's items.
+        let sql = format!(
+            "DELETE FROM held WHERE profile IN (SELECT id FROM profiles WHERE subscriber {among}) AND due + 0 <= $2 \
+             RETURNING *"
+        );
+        self.all(&sql, args![&locked[..], now]).await
     }
 
-    /// After a profile is edited, paused or resumed.
-    pub async fn reschedule_profile(&mut self, profile: i64, due: Time, scheduled: bool) -> Result<()> {
-        self.execute("UPDATE held SET due = $2, scheduled = $3 WHERE profile = $1", args![profile, due, scheduled])
-            .await
-            .map(drop)
+    /// Moves all that a profile has waiting.
+    pub async fn reschedule_profile(&mut self, profile: ProfileId, due: Time, reason: HoldReason) -> Result<()> {
+        let sql = "UPDATE held SET due = $2, scheduled = $3 WHERE profile = $1";
+        self.run(sql, args![profile, due, reason == HoldReason::Schedule]).await
     }
 
-    /// After quiet hours change: what waited for their end is looked at again.
-    pub async fn reconsider_quiet(&mut self, subscriber: i64, now: Time) -> Result<()> {
-        let sql = "UPDATE held SET due = $2 WHERE NOT scheduled AND profile IN (SELECT id FROM profiles WHERE subscriber = $1 AND NOT paused)";
-        self.execute(sql, args![subscriber, now]).await?;
-        let sql = "UPDATE deliveries SET due = $2 WHERE subscriber = $1 AND state = 'pending' AND attempts = 0 AND NOT leased AND due > $2";
-        self.execute(sql, args![subscriber, now]).await.map(drop)
+    /// Moves only what waits for the profile's own digest.
+    pub async fn move_digest(&mut self, profile: ProfileId, due: Time) -> Result<()> {
+        self.run("UPDATE held SET due = $2 WHERE profile = $1 AND scheduled", args![profile, due]).await
     }
 
-    /// After a time zone changes: moves what waits for the profile's own digest.
-    pub async fn move_digest(&mut self, profile: i64, due: Time) -> Result<()> {
-        self.execute("UPDATE held SET due = $2 WHERE profile = $1 AND scheduled", args![profile, due]).await.map(drop)
+    /// Makes due all that may have waited for the end of a subscriber's quiet hours, here and in the outbox.
+    pub async fn reconsider_quiet(&mut self, subscriber: SubscriberId, now: Time) -> Result<()> {
+        let sql = "UPDATE held SET due = $2 \
+                   WHERE NOT scheduled AND profile IN (SELECT id FROM profiles WHERE subscriber = $1 AND NOT paused)";
+        self.run(sql, args![subscriber, now]).await?;
+        let sql = "UPDATE deliveries SET due = $2 \
+                   WHERE subscriber = $1 AND state = 'pending' AND attempts = 0 AND NOT leased AND due > $2";
+        self.run(sql, args![subscriber, now]).await
     }
 }

@@ -20,6 +20,7 @@ pub mod payload;
 mod pool;
 pub mod profiles;
 mod prune;
+pub mod routing;
 mod settings;
 pub mod sources;
 pub mod subscribers;

@@ -2,37 +2,13 @@
 
 use std::ops::Range;
 
-use serde::{Deserialize, Serialize};
-
-use super::subscribers::Hours;
+use super::routing::Routing;
+use super::subscribers::HoursColumns;
 use super::{Json, Reader, Result, Transaction, args, to_json};
-use crate::Profile;
+use crate::model::Hours;
 use crate::model::Page;
 use crate::model::Time;
 use crate::model::shard::slice_of;
-use crate::profile::address::Address;
-use crate::profile::schedule::Schedule;
-
-/// What delivery needs of a profile, so that no result has to wait for a parse.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-pub struct Routing {
-    pub to: Vec<Address>,
-    /// With the profile's creation, from which periods count.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub every: Option<(Schedule, Time)>,
-    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
-    pub urgent: bool,
-}
-
-impl Routing {
-    pub fn of(profile: &Profile, created: Time) -> Self {
-        Self {
-            to: profile.destinations.clone(),
-            every: profile.schedule.clone().map(|schedule| (schedule, created)),
-            urgent: profile.urgent,
-        }
-    }
-}
 
 #[derive(Clone, Debug, sqlx::FromRow)]
 pub struct StoredProfile {
@@ -43,8 +19,8 @@ pub struct StoredProfile {
     pub created: Time,
     pub updated: Time,
     pub problem: Option<String>,
-    #[sqlx(try_from = "String")]
-    pub routing: Json<Routing>,
+    #[sqlx(try_from = "Json<Routing>")]
+    pub routing: Routing,
     pub xml: String,
 }
 
@@ -62,9 +38,9 @@ pub struct Recipient {
     pub until: Option<i64>,
     pub profile: i64,
     pub subscriber: i64,
-    #[sqlx(try_from = "String")]
-    pub routing: Json<Routing>,
-    #[sqlx(flatten)]
+    #[sqlx(try_from = "Json<Routing>")]
+    pub routing: Routing,
+    #[sqlx(flatten, try_from = "HoursColumns")]
     pub hours: Hours,
 }
 
@@ -160,7 +136,7 @@ impl Transaction {
             slice_of(profile.subscriber),
             profile.id,
             profile.subscriber,
-            to_json(&profile.routing.0),
+            to_json(&profile.routing),
             &profile.xml
         ];
         self.insert(INSERT_REVISIONS, vec![row], "").await?;

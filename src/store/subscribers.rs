@@ -2,81 +2,105 @@
 
 use base64::Engine;
 use base64::prelude::BASE64_STANDARD;
+use jiff::civil;
 
 use super::{Reader, Result, Transaction, args};
-use crate::model::Page;
-use crate::model::Time;
-use crate::model::ids;
+use crate::model::{Hours, Page, ProfileId, QuietHours, SubscriberId, Time, new_id};
 use crate::secret;
 
 #[derive(Clone, Debug, sqlx::FromRow)]
 pub struct Subscriber {
-    pub id: i64,
+    pub id: SubscriberId,
     pub created: Time,
     pub suspended: bool,
-    #[sqlx(flatten)]
+    #[sqlx(flatten, try_from = "HoursColumns")]
     pub hours: Hours,
     pub webhook_secret: String,
 }
 
-/// A subscriber's clock.
-#[derive(Clone, Debug, Default, sqlx::FromRow)]
-pub struct Hours {
-    pub time_zone: Option<String>,
-    /// Minutes after midnight.
-    pub quiet_start: Option<i64>,
-    pub quiet_end: Option<i64>,
+#[derive(sqlx::FromRow)]
+pub(super) struct HoursColumns {
+    time_zone: Option<String>,
+    /// In minutes after midnight.
+    quiet_start: Option<i64>,
+    quiet_end: Option<i64>,
+}
+
+impl From<HoursColumns> for Hours {
+    fn from(columns: HoursColumns) -> Self {
+        let quiet = || QuietHours::new(time_of_day(columns.quiet_start?)?, time_of_day(columns.quiet_end?)?);
+        Self { quiet: quiet(), time_zone: columns.time_zone }
+    }
+}
+
+fn time_of_day(minutes: i64) -> Option<civil::Time> {
+    civil::Time::new((minutes / 60).try_into().ok()?, (minutes % 60) as i8, 0, 0).ok()
+}
+
+fn minutes_after_midnight(time: civil::Time) -> i64 {
+    i64::from(time.hour()) * 60 + i64::from(time.minute())
 }
 
 impl Reader {
-    pub async fn subscriber(&mut self, id: i64) -> Result<Option<Subscriber>> {
+    pub async fn subscriber(&mut self, id: SubscriberId) -> Result<Option<Subscriber>> {
         self.optional("SELECT * FROM subscribers WHERE id = $1", args![id]).await
     }
 
-    pub async fn subscribers_among(&mut self, ids: &[i64]) -> Result<Vec<Subscriber>> {
-        self.all("SELECT * FROM subscribers WHERE id = ANY($1)", args![ids]).await
+    pub async fn subscribers_among(&mut self, ids: &[SubscriberId]) -> Result<Vec<Subscriber>> {
+        let among = self.dialect().among("$1");
+        self.all(&format!("SELECT * FROM subscribers WHERE id {among}"), args![ids]).await
     }
 
-    pub async fn subscribers(&mut self, page: Page<i64>) -> Result<Vec<Subscriber>> {
+    pub async fn subscribers(&mut self, page: Page<SubscriberId>) -> Result<Vec<Subscriber>> {
         self.all("SELECT * FROM subscribers WHERE id > $1 ORDER BY id LIMIT $2", args![page.above(), page.limit]).await
     }
 
-    pub async fn subscriber_count(&mut self) -> Result<i64> {
-        self.value::<i64>("SELECT COUNT(*) FROM subscribers", args![]).await
+    pub async fn subscriber_count(&mut self) -> Result<usize> {
+        self.count("SELECT COUNT(*) FROM subscribers", args![]).await
     }
 }
 
 impl Transaction {
-    pub async fn add_subscriber(&mut self, now: Time) -> Result<i64> {
-        let (id, secret) = (ids::new_id(), format!("whsec_{}", BASE64_STANDARD.encode(secret::random_bytes())));
-        self.execute(
-            "INSERT INTO subscribers (id, created, suspended, webhook_secret) VALUES ($1, $2, FALSE, $3)",
-            args![id, now, secret],
-        )
-        .await?;
+    pub async fn add_subscriber(&mut self, now: Time) -> Result<SubscriberId> {
+        let id: SubscriberId = new_id();
+        let webhook_secret = format!("whsec_{}", BASE64_STANDARD.encode(secret::random_bytes()));
+        let sql = "INSERT INTO subscribers (id, created, suspended, webhook_secret) VALUES ($1, $2, FALSE, $3)";
+        self.run(sql, args![id, now, webhook_secret]).await?;
         Ok(id)
     }
 
-    pub async fn set_hours(&mut self, id: i64, hours: &Hours) -> Result<()> {
+    pub async fn set_hours(&mut self, id: SubscriberId, hours: &Hours) -> Result<()> {
+        let start = hours.quiet.map(|quiet| minutes_after_midnight(quiet.start));
+        let end = hours.quiet.map(|quiet| minutes_after_midnight(quiet.end));
         let sql = "UPDATE subscribers SET time_zone = $2, quiet_start = $3, quiet_end = $4 WHERE id = $1";
-        self.execute(sql, args![id, hours.time_zone.as_deref(), hours.quiet_start, hours.quiet_end]).await.map(drop)
+        self.run(sql, args![id, hours.time_zone.as_deref(), start, end]).await
     }
 
-    pub async fn set_suspended(&mut self, id: i64, suspended: bool) -> Result<bool> {
-        Ok(self.execute("UPDATE subscribers SET suspended = $2 WHERE id = $1", args![id, suspended]).await? > 0)
+    pub async fn set_suspended(&mut self, id: SubscriberId, suspended: bool) -> Result<()> {
+        self.run("UPDATE subscribers SET suspended = $2 WHERE id = $1", args![id, suspended]).await
     }
 
-    /// Erases everything of theirs. Foreign keys take most of it.
-    pub async fn erase_subscriber(&mut self, id: i64, now: Time) -> Result<bool> {
-        // Fragments hold their templates' words, so those that nobody else has go too. An unfinished document's
-        // may yet be given to others. This is slow, so it comes before the clock is locked.
-        let sql = "DELETE FROM contents WHERE id IN (SELECT content FROM inbox WHERE subscriber = $1) \
-                   AND document NOT IN (SELECT document FROM work) AND NOT EXISTS \
-                   (SELECT 1 FROM inbox i WHERE i.document = contents.document AND i.content = contents.id AND i.subscriber <> $1)";
-        self.execute(sql, args![id]).await?;
+    /// Erases everything of theirs, and says whether there was anyone. Foreign keys take most of it.
+    pub async fn erase_subscriber(&mut self, id: SubscriberId, now: Time) -> Result<bool> {
+        // This is slow, so it comes before the clock is locked.
+        self.erase_own_contents(id).await?;
+
         let tick = self.take_tick().await?;
-        let profiles = self.values::<i64>("SELECT id FROM profiles WHERE subscriber = $1", args![id]).await?;
+        let profiles: Vec<ProfileId> = self.values("SELECT id FROM profiles WHERE subscriber = $1", args![id]).await?;
         self.erase_revisions(&profiles, tick, now).await?;
-        Ok(self.execute("DELETE FROM subscribers WHERE id = $1", args![id]).await? > 0)
+        self.changes("DELETE FROM subscribers WHERE id = $1", args![id]).await
+    }
+
+    /// Fragments hold their templates' words, so those that nobody else has must go. An unfinished document's may
+    /// yet be given to others.
+    async fn erase_own_contents(&mut self, id: SubscriberId) -> Result<()> {
+        let sql = "DELETE FROM contents \
+                   WHERE id IN (SELECT content FROM inbox WHERE subscriber = $1) \
+                   AND document NOT IN (SELECT document FROM work) \
+                   AND NOT EXISTS ( \
+                       SELECT 1 FROM inbox i \
+                       WHERE i.document = contents.document AND i.content = contents.id AND i.subscriber <> $1 \
+                   )";
+        self.run(sql, args![id]).await
     }
 }

@@ -79,9 +79,9 @@ fn checked_zone(name: String) -> Result<String, Problem> {
         .ok_or_else(|| Problem::invalid(format!("time_zone {name:?} is not an IANA time zone, such as Asia/Yangon")))
 }
 
-fn checked_quiet(hours: QuietHours) -> Result<(i64, i64), Problem> {
-    let minutes = |text: &str| time_of_day(text).map(|time| i64::from(time.hour()) * 60 + i64::from(time.minute()));
-    let span = minutes(&hours.start).zip(minutes(&hours.end)).filter(|(start, end)| start != end);
+fn checked_quiet(hours: QuietHours) -> Result<crate::model::QuietHours, Problem> {
+    let times = time_of_day(&hours.start).zip(time_of_day(&hours.end));
+    let span = times.and_then(|(start, end)| crate::model::QuietHours::new(start, end));
     span.ok_or_else(|| {
         Problem::invalid(
             "quiet_hours takes two different times of day, such as {\"start\": \"22:00\", \"end\": \"07:00\"}",
@@ -107,7 +107,7 @@ pub async fn change_me(state: Shared, me: Me, request: HttpRequest, payload: Pay
         .service
         .change_hours(me.0, |hours| {
             hours.time_zone = zone.unwrap_or(hours.time_zone.take());
-            (hours.quiet_start, hours.quiet_end) = quiet.map_or((hours.quiet_start, hours.quiet_end), Option::unzip);
+            hours.quiet = quiet.unwrap_or(hours.quiet);
         })
         .await?;
     Ok(HttpResponse::Ok().json(view(&state, me.0).await?))

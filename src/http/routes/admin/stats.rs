@@ -16,7 +16,7 @@ use crate::{GroupState, QueryGroup};
 
 #[derive(Serialize, ToSchema)]
 struct Stats {
-    subscribers: i64,
+    subscribers: usize,
     profiles: i64,
     sources: usize,
     /// Sources whose latest fetch or document failed.
@@ -26,7 +26,7 @@ struct Stats {
     /// Accepted, and not yet matched by every shard.
     backlog: i64,
     /// Inbox items that wait for a digest.
-    held: i64,
+    held: usize,
     pending_deliveries: i64,
     failed_deliveries: i64,
     /// In the answering node's index.

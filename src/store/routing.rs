@@ -1,0 +1,39 @@
+//! What delivery needs of a profile. It is stored as JSON with each revision, so that no result waits for a parse.
+
+use serde::{Deserialize, Serialize};
+use serde_tuple::{Deserialize_tuple, Serialize_tuple};
+
+use super::stored_as_json;
+use crate::model::Time;
+use crate::profile::Profile;
+use crate::profile::address::Address;
+use crate::profile::schedule::Schedule;
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Routing {
+    pub to: Vec<Address>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub every: Option<Periods>,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub urgent: bool,
+}
+
+stored_as_json!(Routing);
+
+/// It is written as a JSON list.
+#[derive(Clone, Debug, PartialEq, Serialize_tuple, Deserialize_tuple)]
+pub struct Periods {
+    pub schedule: Schedule,
+    /// The profile's creation.
+    pub counted_from: Time,
+}
+
+impl Routing {
+    pub fn of(profile: &Profile, created: Time) -> Self {
+        Self {
+            to: profile.destinations.clone(),
+            every: profile.schedule.clone().map(|schedule| Periods { schedule, counted_from: created }),
+            urgent: profile.urgent,
+        }
+    }
+}
