@@ -9,7 +9,7 @@ use crate::model::Time;
 use crate::store::held::Held;
 use crate::store::outbox::NewDelivery;
 use crate::store::payload::{ItemRef, Payload};
-use crate::store::profiles::Recipient;
+use crate::store::revisions::Recipient;
 use crate::store::{self, Transaction};
 
 /// An item that has just reached an inbox.

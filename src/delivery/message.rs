@@ -4,8 +4,8 @@ use std::ops::Deref;
 use std::sync::{Arc, OnceLock};
 
 use crate::format::card::Card;
-use crate::model::DeliveryId;
-use crate::store::inbox::{Content, ItemId};
+use crate::model::{DeliveryId, ItemId};
+use crate::store::inbox::Content;
 use crate::store::payload::Payload;
 use crate::xml::text::shorten;
 

@@ -3,7 +3,7 @@
 use super::channel::Channels;
 use super::contacts::{AddressBook, Wanted};
 use crate::store::outbox::Route;
-use crate::store::profiles::Recipient;
+use crate::store::revisions::Recipient;
 use crate::store::{self, Reader};
 
 /// It knows the routes of one batch of recipients.

@@ -58,10 +58,10 @@ impl Finished {
                 metrics.deliveries_sent.inc();
             }
             Outcome::Retry { reason, .. } if self.has_attempts_left() => {
-                tracing::debug!(id, channel, host, reason, "a delivery will be tried again");
+                tracing::debug!(%id, channel, host, reason, "a delivery will be tried again");
             }
             Outcome::Retry { reason, .. } | Outcome::Failed(reason) | Outcome::Gone(reason) => {
-                tracing::warn!(id, channel, host, reason, "a delivery was given up");
+                tracing::warn!(%id, channel, host, reason, "a delivery was given up");
             }
             Outcome::Skipped(_) | Outcome::Postponed(_) | Outcome::Interrupted => {}
         }

@@ -94,6 +94,7 @@ impl Brake {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::model::Id;
 
     fn at(time: &str) -> Time {
         time.parse::<jiff::Timestamp>().unwrap().into()
@@ -140,7 +141,7 @@ mod tests {
         let (mut brake, hours) = (Brake::new(2, Duration::from_secs(1)), Hours::default());
         let mut time = |subscriber, urgent, now| {
             timing(
-                subscriber,
+                SubscriberId::from_number(subscriber),
                 &Routing { to: Vec::new(), every: None, urgent },
                 &hours,
                 &mut brake,

@@ -13,6 +13,7 @@ use governor::{DefaultKeyedRateLimiter, Quota, RateLimiter};
 
 use super::Shared;
 use super::problem::Problem;
+use crate::model::SubscriberId;
 use crate::secret;
 use crate::store::tokens::Grant;
 
@@ -56,7 +57,7 @@ pub struct Gate {
     pub is_signup_open: bool,
     is_behind_proxy: bool,
     signups: Limiter<IpAddr>,
-    requests: Limiter<i64>,
+    requests: Limiter<SubscriberId>,
 }
 
 impl Gate {
@@ -149,7 +150,7 @@ macro_rules! caller {
 }
 
 /// A subscriber, by id.
-pub struct Me(pub i64);
+pub struct Me(pub SubscriberId);
 caller!(Me, "a subscriber", |grant, _| if let Grant::Subscriber(id) = grant { Some(Me(*id)) } else { None });
 
 pub struct Admin;

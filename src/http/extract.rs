@@ -173,7 +173,7 @@ impl Paging {
         self.limit.map_or(DEFAULT_PAGE, |limit| limit.min(LARGEST_PAGE as u64) as i64) + 1
     }
 
-    pub fn page(&self) -> Result<Page<i64>, Problem> {
+    pub fn page<T: FromStr>(&self) -> Result<Page<T>, Problem> {
         Ok(Page { after: self.after()?, limit: self.fetch() as usize })
     }
 

@@ -8,9 +8,7 @@ use crate::delivery::channel::Channels;
 use crate::delivery::message::MessageKind;
 use crate::delivery::timing::next_digest;
 use crate::format::card::Card;
-use crate::model::DeliveryState;
-use crate::model::Hours;
-use crate::model::Time;
+use crate::model::{DeliveryState, DocumentId, Hours, Time};
 use crate::store::devices::Device;
 use crate::store::emails::Email;
 use crate::store::inbox::Item;
@@ -219,7 +217,7 @@ impl From<&Source> for SourceView {
             last_error_at: source.last_error_at.map(Moment::from),
             repairs: source.repairs.0.clone(),
         };
-        let (name, id) = (source.name.clone(), |id: Option<i64>| id.map(|id| id.to_string()));
+        let (name, id) = (source.name.clone(), |id: Option<DocumentId>| id.map(|id| id.to_string()));
         let title = source.settings.title.clone().filter(|title| !title.is_empty()).unwrap_or_else(|| name.clone());
         Self {
             name,

@@ -1,14 +1,19 @@
 //! Ids, times and states, as types. Nothing here knows any other part of Tidings.
 
 mod hours;
-pub mod ids;
+mod ids;
+mod item_id;
+mod owner;
 mod page;
-pub mod shard;
+mod shard;
 mod states;
 mod time;
 
 pub use hours::{Hours, QuietHours};
 pub use ids::*;
+pub use item_id::ItemId;
+pub use owner::Owner;
 pub use page::Page;
+pub use shard::{Partition, Partitions, Shard};
 pub use states::{DeliveryState, EmailState};
 pub use time::{DAY, Time};

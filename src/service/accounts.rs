@@ -3,10 +3,7 @@
 use super::{Error, Result, Service};
 use crate::delivery::channel::{email, push};
 use crate::delivery::timing::next_digest;
-use crate::model::Hours;
-use crate::model::Time;
-use crate::model::ids;
-use crate::model::{EmailState, Page};
+use crate::model::{DeliveryId, DeviceId, EmailState, Hours, Owner, Page, Serial, SubscriberId, Time, new_id};
 use crate::profile::address::{self, Address};
 use crate::store::Setting;
 use crate::store::Transaction;
@@ -36,7 +33,7 @@ fn mailbox(address: &str) -> String {
 
 impl Service {
     /// Makes a subscriber whose addresses count as confirmed, and gives their id and token.
-    pub async fn sign_up(&self, emails: &[String]) -> Result<(i64, String)> {
+    pub async fn sign_up(&self, emails: &[String]) -> Result<(SubscriberId, String)> {
         let emails = emails.iter().map(|email| checked_email(email)).collect::<Result<Vec<_>>>()?;
         let mut conn = self.store.write().await?;
         let id = conn.add_subscriber(Time::now()).await?;
@@ -65,7 +62,7 @@ impl Service {
 
     /// Makes the installation's first admin token, on its first start without one.
     pub async fn first_admin_token(&self) -> Result<Option<String>> {
-        let (mut conn, mark) = (self.store.write().await?, ids::new_id().to_string());
+        let (mut conn, mark) = (self.store.write().await?, new_id::<Serial>().to_string());
         if conn.setting_or(Setting::FirstAdminToken, &mark).await? != mark {
             return Ok(None);
         }
@@ -74,14 +71,14 @@ impl Service {
         Ok(Some(issued.token))
     }
 
-    pub async fn erase_subscriber(&self, id: i64) -> Result<()> {
+    pub async fn erase_subscriber(&self, id: SubscriberId) -> Result<()> {
         let mut conn = self.store.write().await?;
         conn.erase_subscriber(id, Time::now()).await?.then_some(()).ok_or(Error::NotFound("subscriber"))?;
         Ok(conn.commit().await?)
     }
 
     /// What waits is timed again by the new clock.
-    pub async fn change_hours(&self, id: i64, change: impl FnOnce(&mut Hours)) -> Result<()> {
+    pub async fn change_hours(&self, id: SubscriberId, change: impl FnOnce(&mut Hours)) -> Result<()> {
         let mut conn = self.store.write().await?;
         let before = conn.subscriber(id).await?.ok_or(Error::NotFound("subscriber"))?.hours;
         let mut hours = before.clone();
@@ -89,7 +86,9 @@ impl Service {
         conn.set_hours(id, &hours).await?;
         conn.reconsider_quiet(id, Time::now()).await?;
         if hours.time_zone != before.time_zone {
-            for profile in conn.profiles(Some(id), Page::ALL).await?.into_iter().filter(|profile| !profile.paused) {
+            for profile in
+                conn.profiles(Owner::Subscriber(id), Page::ALL).await?.into_iter().filter(|profile| !profile.paused)
+            {
                 if let Some(due) = next_digest(&profile.routing, &hours, Time::now()) {
                     conn.move_digest(profile.id, due).await?;
                 }
@@ -101,11 +100,11 @@ impl Service {
     /// Adds a device, or with an id gives that one a renewed subscription.
     pub async fn save_device(
         &self,
-        subscriber: i64,
-        id: Option<i64>,
+        subscriber: SubscriberId,
+        id: Option<DeviceId>,
         subscription: Subscription,
         label: &str,
-    ) -> Result<i64> {
+    ) -> Result<DeviceId> {
         let subscription = self.channels.pusher.check(&subscription)?;
         let mut conn = self.store.write().await?;
         let saved = match id {
@@ -126,7 +125,7 @@ impl Service {
     }
 
     /// Gives the delivery's id.
-    pub async fn send_test(&self, subscriber: i64, device: i64) -> Result<i64> {
+    pub async fn send_test(&self, subscriber: SubscriberId, device: DeviceId) -> Result<DeliveryId> {
         let mut conn = self.store.write().await?;
         let devices = conn.devices_of(&[subscriber]).await?;
         let device = devices.iter().find(|own| own.id == device).ok_or(Error::NotFound("device"))?;
@@ -145,7 +144,7 @@ impl Service {
     pub(super) async fn ask_confirmation(
         &self,
         conn: &mut Transaction,
-        subscriber: i64,
+        subscriber: SubscriberId,
         address: &str,
     ) -> Result<bool> {
         conn.add_email(subscriber, address, EmailState::Pending).await?;
@@ -153,7 +152,7 @@ impl Service {
         waiting.retain(|email| email.state == EmailState::Pending);
         if waiting.len() > MOST_EMAILS {
             // Mistyped addresses, which no profile names any more, make room.
-            let profiles = conn.profiles(Some(subscriber), Page::ALL).await?;
+            let profiles = conn.profiles(Owner::Subscriber(subscriber), Page::ALL).await?;
             let is_named =
                 |email: &str| profiles.iter().any(|profile| profile.routing.to.contains(&Address::Email(email.into())));
             for unused in waiting.extract_if(.., |email| email.address != address && !is_named(&email.address)) {
@@ -174,7 +173,7 @@ impl Service {
     }
 
     /// Sends the confirmation again, as after a lost mail or an unsubscribe. Says whether the address's rate allowed it.
-    pub async fn confirm_again(&self, subscriber: i64, address: &str) -> Result<bool> {
+    pub async fn confirm_again(&self, subscriber: SubscriberId, address: &str) -> Result<bool> {
         if self.channels.mailer.is_none() {
             return Err(Error::Invalid("this service has no SMTP settings, so it sends no mail".into()));
         }

@@ -14,10 +14,10 @@ use futures_util::StreamExt;
 
 use super::matching::{BATCH, Pipeline};
 use super::{Service, recover};
-use crate::model::ids;
-use crate::model::shard::Shard;
+use crate::model::{DocumentId, Serial, Shard, new_id};
 use crate::store::Setting;
 use crate::store::Store;
+use crate::store::work::Selection;
 
 /// After this long without a sign of progress, a replica takes a message over.
 const ACK_WAIT: Duration = Duration::from_secs(8);
@@ -35,7 +35,7 @@ pub struct Bus {
 impl Bus {
     pub async fn connect(urls: &str, store: &Store) -> Result<Self> {
         let mut conn = store.write().await?;
-        let installation = conn.setting_or(Setting::Installation, &ids::new_id().to_string()).await?;
+        let installation = conn.setting_or(Setting::Installation, &new_id::<Serial>().to_string()).await?;
         conn.commit().await?;
         let servers = urls
             .split(',')
@@ -87,7 +87,7 @@ impl Bus {
         Ok(self.stream().await?.get_or_create_consumer(&name, config).await?)
     }
 
-    async fn publish(&self, documents: &[i64]) -> Result<()> {
+    async fn publish(&self, documents: &[DocumentId]) -> Result<()> {
         let mut acknowledgements = Vec::new();
         for id in documents.iter().map(ToString::to_string) {
             let mut headers = async_nats::HeaderMap::new();
@@ -169,8 +169,8 @@ pub(super) async fn consume(mut pipeline: Pipeline, bus: Bus) {
 }
 
 /// Gives the lowest id among the messages.
-async fn handle(pipeline: &mut Pipeline, messages: &[Message]) -> Result<Option<i64>> {
-    let documents: Vec<i64> =
+async fn handle(pipeline: &mut Pipeline, messages: &[Message]) -> Result<Option<DocumentId>> {
+    let documents: Vec<DocumentId> =
         messages.iter().filter_map(|message| std::str::from_utf8(&message.payload).ok()?.parse().ok()).collect();
     let tell = async |kind: AckKind| {
         for message in messages {
@@ -196,12 +196,12 @@ async fn handle(pipeline: &mut Pipeline, messages: &[Message]) -> Result<Option<
 /// Finds the documents that the stream has passed over: those from before the consumer, or from before a wipe.
 struct Sweeper {
     last: Instant,
-    suspects: Vec<i64>,
+    suspects: Vec<DocumentId>,
 }
 
 impl Sweeper {
     /// `frontier` is how far the stream has come, or `None` at its end.
-    async fn sweep(&mut self, pipeline: &mut Pipeline, frontier: Option<i64>) -> Result<()> {
+    async fn sweep(&mut self, pipeline: &mut Pipeline, frontier: Option<DocumentId>) -> Result<()> {
         if self.last.elapsed() < SWEEP_EVERY {
             return Ok(());
         }
@@ -210,7 +210,7 @@ impl Sweeper {
             .store
             .read()
             .await?
-            .unfinished(service.settings.shard.slices(), None, service.settings.max_backlog)
+            .unfinished(service.settings.shard.partitions(), Selection::Oldest(service.settings.max_backlog))
             .await?;
         let passed =
             waiting.into_iter().map(|logged| logged.id).filter(|&id| frontier.is_none_or(|frontier| id < frontier));

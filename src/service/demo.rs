@@ -6,11 +6,11 @@ use std::time::Duration;
 use include_dir::{Dir, include_dir};
 use jiff::Timestamp;
 
-use super::ingest::Kind;
 use super::{Result, Service, recover};
 use crate::format::card::Card;
-use crate::model::Time;
+use crate::model::{DocumentId, Page, SubscriberId, Time};
 use crate::store::Setting;
+use crate::store::documents::DocumentKind;
 use crate::store::sources::SourceSettings;
 use crate::store::tokens::Grant;
 
@@ -67,7 +67,7 @@ fn filled(xml: &str, values: &[(&str, &str)]) -> String {
 }
 
 /// The document of a source at some turn. Each differs from the one before it.
-fn document(source: &str, turn: usize, now: Timestamp) -> (Kind, String) {
+fn document(source: &str, turn: usize, now: Timestamp) -> (DocumentKind, String) {
     match source {
         "alerts" => {
             let ((event, severity, advice), (area, polygon)) =
@@ -87,9 +87,9 @@ fn document(source: &str, turn: usize, now: Timestamp) -> (Kind, String) {
                 ("areaDesc", area),
                 ("polygon", polygon),
             ];
-            (Kind::Event(None), filled(sample("alert"), &values))
+            (DocumentKind::EVENT, filled(sample("alert"), &values))
         }
-        "courses" => (Kind::Version, filled(sample("courses"), &[("room", &format!("B{}", 100 + turn % 40))])),
+        "courses" => (DocumentKind::Version, filled(sample("courses"), &[("room", &format!("B{}", 100 + turn % 40))])),
         _ => {
             let (head, _) = sample("news").split_once("<item>").unwrap_or_default();
             let item = |number: usize| {
@@ -99,14 +99,14 @@ fn document(source: &str, turn: usize, now: Timestamp) -> (Kind, String) {
                 )
             };
             (
-                Kind::Version,
+                DocumentKind::Version,
                 format!("{head}{}</channel></rss>", (turn..turn + STORIES.len()).rev().map(item).collect::<String>()),
             )
         }
     }
 }
 
-async fn publish(service: &Service, source: &str, turn: usize) -> Result<i64> {
+async fn publish(service: &Service, source: &str, turn: usize) -> Result<DocumentId> {
     let (kind, xml) = document(source, turn, Timestamp::now());
     Ok(service.publish(source, kind, xml.into_bytes(), None).await?.id)
 }
@@ -135,10 +135,10 @@ pub async fn start(service: &Arc<Service>) -> anyhow::Result<String> {
     Ok(token)
 }
 
-async fn subscriber(service: &Service) -> Result<(i64, String)> {
+async fn subscriber(service: &Service) -> Result<(SubscriberId, String)> {
     let mut conn = service.store.write().await?;
     let known = conn.setting(Setting::DemoSubscriber).await?.and_then(|id| id.parse().ok());
-    if let Some(subscriber) = conn.subscriber(known.unwrap_or(0)).await? {
+    if let Some(subscriber) = conn.subscriber(known.unwrap_or_default()).await? {
         let issued = conn.issue_token(&Grant::Subscriber(subscriber.id), "demo", Time::now()).await?;
         conn.commit().await?;
         return Ok((subscriber.id, issued.token));
@@ -154,7 +154,7 @@ async fn subscriber(service: &Service) -> Result<(i64, String)> {
     Ok((id, token))
 }
 
-async fn keep_publishing(service: Arc<Service>, subscriber: i64) {
+async fn keep_publishing(service: Arc<Service>, subscriber: SubscriberId) {
     tokio::time::sleep(FIRST_PAUSE).await;
     for step in 0.. {
         let (source, turn) = (SOURCES[step % SOURCES.len()].0, 12 + step / SOURCES.len());
@@ -165,7 +165,7 @@ async fn keep_publishing(service: Arc<Service>, subscriber: i64) {
                 .store
                 .read()
                 .await?
-                .inbox(subscriber, None, None, 10)
+                .inbox(subscriber, None, Page::first(10))
                 .await?
                 .into_iter()
                 .filter(|item| item.content.document == id)

@@ -7,8 +7,7 @@ use std::time::{Duration, Instant};
 use serde::Serialize;
 
 use super::{Result, Service, recover};
-use crate::model::Time;
-use crate::model::shard::Shard;
+use crate::model::{Partition, Shard, Time};
 use crate::store::nodes::Node;
 
 const BEAT: Duration = Duration::from_secs(2);
@@ -23,7 +22,7 @@ pub struct ShardReport {
     /// As its nodes last reported.
     pub profiles: i64,
     /// Documents that wait for it.
-    pub lag: i64,
+    pub lag: usize,
     /// How long the oldest of them has waited.
     pub lag_seconds: f64,
     /// Its live nodes.
@@ -62,13 +61,13 @@ impl Service {
         nodes.insert(0, self.own_node(now));
         let shard_of = |node: &Node| Shard { index: node.shard, count: node.shards };
         let live: Vec<_> = nodes.iter().filter(|node| now.since(node.seen) < SILENCE).collect();
-        let is_served = |slice: i64| live.iter().any(|node| shard_of(node).slices().contains(&slice));
+        let is_served = |slice: Partition| live.iter().any(|node| shard_of(node).partitions().contains(slice));
         // A gap can begin only where a shard begins, or where a live node's share ends.
-        let ends: Vec<_> = live.iter().map(|node| shard_of(node).slices().end).collect();
+        let ends: Vec<_> = live.iter().map(|node| shard_of(node).partitions().high).collect();
         let mut reports = Vec::new();
         for count in live.iter().map(|node| node.shards).collect::<BTreeSet<_>>() {
-            for shard in (1..=count).map(|index| Shard { index, count }) {
-                let (slices, backlog) = (shard.slices(), conn.backlog(shard.slices()).await?);
+            for shard in Shard::all_of(count) {
+                let (slices, backlog) = (shard.partitions(), conn.backlog(shard.partitions()).await?);
                 let since = match backlog.oldest {
                     Some(oldest) => conn.accepted_at(oldest).await?,
                     None => None,
@@ -85,8 +84,8 @@ impl Service {
                     lag: backlog.documents,
                     lag_seconds: since.map_or(0.0, |since| now.since(since).as_secs_f64()),
                     nodes: live.iter().filter(|node| shard_of(node) == shard).map(report).collect(),
-                    served: is_served(slices.start)
-                        && ends.iter().filter(|end| slices.contains(end)).all(|&end| is_served(end)),
+                    served: is_served(slices.low)
+                        && ends.iter().filter(|end| slices.contains(**end)).all(|&end| is_served(end)),
                 });
             }
         }

@@ -6,15 +6,17 @@
 use std::sync::Arc;
 
 use super::{Result, Service};
+use crate::model::{Id, Tick};
 use crate::parallel::{cores, map_shares};
 use crate::profile::Limits;
+use crate::store::revisions::RevisionText;
 use crate::{Profile, Query};
 
-const PAGE: i64 = 8192;
+const PAGE: usize = 8192;
 
 #[derive(Clone, Copy, Default)]
 pub struct Indexed {
-    tick: i64,
+    tick: Tick,
     pub profiles: usize,
     pub groups: usize,
 }
@@ -41,29 +43,29 @@ impl Service {
 #[derive(Default)]
 pub struct Indexer {
     /// Every revision up to here has been added.
-    added: i64,
+    added: Tick,
     /// Every revision that ended up to here has been removed. `None` before the first load.
-    retired: Option<i64>,
+    retired: Option<Tick>,
 }
 
 impl Indexer {
     pub async fn catch_up(&mut self, service: &Arc<Service>) -> Result<()> {
-        let slices = service.settings.shard.slices();
+        let slices = service.settings.shard.partitions();
         let mut conn = service.store.read().await?;
-        let horizon = conn.horizon(slices.clone()).await?;
+        let horizon = conn.horizon(slices).await?;
         let tick = conn.last_tick().await?;
         let retired = *self.retired.get_or_insert(horizon);
         let ended = if horizon > retired { conn.ended_revisions(retired, horizon).await? } else { Vec::new() };
         // The next page is read while this one is parsed.
-        let (mut from, mut adding) = (self.added + 1, None::<tokio::task::JoinHandle<i64>>);
+        let (mut from, mut adding) = (self.added.next(), None::<tokio::task::JoinHandle<Tick>>);
         while from <= tick {
-            let page = conn.revisions(from..tick + 1, slices.clone(), horizon, PAGE).await;
+            let page = conn.revisions(from..=tick, slices, horizon, PAGE).await;
             if let Some(previous) = adding.take() {
                 self.added = previous.await?;
             }
             let (page, service) = (page?, Arc::clone(service));
-            let through = page.last().filter(|_| page.len() as i64 == PAGE).map_or(tick, |(id, _)| *id);
-            from = through + 1;
+            let through = page.last().filter(|_| page.len() == PAGE).map_or(tick, |last| last.id.tick());
+            from = through.next();
             if page.is_empty() {
                 self.added = through;
                 break;
@@ -78,8 +80,10 @@ impl Indexer {
         }
         if !ended.is_empty() {
             let service = Arc::clone(service);
-            tokio::task::spawn_blocking(move || ended.into_iter().for_each(|id| _ = service.engine.remove(id as u64)))
-                .await?;
+            tokio::task::spawn_blocking(move || {
+                ended.into_iter().for_each(|id| _ = service.engine.remove(id.number() as u64))
+            })
+            .await?;
         }
         self.retired = Some(horizon.max(retired));
         service.indexed.send_replace(Some(Indexed {
@@ -91,10 +95,10 @@ impl Indexer {
     }
 }
 
-fn parse((revision, xml): &(i64, String)) -> Option<(u64, Query)> {
+fn parse(RevisionText { id: revision, xml }: &RevisionText) -> Option<(u64, Query)> {
     let profile = Profile::parse_within(xml, Limits::WIDEST);
     let profile = profile.inspect_err(
-        |error| tracing::error!(revision, %error, "a stored profile cannot be read, and will get no results"),
+        |error| tracing::error!(%revision, %error, "a stored profile cannot be read, and will get no results"),
     );
-    Some((*revision as u64, profile.ok()?.into_query()))
+    Some((revision.number() as u64, profile.ok()?.into_query()))
 }

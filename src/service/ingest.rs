@@ -5,36 +5,33 @@ use std::time::Duration;
 use super::sources::check_name;
 use super::{Error, Result, Service};
 use crate::format::feed::is_feed;
-use crate::model::Time;
-use crate::model::shard::SLICES;
+use crate::model::{DocumentId, Partitions, Time};
 use crate::store::Transaction;
-use crate::store::documents::{Logged, NewDocument};
+use crate::store::documents::{DocumentKind, Logged, NewDocument};
 use crate::{Document, DocumentError, ReadOptions};
 
 /// How long `?wait=true` waits.
 const LONGEST_WAIT: Duration = Duration::from_secs(60);
 
-#[derive(Clone, Debug, PartialEq)]
-pub enum Kind {
-    /// Only what the previous version did not give is news.
-    Version,
-    /// A version of which nothing is news.
-    Baseline,
-    /// All that it gives is news. With a key, it is accepted only once.
-    Event(Option<String>),
-}
-
 pub struct Accepted {
-    pub id: i64,
+    pub id: DocumentId,
     pub warnings: Vec<String>,
 }
 
 impl Service {
-    pub async fn publish(&self, name: &str, kind: Kind, bytes: Vec<u8>, charset: Option<String>) -> Result<Accepted> {
+    pub async fn publish(
+        &self,
+        name: &str,
+        kind: DocumentKind,
+        bytes: Vec<u8>,
+        charset: Option<String>,
+    ) -> Result<Accepted> {
         check_name(name)?;
         let source = self.store.read().await?.source(name).await?;
         let earlier = match (&source, &kind) {
-            (Some(source), Kind::Event(Some(key))) => self.store.read().await?.document_by_key(source.id, key).await?,
+            (Some(source), DocumentKind::Event { idempotency_key: Some(key) }) => {
+                self.store.read().await?.document_by_key(source.id, key).await?
+            }
             _ => None,
         };
         if earlier.is_none() {
@@ -49,7 +46,7 @@ impl Service {
         }
         let document = document?;
         let mut conn = self.store.write().await?;
-        let id = conn.take_tick().await?;
+        let id = conn.take_tick().await?.document();
         if let Some(earlier) = log(&mut conn, id, name, &kind, &document).await? {
             if conn.document_body(earlier.id).await?.is_some_and(|body| body != document.body()) {
                 return Err(Error::Invalid(format!(
@@ -57,7 +54,7 @@ impl Service {
                     earlier.id
                 )));
             }
-            return Ok(Accepted { id: earlier.id, warnings: earlier.warnings.0 });
+            return Ok(Accepted { id: earlier.id, warnings: earlier.warnings });
         }
         conn.commit().await?;
         self.document_logged();
@@ -67,7 +64,7 @@ impl Service {
     /// What is accepted is never dropped, so when matching falls behind, no more is accepted.
     pub(super) async fn check_room(&self) -> Result<()> {
         let (waiting, limit) =
-            (self.store.read().await?.backlog(0..SLICES).await?.documents, self.settings.max_backlog);
+            (self.store.read().await?.backlog(Partitions::ALL).await?.documents, self.settings.max_backlog);
         if waiting >= limit {
             return Err(Error::Busy(format!(
                 "{waiting} documents wait to be matched, which is the backlog limit of {limit}"
@@ -97,7 +94,7 @@ impl Service {
     }
 
     /// How many profiles had news from a document, once every shard has stored its results; `None` if that takes too long.
-    pub async fn await_results(&self, document: i64) -> Result<Option<i64>> {
+    pub async fn await_results(&self, document: DocumentId) -> Result<Option<usize>> {
         let started = tokio::time::Instant::now();
         loop {
             let finished_here = self.signals.finished.listen();
@@ -120,31 +117,30 @@ impl Service {
 /// Logs a document under a tick that the transaction took, or gives the one that already has its key.
 pub(super) async fn log(
     conn: &mut Transaction,
-    id: i64,
+    id: DocumentId,
     name: &str,
-    kind: &Kind,
+    kind: &DocumentKind,
     document: &Document,
 ) -> Result<Option<Logged>> {
     let source = conn.ensure_source(name, Time::now()).await?;
-    let key = if let Kind::Event(key) = kind { key.as_deref() } else { None };
+    let key = kind.idempotency_key();
     if let Some(key) = key
         && let Some(earlier) = conn.document_by_key(source.id, key).await?
     {
         return Ok(Some(earlier));
     }
-    let is_version = !matches!(kind, Kind::Event(_));
+    let is_version = kind.is_version();
     let new = NewDocument {
-        is_version,
-        is_baseline: *kind == Kind::Baseline,
+        id,
+        kind,
         remember: source
             .settings
             .remember
             .unwrap_or_else(|| is_version && source.settings.url.is_some() && is_feed(document)),
-        idempotency_key: key,
         warnings: document.warnings(),
         body: document.body(),
     };
-    conn.log_document(id, &source, &new, Time::now()).await?;
+    conn.log_document(&source, &new, Time::now()).await?;
     Ok(None)
 }
 

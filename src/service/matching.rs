@@ -10,7 +10,9 @@ use super::cluster::{self, Bus};
 use super::indexer::Indexer;
 use super::results::Recorder;
 use super::{Result, Service, recover};
+use crate::model::{DocumentId, Tick};
 use crate::store::documents::Logged;
+use crate::store::work::Selection;
 use crate::{Arrival, Document, Matcher, Matches};
 
 /// How many documents are taken from the log at a time.
@@ -46,11 +48,10 @@ pub async fn run(service: Arc<Service>, bus: Option<Bus>) {
 
 impl Pipeline {
     /// Finishes, for this shard, the oldest waiting documents, or those of these that wait. Gives their number.
-    pub async fn process(&mut self, among: Option<&[i64]>) -> Result<usize> {
+    pub async fn process(&mut self, among: Option<&[DocumentId]>) -> Result<usize> {
         let service = Arc::clone(&self.service);
-        let limit = among.map_or(BATCH, |ids| ids.len() * 4);
-        let documents =
-            service.store.read().await?.unfinished(service.settings.shard.slices(), among, limit as i64).await?;
+        let selection = among.map_or(Selection::Oldest(BATCH), Selection::Among);
+        let documents = service.store.read().await?.unfinished(service.settings.shard.partitions(), selection).await?;
         // After the documents were read, so that every revision before them is in the log.
         self.indexer.catch_up(&service).await?;
         let (count, matchers) = (documents.len(), Arc::clone(&self.matchers));
@@ -67,14 +68,14 @@ impl Pipeline {
 }
 
 /// The current versions, as they were when a document was accepted, of the sources that it may be joined with.
-pub async fn pinned(service: &Service, sources: &[String], document: i64) -> Result<Vec<(String, Arc<Document>)>> {
+pub async fn pinned(service: &Service, sources: &[String], document: Tick) -> Result<Vec<(String, Arc<Document>)>> {
     let mut pinned = Vec::new();
     let versions = if sources.is_empty() {
         Vec::new()
     } else {
         service.store.read().await?.versions_before(sources, document).await?
     };
-    for (source, version) in versions.into_iter().filter_map(|(source, version)| Some((source, version?))) {
+    for (source, version) in versions.into_iter().filter_map(|found| Some((found.source, found.version?))) {
         pinned.extend(service.shelf.get(&service.store, version).await?.map(|document| (source, document)));
     }
     Ok(pinned)
@@ -96,7 +97,7 @@ async fn match_one(
         Some(id) => service.shelf.get(&service.store, id).await?,
         None => None,
     };
-    let others = pinned(&service, &service.engine.partners(&logged.source_name), logged.id).await?;
+    let others = pinned(&service, &service.engine.partners(&logged.source_name), logged.id.tick()).await?;
     let source = logged.source_name.clone();
     let work = tokio::task::spawn_blocking(move || {
         let mut matcher =
@@ -119,7 +120,7 @@ async fn match_one(
     };
     // It would fail again each time, and hold up every document behind it.
     tracing::error!(
-        document = logged.id,
+        document = %logged.id,
         source = logged.source_name,
         failure,
         "a checked document could not be matched; it stays in the log without results"

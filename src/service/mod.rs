@@ -22,7 +22,7 @@ use tokio::sync::watch;
 
 use crate::delivery::digest::Digests;
 use crate::error::{Error, Result};
-use crate::model::ids;
+use crate::model::{NodeId, Shard, new_id};
 use crate::store::Setting;
 use crate::tasks::{Processors, Signal, Tasks, recover};
 
@@ -31,7 +31,6 @@ use crate::delivery::channel::email::Mailer;
 use crate::delivery::channel::push::{self, Pusher};
 use crate::delivery::worker::Worker;
 use crate::metrics::Metrics;
-use crate::model::shard::Shard;
 use crate::outbound::{Outbound, Reach};
 use crate::profile::Limits;
 use crate::store::Store;
@@ -51,11 +50,11 @@ pub struct Settings {
     pub reading: ReadOptions,
     pub profile_limits: Limits,
     pub budget: Budget,
-    pub max_profiles: i64,
+    pub max_profiles: usize,
     /// For one profile from one document.
     pub max_news: usize,
     pub max_news_bytes: usize,
-    pub max_backlog: i64,
+    pub max_backlog: usize,
     pub flood_limit: u32,
     pub flood_window: Duration,
     pub retention: Duration,
@@ -78,7 +77,7 @@ pub struct Service {
     pub engine: Engine,
     pub metrics: Arc<Metrics>,
     pub channels: Arc<Channels>,
-    node: i64,
+    node: NodeId,
     vapid_key: String,
     shelf: Shelf,
     signals: Signals,
@@ -108,7 +107,7 @@ impl Service {
             engine: Engine::new(),
             metrics: Arc::default(),
             channels: Arc::new(channels),
-            node: ids::new_id(),
+            node: new_id(),
             vapid_key: key,
             shelf: Shelf::default(),
             signals: Signals::default(),

@@ -11,6 +11,7 @@ use super::{Result, Service};
 use crate::delivery::message::Message;
 use crate::engine::explain;
 use crate::format::card::Card;
+use crate::model::{SubscriberId, Tick};
 use crate::store::inbox::Content;
 use crate::store::sources::Source;
 use crate::{Document, Engine, Fragment, Matcher, Query};
@@ -19,7 +20,7 @@ use crate::{Document, Engine, Fragment, Matcher, Query};
 const MOST_SOURCES: i64 = 50;
 const MOST_EXPLAINED: usize = 3;
 /// How many of a source's latest events are tried.
-const MOST_EVENTS: i64 = 20;
+const MOST_EVENTS: usize = 20;
 /// How much of documents is read for one preview, besides the current versions of the sources that it names.
 const MOST_BYTES: i64 = 32 << 20;
 const MOST_CARDS: usize = 20;
@@ -57,7 +58,7 @@ struct Trial {
 
 impl Service {
     /// For a draft that is not being saved.
-    pub async fn preview_draft(self: &Arc<Self>, subscriber: i64, mut draft: Draft) -> Result<Preview> {
+    pub async fn preview_draft(self: &Arc<Self>, subscriber: SubscriberId, mut draft: Draft) -> Result<Preview> {
         let warnings =
             self.review_destinations(&mut self.store.read().await?, subscriber, &draft.profile.destinations).await?;
         draft.warnings.extend(warnings);
@@ -68,7 +69,8 @@ impl Service {
         let names: Vec<_> = profile.query().sources().into_iter().map(str::to_owned).collect();
         let sources = self.sources_to_try(&names, &mut warnings).await?;
         let _turn = self.previewers.reserve().await?;
-        let (trials, others) = (self.trials(&sources, !names.is_empty()).await?, pinned(self, &names, i64::MAX).await?);
+        let (trials, others) =
+            (self.trials(&sources, !names.is_empty()).await?, pinned(self, &names, Tick::LAST).await?);
         let service = Arc::clone(self);
         let work = move || service.try_out(profile.query(), profile.name(), &trials, &others, warnings);
         Ok(tokio::task::spawn_blocking(work).await?)
@@ -104,12 +106,12 @@ impl Service {
         let (mut trials, mut room) = (Vec::new(), MOST_BYTES);
         for source in sources {
             let mut conn = self.store.read().await?;
-            let mut logged = conn.recent_documents(source.id, true, 1).await?;
-            logged.extend(conn.recent_documents(source.id, false, if are_named { MOST_EVENTS } else { 1 }).await?);
+            let mut logged = Vec::from_iter(conn.current_version(source.id).await?);
+            logged.extend(conn.latest_events(source.id, if are_named { MOST_EVENTS } else { 1 }).await?);
             drop(conn);
             for logged in logged {
                 let is_latest = source.latest == Some(logged.id);
-                room -= logged.bytes;
+                room -= logged.bytes as i64;
                 if room >= 0 || (are_named && (logged.is_version || is_latest)) {
                     let document = self.shelf.get(&self.store, logged.id).await?;
                     trials.extend(document.map(|document| Trial {

@@ -7,7 +7,7 @@ use crate::Profile;
 use crate::delivery::channel::Standing;
 use crate::delivery::contacts::Wanted;
 use crate::delivery::timing::next_digest;
-use crate::model::Time;
+use crate::model::{Owner, ProfileId, SubscriberId, Time};
 use crate::parallel::{cores, map_shares};
 use crate::profile::address::Address;
 use crate::profile::{self, Decoded};
@@ -40,7 +40,12 @@ impl Service {
         profile.destinations.iter().try_for_each(|address| self.channels.at(address).check())
     }
 
-    async fn standings(&self, reader: &mut Reader, subscriber: i64, addresses: &[Address]) -> Result<Vec<Standing>> {
+    async fn standings(
+        &self,
+        reader: &mut Reader,
+        subscriber: SubscriberId,
+        addresses: &[Address],
+    ) -> Result<Vec<Standing>> {
         let mut wanted = Wanted::default();
         for address in addresses {
             wanted.add(subscriber, self.channels.at(address).channel().judged_by);
@@ -53,7 +58,7 @@ impl Service {
     pub(super) async fn review_destinations(
         &self,
         reader: &mut Reader,
-        subscriber: i64,
+        subscriber: SubscriberId,
         addresses: &[Address],
     ) -> Result<Vec<String>> {
         let warning = |standing| match standing {
@@ -68,7 +73,7 @@ impl Service {
     async fn adopt_destinations(
         &self,
         conn: &mut Transaction,
-        subscriber: i64,
+        subscriber: SubscriberId,
         addresses: &[Address],
     ) -> Result<Vec<String>> {
         let mut warnings = Vec::new();
@@ -89,7 +94,7 @@ impl Service {
     }
 
     /// Gives the id, and adds to the draft's warnings.
-    pub async fn create_profile(&self, subscriber: i64, draft: &mut Draft) -> Result<i64> {
+    pub async fn create_profile(&self, subscriber: SubscriberId, draft: &mut Draft) -> Result<ProfileId> {
         let mut conn = self.store.write().await?;
         let new = NewProfile {
             subscriber,
@@ -98,8 +103,8 @@ impl Service {
             xml: draft.xml.clone(),
         };
         // This takes the clock's lock, so the count that follows cannot race with another creation.
-        let id = conn.add_profiles(&[new], Time::now()).await?;
-        if conn.profile_count(Some(subscriber)).await? > self.settings.max_profiles {
+        let id = conn.add_profiles(&[new], Time::now()).await?[0];
+        if conn.profile_count(Owner::Subscriber(subscriber)).await? > self.settings.max_profiles {
             return Err(Error::Conflict(format!(
                 "a subscriber may have no more than the limit of {} profiles; delete one first",
                 self.settings.max_profiles
@@ -111,9 +116,9 @@ impl Service {
         Ok(id)
     }
 
-    pub async fn replace_profile(&self, id: i64, subscriber: i64, draft: &mut Draft) -> Result<()> {
+    pub async fn replace_profile(&self, id: ProfileId, subscriber: SubscriberId, draft: &mut Draft) -> Result<()> {
         let mut conn = self.store.write().await?;
-        revise(&mut conn, id, Some(subscriber), |stored| {
+        revise(&mut conn, id, Owner::Subscriber(subscriber), |stored| {
             (stored.name, stored.problem) = (draft.profile.name().map(str::to_owned), None);
             (stored.routing, stored.xml) = (Routing::of(&draft.profile, stored.created), draft.xml.clone());
         })
@@ -124,10 +129,9 @@ impl Service {
         Ok(())
     }
 
-    /// `owner` is `None` for an admin.
-    pub async fn pause_profile(&self, id: i64, owner: Option<i64>, paused: bool) -> Result<StoredProfile> {
+    pub async fn pause_profile(&self, id: ProfileId, owner: Owner, paused: bool) -> Result<StoredProfile> {
         let mut conn = self.store.write().await?;
-        if let Some(unchanged) = conn.profile(id, owner).await?.filter(|stored| stored.paused == paused) {
+        if let Some(unchanged) = conn.profile(owner, id).await?.filter(|stored| stored.paused == paused) {
             return Ok(unchanged);
         }
         let stored = revise(&mut conn, id, owner, |stored| stored.paused = paused).await?;
@@ -135,16 +139,16 @@ impl Service {
         Ok(stored)
     }
 
-    pub async fn delete_profile(&self, id: i64, owner: Option<i64>) -> Result<()> {
+    pub async fn delete_profile(&self, id: ProfileId, owner: Owner) -> Result<()> {
         let mut conn = self.store.write().await?;
-        conn.delete_profile(id, owner, Time::now()).await?.then_some(()).ok_or(Error::NotFound("profile"))?;
+        conn.delete_profile(owner, id, Time::now()).await?.then_some(()).ok_or(Error::NotFound("profile"))?;
         Ok(conn.commit().await?)
     }
 
     /// Checks a batch of an import. An error comes with the index of the first profile at fault.
     pub async fn check_import(
         self: &std::sync::Arc<Self>,
-        batch: Vec<(i64, String)>,
+        batch: Vec<(SubscriberId, String)>,
     ) -> Result<std::result::Result<Vec<NewProfile>, (usize, Error)>> {
         let subscribers: Vec<_> = batch.iter().map(|(subscriber, _)| *subscriber).collect();
         let known: HashSet<_> = self
@@ -157,7 +161,7 @@ impl Service {
             .map(|subscriber| subscriber.id)
             .collect();
         let (service, created) = (std::sync::Arc::clone(self), Time::now());
-        let check = move |(subscriber, xml): &(i64, String)| {
+        let check = move |(subscriber, xml): &(SubscriberId, String)| {
             if !known.contains(subscriber) {
                 return Err(Error::Invalid("there is no such subscriber".into()));
             }
@@ -184,26 +188,26 @@ impl Service {
             .await
     }
 
-    /// Stores checked profiles, all or none, without the limit for one subscriber. Gives the first id; the others follow it.
-    pub async fn import(&self, profiles: &[NewProfile]) -> Result<i64> {
-        let (mut conn, mut first) = (self.store.write().await?, None);
+    /// Stores checked profiles, all or none, without the limit for one subscriber.
+    pub async fn import(&self, profiles: &[NewProfile]) -> Result<Vec<ProfileId>> {
+        let (mut conn, mut ids) = (self.store.write().await?, Vec::new());
         for batch in profiles.chunks(4096) {
-            first.get_or_insert(conn.add_profiles(batch, Time::now()).await?);
+            ids.extend(conn.add_profiles(batch, Time::now()).await?);
         }
         conn.commit().await?;
         self.signals.to_match.raise();
-        Ok(first.unwrap_or(0))
+        Ok(ids)
     }
 }
 
 async fn revise(
     conn: &mut Transaction,
-    id: i64,
-    owner: Option<i64>,
+    id: ProfileId,
+    owner: Owner,
     change: impl FnOnce(&mut StoredProfile),
 ) -> Result<StoredProfile> {
     let tick = conn.take_tick().await?;
-    let mut stored = conn.profile(id, owner).await?.ok_or(Error::NotFound("profile"))?;
+    let mut stored = conn.profile(owner, id).await?.ok_or(Error::NotFound("profile"))?;
     let before = (stored.paused, stored.routing.every.clone());
     change(&mut stored);
     stored.updated = Time::now();

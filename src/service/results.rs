@@ -11,13 +11,12 @@ use foldhash::{HashMap, HashSet};
 use super::{Result, Service, Settings};
 use crate::delivery::dispatch::{Dispatcher, News};
 use crate::delivery::timing::Brake;
-use crate::model::Time;
-use crate::model::ids;
+use crate::model::{ContentId, DocumentId, Id, ItemId, RevisionId, Time, new_id};
 use crate::store::Transaction;
 use crate::store::documents::Logged;
-use crate::store::inbox::{Content, ItemId, NewItem};
+use crate::store::inbox::{AnnouncedKey, Content, NewItem};
 use crate::store::payload::ItemRef;
-use crate::store::profiles::Recipient;
+use crate::store::revisions::Recipient;
 use crate::{Fragment, Matches};
 
 /// Results in one transaction. More would be stored sooner, and keep other writers waiting longer.
@@ -27,7 +26,7 @@ const MOST_KEYS: usize = 20_000;
 
 struct Found {
     document: Arc<Logged>,
-    revision: i64,
+    revision: RevisionId,
     fragments: Arc<[Fragment]>,
 }
 
@@ -40,7 +39,7 @@ struct Due<'a> {
 }
 
 struct Stored {
-    id: i64,
+    id: ContentId,
     count: i64,
     /// Keeps their address from being used again.
     _fragments: Arc<[Fragment]>,
@@ -51,9 +50,9 @@ pub struct Recorder {
     found: Vec<Found>,
     keys: usize,
     /// The documents all of whose results are in `found` or stored.
-    complete: Vec<i64>,
+    complete: Vec<DocumentId>,
     /// Contents already stored for the batch's documents, by the address of their fragments.
-    stored: HashMap<(i64, usize), Stored>,
+    stored: HashMap<(DocumentId, usize), Stored>,
 }
 
 impl Recorder {
@@ -77,7 +76,9 @@ impl Recorder {
         report_stopped(service, &document, matches).await?;
         let mut results: Vec<_> = matches
             .shared_results()
-            .flat_map(|(revisions, fragments)| revisions.iter().map(move |&revision| (revision as i64, fragments)))
+            .flat_map(|(revisions, fragments)| {
+                revisions.iter().map(move |&revision| (RevisionId::from_number(revision as i64), fragments))
+            })
             .collect();
         // In the order of the keys, so that pages fill one after another and replicas lock in one order.
         results.sort_unstable_by_key(|&(revision, _)| revision);
@@ -101,7 +102,7 @@ impl Recorder {
         let mut conn = service.store.write().await?;
         let stored = if found.is_empty() { 0 } else { self.write(&mut conn, service, &found).await? };
         if !complete.is_empty() {
-            conn.finish_documents(&complete, service.settings.shard.slices()).await?;
+            conn.finish_documents(&complete, service.settings.shard.partitions()).await?;
         }
         conn.commit().await?;
         self.keys = 0;
@@ -150,20 +151,23 @@ impl Recorder {
         let placed: Vec<_> = due.iter().map(|due| (due, content_of(due))).collect();
         let items: Vec<_> = placed
             .iter()
-            .map(|(due, (content, _))| NewItem { id: due.id, subscriber: due.recipient.subscriber, content: *content })
+            .map(|(due, (content, _))| NewItem {
+                item: ItemRef { id: due.id, content: *content },
+                subscriber: due.recipient.subscriber,
+            })
             .collect();
         let added: HashSet<_> = conn.add_items(&items).await?.into_iter().collect();
         if added.len() < items.len() {
             // A replay: what no new item refers to is not stored again.
             let used: HashSet<_> =
-                items.iter().filter(|item| added.contains(&item.id)).map(|item| item.content).collect();
+                items.iter().filter(|item| added.contains(&item.item.id)).map(|item| item.item.content).collect();
             let unused: HashSet<_> =
                 contents.extract_if(.., |content| !used.contains(&content.id)).map(|content| content.id).collect();
             self.stored.retain(|_, stored| !unused.contains(&stored.id));
         }
         conn.add_contents(&contents).await?;
 
-        let news = |(due, (content, count)): (&Due<'_>, (i64, i64))| {
+        let news = |(due, (content, count)): (&Due<'_>, (ContentId, i64))| {
             (ItemRef { id: due.id, content }, count as usize, due.recipient.revision)
         };
         let news: Vec<_> = placed
@@ -179,15 +183,16 @@ impl Recorder {
 
 /// Takes out the keyed fragments that a remembering source has announced before.
 async fn drop_remembered(conn: &mut Transaction, due: &mut Vec<Due<'_>>) -> Result<()> {
-    let key_of = |fragment: &Fragment| fragment.key().map(|key| format!("{key:032x}"));
+    let key_of = |fragment: &Fragment| fragment.key();
     let remembering = due.iter().filter(|due| due.document.remember);
-    let keys: Vec<_> =
-        remembering.flat_map(|due| due.fragments.iter().filter_map(key_of).map(|key| (due.id, key))).collect();
+    let keys: Vec<_> = remembering
+        .flat_map(|due| due.fragments.iter().filter_map(key_of).map(|key| AnnouncedKey::new(due.id, key)))
+        .collect();
     let fresh: HashSet<_> = conn.remember(&keys).await?.into_iter().collect();
     if fresh.len() < keys.len() {
         for due in due.iter_mut().filter(|due| due.document.remember) {
             let is_fresh = |fragment: &&Fragment| {
-                key_of(fragment).is_none_or(|key| fresh.contains(&(due.id.document, due.id.profile, key)))
+                key_of(fragment).is_none_or(|key| fresh.contains(&AnnouncedKey::new(due.id, key)))
             };
             // An unchanged list stays shared, and so is stored once.
             if !due.fragments.iter().all(|fragment| is_fresh(&fragment)) {
@@ -212,7 +217,7 @@ pub fn within_limits(fragments: &[Fragment], settings: &Settings) -> (Vec<String
 fn limited(due: &Due, settings: &Settings, now: Time) -> Content {
     let (fragments, omitted) = within_limits(&due.fragments, settings);
     Content {
-        id: ids::new_id(),
+        id: new_id(),
         document: due.id.document,
         source: due.document.source_name.clone(),
         created: now,
@@ -223,7 +228,9 @@ fn limited(due: &Due, settings: &Settings, now: Time) -> Content {
 
 async fn report_stopped(service: &Service, document: &Logged, matches: &Matches) -> Result<()> {
     let mut by_reason = BTreeMap::<_, Vec<_>>::new();
-    matches.stopped().for_each(|(revision, reason)| by_reason.entry(reason).or_default().push(revision as i64));
+    matches.stopped().for_each(|(revision, reason)| {
+        by_reason.entry(reason).or_default().push(RevisionId::from_number(revision as i64))
+    });
     for (reason, revisions) in by_reason {
         let (source, accepted) = (&document.source_name, document.created.timestamp());
         let mut conn = service.store.write().await?;

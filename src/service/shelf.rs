@@ -7,6 +7,7 @@ use parking_lot::Mutex;
 
 use crate::Document;
 use crate::format::outline::Outline;
+use crate::model::DocumentId;
 use crate::store::{self, Store};
 
 const MOST_BYTES: usize = 64 << 20;
@@ -16,13 +17,13 @@ const MOST_OUTLINES: usize = 32;
 #[derive(Default)]
 pub struct Shelf {
     /// The most recently used last.
-    documents: Mutex<VecDeque<(i64, Arc<Document>)>>,
+    documents: Mutex<VecDeque<(DocumentId, Arc<Document>)>>,
     /// By the id of the latest document that each was learnt from.
-    outlines: Mutex<VecDeque<(i64, Arc<Outline>)>>,
+    outlines: Mutex<VecDeque<(DocumentId, Arc<Outline>)>>,
 }
 
 impl Shelf {
-    pub async fn get(&self, store: &Store, id: i64) -> store::Result<Option<Arc<Document>>> {
+    pub async fn get(&self, store: &Store, id: DocumentId) -> store::Result<Option<Arc<Document>>> {
         let shelved =
             self.documents.lock().iter().find(|(other, _)| *other == id).map(|(_, document)| Arc::clone(document));
         let document = match shelved {
@@ -32,7 +33,7 @@ impl Shelf {
         Ok(document.inspect(|document| self.put(id, Arc::clone(document))))
     }
 
-    fn put(&self, id: i64, document: Arc<Document>) {
+    fn put(&self, id: DocumentId, document: Arc<Document>) {
         let mut documents = self.documents.lock();
         documents.retain(|(other, _)| *other != id);
         documents.push_back((id, document));
@@ -42,11 +43,11 @@ impl Shelf {
         }
     }
 
-    pub fn outline(&self, latest: i64) -> Option<Arc<Outline>> {
+    pub fn outline(&self, latest: DocumentId) -> Option<Arc<Outline>> {
         self.outlines.lock().iter().find(|(id, _)| *id == latest).map(|(_, outline)| Arc::clone(outline))
     }
 
-    pub fn put_outline(&self, latest: i64, outline: Arc<Outline>) {
+    pub fn put_outline(&self, latest: DocumentId, outline: Arc<Outline>) {
         let mut outlines = self.outlines.lock();
         outlines.truncate(MOST_OUTLINES - 1);
         outlines.push_front((latest, outline));

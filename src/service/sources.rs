@@ -14,7 +14,7 @@ use crate::xml::text::normalize;
 const LONGEST_NAME: usize = 128;
 const LONGEST_TITLE: usize = 200;
 /// An outline is learnt from the latest documents, up to so many and so much.
-const OUTLINE_DOCUMENTS: i64 = 30;
+const OUTLINE_DOCUMENTS: usize = 30;
 const OUTLINE_BYTES: i64 = 8 << 20;
 
 pub fn check_name(name: &str) -> Result<()> {
@@ -95,8 +95,8 @@ impl Service {
             return Ok(known);
         }
         let (versions, events) = (
-            conn.recent_documents(source.id, true, 1).await?,
-            conn.recent_documents(source.id, false, OUTLINE_DOCUMENTS).await?,
+            Vec::from_iter(conn.current_version(source.id).await?),
+            conn.latest_events(source.id, OUTLINE_DOCUMENTS).await?,
         );
         drop(conn);
         // The linked documents are what such a source is followed for, not its index.
@@ -105,7 +105,7 @@ impl Service {
         logged.sort_unstable_by_key(|logged| std::cmp::Reverse(logged.id));
         let (mut documents, mut room) = (Vec::new(), OUTLINE_BYTES);
         for logged in logged {
-            room -= logged.bytes;
+            room -= logged.bytes as i64;
             if room >= 0 || documents.is_empty() {
                 documents.extend(self.shelf.get(&self.store, logged.id).await?);
             }

@@ -8,7 +8,7 @@ use sqlx::sqlite::SqliteArguments;
 
 use super::Result;
 use super::json::to_json;
-use crate::model::{DeliveryState, EmailState, Page, Time};
+use crate::model::{DeliveryState, EmailState, Id, Page, Partition, Time};
 
 pub enum Arg<'a> {
     Integer(Option<i64>),
@@ -39,6 +39,18 @@ impl Integer for i64 {
 impl Integer for usize {
     fn to_integer(self) -> i64 {
         self.try_into().unwrap_or(i64::MAX)
+    }
+}
+
+impl<T: Id> Integer for T {
+    fn to_integer(self) -> i64 {
+        self.number()
+    }
+}
+
+impl Integer for Partition {
+    fn to_integer(self) -> i64 {
+        self.number()
     }
 }
 
@@ -114,15 +126,15 @@ impl From<EmailState> for Arg<'_> {
     }
 }
 
-impl<Id: Integer> Page<Id> {
+impl<T: Id> Page<T> {
     /// For a list in rising order: the page's ids are above this.
     pub(super) fn above(self) -> i64 {
-        self.after.map_or(i64::MIN, Id::to_integer)
+        self.after.map_or(i64::MIN, T::number)
     }
 
     /// For a list in falling order.
     pub(super) fn below(self) -> i64 {
-        self.after.map_or(i64::MAX, Id::to_integer)
+        self.after.map_or(i64::MAX, T::number)
     }
 }
 

@@ -1,39 +1,13 @@
-//! The inbox: one item for each profile and document, exactly once.
+//! The inbox: one item for each profile and document, exactly once. Equal fragments are stored once, as contents.
 
-use std::fmt;
-use std::str::FromStr;
-
-use serde::{Deserialize, Serialize};
-
+use super::payload::ItemRef;
 use super::{Json, Reader, Result, Transaction, args, to_json};
-use crate::model::Time;
-
-/// An item's id, which is the same on whichever node, and however often, its document is matched.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize, sqlx::FromRow)]
-pub struct ItemId {
-    pub document: i64,
-    pub profile: i64,
-}
-
-impl fmt::Display for ItemId {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}-{}", self.document, self.profile)
-    }
-}
-
-impl FromStr for ItemId {
-    type Err = ();
-
-    fn from_str(text: &str) -> std::result::Result<Self, ()> {
-        let (document, profile) = text.split_once('-').ok_or(())?;
-        Ok(Self { document: document.parse().map_err(drop)?, profile: profile.parse().map_err(drop)? })
-    }
-}
+use crate::model::{ContentId, DocumentId, Id, ItemId, Page, ProfileId, SubscriberId, Time};
 
 #[derive(Clone, Debug, sqlx::FromRow)]
 pub struct Content {
-    pub id: i64,
-    pub document: i64,
+    pub id: ContentId,
+    pub document: DocumentId,
     pub source: String,
     pub created: Time,
     /// How many more fragments there were than one item may hold.
@@ -46,13 +20,21 @@ pub struct Content {
 impl Content {
     /// For a sample, which belongs to no logged document.
     pub fn unstored(source: &str, fragments: Vec<String>, omitted: usize) -> Self {
-        Self { id: 0, document: 0, source: source.to_owned(), created: Time::EPOCH, omitted, fragments }
+        Self {
+            id: ContentId::default(),
+            document: DocumentId::default(),
+            source: source.to_owned(),
+            created: Time::EPOCH,
+            omitted,
+            fragments,
+        }
     }
 }
 
 #[derive(Debug, sqlx::FromRow)]
 pub struct Item {
-    pub profile: i64,
+    pub profile: ProfileId,
+    /// The profile's, while it exists and has one.
     pub name: Option<String>,
     #[sqlx(flatten)]
     pub content: Content,
@@ -65,77 +47,82 @@ impl Item {
 }
 
 pub struct NewItem {
-    pub id: ItemId,
-    pub subscriber: i64,
-    pub content: i64,
+    pub item: ItemRef,
+    pub subscriber: SubscriberId,
 }
 
-const SELECT: &str = "SELECT i.profile, p.name, c.* FROM inbox i JOIN contents c ON c.id = i.content LEFT JOIN profiles p ON p.id = i.profile";
+/// The hash of a fragment's `KEY`, and the item that announces it.
+#[derive(PartialEq, Eq, Hash, sqlx::FromRow)]
+pub struct AnnouncedKey {
+    #[sqlx(flatten)]
+    pub item: ItemId,
+    key_hash: String,
+}
+
+impl AnnouncedKey {
+    pub fn new(item: ItemId, key: u128) -> Self {
+        Self { item, key_hash: format!("{key:032x}") }
+    }
+}
+
+const SELECT: &str = "SELECT i.profile, p.name, c.* FROM inbox i \
+                      JOIN contents c ON c.id = i.content LEFT JOIN profiles p ON p.id = i.profile";
 
 impl Reader {
-    pub async fn contents(&mut self, ids: &[i64]) -> Result<Vec<Content>> {
-        self.all("SELECT * FROM contents WHERE id = ANY($1)", args![ids]).await
+    pub async fn contents(&mut self, ids: &[ContentId]) -> Result<Vec<Content>> {
+        let among = self.dialect().among("$1");
+        self.all(&format!("SELECT * FROM contents WHERE id {among}"), args![ids]).await
     }
 
-    /// The newest first.
+    /// The newest first, of one profile or of all.
     pub async fn inbox(
         &mut self,
-        subscriber: i64,
-        profile: Option<i64>,
-        after: Option<ItemId>,
-        limit: i64,
+        subscriber: SubscriberId,
+        profile: Option<ProfileId>,
+        page: Page<ItemId>,
     ) -> Result<Vec<Item>> {
-        let after = after.unwrap_or(ItemId { document: i64::MAX, profile: 0 });
+        let document = page.after.map_or(i64::MAX, |after| after.document.number());
+        let last_profile = page.after.map(|after| after.profile).unwrap_or_default();
         let sql = format!(
-            "{SELECT} WHERE i.subscriber = $1 AND (i.document, i.profile) < ($2, $3) AND ($5 IS NULL OR i.profile = $5) ORDER BY i.document DESC, i.profile DESC LIMIT $4"
+            "{SELECT} WHERE i.subscriber = $1 AND (i.document, i.profile) < ($2, $3) \
+             AND ($5 IS NULL OR i.profile = $5) \
+             ORDER BY i.document DESC, i.profile DESC LIMIT $4"
         );
-        self.all(&sql, args![subscriber, after.document, after.profile, limit, profile]).await
+        self.all(&sql, args![subscriber, document, last_profile, page.limit, profile]).await
     }
 
-    pub async fn item(&mut self, subscriber: i64, id: ItemId) -> Result<Option<Item>> {
-        self.optional(
-            &format!("{SELECT} WHERE i.document = $2 AND i.profile = $3 AND i.subscriber = $1"),
-            args![subscriber, id.document, id.profile],
-        )
-        .await
+    pub async fn item(&mut self, subscriber: SubscriberId, id: ItemId) -> Result<Option<Item>> {
+        let sql = format!("{SELECT} WHERE i.document = $2 AND i.profile = $3 AND i.subscriber = $1");
+        self.optional(&sql, args![subscriber, id.document, id.profile]).await
     }
 
     /// How many profiles had news from a document.
-    pub async fn item_count(&mut self, document: i64) -> Result<i64> {
-        self.value::<i64>("SELECT COUNT(*) FROM inbox WHERE document = $1", args![document]).await
+    pub async fn item_count(&mut self, document: DocumentId) -> Result<usize> {
+        self.count("SELECT COUNT(*) FROM inbox WHERE document = $1", args![document]).await
     }
 }
 
 impl Transaction {
     pub async fn add_contents(&mut self, contents: &[Content]) -> Result<()> {
-        let rows = contents.iter().map(|content| {
-            args![
-                content.id,
-                content.document,
-                &content.source,
-                content.created,
-                content.omitted,
-                to_json(&content.fragments)
-            ]
-        });
-        self.insert("INSERT INTO contents", rows.collect(), "").await
+        let mut rows = Vec::new();
+        for Content { id, document, source, created, omitted, fragments } in contents {
+            rows.push(args![*id, *document, source, *created, *omitted, to_json(fragments)]);
+        }
+        self.insert("INSERT INTO contents", rows, "").await
     }
 
     /// Gives those that were not there already, as they are after a crash.
     pub async fn add_items(&mut self, items: &[NewItem]) -> Result<Vec<ItemId>> {
-        let rows =
-            items.iter().map(|item| args![item.id.document, item.id.profile, item.subscriber, item.content]).collect();
-        self.insert_returning("INSERT INTO inbox", rows, "ON CONFLICT DO NOTHING RETURNING document, profile").await
+        let row = |&NewItem { item, subscriber }: &NewItem| {
+            args![item.id.document, item.id.profile, subscriber, item.content]
+        };
+        let tail = "ON CONFLICT DO NOTHING RETURNING document, profile";
+        self.insert_returning("INSERT INTO inbox", items.iter().map(row).collect(), tail).await
     }
 
-    /// Remembers keys for the items that announce them, and gives those that were not known.
-    pub async fn remember(&mut self, keys: &[(ItemId, String)]) -> Result<Vec<(i64, i64, String)>> {
-        let rows = keys.iter().map(|(item, key)| args![item.profile, key, item.document]).collect();
-        self.insert_returning(
-            "INSERT INTO remembered",
-            rows,
-            "ON CONFLICT DO NOTHING RETURNING document, profile, key_hash",
-        )
-        .await
+    /// Gives those that their profiles had not announced before.
+    pub async fn remember(&mut self, keys: &[AnnouncedKey]) -> Result<Vec<AnnouncedKey>> {
+        let rows = keys.iter().map(|key| args![key.item.profile, &key.key_hash, key.item.document]).collect();
+        self.insert_returning("INSERT INTO remembered", rows, "ON CONFLICT DO NOTHING RETURNING *").await
     }
 }

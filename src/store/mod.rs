@@ -20,12 +20,14 @@ pub mod payload;
 mod pool;
 pub mod profiles;
 mod prune;
+pub mod revisions;
 pub mod routing;
 mod settings;
 pub mod sources;
 pub mod subscribers;
 pub mod tokens;
 pub mod webhooks;
+pub mod work;
 
 use arg::args;
 pub use connection::{Reader, Transaction};

@@ -1,11 +1,11 @@
 //! Each node's heartbeat. It is for reports alone: no work is assigned by it.
 
 use super::{Reader, Result, Transaction, args};
-use crate::model::Time;
+use crate::model::{NodeId, Time};
 
 #[derive(Clone, Debug, sqlx::FromRow)]
 pub struct Node {
-    pub id: i64,
+    pub id: NodeId,
     pub address: String,
     pub shard: i64,
     pub shards: i64,

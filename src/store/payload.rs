@@ -1,10 +1,8 @@
 //! What a delivery carries, as the outbox stores it. Its structs are written as JSON lists.
 
+use crate::model::{ContentId, ItemId};
 use serde::{Deserialize, Serialize};
 use serde_tuple::{Deserialize_tuple, Serialize_tuple};
-
-use super::inbox::ItemId;
-use crate::model::ContentId;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]

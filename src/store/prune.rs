@@ -3,9 +3,7 @@
 //! Never pruned: a current version, an unfinished document and the versions that it has pinned, and what still waits to be sent.
 
 use super::{Result, Transaction, args};
-use crate::model::Time;
-use crate::model::ids;
-use crate::model::shard::SLICES;
+use crate::model::{DeliveryId, DocumentId, Partitions, Time, first_id_at};
 use std::time::Duration;
 
 const STEP: i64 = 2000;
@@ -14,16 +12,19 @@ const DAY: Duration = Duration::from_millis(86_400_000);
 impl Transaction {
     /// Takes one step, and says whether there may be more to delete.
     pub async fn prune(&mut self, before: Time, now: Time) -> Result<bool> {
-        let horizon = self.horizon(0..SLICES).await?;
-        let unfinished = self.backlog(0..SLICES).await?.oldest.unwrap_or(horizon + 1);
+        let horizon = self.horizon(Partitions::ALL).await?;
+        let unfinished = self.backlog(Partitions::ALL).await?.oldest.unwrap_or(horizon.next().document());
         let young = self
-            .values::<i64>("SELECT id FROM documents WHERE created >= $1 ORDER BY created LIMIT 1", args![before])
+            .values::<DocumentId>(
+                "SELECT id FROM documents WHERE created >= $1 ORDER BY created LIMIT 1",
+                args![before],
+            )
             .await?
             .pop();
         let old_below = young.map_or(unfinished, |young| young.min(unfinished));
         // Held items are read first, since one that is folded meanwhile then shows among the deliveries.
         let sql = "SELECT DISTINCT document FROM held WHERE due <= $2 AND document < $1";
-        let mut needed = self.values::<i64>(sql, args![old_below, now + Duration::from_mins(1)]).await?;
+        let mut needed = self.values::<DocumentId>(sql, args![old_below, now + Duration::from_mins(1)]).await?;
         // A message that waits may be a digest of items a period older than itself.
         let sql = "SELECT cargo FROM deliveries WHERE state = 'pending' AND (attempts > 0 OR created < $1 OR cargo LIKE '{\"digest%')";
         let waiting: Vec<(String,)> = self.all(sql, args![before.max(now - Duration::from_mins(1))]).await?;
@@ -60,7 +61,7 @@ impl Transaction {
                    (SELECT 1 FROM documents n WHERE n.source = d.source AND n.is_version = TRUE AND n.id > d.id AND n.id < $2)) LIMIT 100)";
         most = most.max(self.execute(sql, args![old_below, unfinished]).await? * STEP as u64 / 100);
         let sql = "DELETE FROM deliveries WHERE id IN (SELECT id FROM deliveries WHERE id < $1 AND state <> 'pending' AND due < $2 LIMIT $3)";
-        most = most.max(self.execute(sql, args![ids::first_id_at(before), before, STEP]).await?);
+        most = most.max(self.execute(sql, args![first_id_at::<DeliveryId>(before), before, STEP]).await?);
         let sql = "DELETE FROM revisions WHERE id IN (SELECT id FROM revisions r WHERE until <= $1 AND ended < $2 \
                    AND NOT EXISTS (SELECT 1 FROM profiles p WHERE p.id = r.profile AND p.revision = r.id) LIMIT $3)";
         most = most.max(self.execute(sql, args![horizon, now - DAY, STEP]).await?);

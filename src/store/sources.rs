@@ -5,8 +5,7 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 
 use super::{Json, Reader, Result, Transaction, args, to_json};
-use crate::model::Time;
-use crate::model::ids;
+use crate::model::{DocumentId, SourceId, Time, new_id};
 
 /// What an operator says about a source.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, utoipa::ToSchema)]
@@ -43,13 +42,13 @@ pub struct PollState {
 
 #[derive(Clone, Debug, sqlx::FromRow)]
 pub struct Source {
-    pub id: i64,
+    pub id: SourceId,
     pub name: String,
     pub created: Time,
     #[sqlx(try_from = "String")]
     pub settings: Json<SourceSettings>,
-    pub version: Option<i64>,
-    pub latest: Option<i64>,
+    pub version: Option<DocumentId>,
+    pub latest: Option<DocumentId>,
     pub last_success: Option<Time>,
     pub last_error: Option<String>,
     pub last_error_at: Option<Time>,
@@ -99,14 +98,14 @@ impl Transaction {
             return Ok(source);
         }
         let sql = "INSERT INTO sources (id, name, created, settings, repairs, poll_lease, poll_state) VALUES ($1, $2, $3, '{}', '[]', 0, '{}') ON CONFLICT DO NOTHING";
-        self.execute(sql, args![ids::new_id(), name, now]).await?;
+        self.execute(sql, args![new_id::<SourceId>(), name, now]).await?;
         self.optional(select, args![name]).await?.ok_or(sqlx::Error::RowNotFound)
     }
 
     /// A fetch that is under way loses its lease, and so its effect.
     pub async fn configure_source(
         &mut self,
-        id: i64,
+        id: SourceId,
         settings: &SourceSettings,
         state: &PollState,
         next_poll: Option<Time>,
@@ -120,12 +119,12 @@ impl Transaction {
         Ok(self.execute("DELETE FROM sources WHERE name = $1", args![name]).await? > 0)
     }
 
-    pub async fn note_success(&mut self, id: i64, now: Time) -> Result<()> {
+    pub async fn note_success(&mut self, id: SourceId, now: Time) -> Result<()> {
         let sql = "UPDATE sources SET last_success = CASE WHEN last_error_at >= $2 THEN last_error_at + 1 ELSE $2 END WHERE id = $1";
         self.execute(sql, args![id, now]).await.map(drop)
     }
 
-    pub async fn note_error(&mut self, id: i64, error: &str, now: Time) -> Result<()> {
+    pub async fn note_error(&mut self, id: SourceId, error: &str, now: Time) -> Result<()> {
         let sql = "UPDATE sources SET last_error = $2, last_error_at = CASE WHEN last_success > $3 THEN last_success ELSE $3 END WHERE id = $1";
         self.execute(sql, args![id, error, now]).await.map(drop)
     }
@@ -137,14 +136,14 @@ impl Transaction {
     }
 
     /// Moves the end of a lease, and says whether it was still held. That locks the source.
-    pub async fn move_poll_lease(&mut self, id: i64, held: Time, until: Time) -> Result<bool> {
+    pub async fn move_poll_lease(&mut self, id: SourceId, held: Time, until: Time) -> Result<bool> {
         Ok(self
             .execute("UPDATE sources SET poll_lease = $3 WHERE id = $1 AND poll_lease = $2", args![id, held, until])
             .await?
             > 0)
     }
 
-    pub async fn save_poll(&mut self, id: i64, state: &PollState, next_poll: Option<Time>) -> Result<()> {
+    pub async fn save_poll(&mut self, id: SourceId, state: &PollState, next_poll: Option<Time>) -> Result<()> {
         self.execute(
             "UPDATE sources SET poll_state = $2, next_poll = $3 WHERE id = $1",
             args![id, to_json(state), next_poll],

@@ -1,14 +1,12 @@
 //! Bearer tokens. Only their hashes are stored.
 
 use super::{Json, Reader, Result, Transaction, args, to_json};
-use crate::model::Page;
-use crate::model::Time;
-use crate::model::ids;
+use crate::model::{Owner, Page, SubscriberId, Time, TokenId, new_id};
 use crate::secret;
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Grant {
-    Subscriber(i64),
+    Subscriber(SubscriberId),
     /// For these sources.
     Publisher(Vec<String>),
     Admin,
@@ -26,9 +24,9 @@ impl Grant {
 
 #[derive(sqlx::FromRow)]
 pub struct Token {
-    pub id: i64,
+    pub id: TokenId,
     pub role: String,
-    pub subscriber: Option<i64>,
+    pub subscriber: Option<SubscriberId>,
     #[sqlx(try_from = "String")]
     pub sources: Json<Vec<String>>,
     pub label: String,
@@ -47,7 +45,7 @@ impl Token {
 }
 
 pub struct Issued {
-    pub id: i64,
+    pub id: TokenId,
     pub token: String,
 }
 
@@ -59,7 +57,7 @@ impl Reader {
     }
 
     /// One subscriber's tokens, or with `None` those of publishers and admins.
-    pub async fn tokens(&mut self, subscriber: Option<i64>, page: Page<i64>) -> Result<Vec<Token>> {
+    pub async fn tokens(&mut self, subscriber: Option<SubscriberId>, page: Page<TokenId>) -> Result<Vec<Token>> {
         let owner = if subscriber.is_some() { "t.subscriber = $3" } else { "t.subscriber IS NULL AND $3 IS NULL" };
         self.all(
             &format!("{SELECT} WHERE t.id > $1 AND {owner} ORDER BY t.id LIMIT $2"),
@@ -71,7 +69,7 @@ impl Reader {
 
 impl Transaction {
     pub async fn issue_token(&mut self, grant: &Grant, label: &str, now: Time) -> Result<Issued> {
-        let issued = Issued { id: ids::new_id(), token: secret::new_token() };
+        let issued = Issued { id: new_id(), token: secret::new_token() };
         let subscriber = if let Grant::Subscriber(id) = grant { Some(*id) } else { None };
         let sources = if let Grant::Publisher(sources) = grant { &sources[..] } else { &[] };
         let row =
@@ -80,9 +78,12 @@ impl Transaction {
         Ok(issued)
     }
 
-    pub async fn revoke_token(&mut self, id: i64, owner: Option<i64>) -> Result<bool> {
+    pub async fn revoke_token(&mut self, id: TokenId, owner: Owner) -> Result<bool> {
         Ok(self
-            .execute("DELETE FROM tokens WHERE id = $1 AND ($2 IS NULL OR subscriber = $2)", args![id, owner])
+            .execute(
+                "DELETE FROM tokens WHERE id = $1 AND ($2 IS NULL OR subscriber = $2)",
+                args![id, owner.subscriber()],
+            )
             .await?
             > 0)
     }

@@ -12,7 +12,7 @@ use crate::cli::database::Database;
 use crate::cli::limits::{DocumentLimits, ProfileLimits};
 use crate::delivery::channel::email::{SmtpSettings, SmtpTls};
 use crate::http::Access;
-use crate::model::shard::Shard;
+use crate::model::Shard;
 use crate::outbound::Reach;
 use crate::service::Settings;
 use crate::store::is_postgres;
@@ -244,10 +244,10 @@ impl Options {
             reading: self.document_limits.reading(false),
             profile_limits: self.profile_limits.get(),
             budget: self.document_limits.budget(),
-            max_profiles: limits.max_profiles.into(),
+            max_profiles: limits.max_profiles as usize,
             max_news: limits.max_news as usize,
             max_news_bytes: limits.max_news_bytes as usize,
-            max_backlog: limits.max_backlog.into(),
+            max_backlog: limits.max_backlog as usize,
             flood_limit: limits.flood_limit,
             flood_window: limits.flood_window,
             retention: self.retention,

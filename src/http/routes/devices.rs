@@ -10,6 +10,7 @@ use crate::http::auth::Me;
 use crate::http::extract::{self, Paging};
 use crate::http::views::{Created, DeviceView, List};
 use crate::http::{Reply, Shared};
+use crate::model::DeviceId;
 use crate::store::devices::Subscription;
 
 /// A browser's `PushSubscription` as JSON, with an optional label.
@@ -29,7 +30,7 @@ struct PushKeys {
 async fn save(
     state: &Shared,
     me: Me,
-    id: Option<i64>,
+    id: Option<DeviceId>,
     request: &HttpRequest,
     payload: Payload,
 ) -> Result<Created, crate::http::problem::Problem> {

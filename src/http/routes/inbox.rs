@@ -9,6 +9,7 @@ use crate::http::extract::{self, Paging};
 use crate::http::problem::Problem;
 use crate::http::views::{CARDS_IN_A_LIST, ItemView, List};
 use crate::http::{Reply, Shared};
+use crate::model::Page;
 
 /// A page ends early once its fragments pass this size.
 const PAGE_BYTES: usize = 16 << 20;
@@ -31,7 +32,7 @@ pub async fn list_inbox(state: Shared, me: Me, request: HttpRequest) -> Reply {
         (state.service.store.read().await?, paging.after()?, Vec::new(), 0);
     while (items.len() as i64) < paging.fetch() && bytes < PAGE_BYTES {
         let wanted = STEP.min(paging.fetch() - items.len() as i64);
-        let step = conn.inbox(me.0, profile, after, wanted).await?;
+        let step = conn.inbox(me.0, profile, Page { after, limit: wanted as usize }).await?;
         bytes += step.iter().flat_map(|item| item.content.fragments.iter()).map(String::len).sum::<usize>();
         after = step.last().map(|item| item.id()).filter(|_| step.len() as i64 == wanted);
         items.extend(step);

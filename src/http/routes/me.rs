@@ -16,7 +16,7 @@ use crate::http::views::{
     DeliveryView, DeviceView, ItemView, List, ProfileView, QuietHours, SubscriberView, TokenView,
 };
 use crate::http::{Reply, Shared};
-use crate::model::Page;
+use crate::model::{Owner, Page, SubscriberId};
 use crate::profile::schedule::time_of_day;
 use crate::store::outbox::DeliveryFilter;
 use crate::store::tokens::Grant;
@@ -62,7 +62,7 @@ struct RecoveryLink {
     qr: Vec<String>,
 }
 
-async fn view(state: &Shared, id: i64) -> Result<MeView, Problem> {
+async fn view(state: &Shared, id: SubscriberId) -> Result<MeView, Problem> {
     let mut conn = state.service.store.read().await?;
     let subscriber = conn.subscriber(id).await?.ok_or_else(|| Problem::not_found("subscriber"))?;
     Ok(MeView {
@@ -129,13 +129,17 @@ pub async fn export_me(state: Shared, Me(id): Me) -> Reply {
     let mut conn = state.service.store.read().await?;
     let hours = conn.subscriber(id).await?.map(|subscriber| subscriber.hours).unwrap_or_default();
     let devices: Vec<_> = conn.devices_of(&[id]).await?.into_iter().map(DeviceView::from).collect();
-    let profiles: Vec<_> =
-        conn.profiles(Some(id), Page::ALL).await?.into_iter().map(|stored| ProfileView::new(stored, &hours)).collect();
+    let profiles: Vec<_> = conn
+        .profiles(Owner::Subscriber(id), Page::ALL)
+        .await?
+        .into_iter()
+        .map(|stored| ProfileView::new(stored, &hours))
+        .collect();
     let head =
         format!("{{\"me\":{account},\"devices\":{},\"profiles\":{},\"inbox\":[", json!(devices), json!(profiles));
     // An inbox may be large, so it goes out a page at a time.
     let items = stream::try_unfold((state, None), move |(state, after)| async move {
-        let page = state.service.store.read().await?.inbox(id, None, after, 50).await?;
+        let page = state.service.store.read().await?.inbox(id, None, Page { after, limit: 50 }).await?;
         let Some(last) = page.last().map(|item| item.id()) else { return Ok::<_, Problem>(None) };
         let texts: Vec<_> = page.into_iter().map(|item| json!(ItemView::new(item, 0)).to_string()).collect();
         Ok(Some((
@@ -196,7 +200,7 @@ pub async fn list_own_tokens(state: Shared, me: Me, request: HttpRequest) -> Rep
 #[delete("/v1/me/tokens/{id}")]
 pub async fn revoke_own_token(state: Shared, me: Me, id: Path<String>) -> Reply {
     let mut conn = state.service.store.write().await?;
-    let was_there = conn.revoke_token(extract::id(&id, "token")?, Some(me.0)).await?;
+    let was_there = conn.revoke_token(extract::id(&id, "token")?, Owner::Subscriber(me.0)).await?;
     committed(conn, was_there, "token").await
 }
 

@@ -12,6 +12,7 @@ use crate::http::extract::{self, Paging};
 use crate::http::problem::Problem;
 use crate::http::views::{List, ProfileView};
 use crate::http::{Reply, Shared};
+use crate::model::{Owner, ProfileId};
 use crate::service::preview::Preview;
 use crate::service::profiles::Draft;
 use crate::store::profiles::StoredProfile;
@@ -31,7 +32,7 @@ pub struct Pause {
 }
 
 /// The profile is stored by now, so a preview that fails must not make the request fail.
-async fn saved(state: &Shared, id: i64, draft: Draft) -> SavedProfile {
+async fn saved(state: &Shared, id: ProfileId, draft: Draft) -> SavedProfile {
     let mut warnings = draft.warnings.clone();
     warnings.push("it is saved, but what it matches now could not be worked out".into());
     SavedProfile {
@@ -46,7 +47,7 @@ async fn one(state: &Shared, stored: StoredProfile) -> Reply {
     Ok(HttpResponse::Ok().json(ProfileView::new(stored, &hours.unwrap_or_default())))
 }
 
-pub async fn list(state: &Shared, owner: Option<i64>, request: &HttpRequest) -> Reply {
+pub async fn list(state: &Shared, owner: Owner, request: &HttpRequest) -> Reply {
     let paging = Paging::of(request)?;
     let mut conn = state.service.store.read().await?;
     let profiles = conn.profiles(owner, paging.page()?).await?;
@@ -59,17 +60,17 @@ pub async fn list(state: &Shared, owner: Option<i64>, request: &HttpRequest) -> 
     Ok(HttpResponse::Ok().json(paging.list(profiles, |stored| stored.id.to_string(), view)))
 }
 
-pub async fn read(state: &Shared, owner: Option<i64>, id: &str) -> Reply {
-    let stored = state.service.store.read().await?.profile(extract::id(id, "profile")?, owner).await?;
+pub async fn read(state: &Shared, owner: Owner, id: &str) -> Reply {
+    let stored = state.service.store.read().await?.profile(owner, extract::id(id, "profile")?).await?;
     one(state, stored.ok_or_else(|| Problem::not_found("profile"))?).await
 }
 
-pub async fn pause(state: &Shared, owner: Option<i64>, id: &str, request: &HttpRequest, payload: Payload) -> Reply {
+pub async fn pause(state: &Shared, owner: Owner, id: &str, request: &HttpRequest, payload: Payload) -> Reply {
     let (id, Pause { paused }) = (extract::id(id, "profile")?, extract::json(request, payload).await?);
     one(state, state.service.pause_profile(id, owner, paused).await?).await
 }
 
-pub async fn remove(state: &Shared, owner: Option<i64>, id: &str) -> Reply {
+pub async fn remove(state: &Shared, owner: Owner, id: &str) -> Reply {
     state.service.delete_profile(extract::id(id, "profile")?, owner).await?;
     Ok(HttpResponse::NoContent().finish())
 }
@@ -91,14 +92,14 @@ pub async fn create_profile(state: Shared, me: Me, request: HttpRequest, payload
 #[utoipa::path(tag = "subscriber", params(Paging), responses((status = 200, description = "The oldest first", body = List<ProfileView>)))]
 #[get("/v1/profiles")]
 pub async fn list_profiles(state: Shared, me: Me, request: HttpRequest) -> Reply {
-    list(&state, Some(me.0), &request).await
+    list(&state, Owner::Subscriber(me.0), &request).await
 }
 
 /// Read a profile
 #[utoipa::path(tag = "subscriber", responses((status = 200, description = "The profile", body = ProfileView)))]
 #[get("/v1/profiles/{id}")]
 pub async fn read_profile(state: Shared, me: Me, id: Path<String>) -> Reply {
-    read(&state, Some(me.0), &id).await
+    read(&state, Owner::Subscriber(me.0), &id).await
 }
 
 /// Replace a profile
@@ -106,7 +107,14 @@ pub async fn read_profile(state: Shared, me: Me, id: Path<String>) -> Reply {
 #[put("/v1/profiles/{id}")]
 pub async fn replace_profile(state: Shared, me: Me, id: Path<String>, request: HttpRequest, payload: Payload) -> Reply {
     let id = extract::id(&id, "profile")?;
-    state.service.store.read().await?.profile(id, Some(me.0)).await?.ok_or_else(|| Problem::not_found("profile"))?;
+    state
+        .service
+        .store
+        .read()
+        .await?
+        .profile(Owner::Subscriber(me.0), id)
+        .await?
+        .ok_or_else(|| Problem::not_found("profile"))?;
     let mut draft = extract::draft(&state, &request, payload).await?;
     state.service.replace_profile(id, me.0, &mut draft).await?;
     Ok(HttpResponse::Ok().json(saved(&state, id, draft).await))
@@ -116,7 +124,7 @@ pub async fn replace_profile(state: Shared, me: Me, id: Path<String>, request: H
 #[utoipa::path(tag = "subscriber", request_body = Pause, responses((status = 200, description = "The profile", body = ProfileView)))]
 #[patch("/v1/profiles/{id}")]
 pub async fn pause_profile(state: Shared, me: Me, id: Path<String>, request: HttpRequest, payload: Payload) -> Reply {
-    pause(&state, Some(me.0), &id, &request, payload).await
+    pause(&state, Owner::Subscriber(me.0), &id, &request, payload).await
 }
 
 /// Delete a profile
@@ -125,7 +133,7 @@ pub async fn pause_profile(state: Shared, me: Me, id: Path<String>, request: Htt
 #[utoipa::path(tag = "subscriber", responses((status = 204, description = "It is deleted")))]
 #[delete("/v1/profiles/{id}")]
 pub async fn delete_profile(state: Shared, me: Me, id: Path<String>) -> Reply {
-    remove(&state, Some(me.0), &id).await
+    remove(&state, Owner::Subscriber(me.0), &id).await
 }
 
 /// Try a profile, and store nothing

@@ -11,7 +11,7 @@ use crate::http::extract::{self, Paging};
 use crate::http::problem::Problem;
 use crate::http::views::{List, SourceView};
 use crate::http::{Reply, Shared};
-use crate::service::ingest::Kind;
+use crate::store::documents::DocumentKind;
 use crate::store::sources::Source;
 
 const LONGEST_KEY: usize = 255;
@@ -30,10 +30,10 @@ struct Published {
     warnings: Vec<String>,
     /// With `wait`: how many profiles had news.
     #[serde(skip_serializing_if = "Option::is_none")]
-    matched: Option<i64>,
+    matched: Option<usize>,
 }
 
-async fn publish(state: &Shared, source: &str, kind: Kind, request: &HttpRequest, payload: Payload) -> Reply {
+async fn publish(state: &Shared, source: &str, kind: DocumentKind, request: &HttpRequest, payload: Payload) -> Reply {
     let Waiting { wait } = extract::query(request)?;
     let (bytes, memory) = extract::document(state, request, payload).await?;
     let accepted = state.service.publish(source, kind, bytes, extract::charset(request)).await?;
@@ -87,7 +87,7 @@ pub async fn read_outline(state: Shared, _known: Known, name: Path<String>) -> R
 )]
 #[put("/v1/sources/{name}/document")]
 pub async fn publish_version(state: Shared, publisher: Publisher, request: HttpRequest, payload: Payload) -> Reply {
-    publish(&state, &publisher.0, Kind::Version, &request, payload).await
+    publish(&state, &publisher.0, DocumentKind::Version, &request, payload).await
 }
 
 /// Publish an event
@@ -107,5 +107,5 @@ pub async fn publish_event(state: Shared, publisher: Publisher, request: HttpReq
             .ok_or_else(|| Problem::bad_request(format!("an Idempotency-Key is 1 to {LONGEST_KEY} ASCII characters")))
     };
     let key = request.headers().get("idempotency-key").map(checked).transpose()?;
-    publish(&state, &publisher.0, Kind::Event(key), &request, payload).await
+    publish(&state, &publisher.0, DocumentKind::Event { idempotency_key: key }, &request, payload).await
 }

@@ -1,11 +1,12 @@
 //! Fetches the documents that an index feed's new entries link to, and publishes each as an event.
 
 use super::Poll;
-use crate::model::Time;
+use crate::model::{DocumentId, Time};
 use crate::profile::address::without_secrets;
 use crate::service::Result;
-use crate::service::ingest::{Kind, log};
+use crate::service::ingest::log;
 use crate::store::Transaction;
+use crate::store::documents::DocumentKind;
 use crate::store::sources::PollState;
 
 /// In one turn. Any others wait for the next.
@@ -26,9 +27,9 @@ impl Poll {
                 Err(failure) => Err(failure),
             };
             let wait = outcome.as_ref().err().and_then(|failure| failure.wait);
-            let save = async |conn: &mut Transaction, tick: i64| {
+            let save = async |conn: &mut Transaction, tick: DocumentId| {
                 match &outcome {
-                    Ok(document) => _ = log(conn, tick, name, &Kind::Event(None), document).await?,
+                    Ok(document) => _ = log(conn, tick, name, &DocumentKind::EVENT, document).await?,
                     Err(failure) => {
                         conn.note_error(
                             id,

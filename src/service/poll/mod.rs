@@ -8,13 +8,14 @@ use std::time::Duration;
 
 use tokio::sync::{Mutex, Semaphore};
 
-use super::ingest::{Kind, log, refusal};
+use super::ingest::{log, refusal};
 use super::{Error, Result, Service, recover};
 use crate::Document;
 use crate::format::feed::entry_links;
-use crate::model::Time;
+use crate::model::{DocumentId, Time};
 use crate::secret;
 use crate::store::Transaction;
+use crate::store::documents::DocumentKind;
 use crate::store::sources::{PollState, Source};
 use fetch::{Failure, Fetcher, Reply, Request};
 
@@ -90,11 +91,15 @@ impl Poll {
     }
 
     /// Runs a transaction if the lease still holds, and says whether it did. One that logs a document gets a tick.
-    async fn leased(&self, logs: bool, work: impl AsyncFnOnce(&mut Transaction, i64) -> Result<()>) -> Result<bool> {
+    async fn leased(
+        &self,
+        logs: bool,
+        work: impl AsyncFnOnce(&mut Transaction, DocumentId) -> Result<()>,
+    ) -> Result<bool> {
         let mut lease = self.lease.lock().await;
         let mut conn = self.service.store.write().await?;
         // The clock is always locked before the source.
-        let tick = if logs { conn.take_tick().await? } else { 0 };
+        let tick = if logs { conn.take_tick().await?.document() } else { DocumentId::default() };
         let until = (Time::now() + LEASE).max(lease.just_after());
         if !conn.move_poll_lease(self.source.id, *lease, until).await? {
             return Ok(false);
@@ -113,7 +118,7 @@ impl Poll {
             self.source.poll_state.0.clone(),
             Duration::from_secs(self.source.settings.poll_seconds.unwrap_or(DEFAULT_SECONDS).into()),
         );
-        let kind = if state.body_hash.is_some() { Kind::Version } else { Kind::Baseline };
+        let kind = if state.body_hash.is_some() { DocumentKind::Version } else { DocumentKind::Baseline };
         let outcome = self.look(&mut state).await;
         let (label, wait) = match &outcome {
             Ok(change) => (if change.is_some() { "changed" } else { "unchanged" }, Some(interval)),
@@ -130,11 +135,11 @@ impl Poll {
         // Jitter keeps sources that were declared together from staying in step.
         let next_poll = wait.map(|wait| Time::now() + wait + interval.mul_f64(fastrand::f64() / 10.0));
         let (id, name) = (self.source.id, &self.source.name);
-        let save = async |conn: &mut Transaction, tick: i64| {
+        let save = async |conn: &mut Transaction, tick: DocumentId| {
             match &outcome {
                 Ok(Some(Change { document, links })) => {
                     log(conn, tick, name, &kind, document).await?;
-                    conn.list_links(id, tick, links, kind == Kind::Baseline).await?;
+                    conn.list_links(id, tick, links, kind == DocumentKind::Baseline).await?;
                 }
                 Ok(None) => conn.note_success(id, Time::now()).await?,
                 Err(Failure { cause, is_gone: true, .. }) => {

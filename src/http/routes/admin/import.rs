@@ -9,6 +9,7 @@ use crate::http::auth::Admin;
 use crate::http::extract::{Chunks, parse_json, too_large};
 use crate::http::problem::Problem;
 use crate::http::{Reply, Shared};
+use crate::model::SubscriberId;
 use crate::profile::address::Address;
 use crate::store::profiles::NewProfile;
 
@@ -36,7 +37,7 @@ struct Imported {
 struct Import {
     lines_read: usize,
     /// Read but not yet checked, with their line numbers.
-    batch: Vec<(i64, String)>,
+    batch: Vec<(SubscriberId, String)>,
     numbers: Vec<usize>,
     checked: Vec<NewProfile>,
 }
@@ -52,7 +53,7 @@ impl Import {
             self.check(state).await?;
         }
         let line = parsed.map_err(|problem| Problem::bad_request(problem.detail).on_line(self.lines_read))?;
-        self.batch.push((line.subscriber.parse().unwrap_or(0), line.profile));
+        self.batch.push((line.subscriber.parse().unwrap_or_default(), line.profile));
         self.numbers.push(self.lines_read);
         Ok(())
     }
@@ -89,13 +90,13 @@ pub async fn import_profiles(state: Shared, _admin: Admin, request: HttpRequest,
     import.take(&state, &line).await?;
     import.check(&state).await?;
     let profiles = import.checked;
-    let first = state.service.import(&profiles).await?;
+    let ids = state.service.import(&profiles).await?;
     let has_email = profiles.iter().flat_map(|new| &new.routing.to).any(|address| matches!(address, Address::Email(_)));
     let warning = match state.service.channels.mailer {
         Some(_) => "an import sends no confirmation mails: email goes only to a subscriber's confirmed addresses",
         None => "this service has no SMTP settings, so no email is sent",
     };
-    let ids = (first..).take(profiles.len()).map(|id| id.to_string()).collect();
+    let ids = ids.iter().map(|id| id.to_string()).collect();
     Ok(HttpResponse::Created().json(Imported {
         imported: profiles.len(),
         ids,

@@ -9,7 +9,7 @@ use prometheus_client::registry::Registry;
 
 use crate::http::auth::Admin;
 use crate::http::{Reply, Shared};
-use crate::model::shard::SLICES;
+use crate::model::Partitions;
 use crate::service::health::ShardReport;
 use crate::store::sources::Source;
 
@@ -64,7 +64,11 @@ pub async fn read_metrics(state: Shared, _admin: Admin) -> Reply {
     for (name, help, value) in [
         ("profiles", "Profiles in this node's index", indexed.profiles as i64),
         ("query_groups", "Query groups in this node's index", indexed.groups as i64),
-        ("backlog_documents", "Documents not yet matched by every shard", conn.backlog(0..SLICES).await?.documents),
+        (
+            "backlog_documents",
+            "Documents not yet matched by every shard",
+            conn.backlog(Partitions::ALL).await?.documents as i64,
+        ),
         ("deliveries_pending", "Deliveries that wait in the outbox", deliveries.pending as i64),
         ("deliveries_failed", "Deliveries that were given up, until they are pruned", deliveries.failed as i64),
         ("resident_memory_bytes", "This process's resident memory", crate::metrics::resident_bytes().unwrap_or(0)),

@@ -9,6 +9,7 @@ use crate::http::extract::{self, Paging};
 use crate::http::routes::profiles::{self, Pause};
 use crate::http::views::{List, ProfileView};
 use crate::http::{Reply, Shared};
+use crate::model::Owner;
 
 #[derive(Deserialize, utoipa::IntoParams)]
 #[into_params(parameter_in = Query)]
@@ -22,14 +23,19 @@ struct ProfileFilter {
 #[get("/v1/admin/profiles")]
 pub async fn list_any_profiles(state: Shared, _admin: Admin, request: HttpRequest) -> Reply {
     let ProfileFilter { subscriber } = extract::query(&request)?;
-    profiles::list(&state, subscriber.map(|id| extract::id(&id, "subscriber")).transpose()?, &request).await
+    profiles::list(
+        &state,
+        subscriber.map(|id| extract::id(&id, "subscriber")).transpose()?.map_or(Owner::Anyone, Owner::Subscriber),
+        &request,
+    )
+    .await
 }
 
 /// Read any profile
 #[utoipa::path(tag = "admin", responses((status = 200, description = "The profile", body = ProfileView)))]
 #[get("/v1/admin/profiles/{id}")]
 pub async fn read_any_profile(state: Shared, _admin: Admin, id: Path<String>) -> Reply {
-    profiles::read(&state, None, &id).await
+    profiles::read(&state, Owner::Anyone, &id).await
 }
 
 /// Pause or resume any profile
@@ -42,12 +48,12 @@ pub async fn pause_any_profile(
     request: HttpRequest,
     payload: Payload,
 ) -> Reply {
-    profiles::pause(&state, None, &id, &request, payload).await
+    profiles::pause(&state, Owner::Anyone, &id, &request, payload).await
 }
 
 /// Delete any profile
 #[utoipa::path(tag = "admin", responses((status = 204, description = "It is deleted")))]
 #[delete("/v1/admin/profiles/{id}")]
 pub async fn delete_any_profile(state: Shared, _admin: Admin, id: Path<String>) -> Reply {
-    profiles::remove(&state, None, &id).await
+    profiles::remove(&state, Owner::Anyone, &id).await
 }

@@ -10,21 +10,21 @@ use crate::http::auth::Admin;
 use crate::http::extract::Paging;
 use crate::http::views::List;
 use crate::http::{Reply, Shared};
-use crate::model::shard::SLICES;
+use crate::model::{Owner, Partitions};
 use crate::service::health::ShardReport;
 use crate::{GroupState, QueryGroup};
 
 #[derive(Serialize, ToSchema)]
 struct Stats {
     subscribers: usize,
-    profiles: i64,
+    profiles: usize,
     sources: usize,
     /// Sources whose latest fetch or document failed.
     unhealthy_sources: usize,
     /// In the log.
-    documents: i64,
+    documents: usize,
     /// Accepted, and not yet matched by every shard.
-    backlog: i64,
+    backlog: usize,
     /// Inbox items that wait for a digest.
     held: usize,
     pending_deliveries: i64,
@@ -122,11 +122,11 @@ pub async fn read_stats(state: Shared, _admin: Admin) -> Reply {
     let (sources, deliveries) = (conn.sources("", i64::MAX).await?, conn.delivery_counts().await?);
     Ok(HttpResponse::Ok().json(Stats {
         subscribers: conn.subscriber_count().await?,
-        profiles: conn.profile_count(None).await?,
+        profiles: conn.profile_count(Owner::Anyone).await?,
         sources: sources.len(),
         unhealthy_sources: sources.iter().filter(|source| !source.is_healthy()).count(),
         documents: conn.document_count().await?,
-        backlog: conn.backlog(0..SLICES).await?.documents,
+        backlog: conn.backlog(Partitions::ALL).await?.documents,
         held: conn.held_count().await?,
         pending_deliveries: deliveries.pending as i64,
         failed_deliveries: deliveries.failed as i64,

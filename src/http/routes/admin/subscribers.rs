@@ -10,6 +10,7 @@ use crate::http::extract::{self, Paging};
 use crate::http::problem::Problem;
 use crate::http::views::{Credentials, List, SubscriberView};
 use crate::http::{Reply, Shared};
+use crate::model::{Owner, SubscriberId};
 
 #[derive(Deserialize, ToSchema)]
 #[serde(deny_unknown_fields)]
@@ -30,17 +31,17 @@ struct Suspension {
 struct SubscriberDetail {
     #[serde(flatten)]
     subscriber: SubscriberView,
-    profiles: i64,
+    profiles: usize,
     devices: usize,
 }
 
-async fn detail(state: &Shared, id: i64) -> Reply {
+async fn detail(state: &Shared, id: SubscriberId) -> Reply {
     let mut conn = state.service.store.read().await?;
     let subscriber = conn.subscriber(id).await?.ok_or_else(|| Problem::not_found("subscriber"))?;
     let subscriber = SubscriberView::new(&subscriber, &conn.emails_of(&[id]).await?);
     Ok(HttpResponse::Ok().json(SubscriberDetail {
         subscriber,
-        profiles: conn.profile_count(Some(id)).await?,
+        profiles: conn.profile_count(Owner::Subscriber(id)).await?,
         devices: conn.device_count(id).await?,
     }))
 }

@@ -11,6 +11,7 @@ use crate::http::problem::Problem;
 use crate::http::routes::{committed, label};
 use crate::http::views::{Credentials, List, TokenView};
 use crate::http::{Reply, Shared};
+use crate::model::Owner;
 use crate::service::sources::check_name;
 use crate::store::tokens::Grant;
 
@@ -61,6 +62,6 @@ pub async fn list_tokens(state: Shared, _admin: Admin, request: HttpRequest) -> 
 #[delete("/v1/admin/tokens/{id}")]
 pub async fn revoke_token(state: Shared, _admin: Admin, id: Path<String>) -> Reply {
     let mut conn = state.service.store.write().await?;
-    let was_there = conn.revoke_token(extract::id(&id, "token")?, None).await?;
+    let was_there = conn.revoke_token(extract::id(&id, "token")?, Owner::Anyone).await?;
     committed(conn, was_there, "token").await
 }

@@ -1,0 +1,108 @@
+//! The log of profile changes. A revision sees exactly the documents whose ids lie between its own and its end.
+
+use std::ops::RangeInclusive;
+
+use super::routing::Routing;
+use super::subscribers::HoursColumns;
+use super::{Json, Reader, Result, Transaction, args, to_json};
+use crate::model::{DocumentId, Hours, Partition, Partitions, ProfileId, RevisionId, SubscriberId, Tick, Time};
+
+pub(super) struct NewRevision<'a> {
+    pub id: RevisionId,
+    pub profile: ProfileId,
+    pub subscriber: SubscriberId,
+    pub routing: &'a Routing,
+    pub xml: &'a str,
+}
+
+#[derive(sqlx::FromRow)]
+pub struct RevisionText {
+    pub id: RevisionId,
+    pub xml: String,
+}
+
+/// A revision, with what it takes to route its results.
+#[derive(Debug, sqlx::FromRow)]
+pub struct Recipient {
+    pub revision: RevisionId,
+    until: Option<Tick>,
+    pub profile: ProfileId,
+    pub subscriber: SubscriberId,
+    #[sqlx(try_from = "Json<Routing>")]
+    pub routing: Routing,
+    #[sqlx(flatten, try_from = "HoursColumns")]
+    pub hours: Hours,
+}
+
+impl Recipient {
+    pub fn sees(&self, document: DocumentId) -> bool {
+        self.revision.tick() < document.tick() && self.until.is_none_or(|until| document.tick() < until)
+    }
+}
+
+impl Reader {
+    /// The first revisions of these ticks and partitions that a document after `horizon` can still meet.
+    pub async fn revisions(
+        &mut self,
+        ticks: RangeInclusive<Tick>,
+        partitions: Partitions,
+        horizon: Tick,
+        limit: usize,
+    ) -> Result<Vec<RevisionText>> {
+        let sql = "SELECT id, xml FROM revisions \
+                   WHERE id >= $1 AND id <= $2 AND slice >= $3 AND slice < $4 \
+                   AND (until IS NULL OR (until > $5 AND until > id AND xml <> '')) \
+                   ORDER BY id LIMIT $6";
+        self.all(sql, args![*ticks.start(), *ticks.end(), partitions.low, partitions.high, horizon, limit]).await
+    }
+
+    /// The revisions that ended after one horizon and no later than the next.
+    pub async fn ended_revisions(&mut self, after: Tick, through: Tick) -> Result<Vec<RevisionId>> {
+        self.values("SELECT id FROM revisions WHERE until > $1 AND until <= $2", args![after, through]).await
+    }
+
+    /// Deleted profiles and suspended subscribers are left out.
+    pub async fn recipients(&mut self, revisions: &[RevisionId]) -> Result<Vec<Recipient>> {
+        let among = self.dialect().among("$1");
+        let sql = format!(
+            "SELECT r.id AS revision, r.until, r.profile, r.subscriber, r.routing, \
+                    s.time_zone, s.quiet_start, s.quiet_end \
+             FROM revisions r JOIN subscribers s ON s.id = r.subscriber \
+             WHERE r.id {among} AND NOT s.suspended"
+        );
+        self.all(&sql, args![revisions]).await
+    }
+
+    /// The same, for these profiles as they are now.
+    pub async fn current_recipients(&mut self, profiles: &[ProfileId]) -> Result<Vec<Recipient>> {
+        let among = self.dialect().among("$1");
+        let revisions =
+            self.values(&format!("SELECT revision FROM profiles WHERE id {among}"), args![profiles]).await?;
+        self.recipients(&revisions).await
+    }
+}
+
+impl Transaction {
+    pub(super) async fn add_revisions(&mut self, revisions: &[NewRevision<'_>]) -> Result<()> {
+        let mut rows = Vec::new();
+        for &NewRevision { id, profile, subscriber, routing, xml } in revisions {
+            rows.push(args![id, Partition::of(subscriber), profile, subscriber, to_json(routing), xml]);
+        }
+        self.insert("INSERT INTO revisions (id, slice, profile, subscriber, routing, xml)", rows, "").await
+    }
+
+    pub(super) async fn end_revision(&mut self, profile: ProfileId, tick: Tick, now: Time) -> Result<()> {
+        let sql = "UPDATE revisions SET until = $2, ended = $3 WHERE profile = $1 AND until IS NULL";
+        self.run(sql, args![profile, tick, now]).await
+    }
+
+    /// The rows stay a while without their text, so that every node learns of their end.
+    pub(super) async fn erase_revisions(&mut self, profiles: &[ProfileId], tick: Tick, now: Time) -> Result<()> {
+        let among = self.dialect().among("$1");
+        let sql = format!(
+            "UPDATE revisions SET until = COALESCE(until, $2), ended = $3, subscriber = 0, routing = '', xml = '' \
+             WHERE profile {among}"
+        );
+        self.run(&sql, args![profiles, tick, now]).await
+    }
+}
