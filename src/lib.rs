@@ -21,6 +21,8 @@
 #![forbid(unsafe_code)]
 #![warn(missing_docs)]
 
+#[cfg(feature = "service")]
+mod accounts;
 mod cli;
 #[cfg(feature = "service")]
 mod delivery;

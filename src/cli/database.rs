@@ -8,9 +8,8 @@ use anyhow::{Context, Result};
 use clap::Args;
 
 use super::failed;
-use crate::model::Time;
+use crate::model::{Grant, Time};
 use crate::service::sources::check_name;
-use crate::store::tokens::Grant;
 use crate::store::{Store, backup, keep_private};
 
 #[derive(Args)]
@@ -53,7 +52,8 @@ fn block_on(work: impl Future<Output = Result<()>>) -> Result<u8> {
 
 pub fn token(options: &TokenOptions) -> Result<u8> {
     options.publish.iter().try_for_each(|name| check_name(name))?;
-    let grant = if options.publish.is_empty() { Grant::Admin } else { Grant::Publisher(options.publish.clone()) };
+    let grant =
+        if options.publish.is_empty() { Grant::Admin } else { Grant::Publisher { sources: options.publish.clone() } };
     block_on(async {
         let store = Store::open_existing(&options.database.database).await?;
         let mut conn = store.write().await?;

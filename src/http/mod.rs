@@ -1,9 +1,10 @@
 //! The HTTP interface: routes, authentication, errors, and the web app's files.
 
+mod access;
 mod assets;
-mod auth;
 mod extract;
 mod openapi;
+mod parts;
 mod problem;
 mod routes;
 mod views;
@@ -18,7 +19,9 @@ use actix_web::middleware::{Next, from_fn};
 use actix_web::{App, HttpServer, web};
 use tokio::sync::Semaphore;
 
-pub use auth::Access;
+use access::Access;
+pub use access::AccessSettings;
+pub use parts::Parts;
 
 use crate::service::Service;
 
@@ -30,7 +33,6 @@ const BODIES_AT_ONCE: usize = 16;
 
 pub struct State {
     pub service: Arc<Service>,
-    access: auth::Gate,
     /// One permit for each kibibyte of the documents being read.
     body_memory: Semaphore,
 }
@@ -38,12 +40,15 @@ pub struct State {
 type Shared = web::Data<State>;
 type Reply = Result<actix_web::HttpResponse, problem::Problem>;
 
-pub fn server(listener: TcpListener, service: Arc<Service>, access: Access) -> std::io::Result<Server> {
+pub fn server(listener: TcpListener, service: Arc<Service>, access: AccessSettings) -> std::io::Result<Server> {
     let body_memory = Semaphore::new(BODIES_AT_ONCE * service.settings.reading.max_bytes.max(8 << 20).div_ceil(1024));
-    let state = Shared::new(State { service, access: auth::Gate::new(access), body_memory });
+    let state = Shared::new(State { service, body_memory });
+    let access = web::Data::new(Access::new(access));
     let app = move || {
         App::new()
             .app_data(state.clone())
+            .app_data(access.clone())
+            .configure(|config| state.service.parts.clone().register(config))
             .wrap(from_fn(finish))
             .configure(routes::configure)
             .default_service(web::to(routes::fallback))

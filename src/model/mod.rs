@@ -1,5 +1,6 @@
 //! Ids, times and states, as types. Nothing here knows any other part of Tidings.
 
+mod grant;
 mod hours;
 mod ids;
 mod item_id;
@@ -9,11 +10,12 @@ mod shard;
 mod states;
 mod time;
 
+pub use grant::Grant;
 pub use hours::{Hours, QuietHours};
 pub use ids::*;
 pub use item_id::ItemId;
 pub use owner::Owner;
 pub use page::Page;
 pub use shard::{Partition, Partitions, Shard};
-pub use states::{DeliveryState, EmailState};
+pub use states::{DeliveryState, EmailState, Role};
 pub use time::{DAY, Time};

@@ -22,3 +22,12 @@ pub enum EmailState {
     Confirmed,
     Unsubscribed,
 }
+
+#[derive(Clone, Copy, Debug, PartialEq, EnumString, IntoStaticStr, sqlx::Type)]
+#[strum(serialize_all = "lowercase")]
+#[sqlx(type_name = "text", rename_all = "lowercase")]
+pub enum Role {
+    Subscriber,
+    Publisher,
+    Admin,
+}

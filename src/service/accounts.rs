@@ -3,18 +3,15 @@
 use super::{Error, Result, Service};
 use crate::delivery::channel::{email, push};
 use crate::delivery::timing::next_digest;
-use crate::model::{DeliveryId, DeviceId, EmailState, Hours, Owner, Page, Serial, SubscriberId, Time, new_id};
+use crate::model::{DeliveryId, DeviceId, EmailState, Grant, Hours, Owner, Page, SubscriberId, Time};
 use crate::profile::address::{self, Address};
-use crate::store::Setting;
 use crate::store::Transaction;
 use crate::store::devices::Subscription;
 use crate::store::outbox::NewDelivery;
 use crate::store::payload::Payload;
-use crate::store::tokens::{Grant, Issued};
 use std::time::Duration;
 
 const MOST_DEVICES: usize = 50;
-const MOST_TOKENS: usize = 50;
 const MOST_EMAILS: usize = 20;
 /// To one address, from all subscribers together.
 const CONFIRMATIONS_A_DAY: usize = 3;
@@ -43,32 +40,6 @@ impl Service {
         let issued = conn.issue_token(&Grant::Subscriber(id), "first device", Time::now()).await?;
         conn.commit().await?;
         Ok((id, issued.token))
-    }
-
-    pub async fn issue_token(&self, grant: &Grant, label: &str) -> Result<Issued> {
-        let mut conn = self.store.write().await?;
-        if let Grant::Subscriber(id) = *grant {
-            conn.subscriber(id).await?.ok_or(Error::NotFound("subscriber"))?;
-            if conn.tokens(Some(id), Page::ALL).await?.len() >= MOST_TOKENS {
-                return Err(Error::Conflict(format!(
-                    "a subscriber may have no more than the limit of {MOST_TOKENS} tokens; revoke one first"
-                )));
-            }
-        }
-        let issued = conn.issue_token(grant, label, Time::now()).await?;
-        conn.commit().await?;
-        Ok(issued)
-    }
-
-    /// Makes the installation's first admin token, on its first start without one.
-    pub async fn first_admin_token(&self) -> Result<Option<String>> {
-        let (mut conn, mark) = (self.store.write().await?, new_id::<Serial>().to_string());
-        if conn.setting_or(Setting::FirstAdminToken, &mark).await? != mark {
-            return Ok(None);
-        }
-        let issued = conn.issue_token(&Grant::Admin, "first start", Time::now()).await?;
-        conn.commit().await?;
-        Ok(Some(issued.token))
     }
 
     pub async fn erase_subscriber(&self, id: SubscriberId) -> Result<()> {

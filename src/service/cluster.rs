@@ -15,9 +15,8 @@ use futures_util::StreamExt;
 use super::matching::{BATCH, Pipeline};
 use super::{Service, recover};
 use crate::model::{DocumentId, Serial, Shard, new_id};
-use crate::store::Setting;
-use crate::store::Store;
 use crate::store::work::Selection;
+use crate::store::{Setting, Store};
 
 /// After this long without a sign of progress, a replica takes a message over.
 const ACK_WAIT: Duration = Duration::from_secs(8);

@@ -8,11 +8,10 @@ use jiff::Timestamp;
 
 use super::{Result, Service, recover};
 use crate::format::card::Card;
-use crate::model::{DocumentId, Page, SubscriberId, Time};
+use crate::model::{DocumentId, Grant, Page, SubscriberId, Time};
 use crate::store::Setting;
 use crate::store::documents::DocumentKind;
 use crate::store::sources::SourceSettings;
-use crate::store::tokens::Grant;
 
 static EXAMPLES: Dir = include_dir!("$CARGO_MANIFEST_DIR/profiles");
 

@@ -20,10 +20,12 @@ use std::time::Duration;
 
 use tokio::sync::watch;
 
+use crate::accounts::{Shares, Tokens};
 use crate::delivery::digest::Digests;
 use crate::error::{Error, Result};
+use crate::http::Parts;
 use crate::model::{NodeId, Shard, new_id};
-use crate::store::Setting;
+use crate::store::{Setting, Store};
 use crate::tasks::{Processors, Signal, Tasks, recover};
 
 use crate::delivery::channel::Channels;
@@ -33,7 +35,6 @@ use crate::delivery::worker::Worker;
 use crate::metrics::Metrics;
 use crate::outbound::{Outbound, Reach};
 use crate::profile::Limits;
-use crate::store::Store;
 use crate::{Budget, Engine, ReadOptions};
 use cluster::Bus;
 use indexer::Indexed;
@@ -50,7 +51,7 @@ pub struct Settings {
     pub reading: ReadOptions,
     pub profile_limits: Limits,
     pub budget: Budget,
-    pub max_profiles: usize,
+    pub shares: Shares,
     /// For one profile from one document.
     pub max_news: usize,
     pub max_news_bytes: usize,
@@ -72,6 +73,7 @@ struct Signals {
 }
 
 pub struct Service {
+    pub parts: Parts,
     pub store: Store,
     pub settings: Settings,
     pub engine: Engine,
@@ -101,17 +103,23 @@ impl Service {
         let outbound = Outbound::new(settings.reach, &settings.contact, settings.send_timeout)?;
         let pusher = Arc::new(Pusher::new(outbound.clone(), &key, &settings.contact)?);
         let channels = Channels { outbound, pusher, mailer: mailer.map(Arc::new) };
+        let channels = Arc::new(channels);
+        let signals = Signals::default();
+        let processors = Processors::new(2 * crate::parallel::cores());
+        let shares = settings.shares;
+        let parts = Parts { tokens: Arc::new(Tokens { store: store.clone(), shares }) };
         Ok(Arc::new(Self {
+            parts,
             store,
             settings,
             engine: Engine::new(),
             metrics: Arc::default(),
-            channels: Arc::new(channels),
+            channels,
             node: new_id(),
             vapid_key: key,
             shelf: Shelf::default(),
-            signals: Signals::default(),
-            processors: Processors::new(2 * crate::parallel::cores()),
+            signals,
+            processors,
             previewers: Processors::new(crate::parallel::cores()),
             indexed: watch::Sender::new(None),
             tasks: Tasks::default(),

@@ -11,11 +11,10 @@ use crate::model::{Owner, ProfileId, SubscriberId, Time};
 use crate::parallel::{cores, map_shares};
 use crate::profile::address::Address;
 use crate::profile::{self, Decoded};
-use crate::store::Reader;
-use crate::store::Transaction;
 use crate::store::held::HoldReason;
 use crate::store::profiles::{NewProfile, StoredProfile};
 use crate::store::routing::Routing;
+use crate::store::{Reader, Transaction};
 
 /// A profile that was read and checked, and is not yet stored.
 pub struct Draft {
@@ -104,10 +103,10 @@ impl Service {
         };
         // This takes the clock's lock, so the count that follows cannot race with another creation.
         let id = conn.add_profiles(&[new], Time::now()).await?[0];
-        if conn.profile_count(Owner::Subscriber(subscriber)).await? > self.settings.max_profiles {
+        if conn.profile_count(Owner::Subscriber(subscriber)).await? > self.settings.shares.profiles {
             return Err(Error::Conflict(format!(
                 "a subscriber may have no more than the limit of {} profiles; delete one first",
-                self.settings.max_profiles
+                self.settings.shares.profiles
             )));
         }
         draft.warnings.extend(self.adopt_destinations(&mut conn, subscriber, &draft.profile.destinations).await?);

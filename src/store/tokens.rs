@@ -1,49 +1,50 @@
 //! Bearer tokens. Only their hashes are stored.
 
 use super::{Json, Reader, Result, Transaction, args, to_json};
-use crate::model::{Owner, Page, SubscriberId, Time, TokenId, new_id};
+use crate::model::{Grant, Owner, Page, Role, SubscriberId, Time, TokenId, new_id};
 use crate::secret;
 
-#[derive(Clone, Debug, PartialEq)]
-pub enum Grant {
-    Subscriber(SubscriberId),
-    /// For these sources.
-    Publisher(Vec<String>),
-    Admin,
-}
-
-impl Grant {
-    pub fn role(&self) -> &'static str {
-        match self {
-            Self::Subscriber(_) => "subscriber",
-            Self::Publisher(_) => "publisher",
-            Self::Admin => "admin",
-        }
-    }
+pub struct Token {
+    pub id: TokenId,
+    pub grant: Grant,
+    pub label: String,
+    pub created: Time,
+    /// Whether it is a suspended subscriber's.
+    pub is_suspended: bool,
 }
 
 #[derive(sqlx::FromRow)]
-pub struct Token {
-    pub id: TokenId,
-    pub role: String,
-    pub subscriber: Option<SubscriberId>,
-    #[sqlx(try_from = "String")]
-    pub sources: Json<Vec<String>>,
-    pub label: String,
-    pub created: Time,
-    pub suspended: Option<bool>,
+struct TokenRow {
+    id: TokenId,
+    role: Role,
+    subscriber: Option<SubscriberId>,
+    #[sqlx(try_from = "Json<Vec<String>>")]
+    sources: Vec<String>,
+    label: String,
+    created: Time,
+    suspended: Option<bool>,
 }
 
-impl Token {
-    pub fn grant(self) -> Grant {
-        match self.subscriber {
+impl From<TokenRow> for Token {
+    fn from(row: TokenRow) -> Self {
+        let grant = match row.subscriber {
             Some(subscriber) => Grant::Subscriber(subscriber),
-            None if self.role == "admin" => Grant::Admin,
-            None => Grant::Publisher(self.sources.0),
-        }
+            None if row.role == Role::Admin => Grant::Admin,
+            None => Grant::Publisher { sources: row.sources },
+        };
+        Self { id: row.id, grant, label: row.label, created: row.created, is_suspended: row.suspended == Some(true) }
     }
 }
 
+/// Whose tokens to list.
+#[derive(Clone, Copy)]
+pub enum Holder {
+    /// Admins and publishers.
+    Staff,
+    Subscriber(SubscriberId),
+}
+
+/// The only time that the token itself is known.
 pub struct Issued {
     pub id: TokenId,
     pub token: String,
@@ -53,38 +54,36 @@ const SELECT: &str = "SELECT t.*, s.suspended FROM tokens t LEFT JOIN subscriber
 
 impl Reader {
     pub async fn token(&mut self, token: &str) -> Result<Option<Token>> {
-        self.optional(&format!("{SELECT} WHERE t.hash = $1"), args![secret::hash(token)]).await
+        let sql = format!("{SELECT} WHERE t.hash = $1");
+        Ok(self.optional::<TokenRow>(&sql, args![secret::hash(token)]).await?.map(Token::from))
     }
 
-    /// One subscriber's tokens, or with `None` those of publishers and admins.
-    pub async fn tokens(&mut self, subscriber: Option<SubscriberId>, page: Page<TokenId>) -> Result<Vec<Token>> {
-        let owner = if subscriber.is_some() { "t.subscriber = $3" } else { "t.subscriber IS NULL AND $3 IS NULL" };
-        self.all(
-            &format!("{SELECT} WHERE t.id > $1 AND {owner} ORDER BY t.id LIMIT $2"),
-            args![page.above(), page.limit, subscriber],
-        )
-        .await
+    pub async fn tokens(&mut self, holder: Holder, page: Page<TokenId>) -> Result<Vec<Token>> {
+        let mut args = args![page.above(), page.limit];
+        let held = match holder {
+            Holder::Staff => "t.subscriber IS NULL",
+            Holder::Subscriber(subscriber) => {
+                args.push(subscriber.into());
+                "t.subscriber = $3"
+            }
+        };
+        let sql = format!("{SELECT} WHERE t.id > $1 AND {held} ORDER BY t.id LIMIT $2");
+        Ok(self.all::<TokenRow>(&sql, args).await?.into_iter().map(Token::from).collect())
     }
 }
 
 impl Transaction {
     pub async fn issue_token(&mut self, grant: &Grant, label: &str, now: Time) -> Result<Issued> {
         let issued = Issued { id: new_id(), token: secret::new_token() };
-        let subscriber = if let Grant::Subscriber(id) = grant { Some(*id) } else { None };
-        let sources = if let Grant::Publisher(sources) = grant { &sources[..] } else { &[] };
-        let row =
-            args![issued.id, secret::hash(&issued.token), grant.role(), subscriber, to_json(&sources), label, now];
+        let role: &str = grant.role().into();
+        let sources = to_json(&grant.sources());
+        let row = args![issued.id, secret::hash(&issued.token), role, grant.subscriber(), sources, label, now];
         self.insert("INSERT INTO tokens", vec![row], "").await?;
         Ok(issued)
     }
 
-    pub async fn revoke_token(&mut self, id: TokenId, owner: Owner) -> Result<bool> {
-        Ok(self
-            .execute(
-                "DELETE FROM tokens WHERE id = $1 AND ($2 IS NULL OR subscriber = $2)",
-                args![id, owner.subscriber()],
-            )
-            .await?
-            > 0)
+    pub async fn revoke_token(&mut self, owner: Owner, id: TokenId) -> Result<bool> {
+        let sql = "DELETE FROM tokens WHERE id = $1 AND ($2 IS NULL OR subscriber = $2)";
+        self.changes(sql, args![id, owner.subscriber()]).await
     }
 }

@@ -100,7 +100,7 @@ async fn greet(options: &Options, service: &Arc<Service>) -> Result<()> {
         lines.push(format!("  Demo inbox:  {url}/#/join/{}", demo::start(service).await?));
     }
     if options.admin_token.is_none() {
-        lines.push(match service.first_admin_token().await? {
+        lines.push(match service.parts.tokens.issue_first_admin_token().await? {
             Some(token) => format!(
                 "  Admin token: {token}\n               It is shown only this once; `tidings token` issues another."
             ),

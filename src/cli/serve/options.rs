@@ -8,10 +8,11 @@ use anyhow::{Context, Result, bail, ensure};
 use clap::builder::BoolishValueParser;
 use clap::{Args, ValueEnum, value_parser};
 
+use crate::accounts::Shares;
 use crate::cli::database::Database;
 use crate::cli::limits::{DocumentLimits, ProfileLimits};
 use crate::delivery::channel::email::{SmtpSettings, SmtpTls};
-use crate::http::Access;
+use crate::http::AccessSettings;
 use crate::model::Shard;
 use crate::outbound::Reach;
 use crate::service::Settings;
@@ -128,7 +129,7 @@ pub struct Cluster {
 #[command(next_help_heading = "Limits")]
 struct ServiceLimits {
     /// Profiles for one subscriber; imports are exempt
-    #[arg(long, env = "TIDINGS_MAX_PROFILES", default_value_t = 100, value_name = "N")]
+    #[arg(long, env = "TIDINGS_MAX_PROFILES", default_value_t = Shares::DEFAULT.profiles as u32, value_name = "N")]
     max_profiles: u32,
     /// Fragments for one profile from one document; the rest are counted
     #[arg(long, env = "TIDINGS_MAX_NEWS", default_value_t = 1000, value_name = "N", value_parser = value_parser!(u32).range(1..))]
@@ -244,7 +245,7 @@ impl Options {
             reading: self.document_limits.reading(false),
             profile_limits: self.profile_limits.get(),
             budget: self.document_limits.budget(),
-            max_profiles: limits.max_profiles as usize,
+            shares: Shares { profiles: limits.max_profiles as usize, ..Shares::DEFAULT },
             max_news: limits.max_news as usize,
             max_news_bytes: limits.max_news_bytes as usize,
             max_backlog: limits.max_backlog as usize,
@@ -256,8 +257,8 @@ impl Options {
         }
     }
 
-    pub fn access(&self) -> Access {
-        Access {
+    pub fn access(&self) -> AccessSettings {
+        AccessSettings {
             admin_token: self.admin_token.clone(),
             is_signup_open: self.signup == Signup::Open,
             signups_an_hour: self.limits.signup_rate,

@@ -6,7 +6,7 @@ use serde::Deserialize;
 use utoipa::ToSchema;
 
 use super::{committed, label};
-use crate::http::auth::Me;
+use crate::http::extract::Me;
 use crate::http::extract::{self, Paging};
 use crate::http::views::{Created, DeviceView, List};
 use crate::http::{Reply, Shared};

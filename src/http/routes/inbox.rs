@@ -4,7 +4,7 @@ use actix_web::web::Path;
 use actix_web::{HttpRequest, HttpResponse, get};
 use serde::Deserialize;
 
-use crate::http::auth::Me;
+use crate::http::extract::Me;
 use crate::http::extract::{self, Paging};
 use crate::http::problem::Problem;
 use crate::http::views::{CARDS_IN_A_LIST, ItemView, List};

@@ -8,18 +8,19 @@ use serde::{Deserialize, Serialize};
 use serde_json::json;
 use utoipa::ToSchema;
 
-use super::{committed, label};
-use crate::http::auth::Me;
+use super::label;
+use crate::accounts::Holder;
+use crate::http::extract::Me;
+use crate::http::extract::MeEvenIfSuspended;
 use crate::http::extract::{self, Paging, given};
 use crate::http::problem::Problem;
 use crate::http::views::{
     DeliveryView, DeviceView, ItemView, List, ProfileView, QuietHours, SubscriberView, TokenView,
 };
 use crate::http::{Reply, Shared};
-use crate::model::{Owner, Page, SubscriberId};
+use crate::model::{Grant, Owner, Page, SubscriberId};
 use crate::profile::schedule::time_of_day;
 use crate::store::outbox::DeliveryFilter;
-use crate::store::tokens::Grant;
 
 #[derive(Serialize, ToSchema)]
 struct MeView {
@@ -116,7 +117,7 @@ pub async fn change_me(state: Shared, me: Me, request: HttpRequest, payload: Pay
 /// Erase everything of mine
 #[utoipa::path(tag = "subscriber", responses((status = 204, description = "It is erased")))]
 #[delete("/v1/me")]
-pub async fn erase_me(state: Shared, me: Me) -> Reply {
+pub async fn erase_me(state: Shared, me: MeEvenIfSuspended) -> Reply {
     state.service.erase_subscriber(me.0).await?;
     Ok(HttpResponse::NoContent().finish())
 }
@@ -174,7 +175,7 @@ pub async fn confirm_email(state: Shared, me: Me, request: HttpRequest, payload:
 #[post("/v1/me/tokens")]
 pub async fn add_own_token(state: Shared, me: Me, request: HttpRequest, payload: Payload) -> Reply {
     let wanted: OwnTokenRequest = extract::json(&request, payload).await?;
-    let issued = state.service.issue_token(&Grant::Subscriber(me.0), &label(wanted.label)).await?;
+    let issued = state.service.parts.tokens.issue(&Grant::Subscriber(me.0), &label(wanted.label)).await?;
     let link = format!("{}/#/join/{}", state.service.settings.public_url, issued.token);
     let rows = |code: qrcode::QrCode| {
         code.to_colors()
@@ -191,7 +192,7 @@ pub async fn add_own_token(state: Shared, me: Me, request: HttpRequest, payload:
 #[get("/v1/me/tokens")]
 pub async fn list_own_tokens(state: Shared, me: Me, request: HttpRequest) -> Reply {
     let paging = Paging::of(&request)?;
-    let tokens = state.service.store.read().await?.tokens(Some(me.0), paging.page()?).await?;
+    let tokens = state.service.parts.tokens.list(Holder::Subscriber(me.0), paging.page()?).await?;
     Ok(HttpResponse::Ok().json(paging.list(tokens, |token| token.id.to_string(), TokenView::from)))
 }
 
@@ -199,9 +200,8 @@ pub async fn list_own_tokens(state: Shared, me: Me, request: HttpRequest) -> Rep
 #[utoipa::path(tag = "subscriber", responses((status = 204, description = "It is revoked")))]
 #[delete("/v1/me/tokens/{id}")]
 pub async fn revoke_own_token(state: Shared, me: Me, id: Path<String>) -> Reply {
-    let mut conn = state.service.store.write().await?;
-    let was_there = conn.revoke_token(extract::id(&id, "token")?, Owner::Subscriber(me.0)).await?;
-    committed(conn, was_there, "token").await
+    state.service.parts.tokens.revoke(Owner::Subscriber(me.0), extract::id(&id, "token")?).await?;
+    Ok(HttpResponse::NoContent().finish())
 }
 
 /// List my deliveries, with the reason for each that did not arrive

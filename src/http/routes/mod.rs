@@ -11,87 +11,94 @@ mod sources;
 
 use actix_web::dev::ResourceDef;
 use actix_web::http::{Method, StatusCode, header};
+use actix_web::middleware::from_fn;
 use actix_web::{HttpRequest, HttpResponse, ResponseError, web};
 
+use super::extract::identify;
 use super::problem::Problem;
 use super::{assets, openapi};
 
 macro_rules! routes {
-    ($($($segment:ident)::+),* $(,)?) => {
+    (open: [$($($open:ident)::+),* $(,)?], with_a_token: [$($($guarded:ident)::+),* $(,)?] $(,)?) => {
         #[derive(utoipa::OpenApi)]
-        #[openapi(paths($($($segment)::+),*))]
+        #[openapi(paths($($($open)::+,)* $($($guarded)::+),*))]
         pub struct Routes;
 
         pub fn configure(config: &mut web::ServiceConfig) {
-            $(config.service($($segment)::+);)*
+            $(config.service($($open)::+);)*
+            config.service(web::scope("").wrap(from_fn(identify))$(.service($($guarded)::+))*);
         }
     };
 }
 
-routes![
-    public::sign_up,
-    public::vapid_key,
-    public::service_info,
-    public::healthz,
-    public::readyz,
-    public::openapi_document,
-    email::confirm_page,
-    email::confirm,
-    email::unsubscribe_page,
-    email::unsubscribe,
-    me::read_me,
-    me::change_me,
-    me::erase_me,
-    me::export_me,
-    me::confirm_email,
-    me::add_own_token,
-    me::list_own_tokens,
-    me::revoke_own_token,
-    me::list_own_deliveries,
-    devices::add_device,
-    devices::list_devices,
-    devices::renew_device,
-    devices::delete_device,
-    devices::test_device,
-    profiles::create_profile,
-    profiles::list_profiles,
-    profiles::read_profile,
-    profiles::replace_profile,
-    profiles::pause_profile,
-    profiles::delete_profile,
-    profiles::preview,
-    inbox::list_inbox,
-    inbox::read_item,
-    sources::list_sources,
-    sources::read_source,
-    sources::read_outline,
-    sources::publish_version,
-    sources::publish_event,
-    admin::subscribers::create_subscriber,
-    admin::subscribers::list_subscribers,
-    admin::subscribers::read_subscriber,
-    admin::subscribers::suspend_subscriber,
-    admin::subscribers::delete_subscriber,
-    admin::profiles::list_any_profiles,
-    admin::profiles::read_any_profile,
-    admin::profiles::pause_any_profile,
-    admin::profiles::delete_any_profile,
-    admin::import::import_profiles,
-    admin::sources::list_source_settings,
-    admin::sources::read_source_settings,
-    admin::sources::declare_source,
-    admin::sources::delete_source,
-    admin::tokens::issue_token,
-    admin::tokens::list_tokens,
-    admin::tokens::revoke_token,
-    admin::deliveries::list_deliveries,
-    admin::deliveries::read_delivery,
-    admin::deliveries::retry_delivery,
-    admin::stats::list_groups,
-    admin::stats::list_shards,
-    admin::stats::read_stats,
-    admin::metrics::read_metrics,
-];
+routes! {
+    open: [
+        public::sign_up,
+        public::vapid_key,
+        public::service_info,
+        public::healthz,
+        public::readyz,
+        public::openapi_document,
+        email::confirm_page,
+        email::confirm,
+        email::unsubscribe_page,
+        email::unsubscribe,
+    ],
+    with_a_token: [
+        me::read_me,
+        me::change_me,
+        me::erase_me,
+        me::export_me,
+        me::confirm_email,
+        me::add_own_token,
+        me::list_own_tokens,
+        me::revoke_own_token,
+        me::list_own_deliveries,
+        devices::add_device,
+        devices::list_devices,
+        devices::renew_device,
+        devices::delete_device,
+        devices::test_device,
+        profiles::create_profile,
+        profiles::list_profiles,
+        profiles::read_profile,
+        profiles::replace_profile,
+        profiles::pause_profile,
+        profiles::delete_profile,
+        profiles::preview,
+        inbox::list_inbox,
+        inbox::read_item,
+        sources::list_sources,
+        sources::read_source,
+        sources::read_outline,
+        sources::publish_version,
+        sources::publish_event,
+        admin::subscribers::create_subscriber,
+        admin::subscribers::list_subscribers,
+        admin::subscribers::read_subscriber,
+        admin::subscribers::suspend_subscriber,
+        admin::subscribers::delete_subscriber,
+        admin::profiles::list_any_profiles,
+        admin::profiles::read_any_profile,
+        admin::profiles::pause_any_profile,
+        admin::profiles::delete_any_profile,
+        admin::import::import_profiles,
+        admin::sources::list_source_settings,
+        admin::sources::read_source_settings,
+        admin::sources::declare_source,
+        admin::sources::delete_source,
+        admin::tokens::issue_token,
+        admin::tokens::list_tokens,
+        admin::tokens::revoke_token,
+        admin::deliveries::list_deliveries,
+        admin::deliveries::read_delivery,
+        admin::deliveries::retry_delivery,
+        admin::stats::list_groups,
+        admin::stats::list_shards,
+        admin::stats::read_stats,
+        admin::metrics::read_metrics,
+    ],
+}
 
 /// The app's files, and otherwise a problem that says whether the path or the method is wrong.
 pub async fn fallback(request: HttpRequest) -> HttpResponse {

@@ -7,7 +7,7 @@ use foldhash::HashMap;
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
-use crate::http::auth::Me;
+use crate::http::extract::Me;
 use crate::http::extract::{self, Paging};
 use crate::http::problem::Problem;
 use crate::http::views::{List, ProfileView};

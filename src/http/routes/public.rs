@@ -1,10 +1,12 @@
 //! What needs no token.
 
 use actix_web::http::StatusCode;
-use actix_web::{HttpRequest, HttpResponse, get, post};
+use actix_web::{HttpResponse, get, post};
 use serde::Serialize;
 use utoipa::ToSchema;
 
+use crate::http::access::Access;
+use crate::http::extract::Newcomer;
 use crate::http::problem::Problem;
 use crate::http::views::Credentials;
 use crate::http::{Reply, Shared, openapi};
@@ -33,8 +35,7 @@ struct Status {
 /// Sign up
 #[utoipa::path(tag = "anyone", responses((status = 201, description = "The new subscriber", body = Credentials)))]
 #[post("/v1/subscribers")]
-pub async fn sign_up(state: Shared, request: HttpRequest) -> Reply {
-    state.access.admit_signup(&request)?;
+pub async fn sign_up(_: Newcomer, state: Shared) -> Reply {
     let (id, token) = state.service.sign_up(&[]).await?;
     Ok(HttpResponse::Created().json(Credentials { id: id.to_string(), token }))
 }
@@ -49,11 +50,11 @@ pub async fn vapid_key(state: Shared) -> HttpResponse {
 /// What this service offers
 #[utoipa::path(tag = "anyone", responses((status = 200, description = "Its version and features", body = ServiceInfo)))]
 #[get("/v1/service")]
-pub async fn service_info(state: Shared) -> HttpResponse {
+pub async fn service_info(state: Shared, access: actix_web::web::Data<Access>) -> HttpResponse {
     HttpResponse::Ok().json(ServiceInfo {
         version: env!("CARGO_PKG_VERSION"),
         public_url: state.service.settings.public_url.clone(),
-        signup: state.access.is_signup_open,
+        signup: access.is_signup_open,
         email: state.service.channels.mailer.is_some(),
     })
 }

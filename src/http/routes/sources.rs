@@ -6,8 +6,8 @@ use serde::{Deserialize, Serialize};
 use utoipa::{IntoParams, ToSchema};
 
 use crate::format::outline::Outline;
-use crate::http::auth::{Known, Publisher};
 use crate::http::extract::{self, Paging};
+use crate::http::extract::{Known, Publisher};
 use crate::http::problem::Problem;
 use crate::http::views::{List, SourceView};
 use crate::http::{Reply, Shared};
@@ -87,7 +87,7 @@ pub async fn read_outline(state: Shared, _known: Known, name: Path<String>) -> R
 )]
 #[put("/v1/sources/{name}/document")]
 pub async fn publish_version(state: Shared, publisher: Publisher, request: HttpRequest, payload: Payload) -> Reply {
-    publish(&state, &publisher.0, DocumentKind::Version, &request, payload).await
+    publish(&state, &publisher.source, DocumentKind::Version, &request, payload).await
 }
 
 /// Publish an event
@@ -107,5 +107,5 @@ pub async fn publish_event(state: Shared, publisher: Publisher, request: HttpReq
             .ok_or_else(|| Problem::bad_request(format!("an Idempotency-Key is 1 to {LONGEST_KEY} ASCII characters")))
     };
     let key = request.headers().get("idempotency-key").map(checked).transpose()?;
-    publish(&state, &publisher.0, DocumentKind::Event { idempotency_key: key }, &request, payload).await
+    publish(&state, &publisher.source, DocumentKind::Event { idempotency_key: key }, &request, payload).await
 }

@@ -5,7 +5,7 @@ use actix_web::web::Path;
 use actix_web::{HttpRequest, HttpResponse, get, post};
 use serde::Deserialize;
 
-use crate::http::auth::Admin;
+use crate::http::extract::Admin;
 use crate::http::extract::{self, Paging};
 use crate::http::problem::Problem;
 use crate::http::views::{DeliveryView, List};

@@ -5,7 +5,7 @@ use actix_web::{HttpRequest, HttpResponse, post};
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
-use crate::http::auth::Admin;
+use crate::http::extract::Admin;
 use crate::http::extract::{Chunks, parse_json, too_large};
 use crate::http::problem::Problem;
 use crate::http::{Reply, Shared};

@@ -7,7 +7,7 @@ use prometheus_client::metrics::family::Family;
 use prometheus_client::metrics::gauge::Gauge;
 use prometheus_client::registry::Registry;
 
-use crate::http::auth::Admin;
+use crate::http::extract::Admin;
 use crate::http::{Reply, Shared};
 use crate::model::Partitions;
 use crate::service::health::ShardReport;

@@ -4,7 +4,7 @@ use actix_web::web::{Path, Payload};
 use actix_web::{HttpRequest, delete, get, patch};
 use serde::Deserialize;
 
-use crate::http::auth::Admin;
+use crate::http::extract::Admin;
 use crate::http::extract::{self, Paging};
 use crate::http::routes::profiles::{self, Pause};
 use crate::http::views::{List, ProfileView};

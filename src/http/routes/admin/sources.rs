@@ -7,7 +7,7 @@ use actix_web::{HttpRequest, HttpResponse, delete, get, put};
 use serde::Serialize;
 use utoipa::ToSchema;
 
-use crate::http::auth::Admin;
+use crate::http::extract::Admin;
 use crate::http::extract::{self, Paging};
 use crate::http::problem::Problem;
 use crate::http::routes::committed;

@@ -6,7 +6,7 @@ use actix_web::{HttpRequest, HttpResponse, get};
 use serde::Serialize;
 use utoipa::ToSchema;
 
-use crate::http::auth::Admin;
+use crate::http::extract::Admin;
 use crate::http::extract::Paging;
 use crate::http::views::List;
 use crate::http::{Reply, Shared};

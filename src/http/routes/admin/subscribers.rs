@@ -5,7 +5,7 @@ use actix_web::{HttpRequest, HttpResponse, delete, get, patch, post};
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
-use crate::http::auth::Admin;
+use crate::http::extract::Admin;
 use crate::http::extract::{self, Paging};
 use crate::http::problem::Problem;
 use crate::http::views::{Credentials, List, SubscriberView};

@@ -5,15 +5,15 @@ use actix_web::{HttpRequest, HttpResponse, delete, get, post};
 use serde::Deserialize;
 use utoipa::ToSchema;
 
-use crate::http::auth::Admin;
+use crate::accounts::Holder;
+use crate::http::extract::Admin;
 use crate::http::extract::{self, Paging};
 use crate::http::problem::Problem;
-use crate::http::routes::{committed, label};
+use crate::http::routes::label;
 use crate::http::views::{Credentials, List, TokenView};
 use crate::http::{Reply, Shared};
-use crate::model::Owner;
+use crate::model::{Grant, Owner};
 use crate::service::sources::check_name;
-use crate::store::tokens::Grant;
 
 #[derive(Deserialize, ToSchema)]
 #[serde(deny_unknown_fields)]
@@ -36,7 +36,7 @@ pub async fn issue_token(state: Shared, _admin: Admin, request: HttpRequest, pay
     wanted.sources.iter().try_for_each(|name| check_name(name))?;
     let grant = match (&*wanted.role, &wanted.sources[..], &wanted.subscriber) {
         ("admin", [], None) => Grant::Admin,
-        ("publisher", [_, ..], None) => Grant::Publisher(wanted.sources),
+        ("publisher", [_, ..], None) => Grant::Publisher { sources: wanted.sources },
         ("subscriber", [], Some(id)) => Grant::Subscriber(extract::id(id, "subscriber")?),
         _ => {
             return Err(Problem::invalid(
@@ -44,7 +44,7 @@ pub async fn issue_token(state: Shared, _admin: Admin, request: HttpRequest, pay
             ));
         }
     };
-    let issued = state.service.issue_token(&grant, &label(wanted.label)).await?;
+    let issued = state.service.parts.tokens.issue(&grant, &label(wanted.label)).await?;
     Ok(HttpResponse::Created().json(Credentials { id: issued.id.to_string(), token: issued.token }))
 }
 
@@ -53,7 +53,7 @@ pub async fn issue_token(state: Shared, _admin: Admin, request: HttpRequest, pay
 #[get("/v1/admin/tokens")]
 pub async fn list_tokens(state: Shared, _admin: Admin, request: HttpRequest) -> Reply {
     let paging = Paging::of(&request)?;
-    let tokens = state.service.store.read().await?.tokens(None, paging.page()?).await?;
+    let tokens = state.service.parts.tokens.list(Holder::Staff, paging.page()?).await?;
     Ok(HttpResponse::Ok().json(paging.list(tokens, |token| token.id.to_string(), TokenView::from)))
 }
 
@@ -61,7 +61,6 @@ pub async fn list_tokens(state: Shared, _admin: Admin, request: HttpRequest) -> 
 #[utoipa::path(tag = "admin", responses((status = 204, description = "It is revoked")))]
 #[delete("/v1/admin/tokens/{id}")]
 pub async fn revoke_token(state: Shared, _admin: Admin, id: Path<String>) -> Reply {
-    let mut conn = state.service.store.write().await?;
-    let was_there = conn.revoke_token(extract::id(&id, "token")?, Owner::Anyone).await?;
-    committed(conn, was_there, "token").await
+    state.service.parts.tokens.revoke(Owner::Anyone, extract::id(&id, "token")?).await?;
+    Ok(HttpResponse::NoContent().finish())
 }

@@ -1,5 +1,7 @@
 //! Bodies, ids and query strings, checked before a handler sees them.
 
+mod caller;
+
 use std::str::FromStr;
 use std::time::Duration;
 
@@ -8,6 +10,8 @@ use actix_web::{HttpRequest, web};
 use futures_util::StreamExt;
 use serde::Deserialize;
 use serde::de::DeserializeOwned;
+
+pub use caller::{Admin, Known, Me, MeEvenIfSuspended, Newcomer, Publisher, identify};
 
 use super::State;
 use super::problem::Problem;
@@ -19,6 +23,27 @@ const LARGEST_JSON: usize = 256 << 10;
 const LONGEST_SILENCE: Duration = Duration::from_secs(30);
 const DEFAULT_PAGE: i64 = 100;
 const LARGEST_PAGE: i64 = 1000;
+
+/// One of the [`crate::http::Parts`], or of the server's own.
+fn part<T: 'static>(request: &HttpRequest) -> &web::Data<T> {
+    request.app_data().expect("the server registers every part")
+}
+
+/// Makes a type an extractor that needs no body, and so never waits.
+macro_rules! at_once {
+    ($(for<$parameter:ident: $bound:path>)? $name:ident $(<$argument:ident>)?, $extract:expr) => {
+        impl $(<$parameter: $bound>)? actix_web::FromRequest for $name $(<$argument>)? {
+            type Error = Problem;
+            type Future = std::future::Ready<Result<Self, Problem>>;
+
+            fn from_request(request: &HttpRequest, _: &mut actix_web::dev::Payload) -> Self::Future {
+                let extract: fn(&HttpRequest) -> Result<Self, Problem> = $extract;
+                std::future::ready(extract(request))
+            }
+        }
+    };
+}
+use at_once;
 
 /// A request's body, chunk by chunk, decompressed.
 pub struct Chunks(actix_web::dev::Decompress<web::Payload>);

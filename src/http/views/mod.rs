@@ -4,6 +4,7 @@ use jiff::Timestamp;
 use serde::Serialize;
 use utoipa::ToSchema;
 
+use crate::accounts::Token;
 use crate::delivery::channel::Channels;
 use crate::delivery::message::MessageKind;
 use crate::delivery::timing::next_digest;
@@ -16,7 +17,6 @@ use crate::store::outbox::Delivery;
 use crate::store::profiles::StoredProfile;
 use crate::store::sources::Source;
 use crate::store::subscribers::Subscriber;
-use crate::store::tokens::Token;
 
 /// In a list of items, only so many fragments of each are turned into cards.
 pub const CARDS_IN_A_LIST: usize = 5;
@@ -234,7 +234,7 @@ impl From<&Source> for SourceView {
 #[derive(Serialize, ToSchema)]
 pub struct TokenView {
     id: String,
-    role: String,
+    role: &'static str,
     /// For a publisher.
     sources: Vec<String>,
     label: String,
@@ -245,8 +245,8 @@ impl From<Token> for TokenView {
     fn from(token: Token) -> Self {
         Self {
             id: token.id.to_string(),
-            role: token.role,
-            sources: token.sources.0,
+            role: token.grant.role().into(),
+            sources: token.grant.sources().to_vec(),
             label: token.label,
             created: token.created.into(),
         }

@@ -1,0 +1,54 @@
+//! Issuing, finding and revoking tokens.
+
+use super::shares::Shares;
+use crate::error::{Error, Result};
+use crate::model::{Grant, Owner, Page, Serial, Time, TokenId, new_id};
+use crate::store::tokens::{Holder, Issued, Token};
+use crate::store::{Setting, Store};
+
+pub struct Tokens {
+    pub store: Store,
+    pub shares: Shares,
+}
+
+impl Tokens {
+    pub async fn find(&self, token: &str) -> Result<Option<Token>> {
+        Ok(self.store.read().await?.token(token).await?)
+    }
+
+    pub async fn list(&self, holder: Holder, page: Page<TokenId>) -> Result<Vec<Token>> {
+        Ok(self.store.read().await?.tokens(holder, page).await?)
+    }
+
+    pub async fn issue(&self, grant: &Grant, label: &str) -> Result<Issued> {
+        let mut transaction = self.store.write().await?;
+        if let Some(subscriber) = grant.subscriber() {
+            transaction.subscriber(subscriber).await?.ok_or(Error::NotFound("subscriber"))?;
+            let held = transaction.tokens(Holder::Subscriber(subscriber), Page::ALL).await?;
+            self.shares.check_tokens(held.len() + 1)?;
+        }
+        let issued = transaction.issue_token(grant, label, Time::now()).await?;
+        transaction.commit().await?;
+        Ok(issued)
+    }
+
+    /// Of all the starts of all an installation's nodes, one gets a token from this.
+    pub async fn issue_first_admin_token(&self) -> Result<Option<String>> {
+        let mut transaction = self.store.write().await?;
+        let own_mark = new_id::<Serial>().to_string();
+        if transaction.setting_or(Setting::FirstAdminToken, &own_mark).await? != own_mark {
+            return Ok(None);
+        }
+        let issued = transaction.issue_token(&Grant::Admin, "first start", Time::now()).await?;
+        transaction.commit().await?;
+        Ok(Some(issued.token))
+    }
+
+    pub async fn revoke(&self, owner: Owner, id: TokenId) -> Result<()> {
+        let mut transaction = self.store.write().await?;
+        if !transaction.revoke_token(owner, id).await? {
+            return Err(Error::NotFound("token"));
+        }
+        Ok(transaction.commit().await?)
+    }
+}
