@@ -21,7 +21,7 @@ use tokio::sync::Semaphore;
 
 use access::Access;
 pub use access::AccessSettings;
-pub use parts::Parts;
+pub use parts::{Parts, Site};
 
 use crate::service::Service;
 
@@ -38,7 +38,7 @@ pub struct State {
 }
 
 type Shared = web::Data<State>;
-type Reply = Result<actix_web::HttpResponse, problem::Problem>;
+use problem::Reply;
 
 pub fn server(listener: TcpListener, service: Arc<Service>, access: AccessSettings) -> std::io::Result<Server> {
     let body_memory = Semaphore::new(BODIES_AT_ONCE * service.settings.reading.max_bytes.max(8 << 20).div_ceil(1024));

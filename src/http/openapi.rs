@@ -17,17 +17,32 @@ use super::problem::Problem;
 )]
 struct Frame;
 
-/// Tags name who may call, so they decide each operation's security. Every operation can fail with a problem.
 pub static DOCUMENT: LazyLock<Value> = LazyLock::new(|| {
     let mut document = json!(Frame::openapi().merge_from(super::routes::Routes::openapi()));
     document["components"]["securitySchemes"] = json!({ "token": { "type": "http", "scheme": "bearer" } });
-    let problem = json!({ "description": "An error", "content": { "application/problem+json": { "schema": { "$ref": "#/components/schemas/Problem" } } } });
-    let paths = document["paths"].as_object_mut().into_iter().flat_map(|paths| paths.values_mut());
-    for operation in paths.filter_map(Value::as_object_mut).flat_map(|methods| methods.values_mut()) {
-        operation["responses"]["default"] = problem.clone();
-        if operation["tags"][0] != "anyone" {
-            operation["security"] = json!([{ "token": [] }]);
+    for (path, methods) in document["paths"].as_object_mut().into_iter().flatten() {
+        for (_, operation) in methods.as_object_mut().into_iter().flatten() {
+            complete(path, operation);
         }
     }
     document
 });
+
+/// Adds what every handler would otherwise have to repeat.
+fn complete(path: &str, operation: &mut Value) {
+    let problem = json!({ "schema": { "$ref": "#/components/schemas/Problem" } });
+    operation["responses"]["default"] =
+        json!({ "description": "An error", "content": { "application/problem+json": problem } });
+
+    // Its tag names who may call.
+    if operation["tags"][0] != "anyone" {
+        operation["security"] = json!([{ "token": [] }]);
+    }
+
+    // utoipa does not know `PathId`.
+    if path.contains("{id}") {
+        let id = json!({ "name": "id", "in": "path", "required": true, "schema": { "type": "string" } });
+        let others = operation["parameters"].as_array().into_iter().flatten().filter(|other| other["name"] != "id");
+        operation["parameters"] = [id].into_iter().chain(others.cloned()).collect();
+    }
+}

@@ -4,17 +4,41 @@ use std::sync::Arc;
 
 use actix_web::web::{Data, ServiceConfig};
 
-use crate::accounts::Tokens;
+use crate::accounts::{Devices, Emails, Subscribers, Tokens};
 
 #[derive(Clone)]
 pub struct Parts {
     pub tokens: Arc<Tokens>,
+    pub subscribers: Arc<Subscribers>,
+    pub devices: Arc<Devices>,
+    pub emails: Arc<Emails>,
+    pub site: Arc<Site>,
 }
 
 impl Parts {
     pub(super) fn register(self, config: &mut ServiceConfig) {
         // Without `..`, so that a new part cannot be forgotten.
-        let Self { tokens } = self;
+        let Self { tokens, subscribers, devices, emails, site } = self;
         config.app_data(Data::from(tokens));
+        config.app_data(Data::from(subscribers));
+        config.app_data(Data::from(devices));
+        config.app_data(Data::from(emails));
+        config.app_data(Data::from(site));
+    }
+}
+
+/// What anyone may know of the installation.
+pub struct Site {
+    /// Without a closing slash.
+    pub public_url: String,
+    /// The public half, as base64url.
+    pub vapid_key: String,
+    pub sends_email: bool,
+}
+
+impl Site {
+    /// It opens the app as the token's subscriber.
+    pub fn join_link(&self, token: &str) -> String {
+        format!("{}/#/join/{token}", self.public_url)
     }
 }

@@ -6,6 +6,9 @@ use serde::Serialize;
 
 use crate::error::Error;
 
+/// What a handler gives.
+pub type Reply = Result<HttpResponse, Problem>;
+
 /// What went wrong, as RFC 9457 describes it.
 #[derive(Debug, Serialize, utoipa::ToSchema, thiserror::Error)]
 #[error("{detail}")]

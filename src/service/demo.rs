@@ -143,7 +143,7 @@ async fn subscriber(service: &Service) -> Result<(SubscriberId, String)> {
         return Ok((subscriber.id, issued.token));
     }
     drop(conn);
-    let (id, token) = service.sign_up(&[]).await?;
+    let crate::accounts::SignedUp { id, token } = service.parts.subscribers.sign_up(&[]).await?;
     for file in EXAMPLES.files() {
         service.create_profile(id, &mut service.draft(file.contents().to_vec(), None).await?).await?;
     }

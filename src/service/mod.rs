@@ -1,6 +1,5 @@
 //! The service: ingest, matching, change detection and polling. It knows nothing of HTTP requests.
 
-pub mod accounts;
 pub mod cluster;
 pub mod demo;
 pub mod health;
@@ -20,10 +19,10 @@ use std::time::Duration;
 
 use tokio::sync::watch;
 
-use crate::accounts::{Shares, Tokens};
+use crate::accounts::{Devices, Emails, Shares, Subscribers, Tokens};
 use crate::delivery::digest::Digests;
 use crate::error::{Error, Result};
-use crate::http::Parts;
+use crate::http::{Parts, Site};
 use crate::model::{NodeId, Shard, new_id};
 use crate::store::{Setting, Store};
 use crate::tasks::{Processors, Signal, Tasks, recover};
@@ -64,10 +63,10 @@ pub struct Settings {
 }
 
 #[derive(Default)]
-struct Signals {
+pub struct Signals {
     to_match: Signal,
     to_announce: Signal,
-    to_send: Signal,
+    pub to_send: Signal,
     to_poll: Signal,
     finished: Signal,
 }
@@ -82,7 +81,7 @@ pub struct Service {
     node: NodeId,
     vapid_key: String,
     shelf: Shelf,
-    signals: Signals,
+    pub signals: Signals,
     /// Bounds the parsing that requests ask for.
     processors: Processors,
     /// Previews have their own turns, so that costly ones keep no publisher waiting.
@@ -107,7 +106,27 @@ impl Service {
         let signals = Signals::default();
         let processors = Processors::new(2 * crate::parallel::cores());
         let shares = settings.shares;
-        let parts = Parts { tokens: Arc::new(Tokens { store: store.clone(), shares }) };
+        let parts = Parts {
+            site: Arc::new(Site {
+                public_url: settings.public_url.clone(),
+                vapid_key: channels.pusher.public_key.clone(),
+                sends_email: channels.mailer.is_some(),
+            }),
+            emails: Arc::new(Emails {
+                store: store.clone(),
+                can_send: channels.mailer.is_some(),
+                shares,
+                to_send: signals.to_send.clone(),
+            }),
+            devices: Arc::new(Devices {
+                store: store.clone(),
+                pusher: Arc::clone(&channels.pusher),
+                shares,
+                to_send: signals.to_send.clone(),
+            }),
+            subscribers: Arc::new(Subscribers { store: store.clone() }),
+            tokens: Arc::new(Tokens { store: store.clone(), shares }),
+        };
         Ok(Arc::new(Self {
             parts,
             store,

@@ -4,6 +4,7 @@ use foldhash::HashSet;
 
 use super::{Error, Result, Service};
 use crate::Profile;
+use crate::accounts::emails::{Confirmation, ask_to_confirm};
 use crate::delivery::channel::Standing;
 use crate::delivery::contacts::Wanted;
 use crate::delivery::timing::next_digest;
@@ -82,9 +83,9 @@ impl Service {
                 Standing::Hindered(hindrance) => warnings.push(hindrance),
                 Standing::TurnedOff(url) => conn.enable_webhook(subscriber, &url).await?,
                 Standing::NeverAsked(email) => {
-                    warnings.push(match self.ask_confirmation(conn, subscriber, &email).await? {
-                        true => format!("a mail asks {email} to confirm; until then it gets no results"),
-                        false => format!("{email} is not confirmed, and has had today's limit of confirmation mails; ask for another tomorrow"),
+                    warnings.push(match ask_to_confirm(conn, &self.settings.shares, subscriber, &email).await? {
+                        Confirmation::Queued => format!("a mail asks {email} to confirm; until then it gets no results"),
+                        Confirmation::OverDailyLimit => format!("{email} is not confirmed, and has had today's limit of confirmation mails; ask for another tomorrow"),
                     });
                 }
             }
@@ -111,7 +112,7 @@ impl Service {
         }
         draft.warnings.extend(self.adopt_destinations(&mut conn, subscriber, &draft.profile.destinations).await?);
         conn.commit().await?;
-        self.wake_sender();
+        self.signals.to_send.raise();
         Ok(id)
     }
 
@@ -124,7 +125,7 @@ impl Service {
         .await?;
         draft.warnings.extend(self.adopt_destinations(&mut conn, subscriber, &draft.profile.destinations).await?);
         conn.commit().await?;
-        self.wake_sender();
+        self.signals.to_send.raise();
         Ok(())
     }
 

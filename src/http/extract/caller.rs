@@ -10,7 +10,7 @@ use actix_web::middleware::Next;
 use actix_web::web::Path;
 use actix_web::{FromRequest, HttpMessage, HttpRequest};
 
-use super::{at_once, part};
+use super::define::{extractor, part};
 use crate::accounts::Tokens;
 use crate::http::access::Access;
 use crate::http::problem::Problem;
@@ -80,27 +80,27 @@ fn subscriber(request: &HttpRequest, suspended: Suspended) -> Result<SubscriberI
 
 /// A subscriber.
 pub struct Me(pub SubscriberId);
-at_once!(Me, |request| subscriber(request, Suspended::Refused).map(Me));
+extractor!(Me, |request| subscriber(request, Suspended::Refused).map(Me));
 
 /// A subscriber who may be suspended, since those too may erase their data.
 pub struct MeEvenIfSuspended(pub SubscriberId);
-at_once!(MeEvenIfSuspended, |request| subscriber(request, Suspended::Admitted).map(MeEvenIfSuspended));
+extractor!(MeEvenIfSuspended, |request| subscriber(request, Suspended::Admitted).map(MeEvenIfSuspended));
 
 pub struct Admin;
-at_once!(Admin, |request| {
+extractor!(Admin, |request| {
     let grant = grant(request, Suspended::Refused)?;
     if grant == Grant::Admin { Ok(Admin) } else { Err(wrong_role(&grant, "an admin")) }
 });
 
 /// Anyone with a token.
 pub struct Known;
-at_once!(Known, |request| grant(request, Suspended::Refused).map(|_| Known));
+extractor!(Known, |request| grant(request, Suspended::Refused).map(|_| Known));
 
 /// Whoever may publish to the source that the path names.
 pub struct Publisher {
     pub source: String,
 }
-at_once!(Publisher, |request| {
+extractor!(Publisher, |request| {
     let grant = grant(request, Suspended::Refused)?;
     match Path::<String>::extract(request).into_inner() {
         Ok(source) if grant.may_publish_to(&source) => Ok(Publisher { source: source.into_inner() }),
@@ -110,4 +110,4 @@ at_once!(Publisher, |request| {
 
 /// Someone without a token, who may sign up now.
 pub struct Newcomer;
-at_once!(Newcomer, |request| part::<Access>(request).admit_signup(request).map(|()| Newcomer));
+extractor!(Newcomer, |request| part::<Access>(request).admit_signup(request).map(|()| Newcomer));

@@ -1,6 +1,11 @@
 //! Bodies, ids and query strings, checked before a handler sees them.
 
+mod body;
 mod caller;
+mod define;
+mod json;
+mod paging;
+mod params;
 
 use std::str::FromStr;
 use std::time::Duration;
@@ -12,6 +17,9 @@ use serde::Deserialize;
 use serde::de::DeserializeOwned;
 
 pub use caller::{Admin, Known, Me, MeEvenIfSuspended, Newcomer, Publisher, identify};
+pub use json::{Check, Checked, JsonBody, Label, given};
+pub use paging::{PageParams, Paged};
+pub use params::PathId;
 
 use super::State;
 use super::problem::Problem;
@@ -23,27 +31,6 @@ const LARGEST_JSON: usize = 256 << 10;
 const LONGEST_SILENCE: Duration = Duration::from_secs(30);
 const DEFAULT_PAGE: i64 = 100;
 const LARGEST_PAGE: i64 = 1000;
-
-/// One of the [`crate::http::Parts`], or of the server's own.
-fn part<T: 'static>(request: &HttpRequest) -> &web::Data<T> {
-    request.app_data().expect("the server registers every part")
-}
-
-/// Makes a type an extractor that needs no body, and so never waits.
-macro_rules! at_once {
-    ($(for<$parameter:ident: $bound:path>)? $name:ident $(<$argument:ident>)?, $extract:expr) => {
-        impl $(<$parameter: $bound>)? actix_web::FromRequest for $name $(<$argument>)? {
-            type Error = Problem;
-            type Future = std::future::Ready<Result<Self, Problem>>;
-
-            fn from_request(request: &HttpRequest, _: &mut actix_web::dev::Payload) -> Self::Future {
-                let extract: fn(&HttpRequest) -> Result<Self, Problem> = $extract;
-                std::future::ready(extract(request))
-            }
-        }
-    };
-}
-use at_once;
 
 /// A request's body, chunk by chunk, decompressed.
 pub struct Chunks(actix_web::dev::Decompress<web::Payload>);
@@ -163,11 +150,6 @@ pub fn query<T: DeserializeOwned>(request: &HttpRequest) -> Result<T, Problem> {
 /// An id that is not even one of ours names nothing, like any other.
 pub fn id<T: FromStr>(text: &str, what: &'static str) -> Result<T, Problem> {
     text.parse().map_err(|_| Problem::not_found(what))
-}
-
-/// Tells a field that is absent from one that is null.
-pub fn given<'de, T: Deserialize<'de>, D: serde::Deserializer<'de>>(deserializer: D) -> Result<Option<T>, D::Error> {
-    T::deserialize(deserializer).map(Some)
 }
 
 #[derive(Deserialize, utoipa::IntoParams)]

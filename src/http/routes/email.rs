@@ -1,88 +1,141 @@
-//! The pages behind the links in mails. A GET changes nothing, since mail scanners follow links.
+//! Confirming addresses, and the pages behind the links in mails. A GET changes nothing, since mail scanners follow
+//! links.
 
 use actix_web::http::StatusCode;
-use actix_web::web::Path;
+use actix_web::web::{Data, Path};
 use actix_web::{HttpResponse, get, post};
 use quick_xml::escape::escape;
+use serde::Deserialize;
+use utoipa::ToSchema;
 
-use crate::http::{Reply, Shared};
-use crate::model::EmailState;
-use crate::store::emails::EmailLink;
+use crate::accounts::{Confirmation, EmailAddress, EmailLink, Emails};
+use crate::http::extract::{Check, Checked, Me};
+use crate::http::problem::{Problem, Reply};
+use crate::model::DAY;
 
-fn page(status: StatusCode, heading: &str, text: &str, button: Option<&str>) -> Reply {
-    let form = button
-        .map(|label| format!("<form method=\"post\"><button class=\"primary wide\">{label}</button></form>"))
-        .unwrap_or_default();
-    Ok(HttpResponse::build(status).content_type("text/html; charset=utf-8").body(format!(
-        "<!DOCTYPE html>\n<html lang=\"en\"><head><meta charset=\"utf-8\"><meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\
-         <title>{heading} · Tidings</title><link rel=\"stylesheet\" href=\"/styles/base.css\"><link rel=\"icon\" href=\"/icons/icon.svg\"></head>\
-         <body><main class=\"alone\"><h1>{heading}</h1><p>{}</p>{form}</main></body></html>\n",
-        escape(text)
-    )))
+#[derive(Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+pub struct EmailRequest {
+    address: String,
 }
 
-fn unknown() -> Reply {
-    page(
-        StatusCode::NOT_FOUND,
-        "This link no longer works",
-        "It was replaced by a newer one, or its subscriber erased their data.",
-        None,
-    )
+impl Check for EmailAddress {
+    type Given = EmailRequest;
+
+    fn check(given: EmailRequest) -> Result<Self, Problem> {
+        Ok(Self::parse(&given.address)?)
+    }
+}
+
+struct LinkPage {
+    heading: &'static str,
+    text: String,
+    /// It posts to the page's own address.
+    button: Option<&'static str>,
+}
+
+impl LinkPage {
+    fn html(&self) -> String {
+        let heading = self.heading;
+        let text = escape(&self.text);
+        let form = match self.button {
+            Some(label) => format!("<form method=\"post\"><button class=\"primary wide\">{label}</button></form>"),
+            None => String::new(),
+        };
+        format!(
+            "<!DOCTYPE html>\n<html lang=\"en\"><head><meta charset=\"utf-8\">\
+             <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\
+             <title>{heading} · Tidings</title><link rel=\"stylesheet\" href=\"/styles/base.css\">\
+             <link rel=\"icon\" href=\"/icons/icon.svg\"></head>\
+             <body><main class=\"alone\"><h1>{heading}</h1><p>{text}</p>{form}</main></body></html>\n"
+        )
+    }
+}
+
+/// Without a page, the link is one that we do not know.
+fn show(page: Option<LinkPage>) -> HttpResponse {
+    let status = if page.is_some() { StatusCode::OK } else { StatusCode::NOT_FOUND };
+    let page = page.unwrap_or_else(|| LinkPage {
+        heading: "This link no longer works",
+        text: "It was replaced by a newer one, or its subscriber erased their data.".into(),
+        button: None,
+    });
+    HttpResponse::build(status).content_type("text/html; charset=utf-8").body(page.html())
+}
+
+/// Send an address its confirmation mail, again if need be
+#[utoipa::path(
+    tag = "subscriber",
+    request_body = EmailRequest,
+    responses((status = 202, description = "The mail is queued"))
+)]
+#[post("/v1/me/emails")]
+pub async fn confirm_email(Me(me): Me, Checked(address): Checked<EmailAddress>, emails: Data<Emails>) -> Reply {
+    match emails.ask_again(me, &address).await? {
+        Confirmation::Queued => Ok(HttpResponse::Accepted().finish()),
+        Confirmation::OverDailyLimit => {
+            let detail = "this address has had today's limit of confirmation mails";
+            Err(Problem::new(StatusCode::TOO_MANY_REQUESTS, detail).retry_after(DAY.as_secs()))
+        }
+    }
 }
 
 /// A page with a button that confirms an address
-#[utoipa::path(tag = "anyone", responses((status = 200, description = "The page", content_type = "text/html", body = String)))]
+#[utoipa::path(
+    tag = "anyone",
+    responses((status = 200, description = "The page", content_type = "text/html", body = String))
+)]
 #[get("/email/confirm/{token}")]
-pub async fn confirm_page(state: Shared, token: Path<String>) -> Reply {
-    let Some(email) = state.service.store.read().await?.email_by_link(EmailLink::Confirm(&token)).await? else {
-        return unknown();
-    };
-    page(
-        StatusCode::OK,
-        "Confirm your address",
-        &format!("Should Tidings send news to {}?", email.address),
-        Some("Confirm"),
-    )
+pub async fn confirm_page(token: Path<String>, emails: Data<Emails>) -> Reply {
+    let address = emails.address_of(EmailLink::Confirm(&token)).await?;
+    Ok(show(address.map(|address| LinkPage {
+        heading: "Confirm your address",
+        text: format!("Should Tidings send news to {address}?"),
+        button: Some("Confirm"),
+    })))
 }
 
 /// Confirm an address
-#[utoipa::path(tag = "anyone", responses((status = 200, description = "It is confirmed", content_type = "text/html", body = String)))]
+#[utoipa::path(
+    tag = "anyone",
+    responses((status = 200, description = "It is confirmed", content_type = "text/html", body = String))
+)]
 #[post("/email/confirm/{token}")]
-pub async fn confirm(state: Shared, token: Path<String>) -> Reply {
-    let mut conn = state.service.store.write().await?;
-    let Some(email) = conn.email_by_link(EmailLink::Confirm(&token)).await? else { return unknown() };
-    conn.set_email_state(&email, EmailState::Confirmed).await?;
-    conn.commit().await?;
-    page(
-        StatusCode::OK,
-        "Confirmed",
-        &format!("News will reach {}. Each mail has a link to unsubscribe.", email.address),
-        None,
-    )
+pub async fn confirm(token: Path<String>, emails: Data<Emails>) -> Reply {
+    let address = emails.follow(EmailLink::Confirm(&token)).await?;
+    Ok(show(address.map(|address| LinkPage {
+        heading: "Confirmed",
+        text: format!("News will reach {address}. Each mail has a link to unsubscribe."),
+        button: None,
+    })))
 }
 
 /// A page with a button that unsubscribes an address
-#[utoipa::path(tag = "anyone", responses((status = 200, description = "The page", content_type = "text/html", body = String)))]
+#[utoipa::path(
+    tag = "anyone",
+    responses((status = 200, description = "The page", content_type = "text/html", body = String))
+)]
 #[get("/email/unsubscribe/{token}")]
-pub async fn unsubscribe_page(state: Shared, token: Path<String>) -> Reply {
-    let Some(email) = state.service.store.read().await?.email_by_link(EmailLink::Unsubscribe(&token)).await? else {
-        return unknown();
-    };
-    page(
-        StatusCode::OK,
-        "Unsubscribe",
-        &format!("Should Tidings stop sending this news to {}?", email.address),
-        Some("Unsubscribe"),
-    )
+pub async fn unsubscribe_page(token: Path<String>, emails: Data<Emails>) -> Reply {
+    let address = emails.address_of(EmailLink::Unsubscribe(&token)).await?;
+    Ok(show(address.map(|address| LinkPage {
+        heading: "Unsubscribe",
+        text: format!("Should Tidings stop sending this news to {address}?"),
+        button: Some("Unsubscribe"),
+    })))
 }
 
 /// Unsubscribe an address, in one click (RFC 8058)
-#[utoipa::path(tag = "anyone", responses((status = 200, description = "It is unsubscribed", content_type = "text/html", body = String)))]
+#[utoipa::path(
+    tag = "anyone",
+    responses((status = 200, description = "It is unsubscribed", content_type = "text/html", body = String))
+)]
 #[post("/email/unsubscribe/{token}")]
-pub async fn unsubscribe(state: Shared, token: Path<String>) -> Reply {
-    let mut conn = state.service.store.write().await?;
-    let Some(email) = conn.email_by_link(EmailLink::Unsubscribe(&token)).await? else { return unknown() };
-    conn.set_email_state(&email, EmailState::Unsubscribed).await?;
-    conn.commit().await?;
-    page(StatusCode::OK, "Unsubscribed", &format!("No more of this news will go to {}.", email.address), None)
+pub async fn unsubscribe(token: Path<String>, emails: Data<Emails>) -> Reply {
+    let address = emails.follow(EmailLink::Unsubscribe(&token)).await?;
+    Ok(show(address.map(|address| LinkPage {
+        heading: "Unsubscribed",
+        text: format!("No more of this news will go to {address}."),
+        button: None,
+    })))
 }

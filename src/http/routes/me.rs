@@ -1,124 +1,89 @@
 //! A subscriber's own account.
 
-use actix_web::http::{StatusCode, header};
-use actix_web::web::{Bytes, Path, Payload};
-use actix_web::{HttpRequest, HttpResponse, delete, get, patch, post};
+use actix_web::http::header;
+use actix_web::web::Bytes;
+use actix_web::web::Data;
+use actix_web::{HttpRequest, HttpResponse, delete, get, patch};
 use futures_util::{StreamExt, stream};
-use serde::{Deserialize, Serialize};
+use jiff::tz::TimeZone;
+use serde::Deserialize;
 use serde_json::json;
 use utoipa::ToSchema;
 
-use super::label;
-use crate::accounts::Holder;
+use crate::accounts::{HoursChange, Subscribers};
 use crate::http::extract::Me;
 use crate::http::extract::MeEvenIfSuspended;
-use crate::http::extract::{self, Paging, given};
+use crate::http::extract::{Check, Checked};
+use crate::http::extract::{Paging, given};
 use crate::http::problem::Problem;
-use crate::http::views::{
-    DeliveryView, DeviceView, ItemView, List, ProfileView, QuietHours, SubscriberView, TokenView,
-};
+use crate::http::views::{DeliveryView, DeviceView, ItemView, List, ProfileView};
+use crate::http::views::{MeView, QuietHoursView};
 use crate::http::{Reply, Shared};
-use crate::model::{Grant, Owner, Page, SubscriberId};
+use crate::model::{Owner, Page, QuietHours};
 use crate::profile::schedule::time_of_day;
 use crate::store::outbox::DeliveryFilter;
-
-#[derive(Serialize, ToSchema)]
-struct MeView {
-    #[serde(flatten)]
-    subscriber: SubscriberView,
-    /// The key that this subscriber's webhooks are signed with.
-    webhook_secret: String,
-}
 
 /// What is left out stays as it is, and null clears it.
 #[derive(Deserialize, ToSchema)]
 #[serde(deny_unknown_fields)]
-struct MeChange {
+pub struct MeChange {
     /// An IANA name.
     #[serde(default, deserialize_with = "given")]
     time_zone: Option<Option<String>>,
     #[serde(default, deserialize_with = "given")]
-    quiet_hours: Option<Option<QuietHours>>,
+    quiet_hours: Option<Option<QuietHoursView>>,
 }
 
-#[derive(Deserialize, ToSchema)]
-#[serde(deny_unknown_fields)]
-struct EmailRequest {
-    address: String,
+impl Check for HoursChange {
+    type Given = MeChange;
+
+    fn check(given: MeChange) -> Result<Self, Problem> {
+        Ok(Self {
+            time_zone: given.time_zone.map(|zone| zone.map(checked_zone).transpose()).transpose()?,
+            quiet: given.quiet_hours.map(|hours| hours.map(checked_quiet).transpose()).transpose()?,
+        })
+    }
 }
 
-#[derive(Deserialize, ToSchema)]
-#[serde(deny_unknown_fields)]
-struct OwnTokenRequest {
-    label: Option<String>,
-}
-
-#[derive(Serialize, ToSchema)]
-struct RecoveryLink {
-    id: String,
-    token: String,
-    /// It opens the app as this subscriber.
-    link: String,
-    /// The link as a QR code: rows of `0` and `1`, without a margin.
-    qr: Vec<String>,
-}
-
-async fn view(state: &Shared, id: SubscriberId) -> Result<MeView, Problem> {
-    let mut conn = state.service.store.read().await?;
-    let subscriber = conn.subscriber(id).await?.ok_or_else(|| Problem::not_found("subscriber"))?;
-    Ok(MeView {
-        subscriber: SubscriberView::new(&subscriber, &conn.emails_of(&[id]).await?),
-        webhook_secret: subscriber.webhook_secret,
-    })
-}
-
+/// Gives the name as IANA spells it.
 fn checked_zone(name: String) -> Result<String, Problem> {
-    let zone = jiff::tz::TimeZone::get(&name).ok();
-    zone.as_ref()
-        .and_then(|zone| zone.iana_name())
-        .map(str::to_owned)
-        .ok_or_else(|| Problem::invalid(format!("time_zone {name:?} is not an IANA time zone, such as Asia/Yangon")))
+    match TimeZone::get(&name).ok().as_ref().and_then(TimeZone::iana_name) {
+        Some(name) => Ok(name.to_owned()),
+        None => Err(Problem::invalid(format!("time_zone {name:?} is not an IANA time zone, such as Asia/Yangon"))),
+    }
 }
 
-fn checked_quiet(hours: QuietHours) -> Result<crate::model::QuietHours, Problem> {
-    let times = time_of_day(&hours.start).zip(time_of_day(&hours.end));
-    let span = times.and_then(|(start, end)| crate::model::QuietHours::new(start, end));
-    span.ok_or_else(|| {
-        Problem::invalid(
-            "quiet_hours takes two different times of day, such as {\"start\": \"22:00\", \"end\": \"07:00\"}",
-        )
+fn checked_quiet(given: QuietHoursView) -> Result<QuietHours, Problem> {
+    let read = || QuietHours::new(time_of_day(&given.start)?, time_of_day(&given.end)?);
+    read().ok_or_else(|| {
+        Problem::invalid(r#"quiet_hours takes two different times of day, such as {"start": "22:00", "end": "07:00"}"#)
     })
 }
 
 /// Read my account
 #[utoipa::path(tag = "subscriber", responses((status = 200, description = "The account", body = MeView)))]
 #[get("/v1/me")]
-pub async fn read_me(state: Shared, me: Me) -> Reply {
-    Ok(HttpResponse::Ok().json(view(&state, me.0).await?))
+pub async fn read_me(Me(me): Me, subscribers: Data<Subscribers>) -> Reply {
+    Ok(HttpResponse::Ok().json(MeView::from(subscribers.account(me).await?)))
 }
 
 /// Set my time zone or quiet hours
-#[utoipa::path(tag = "subscriber", request_body = MeChange, responses((status = 200, description = "The account", body = MeView)))]
+#[utoipa::path(
+    tag = "subscriber",
+    request_body = MeChange,
+    responses((status = 200, description = "The account", body = MeView))
+)]
 #[patch("/v1/me")]
-pub async fn change_me(state: Shared, me: Me, request: HttpRequest, payload: Payload) -> Reply {
-    let change: MeChange = extract::json(&request, payload).await?;
-    let zone = change.time_zone.map(|zone| zone.map(checked_zone).transpose()).transpose()?;
-    let quiet = change.quiet_hours.map(|hours| hours.map(checked_quiet).transpose()).transpose()?;
-    state
-        .service
-        .change_hours(me.0, |hours| {
-            hours.time_zone = zone.unwrap_or(hours.time_zone.take());
-            hours.quiet = quiet.unwrap_or(hours.quiet);
-        })
-        .await?;
-    Ok(HttpResponse::Ok().json(view(&state, me.0).await?))
+pub async fn change_me(Me(me): Me, Checked(change): Checked<HoursChange>, subscribers: Data<Subscribers>) -> Reply {
+    subscribers.change_hours(me, change).await?;
+    Ok(HttpResponse::Ok().json(MeView::from(subscribers.account(me).await?)))
 }
 
 /// Erase everything of mine
 #[utoipa::path(tag = "subscriber", responses((status = 204, description = "It is erased")))]
 #[delete("/v1/me")]
-pub async fn erase_me(state: Shared, me: MeEvenIfSuspended) -> Reply {
-    state.service.erase_subscriber(me.0).await?;
+pub async fn erase_me(MeEvenIfSuspended(me): MeEvenIfSuspended, subscribers: Data<Subscribers>) -> Reply {
+    subscribers.erase(me).await?;
     Ok(HttpResponse::NoContent().finish())
 }
 
@@ -126,7 +91,7 @@ pub async fn erase_me(state: Shared, me: MeEvenIfSuspended) -> Reply {
 #[utoipa::path(tag = "subscriber", responses((status = 200, description = "`me`, `devices`, `profiles` and `inbox`, each as its own route gives it", body = Object)))]
 #[get("/v1/me/export")]
 pub async fn export_me(state: Shared, Me(id): Me) -> Reply {
-    let account = json!(view(&state, id).await?);
+    let account = json!(MeView::from(state.service.parts.subscribers.account(id).await?));
     let mut conn = state.service.store.read().await?;
     let hours = conn.subscriber(id).await?.map(|subscriber| subscriber.hours).unwrap_or_default();
     let devices: Vec<_> = conn.devices_of(&[id]).await?.into_iter().map(DeviceView::from).collect();
@@ -153,55 +118,6 @@ pub async fn export_me(state: Shared, Me(id): Me) -> Reply {
         .content_type("application/json")
         .insert_header((header::CONTENT_DISPOSITION, "attachment; filename=\"tidings.json\""))
         .streaming(body))
-}
-
-/// Send an address its confirmation mail, again if need be
-#[utoipa::path(tag = "subscriber", request_body = EmailRequest, responses((status = 202, description = "The mail is queued")))]
-#[post("/v1/me/emails")]
-pub async fn confirm_email(state: Shared, me: Me, request: HttpRequest, payload: Payload) -> Reply {
-    let EmailRequest { address } = extract::json(&request, payload).await?;
-    if !state.service.confirm_again(me.0, &address).await? {
-        return Err(Problem::new(
-            StatusCode::TOO_MANY_REQUESTS,
-            "this address has had today's limit of confirmation mails",
-        )
-        .retry_after(86_400));
-    }
-    Ok(HttpResponse::Accepted().finish())
-}
-
-/// Make a recovery link, which adds another device
-#[utoipa::path(tag = "subscriber", request_body = OwnTokenRequest, responses((status = 201, description = "A further token of mine", body = RecoveryLink)))]
-#[post("/v1/me/tokens")]
-pub async fn add_own_token(state: Shared, me: Me, request: HttpRequest, payload: Payload) -> Reply {
-    let wanted: OwnTokenRequest = extract::json(&request, payload).await?;
-    let issued = state.service.parts.tokens.issue(&Grant::Subscriber(me.0), &label(wanted.label)).await?;
-    let link = format!("{}/#/join/{}", state.service.settings.public_url, issued.token);
-    let rows = |code: qrcode::QrCode| {
-        code.to_colors()
-            .chunks(code.width())
-            .map(|row| row.iter().map(|color| color.select('1', '0')).collect())
-            .collect()
-    };
-    let qr = qrcode::QrCode::new(&link).map(rows).unwrap_or_default();
-    Ok(HttpResponse::Created().json(RecoveryLink { id: issued.id.to_string(), token: issued.token, link, qr }))
-}
-
-/// List my tokens
-#[utoipa::path(tag = "subscriber", params(Paging), responses((status = 200, description = "The oldest first", body = List<TokenView>)))]
-#[get("/v1/me/tokens")]
-pub async fn list_own_tokens(state: Shared, me: Me, request: HttpRequest) -> Reply {
-    let paging = Paging::of(&request)?;
-    let tokens = state.service.parts.tokens.list(Holder::Subscriber(me.0), paging.page()?).await?;
-    Ok(HttpResponse::Ok().json(paging.list(tokens, |token| token.id.to_string(), TokenView::from)))
-}
-
-/// Revoke one of my tokens
-#[utoipa::path(tag = "subscriber", responses((status = 204, description = "It is revoked")))]
-#[delete("/v1/me/tokens/{id}")]
-pub async fn revoke_own_token(state: Shared, me: Me, id: Path<String>) -> Reply {
-    state.service.parts.tokens.revoke(Owner::Subscriber(me.0), extract::id(&id, "token")?).await?;
-    Ok(HttpResponse::NoContent().finish())
 }
 
 /// List my deliveries, with the reason for each that did not arrive

@@ -8,6 +8,7 @@ mod me;
 mod profiles;
 mod public;
 mod sources;
+mod tokens;
 
 use actix_web::dev::ResourceDef;
 use actix_web::http::{Method, StatusCode, header};
@@ -49,10 +50,10 @@ routes! {
         me::change_me,
         me::erase_me,
         me::export_me,
-        me::confirm_email,
-        me::add_own_token,
-        me::list_own_tokens,
-        me::revoke_own_token,
+        email::confirm_email,
+        tokens::add_own_token,
+        tokens::list_own_tokens,
+        tokens::revoke_own_token,
         me::list_own_deliveries,
         devices::add_device,
         devices::list_devices,
@@ -130,9 +131,4 @@ pub async fn fallback(request: HttpRequest) -> HttpResponse {
 async fn committed(conn: crate::store::Transaction, was_there: bool, what: &'static str) -> super::Reply {
     conn.commit().await?;
     if was_there { Ok(HttpResponse::NoContent().finish()) } else { Err(Problem::not_found(what)) }
-}
-
-/// A label that someone gives a device or a token.
-fn label(text: Option<String>) -> String {
-    crate::xml::text::shorten(text.unwrap_or_default().replace(char::is_control, " ").trim(), 100).into_owned()
 }

@@ -1,12 +1,15 @@
 //! What needs no token.
 
 use actix_web::http::StatusCode;
+use actix_web::web::Data;
 use actix_web::{HttpResponse, get, post};
 use serde::Serialize;
 use utoipa::ToSchema;
 
+use crate::accounts::Subscribers;
 use crate::http::access::Access;
 use crate::http::extract::Newcomer;
+use crate::http::parts::Site;
 use crate::http::problem::Problem;
 use crate::http::views::Credentials;
 use crate::http::{Reply, Shared, openapi};
@@ -35,27 +38,26 @@ struct Status {
 /// Sign up
 #[utoipa::path(tag = "anyone", responses((status = 201, description = "The new subscriber", body = Credentials)))]
 #[post("/v1/subscribers")]
-pub async fn sign_up(_: Newcomer, state: Shared) -> Reply {
-    let (id, token) = state.service.sign_up(&[]).await?;
-    Ok(HttpResponse::Created().json(Credentials { id: id.to_string(), token }))
+pub async fn sign_up(_: Newcomer, subscribers: Data<Subscribers>) -> Reply {
+    Ok(HttpResponse::Created().json(Credentials::from(subscribers.sign_up(&[]).await?)))
 }
 
 /// The key that browsers subscribe with
 #[utoipa::path(tag = "anyone", responses((status = 200, description = "The public key", body = VapidKey)))]
 #[get("/v1/vapid-key")]
-pub async fn vapid_key(state: Shared) -> HttpResponse {
-    HttpResponse::Ok().json(VapidKey { key: state.service.channels.pusher.public_key.clone() })
+pub async fn vapid_key(site: Data<Site>) -> HttpResponse {
+    HttpResponse::Ok().json(VapidKey { key: site.vapid_key.clone() })
 }
 
 /// What this service offers
 #[utoipa::path(tag = "anyone", responses((status = 200, description = "Its version and features", body = ServiceInfo)))]
 #[get("/v1/service")]
-pub async fn service_info(state: Shared, access: actix_web::web::Data<Access>) -> HttpResponse {
+pub async fn service_info(site: Data<Site>, access: Data<Access>) -> HttpResponse {
     HttpResponse::Ok().json(ServiceInfo {
         version: env!("CARGO_PKG_VERSION"),
-        public_url: state.service.settings.public_url.clone(),
+        public_url: site.public_url.clone(),
         signup: access.is_signup_open,
-        email: state.service.channels.mailer.is_some(),
+        email: site.sends_email,
     })
 }
 

@@ -1,115 +1,26 @@
 //! The JSON that more than one group of routes answers with.
 
-use jiff::Timestamp;
+mod account;
+mod common;
+
+pub use account::{Credentials, DeviceView, MeView, QuietHoursView, SubscriberView, TokenView};
+pub use common::{Created, List, Moment};
+
 use serde::Serialize;
 use utoipa::ToSchema;
 
-use crate::accounts::Token;
 use crate::delivery::channel::Channels;
 use crate::delivery::message::MessageKind;
 use crate::delivery::timing::next_digest;
 use crate::format::card::Card;
 use crate::model::{DeliveryState, DocumentId, Hours, Time};
-use crate::store::devices::Device;
-use crate::store::emails::Email;
 use crate::store::inbox::Item;
 use crate::store::outbox::Delivery;
 use crate::store::profiles::StoredProfile;
 use crate::store::sources::Source;
-use crate::store::subscribers::Subscriber;
 
 /// In a list of items, only so many fragments of each are turned into cards.
 pub const CARDS_IN_A_LIST: usize = 5;
-
-/// An RFC 3339 time in UTC.
-#[derive(Serialize, ToSchema)]
-#[schema(value_type = String, format = DateTime)]
-pub struct Moment(Timestamp);
-
-impl From<Time> for Moment {
-    fn from(time: Time) -> Self {
-        Self(time.timestamp())
-    }
-}
-
-#[derive(Serialize, ToSchema)]
-pub struct List<T> {
-    pub items: Vec<T>,
-    /// Pass it as `after` for the next page. It is null on the last.
-    pub next: Option<String>,
-}
-
-#[derive(Serialize, ToSchema)]
-pub struct Created {
-    pub id: String,
-}
-
-#[derive(Serialize, ToSchema)]
-pub struct Credentials {
-    pub id: String,
-    /// It is shown only this once.
-    pub token: String,
-}
-
-#[derive(Serialize, serde::Deserialize, ToSchema)]
-#[serde(deny_unknown_fields)]
-pub struct QuietHours {
-    /// A time of day, such as `22:00`, in the subscriber's time zone.
-    pub start: String,
-    pub end: String,
-}
-
-#[derive(Serialize, ToSchema)]
-pub struct EmailView {
-    address: String,
-    /// `pending`, `confirmed` or `unsubscribed`.
-    state: &'static str,
-}
-
-#[derive(Serialize, ToSchema)]
-pub struct SubscriberView {
-    id: String,
-    created: Moment,
-    suspended: bool,
-    time_zone: Option<String>,
-    quiet_hours: Option<QuietHours>,
-    emails: Vec<EmailView>,
-}
-
-impl SubscriberView {
-    pub fn new(subscriber: &Subscriber, emails: &[Email]) -> Self {
-        let Hours { time_zone, quiet } = subscriber.hours.clone();
-        let clock = |time: jiff::civil::Time| time.strftime("%H:%M").to_string();
-        let own = emails.iter().filter(|email| email.subscriber == subscriber.id);
-        Self {
-            id: subscriber.id.to_string(),
-            created: subscriber.created.into(),
-            suspended: subscriber.suspended,
-            time_zone,
-            quiet_hours: quiet.map(|quiet| QuietHours { start: clock(quiet.start), end: clock(quiet.end) }),
-            emails: own.map(|email| EmailView { address: email.address.clone(), state: email.state.into() }).collect(),
-        }
-    }
-}
-
-#[derive(Serialize, ToSchema)]
-pub struct DeviceView {
-    id: String,
-    endpoint: String,
-    label: String,
-    created: Moment,
-}
-
-impl From<Device> for DeviceView {
-    fn from(device: Device) -> Self {
-        Self {
-            id: device.id.to_string(),
-            endpoint: device.subscription.endpoint,
-            label: device.label,
-            created: device.created.into(),
-        }
-    }
-}
 
 #[derive(Serialize, ToSchema)]
 pub struct ProfileView {
@@ -227,28 +138,6 @@ impl From<&Source> for SourceView {
             version: id(source.version),
             latest: id(source.latest),
             health,
-        }
-    }
-}
-
-#[derive(Serialize, ToSchema)]
-pub struct TokenView {
-    id: String,
-    role: &'static str,
-    /// For a publisher.
-    sources: Vec<String>,
-    label: String,
-    created: Moment,
-}
-
-impl From<Token> for TokenView {
-    fn from(token: Token) -> Self {
-        Self {
-            id: token.id.to_string(),
-            role: token.grant.role().into(),
-            sources: token.grant.sources().to_vec(),
-            label: token.label,
-            created: token.created.into(),
         }
     }
 }

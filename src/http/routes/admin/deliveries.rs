@@ -60,7 +60,7 @@ pub async fn retry_delivery(state: Shared, _admin: Admin, id: Path<String>) -> R
     let is_retried = conn.retry_delivery(id, Time::now()).await?;
     let delivery = conn.delivery(id).await?.ok_or_else(|| Problem::not_found("delivery"))?;
     conn.commit().await?;
-    state.service.wake_sender();
+    state.service.signals.to_send.raise();
     if !is_retried {
         return Err(Problem::new(StatusCode::CONFLICT, "this delivery was sent, or is being sent"));
     }

@@ -9,7 +9,6 @@ use crate::accounts::Holder;
 use crate::http::extract::Admin;
 use crate::http::extract::{self, Paging};
 use crate::http::problem::Problem;
-use crate::http::routes::label;
 use crate::http::views::{Credentials, List, TokenView};
 use crate::http::{Reply, Shared};
 use crate::model::{Grant, Owner};
@@ -44,7 +43,7 @@ pub async fn issue_token(state: Shared, _admin: Admin, request: HttpRequest, pay
             ));
         }
     };
-    let issued = state.service.parts.tokens.issue(&grant, &label(wanted.label)).await?;
+    let issued = state.service.parts.tokens.issue(&grant, &extract::Label::from(wanted.label).0).await?;
     Ok(HttpResponse::Created().json(Credentials { id: issued.id.to_string(), token: issued.token }))
 }
 

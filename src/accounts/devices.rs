@@ -1,0 +1,65 @@
+//! A subscriber's devices.
+
+use std::sync::Arc;
+
+use super::shares::Shares;
+use crate::delivery::channel::push::{self, Pusher};
+use crate::error::{Error, Result};
+use crate::model::{DeliveryId, DeviceId, Page, SubscriberId, Time};
+use crate::store::Store;
+use crate::store::devices::{Device, Subscription};
+use crate::store::outbox::NewDelivery;
+use crate::store::payload::Payload;
+use crate::tasks::Signal;
+
+pub struct Devices {
+    pub store: Store,
+    pub pusher: Arc<Pusher>,
+    pub shares: Shares,
+    pub to_send: Signal,
+}
+
+impl Devices {
+    /// An endpoint that the subscriber has already keeps its id.
+    pub async fn add(&self, subscriber: SubscriberId, given: &Subscription, label: &str) -> Result<DeviceId> {
+        let subscription = self.pusher.check(given)?;
+        let mut transaction = self.store.write().await?;
+        let id = transaction.add_device(subscriber, &subscription, label, Time::now()).await?;
+        self.shares.check_devices(transaction.device_count(subscriber).await?)?;
+        transaction.commit().await?;
+        Ok(id)
+    }
+
+    pub async fn renew(&self, subscriber: SubscriberId, id: DeviceId, given: &Subscription) -> Result<()> {
+        let subscription = self.pusher.check(given)?;
+        let mut transaction = self.store.write().await?;
+        if !transaction.renew_device(subscriber, id, &subscription).await? {
+            return Err(Error::NotFound("device"));
+        }
+        Ok(transaction.commit().await?)
+    }
+
+    pub async fn list(&self, subscriber: SubscriberId, page: Page<DeviceId>) -> Result<Vec<Device>> {
+        let all = self.store.read().await?.devices_of(&[subscriber]).await?;
+        Ok(all.into_iter().filter(|device| Some(device.id) > page.after).take(page.limit).collect())
+    }
+
+    pub async fn remove(&self, subscriber: SubscriberId, id: DeviceId) -> Result<()> {
+        let mut transaction = self.store.write().await?;
+        if !transaction.delete_device(subscriber, id).await? {
+            return Err(Error::NotFound("device"));
+        }
+        Ok(transaction.commit().await?)
+    }
+
+    pub async fn send_test(&self, subscriber: SubscriberId, id: DeviceId) -> Result<DeliveryId> {
+        let mut transaction = self.store.write().await?;
+        let devices = transaction.devices_of(&[subscriber]).await?;
+        let device = devices.iter().find(|device| device.id == id).ok_or(Error::NotFound("device"))?;
+        let test = NewDelivery { subscriber, route: push::route_to(device), payload: Payload::Test, urgent: false };
+        let queued = transaction.enqueue(&[test], Time::now()).await?;
+        transaction.commit().await?;
+        self.to_send.raise();
+        Ok(queued[0])
+    }
+}

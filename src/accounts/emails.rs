@@ -1,0 +1,119 @@
+//! Email addresses: asking them to confirm, and the links by which they do so or unsubscribe.
+
+use super::shares::Shares;
+use crate::delivery::channel::email;
+use crate::error::{Error, Result};
+use crate::model::{DAY, EmailState, Owner, Page, SubscriberId, Time};
+use crate::profile::address::{self, Address};
+use crate::store::emails::{Email, EmailLink};
+use crate::store::outbox::NewDelivery;
+use crate::store::payload::Payload;
+use crate::store::{Store, Transaction};
+use crate::tasks::Signal;
+
+/// A plain `local@domain`, in lower case.
+pub struct EmailAddress(String);
+
+impl EmailAddress {
+    pub fn parse(text: &str) -> Result<Self> {
+        let checked = address::email(text.strip_prefix("mailto:").unwrap_or(text));
+        checked.map(Self).ok_or_else(|| Error::Invalid(format!("{text:?} is not an email address")))
+    }
+
+    pub fn as_str(&self) -> &str {
+        &self.0
+    }
+}
+
+pub enum Confirmation {
+    Queued,
+    /// The mailbox has had enough of them for today.
+    OverDailyLimit,
+}
+
+pub struct Emails {
+    pub store: Store,
+    pub can_send: bool,
+    pub shares: Shares,
+    pub to_send: Signal,
+}
+
+impl Emails {
+    /// As after a lost mail, or after unsubscribing.
+    pub async fn ask_again(&self, subscriber: SubscriberId, address: &EmailAddress) -> Result<Confirmation> {
+        if !self.can_send {
+            return Err(Error::invalid("this service has no SMTP settings, so it sends no mail"));
+        }
+        let mut transaction = self.store.write().await?;
+        let confirmation = ask_to_confirm(&mut transaction, &self.shares, subscriber, address.as_str()).await?;
+        transaction.commit().await?;
+        self.to_send.raise();
+        Ok(confirmation)
+    }
+
+    /// The address that a link is for, if it still works.
+    pub async fn address_of(&self, link: EmailLink<'_>) -> Result<Option<String>> {
+        Ok(self.store.read().await?.email_by_link(link).await?.map(|email| email.address))
+    }
+
+    /// Does what the link is for, and gives its address if it still works.
+    pub async fn follow(&self, link: EmailLink<'_>) -> Result<Option<String>> {
+        let mut transaction = self.store.write().await?;
+        let Some(email) = transaction.email_by_link(link).await? else { return Ok(None) };
+        let state = match link {
+            EmailLink::Confirm(_) => EmailState::Confirmed,
+            EmailLink::Unsubscribe(_) => EmailState::Unsubscribed,
+        };
+        transaction.set_email_state(&email, state).await?;
+        transaction.commit().await?;
+        Ok(Some(email.address))
+    }
+}
+
+pub async fn ask_to_confirm(
+    transaction: &mut Transaction,
+    shares: &Shares,
+    subscriber: SubscriberId,
+    address: &str,
+) -> Result<Confirmation> {
+    transaction.add_email(subscriber, address, EmailState::Pending).await?;
+    let mut unconfirmed = transaction.emails_of(&[subscriber]).await?;
+    unconfirmed.retain(|email| email.state == EmailState::Pending);
+    if unconfirmed.len() > shares.unconfirmed_addresses {
+        remove_unused(transaction, subscriber, &mut unconfirmed, address).await?;
+    }
+    shares.check_unconfirmed_addresses(unconfirmed.len())?;
+
+    if transaction.count_confirmation(&mailbox(address), Time::now(), DAY).await? > shares.confirmations_a_day {
+        return Ok(Confirmation::OverDailyLimit);
+    }
+    let mail =
+        NewDelivery { subscriber, route: email::route_to(address), payload: Payload::Confirmation, urgent: false };
+    transaction.enqueue(&[mail], Time::now()).await?;
+    Ok(Confirmation::Queued)
+}
+
+/// Mistyped addresses, which no profile names any more, make room for the new one.
+async fn remove_unused(
+    transaction: &mut Transaction,
+    subscriber: SubscriberId,
+    unconfirmed: &mut Vec<Email>,
+    new: &str,
+) -> Result<()> {
+    let profiles = transaction.profiles(Owner::Subscriber(subscriber), Page::ALL).await?;
+    let is_named = |email: &Email| {
+        let address = Address::Email(email.address.clone());
+        profiles.iter().any(|profile| profile.routing.to.contains(&address))
+    };
+    for unused in unconfirmed.extract_if(.., |email| email.address != new && !is_named(email)) {
+        transaction.remove_email(&unused).await?;
+    }
+    Ok(())
+}
+
+/// The address without a `+tag`, which leads to the same reader.
+fn mailbox(address: &str) -> String {
+    let (local, domain) = address.rsplit_once('@').unwrap_or_default();
+    let untagged = local.split('+').next().unwrap_or_default();
+    format!("{untagged}@{domain}")
+}

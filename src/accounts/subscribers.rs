@@ -1,0 +1,118 @@
+//! Subscribers: signing up, their clocks, suspension and erasure.
+
+use foldhash::HashMap;
+
+use super::emails::EmailAddress;
+use crate::delivery::timing::next_digest;
+use crate::error::{Error, Result};
+use crate::model::{EmailState, Grant, Hours, Owner, Page, QuietHours, SubscriberId, Time};
+use crate::store::emails::Email;
+use crate::store::subscribers::Subscriber;
+use crate::store::{Store, Transaction};
+
+pub struct Subscribers {
+    pub store: Store,
+}
+
+pub struct SignedUp {
+    pub id: SubscriberId,
+    pub token: String,
+}
+
+pub struct Account {
+    pub subscriber: Subscriber,
+    pub emails: Vec<Email>,
+}
+
+pub struct Holdings {
+    pub profiles: usize,
+    pub devices: usize,
+}
+
+/// `None` leaves a setting as it is, and `Some(None)` clears it.
+pub struct HoursChange {
+    pub time_zone: Option<Option<String>>,
+    pub quiet: Option<Option<QuietHours>>,
+}
+
+impl Subscribers {
+    pub async fn sign_up(&self, confirmed: &[EmailAddress]) -> Result<SignedUp> {
+        let mut transaction = self.store.write().await?;
+        let now = Time::now();
+        let id = transaction.add_subscriber(now).await?;
+        for address in confirmed {
+            transaction.add_email(id, address.as_str(), EmailState::Confirmed).await?;
+        }
+        let issued = transaction.issue_token(&Grant::Subscriber(id), "first device", now).await?;
+        transaction.commit().await?;
+        Ok(SignedUp { id, token: issued.token })
+    }
+
+    pub async fn account(&self, id: SubscriberId) -> Result<Account> {
+        let mut reader = self.store.read().await?;
+        let subscriber = reader.subscriber(id).await?.ok_or(Error::NotFound("subscriber"))?;
+        Ok(Account { subscriber, emails: reader.emails_of(&[id]).await? })
+    }
+
+    pub async fn holdings(&self, id: SubscriberId) -> Result<Holdings> {
+        let mut reader = self.store.read().await?;
+        Ok(Holdings {
+            profiles: reader.profile_count(Owner::Subscriber(id)).await?,
+            devices: reader.device_count(id).await?,
+        })
+    }
+
+    pub async fn list(&self, page: Page<SubscriberId>) -> Result<Vec<Account>> {
+        let mut reader = self.store.read().await?;
+        let subscribers = reader.subscribers(page).await?;
+        let ids: Vec<_> = subscribers.iter().map(|subscriber| subscriber.id).collect();
+        let mut emails = HashMap::<_, Vec<_>>::default();
+        for email in reader.emails_of(&ids).await? {
+            emails.entry(email.subscriber).or_default().push(email);
+        }
+        let account =
+            |subscriber: Subscriber| Account { emails: emails.remove(&subscriber.id).unwrap_or_default(), subscriber };
+        Ok(subscribers.into_iter().map(account).collect())
+    }
+
+    /// What waits is timed again by the new clock.
+    pub async fn change_hours(&self, id: SubscriberId, change: HoursChange) -> Result<()> {
+        let mut transaction = self.store.write().await?;
+        let before = transaction.subscriber(id).await?.ok_or(Error::NotFound("subscriber"))?.hours;
+        let hours = Hours {
+            time_zone: change.time_zone.unwrap_or_else(|| before.time_zone.clone()),
+            quiet: change.quiet.unwrap_or(before.quiet),
+        };
+        transaction.set_hours(id, &hours).await?;
+        transaction.reconsider_quiet(id, Time::now()).await?;
+        if hours.time_zone != before.time_zone {
+            move_digests(&mut transaction, id, &hours).await?;
+        }
+        Ok(transaction.commit().await?)
+    }
+
+    pub async fn set_suspended(&self, id: SubscriberId, suspended: bool) -> Result<()> {
+        let mut transaction = self.store.write().await?;
+        transaction.set_suspended(id, suspended).await?;
+        Ok(transaction.commit().await?)
+    }
+
+    pub async fn erase(&self, id: SubscriberId) -> Result<()> {
+        let mut transaction = self.store.write().await?;
+        if !transaction.erase_subscriber(id, Time::now()).await? {
+            return Err(Error::NotFound("subscriber"));
+        }
+        Ok(transaction.commit().await?)
+    }
+}
+
+async fn move_digests(transaction: &mut Transaction, subscriber: SubscriberId, hours: &Hours) -> Result<()> {
+    for profile in transaction.profiles(Owner::Subscriber(subscriber), Page::ALL).await? {
+        if !profile.paused
+            && let Some(due) = next_digest(&profile.routing, hours, Time::now())
+        {
+            transaction.move_digest(profile.id, due).await?;
+        }
+    }
+    Ok(())
+}

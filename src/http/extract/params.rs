@@ -1,0 +1,57 @@
+//! Ids in a path, and the parameters of a query string.
+
+use std::str::FromStr;
+
+use actix_web::web::{Path, Query};
+use actix_web::{FromRequest, HttpRequest};
+use serde::de::DeserializeOwned;
+
+use super::define::extractor;
+use crate::http::problem::Problem;
+use crate::model::{DeliveryId, DeviceId, ItemId, ProfileId, SubscriberId, TokenId};
+
+/// An id that callers can name.
+pub trait NamedId: FromStr {
+    /// What it is the id of.
+    const OF: &str;
+
+    /// An id that is not even one of ours names nothing, like any other.
+    fn named(text: &str) -> Result<Self, Problem> {
+        text.parse().map_err(|_| Problem::not_found(Self::OF))
+    }
+}
+
+macro_rules! named_ids {
+    ($($id:ty: $of:literal),*) => {
+        $(impl NamedId for $id {
+            const OF: &str = $of;
+        })*
+    };
+}
+
+named_ids! {
+    DeliveryId: "delivery",
+    DeviceId: "device",
+    ItemId: "item",
+    ProfileId: "profile",
+    SubscriberId: "subscriber",
+    TokenId: "token"
+}
+
+/// The path's `{id}`.
+pub struct PathId<T>(pub T);
+extractor!(PathId<T: NamedId>, |request| {
+    let text = Path::<String>::extract(request).into_inner().map_err(|_| Problem::not_found(T::OF))?;
+    T::named(&text).map(PathId)
+});
+
+/// Those of the query string's parameters that `T` has. Others are left alone.
+pub struct Params<T>(pub T);
+extractor!(Params<T: DeserializeOwned>, |request| params(request).map(Params));
+
+pub fn params<T: DeserializeOwned>(request: &HttpRequest) -> Result<T, Problem> {
+    match Query::from_query(request.query_string()) {
+        Ok(Query(params)) => Ok(params),
+        Err(error) => Err(Problem::bad_request(error.to_string())),
+    }
+}

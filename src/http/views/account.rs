@@ -1,0 +1,130 @@
+//! Subscribers, devices and tokens.
+
+use jiff::civil;
+use serde::{Deserialize, Serialize};
+use utoipa::ToSchema;
+
+use super::common::Moment;
+use crate::accounts::{Account, Device, Email, SignedUp, Token};
+use crate::model::QuietHours;
+
+#[derive(Serialize, ToSchema)]
+pub struct Credentials {
+    pub id: String,
+    /// It is shown only this once.
+    pub token: String,
+}
+
+impl From<SignedUp> for Credentials {
+    fn from(SignedUp { id, token }: SignedUp) -> Self {
+        Self { id: id.to_string(), token }
+    }
+}
+
+#[derive(Serialize, Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+#[schema(as = QuietHours)]
+pub struct QuietHoursView {
+    /// A time of day, such as `22:00`, in the subscriber's time zone.
+    pub start: String,
+    pub end: String,
+}
+
+impl From<QuietHours> for QuietHoursView {
+    fn from(quiet: QuietHours) -> Self {
+        let on_the_clock = |time: civil::Time| time.strftime("%H:%M").to_string();
+        Self { start: on_the_clock(quiet.start), end: on_the_clock(quiet.end) }
+    }
+}
+
+#[derive(Serialize, ToSchema)]
+struct EmailView {
+    address: String,
+    /// `pending`, `confirmed` or `unsubscribed`.
+    state: &'static str,
+}
+
+impl From<Email> for EmailView {
+    fn from(email: Email) -> Self {
+        Self { address: email.address, state: email.state.into() }
+    }
+}
+
+#[derive(Serialize, ToSchema)]
+pub struct SubscriberView {
+    id: String,
+    created: Moment,
+    suspended: bool,
+    time_zone: Option<String>,
+    quiet_hours: Option<QuietHoursView>,
+    emails: Vec<EmailView>,
+}
+
+impl From<Account> for SubscriberView {
+    fn from(Account { subscriber, emails }: Account) -> Self {
+        Self {
+            id: subscriber.id.to_string(),
+            created: subscriber.created.into(),
+            suspended: subscriber.suspended,
+            time_zone: subscriber.hours.time_zone,
+            quiet_hours: subscriber.hours.quiet.map(QuietHoursView::from),
+            emails: emails.into_iter().map(EmailView::from).collect(),
+        }
+    }
+}
+
+/// What only its owner sees of an account.
+#[derive(Serialize, ToSchema)]
+pub struct MeView {
+    #[serde(flatten)]
+    subscriber: SubscriberView,
+    /// The key that this subscriber's webhooks are signed with.
+    webhook_secret: String,
+}
+
+impl From<Account> for MeView {
+    fn from(account: Account) -> Self {
+        Self { webhook_secret: account.subscriber.webhook_secret.clone(), subscriber: account.into() }
+    }
+}
+
+#[derive(Serialize, ToSchema)]
+pub struct DeviceView {
+    id: String,
+    endpoint: String,
+    label: String,
+    created: Moment,
+}
+
+impl From<Device> for DeviceView {
+    fn from(device: Device) -> Self {
+        Self {
+            id: device.id.to_string(),
+            endpoint: device.subscription.endpoint,
+            label: device.label,
+            created: device.created.into(),
+        }
+    }
+}
+
+#[derive(Serialize, ToSchema)]
+pub struct TokenView {
+    id: String,
+    role: &'static str,
+    /// For a publisher.
+    sources: Vec<String>,
+    label: String,
+    created: Moment,
+}
+
+impl From<Token> for TokenView {
+    fn from(token: Token) -> Self {
+        Self {
+            id: token.id.to_string(),
+            role: token.grant.role().into(),
+            sources: token.grant.sources().to_vec(),
+            label: token.label,
+            created: token.created.into(),
+        }
+    }
+}
