@@ -1,18 +1,28 @@
 //! Subscribers, their tokens, devices, addresses, profiles and inboxes, and each subscriber's share.
 //! It never knows a document's format.
 
+mod destinations;
 mod devices;
-pub mod emails;
+mod drafts;
+mod emails;
+mod import;
+mod inboxes;
+mod profiles;
 mod shares;
 mod subscribers;
 mod tokens;
 
 pub use devices::Devices;
+pub use drafts::{Draft, Drafts};
 pub use emails::{Confirmation, EmailAddress, Emails};
+pub use import::{BadLine, CheckedImport, ImportLine, Importer};
+pub use inboxes::{InboxPage, Inboxes};
+pub use profiles::{ProfileReport, Profiles};
 pub use shares::Shares;
 pub use subscribers::{Account, Holdings, HoursChange, SignedUp, Subscribers};
 pub use tokens::Tokens;
 
 pub use crate::store::devices::{Device, Subscription};
 pub use crate::store::emails::{Email, EmailLink};
+pub use crate::store::inbox::Item;
 pub use crate::store::tokens::{Holder, Token};

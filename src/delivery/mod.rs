@@ -7,9 +7,14 @@ pub mod contacts;
 pub mod digest;
 pub mod dispatch;
 pub mod message;
+mod outbox;
 mod outcome;
 mod queues;
 mod route;
 mod settle;
 pub mod timing;
 pub mod worker;
+
+pub use outbox::{DeliveryReport, Outbox};
+
+pub use crate::store::outbox::DeliveryFilter;

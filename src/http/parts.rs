@@ -4,7 +4,8 @@ use std::sync::Arc;
 
 use actix_web::web::{Data, ServiceConfig};
 
-use crate::accounts::{Devices, Emails, Subscribers, Tokens};
+use crate::accounts::{Devices, Drafts, Emails, Importer, Inboxes, Profiles, Subscribers, Tokens};
+use crate::delivery::Outbox;
 
 #[derive(Clone)]
 pub struct Parts {
@@ -13,17 +14,27 @@ pub struct Parts {
     pub devices: Arc<Devices>,
     pub emails: Arc<Emails>,
     pub site: Arc<Site>,
+    pub inboxes: Arc<Inboxes>,
+    pub outbox: Arc<Outbox>,
+    pub drafts: Arc<Drafts>,
+    pub importer: Arc<Importer>,
+    pub profiles: Arc<Profiles>,
 }
 
 impl Parts {
     pub(super) fn register(self, config: &mut ServiceConfig) {
         // Without `..`, so that a new part cannot be forgotten.
-        let Self { tokens, subscribers, devices, emails, site } = self;
+        let Self { tokens, subscribers, devices, emails, site, inboxes, outbox, drafts, importer, profiles } = self;
         config.app_data(Data::from(tokens));
         config.app_data(Data::from(subscribers));
         config.app_data(Data::from(devices));
         config.app_data(Data::from(emails));
         config.app_data(Data::from(site));
+        config.app_data(Data::from(inboxes));
+        config.app_data(Data::from(outbox));
+        config.app_data(Data::from(drafts));
+        config.app_data(Data::from(importer));
+        config.app_data(Data::from(profiles));
     }
 }
 

@@ -145,7 +145,11 @@ async fn subscriber(service: &Service) -> Result<(SubscriberId, String)> {
     drop(conn);
     let crate::accounts::SignedUp { id, token } = service.parts.subscribers.sign_up(&[]).await?;
     for file in EXAMPLES.files() {
-        service.create_profile(id, &mut service.draft(file.contents().to_vec(), None).await?).await?;
+        service
+            .parts
+            .profiles
+            .create(id, &mut service.parts.drafts.read(file.contents().to_vec(), None).await?)
+            .await?;
     }
     let mut conn = service.store.write().await?;
     conn.set_setting(Setting::DemoSubscriber, &id.to_string()).await?;

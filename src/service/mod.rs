@@ -9,7 +9,6 @@ pub mod ingest;
 mod matching;
 pub mod poll;
 pub mod preview;
-pub mod profiles;
 mod results;
 mod shelf;
 pub mod sources;
@@ -19,7 +18,8 @@ use std::time::Duration;
 
 use tokio::sync::watch;
 
-use crate::accounts::{Devices, Emails, Shares, Subscribers, Tokens};
+use crate::accounts::{Devices, Drafts, Emails, Importer, Inboxes, Profiles, Shares, Subscribers, Tokens};
+use crate::delivery::Outbox;
 use crate::delivery::digest::Digests;
 use crate::error::{Error, Result};
 use crate::http::{Parts, Site};
@@ -106,7 +106,27 @@ impl Service {
         let signals = Signals::default();
         let processors = Processors::new(2 * crate::parallel::cores());
         let shares = settings.shares;
+        let drafts =
+            Drafts { limits: settings.profile_limits, channels: Arc::clone(&channels), processors: processors.clone() };
         let parts = Parts {
+            profiles: Arc::new(Profiles {
+                store: store.clone(),
+                channels: Arc::clone(&channels),
+                shares,
+                to_send: signals.to_send.clone(),
+            }),
+            importer: Arc::new(Importer {
+                store: store.clone(),
+                drafts: drafts.clone(),
+                to_match: signals.to_match.clone(),
+            }),
+            drafts: Arc::new(drafts.clone()),
+            outbox: Arc::new(Outbox {
+                store: store.clone(),
+                channels: Arc::clone(&channels),
+                to_send: signals.to_send.clone(),
+            }),
+            inboxes: Arc::new(Inboxes { store: store.clone() }),
             site: Arc::new(Site {
                 public_url: settings.public_url.clone(),
                 vapid_key: channels.pusher.public_key.clone(),

@@ -5,13 +5,13 @@ use std::sync::Arc;
 use serde::Serialize;
 
 use super::matching::{arrival, pinned};
-use super::profiles::Draft;
 use super::results::within_limits;
 use super::{Result, Service};
 use crate::delivery::message::Message;
 use crate::engine::explain;
 use crate::format::card::Card;
-use crate::model::{SubscriberId, Tick};
+use crate::model::Tick;
+use crate::profile::Profile;
 use crate::store::inbox::Content;
 use crate::store::sources::Source;
 use crate::{Document, Engine, Fragment, Matcher, Query};
@@ -57,15 +57,7 @@ struct Trial {
 }
 
 impl Service {
-    /// For a draft that is not being saved.
-    pub async fn preview_draft(self: &Arc<Self>, subscriber: SubscriberId, mut draft: Draft) -> Result<Preview> {
-        let warnings =
-            self.review_destinations(&mut self.store.read().await?, subscriber, &draft.profile.destinations).await?;
-        draft.warnings.extend(warnings);
-        self.preview(draft).await
-    }
-
-    pub async fn preview(self: &Arc<Self>, Draft { profile, mut warnings, .. }: Draft) -> Result<Preview> {
+    pub async fn preview(self: &Arc<Self>, profile: Profile, mut warnings: Vec<String>) -> Result<Preview> {
         let names: Vec<_> = profile.query().sources().into_iter().map(str::to_owned).collect();
         let sources = self.sources_to_try(&names, &mut warnings).await?;
         let _turn = self.previewers.reserve().await?;

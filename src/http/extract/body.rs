@@ -9,6 +9,7 @@ use actix_web::web::Bytes;
 use futures_util::StreamExt;
 
 use crate::http::problem::Problem;
+use crate::service::poll::fetch::charset_of;
 
 const LONGEST_SILENCE: Duration = Duration::from_secs(30);
 
@@ -69,4 +70,8 @@ impl Body {
         }
         Ok(bytes)
     }
+}
+
+pub fn charset(request: &HttpRequest) -> Option<String> {
+    charset_of(request.headers().get(header::CONTENT_TYPE)?.to_str().ok()?)
 }

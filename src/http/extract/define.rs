@@ -39,4 +39,4 @@ macro_rules! body_extractor {
     };
 }
 
-pub(super) use {body_extractor, extractor};
+pub(in crate::http) use {body_extractor, extractor};

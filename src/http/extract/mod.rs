@@ -3,6 +3,8 @@
 mod body;
 mod caller;
 mod define;
+mod draft;
+mod import;
 mod json;
 mod paging;
 mod params;
@@ -16,16 +18,17 @@ use futures_util::StreamExt;
 use serde::Deserialize;
 use serde::de::DeserializeOwned;
 
+pub use body::charset;
 pub use caller::{Admin, Known, Me, MeEvenIfSuspended, Newcomer, Publisher, identify};
+pub(super) use define::extractor;
+pub use import::ImportLineBody;
 pub use json::{Check, Checked, JsonBody, Label, given};
 pub use paging::{PageParams, Paged};
-pub use params::PathId;
+pub use params::{NamedId, PathId, params};
 
 use super::State;
 use super::problem::Problem;
 use crate::model::Page;
-use crate::service::poll::fetch::charset_of;
-use crate::service::profiles::Draft;
 
 const LARGEST_JSON: usize = 256 << 10;
 const LONGEST_SILENCE: Duration = Duration::from_secs(30);
@@ -85,10 +88,6 @@ async fn body(
     Ok(bytes)
 }
 
-pub fn charset(request: &HttpRequest) -> Option<String> {
-    charset_of(request.headers().get(header::CONTENT_TYPE)?.to_str().ok()?)
-}
-
 /// A document's bytes, with a claim on the memory that they take.
 pub async fn document<'s>(
     state: &'s State,
@@ -115,13 +114,6 @@ pub async fn document<'s>(
     };
     let bytes = body(request, payload, limit, too_large("document", limit), admit).await?;
     Ok((bytes, claims))
-}
-
-pub async fn draft(state: &State, request: &HttpRequest, payload: web::Payload) -> Result<Draft, Problem> {
-    let limit = state.service.settings.profile_limits.bytes;
-    // UTF-32 takes four bytes where UTF-8 takes one.
-    let bytes = body(request, payload, 4 * limit + 4, too_large("profile", limit), |_| Ok(())).await?;
-    Ok(state.service.draft(bytes, charset(request)).await?)
 }
 
 /// JSON whatever the Content-Type says. An empty body is an empty object.

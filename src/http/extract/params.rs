@@ -46,9 +46,6 @@ extractor!(PathId<T: NamedId>, |request| {
 });
 
 /// Those of the query string's parameters that `T` has. Others are left alone.
-pub struct Params<T>(pub T);
-extractor!(Params<T: DeserializeOwned>, |request| params(request).map(Params));
-
 pub fn params<T: DeserializeOwned>(request: &HttpRequest) -> Result<T, Problem> {
     match Query::from_query(request.query_string()) {
         Ok(Query(params)) => Ok(params),

@@ -1,27 +1,22 @@
 //! A subscriber's own account.
 
-use actix_web::http::header;
-use actix_web::web::Bytes;
 use actix_web::web::Data;
-use actix_web::{HttpRequest, HttpResponse, delete, get, patch};
-use futures_util::{StreamExt, stream};
+use actix_web::{HttpResponse, delete, get, patch};
+use futures_util::StreamExt;
 use jiff::tz::TimeZone;
 use serde::Deserialize;
-use serde_json::json;
 use utoipa::ToSchema;
 
 use crate::accounts::{HoursChange, Subscribers};
 use crate::http::extract::Me;
 use crate::http::extract::MeEvenIfSuspended;
+use crate::http::extract::given;
 use crate::http::extract::{Check, Checked};
-use crate::http::extract::{Paging, given};
 use crate::http::problem::Problem;
-use crate::http::views::{DeliveryView, DeviceView, ItemView, List, ProfileView};
+use crate::http::problem::Reply;
 use crate::http::views::{MeView, QuietHoursView};
-use crate::http::{Reply, Shared};
-use crate::model::{Owner, Page, QuietHours};
+use crate::model::QuietHours;
 use crate::profile::schedule::time_of_day;
-use crate::store::outbox::DeliveryFilter;
 
 /// What is left out stays as it is, and null clears it.
 #[derive(Deserialize, ToSchema)]
@@ -85,56 +80,4 @@ pub async fn change_me(Me(me): Me, Checked(change): Checked<HoursChange>, subscr
 pub async fn erase_me(MeEvenIfSuspended(me): MeEvenIfSuspended, subscribers: Data<Subscribers>) -> Reply {
     subscribers.erase(me).await?;
     Ok(HttpResponse::NoContent().finish())
-}
-
-/// Export everything of mine
-#[utoipa::path(tag = "subscriber", responses((status = 200, description = "`me`, `devices`, `profiles` and `inbox`, each as its own route gives it", body = Object)))]
-#[get("/v1/me/export")]
-pub async fn export_me(state: Shared, Me(id): Me) -> Reply {
-    let account = json!(MeView::from(state.service.parts.subscribers.account(id).await?));
-    let mut conn = state.service.store.read().await?;
-    let hours = conn.subscriber(id).await?.map(|subscriber| subscriber.hours).unwrap_or_default();
-    let devices: Vec<_> = conn.devices_of(&[id]).await?.into_iter().map(DeviceView::from).collect();
-    let profiles: Vec<_> = conn
-        .profiles(Owner::Subscriber(id), Page::ALL)
-        .await?
-        .into_iter()
-        .map(|stored| ProfileView::new(stored, &hours))
-        .collect();
-    let head =
-        format!("{{\"me\":{account},\"devices\":{},\"profiles\":{},\"inbox\":[", json!(devices), json!(profiles));
-    // An inbox may be large, so it goes out a page at a time.
-    let items = stream::try_unfold((state, None), move |(state, after)| async move {
-        let page = state.service.store.read().await?.inbox(id, None, Page { after, limit: 50 }).await?;
-        let Some(last) = page.last().map(|item| item.id()) else { return Ok::<_, Problem>(None) };
-        let texts: Vec<_> = page.into_iter().map(|item| json!(ItemView::new(item, 0)).to_string()).collect();
-        Ok(Some((
-            Bytes::from(format!("{}\n{}", if after.is_some() { "," } else { "" }, texts.join(",\n"))),
-            (state, Some(last)),
-        )))
-    });
-    let body = stream::iter([Ok(head.into())]).chain(items).chain(stream::iter([Ok(Bytes::from_static(b"]}\n"))]));
-    Ok(HttpResponse::Ok()
-        .content_type("application/json")
-        .insert_header((header::CONTENT_DISPOSITION, "attachment; filename=\"tidings.json\""))
-        .streaming(body))
-}
-
-/// List my deliveries, with the reason for each that did not arrive
-#[utoipa::path(tag = "subscriber", params(Paging), responses((status = 200, description = "The newest first", body = List<DeliveryView>)))]
-#[get("/v1/me/deliveries")]
-pub async fn list_own_deliveries(state: Shared, me: Me, request: HttpRequest) -> Reply {
-    let paging = Paging::of(&request)?;
-    let deliveries = state
-        .service
-        .store
-        .read()
-        .await?
-        .deliveries(&DeliveryFilter { subscriber: Some(me.0), state: None }, paging.page()?)
-        .await?;
-    Ok(HttpResponse::Ok().json(paging.list(
-        deliveries,
-        |delivery| delivery.id.to_string(),
-        |delivery| DeliveryView::new(delivery, &state.service.channels),
-    )))
 }

@@ -3,6 +3,7 @@
 mod admin;
 mod devices;
 mod email;
+mod export;
 mod inbox;
 mod me;
 mod profiles;
@@ -49,12 +50,12 @@ routes! {
         me::read_me,
         me::change_me,
         me::erase_me,
-        me::export_me,
+        export::export_me,
         email::confirm_email,
         tokens::add_own_token,
         tokens::list_own_tokens,
         tokens::revoke_own_token,
-        me::list_own_deliveries,
+        inbox::list_own_deliveries,
         devices::add_device,
         devices::list_devices,
         devices::renew_device,
@@ -83,7 +84,7 @@ routes! {
         admin::profiles::read_any_profile,
         admin::profiles::pause_any_profile,
         admin::profiles::delete_any_profile,
-        admin::import::import_profiles,
+        admin::profiles::import_profiles,
         admin::sources::list_source_settings,
         admin::sources::read_source_settings,
         admin::sources::declare_source,

@@ -1,21 +1,18 @@
-//! Profiles. The admin's routes share the steps here, without an owner.
+//! A subscriber's own profiles, and trying one out.
 
 use actix_web::http::header;
-use actix_web::web::{Path, Payload};
-use actix_web::{HttpRequest, HttpResponse, delete, get, patch, post, put};
-use foldhash::HashMap;
+use actix_web::web::Data;
+use actix_web::{HttpResponse, delete, get, patch, post, put};
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
-use crate::http::extract::Me;
-use crate::http::extract::{self, Paging};
-use crate::http::problem::Problem;
+use crate::accounts::{Draft, Profiles};
+use crate::http::Shared;
+use crate::http::extract::{JsonBody, Me, PageParams, Paged, PathId};
+use crate::http::problem::{Problem, Reply};
 use crate::http::views::{List, ProfileView};
-use crate::http::{Reply, Shared};
 use crate::model::{Owner, ProfileId};
 use crate::service::preview::Preview;
-use crate::service::profiles::Draft;
-use crate::store::profiles::StoredProfile;
 
 #[derive(Serialize, ToSchema)]
 struct SavedProfile {
@@ -28,103 +25,88 @@ struct SavedProfile {
 #[serde(deny_unknown_fields)]
 pub struct Pause {
     /// A paused profile sees no documents, and gets no backlog when it is resumed.
-    paused: bool,
+    pub paused: bool,
 }
 
 /// The profile is stored by now, so a preview that fails must not make the request fail.
-async fn saved(state: &Shared, id: ProfileId, draft: Draft) -> SavedProfile {
-    let mut warnings = draft.warnings.clone();
-    warnings.push("it is saved, but what it matches now could not be worked out".into());
-    SavedProfile {
-        id: id.to_string(),
-        preview: state.service.preview(draft).await.unwrap_or(Preview { warnings, ..Preview::default() }),
-    }
-}
-
-async fn one(state: &Shared, stored: StoredProfile) -> Reply {
-    let hours =
-        state.service.store.read().await?.subscriber(stored.subscriber).await?.map(|subscriber| subscriber.hours);
-    Ok(HttpResponse::Ok().json(ProfileView::new(stored, &hours.unwrap_or_default())))
-}
-
-pub async fn list(state: &Shared, owner: Owner, request: &HttpRequest) -> Reply {
-    let paging = Paging::of(request)?;
-    let mut conn = state.service.store.read().await?;
-    let profiles = conn.profiles(owner, paging.page()?).await?;
-    let owners = conn.subscribers_among(&profiles.iter().map(|stored| stored.subscriber).collect::<Vec<_>>()).await?;
-    let hours: HashMap<_, _> = owners.into_iter().map(|subscriber| (subscriber.id, subscriber.hours)).collect();
-    let view = |stored: StoredProfile| {
-        let hours = hours.get(&stored.subscriber).cloned().unwrap_or_default();
-        ProfileView::new(stored, &hours)
-    };
-    Ok(HttpResponse::Ok().json(paging.list(profiles, |stored| stored.id.to_string(), view)))
-}
-
-pub async fn read(state: &Shared, owner: Owner, id: &str) -> Reply {
-    let stored = state.service.store.read().await?.profile(owner, extract::id(id, "profile")?).await?;
-    one(state, stored.ok_or_else(|| Problem::not_found("profile"))?).await
-}
-
-pub async fn pause(state: &Shared, owner: Owner, id: &str, request: &HttpRequest, payload: Payload) -> Reply {
-    let (id, Pause { paused }) = (extract::id(id, "profile")?, extract::json(request, payload).await?);
-    one(state, state.service.pause_profile(id, owner, paused).await?).await
-}
-
-pub async fn remove(state: &Shared, owner: Owner, id: &str) -> Reply {
-    state.service.delete_profile(extract::id(id, "profile")?, owner).await?;
-    Ok(HttpResponse::NoContent().finish())
+async fn saved(previews: &Shared, id: ProfileId, Draft { profile, mut warnings, .. }: Draft) -> SavedProfile {
+    let found = previews.service.preview(profile, warnings.clone()).await.unwrap_or_else(|_| {
+        warnings.push("it is saved, but what it matches now could not be worked out".into());
+        Preview { warnings, ..Preview::default() }
+    });
+    SavedProfile { id: id.to_string(), preview: found }
 }
 
 /// Create a profile
 ///
 /// It sees every document that is accepted after this answer, and no earlier one.
-#[utoipa::path(tag = "subscriber", request_body(content = String, content_type = "application/xml"), responses((status = 201, description = "Its id, and what it matches now", body = SavedProfile)))]
+#[utoipa::path(
+    tag = "subscriber",
+    request_body(content = String, content_type = "application/xml"),
+    responses((status = 201, description = "Its id, and what it matches now", body = SavedProfile))
+)]
 #[post("/v1/profiles")]
-pub async fn create_profile(state: Shared, me: Me, request: HttpRequest, payload: Payload) -> Reply {
-    let mut draft = extract::draft(&state, &request, payload).await?;
-    let id = state.service.create_profile(me.0, &mut draft).await?;
-    Ok(HttpResponse::Created()
-        .insert_header((header::LOCATION, format!("/v1/profiles/{id}")))
-        .json(saved(&state, id, draft).await))
+pub async fn create_profile(Me(me): Me, mut draft: Draft, profiles: Data<Profiles>, previews: Shared) -> Reply {
+    let id = profiles.create(me, &mut draft).await?;
+    let location = (header::LOCATION, format!("/v1/profiles/{id}"));
+    Ok(HttpResponse::Created().insert_header(location).json(saved(&previews, id, draft).await))
 }
 
 /// List my profiles
-#[utoipa::path(tag = "subscriber", params(Paging), responses((status = 200, description = "The oldest first", body = List<ProfileView>)))]
+#[utoipa::path(
+    tag = "subscriber",
+    params(PageParams),
+    responses((status = 200, description = "The oldest first", body = List<ProfileView>))
+)]
 #[get("/v1/profiles")]
-pub async fn list_profiles(state: Shared, me: Me, request: HttpRequest) -> Reply {
-    list(&state, Owner::Subscriber(me.0), &request).await
+pub async fn list_profiles(Me(me): Me, paged: Paged<ProfileId>, profiles: Data<Profiles>) -> Reply {
+    let reports = profiles.list(Owner::Subscriber(me), paged.page()).await?;
+    Ok(HttpResponse::Ok().json(paged.list(reports, |report| report.stored.id, ProfileView::from)))
 }
 
 /// Read a profile
 #[utoipa::path(tag = "subscriber", responses((status = 200, description = "The profile", body = ProfileView)))]
 #[get("/v1/profiles/{id}")]
-pub async fn read_profile(state: Shared, me: Me, id: Path<String>) -> Reply {
-    read(&state, Owner::Subscriber(me.0), &id).await
+pub async fn read_profile(Me(me): Me, PathId(id): PathId<ProfileId>, profiles: Data<Profiles>) -> Reply {
+    Ok(HttpResponse::Ok().json(ProfileView::from(profiles.get(Owner::Subscriber(me), id).await?)))
 }
 
 /// Replace a profile
-#[utoipa::path(tag = "subscriber", request_body(content = String, content_type = "application/xml"), responses((status = 200, description = "What it matches now", body = SavedProfile)))]
+#[utoipa::path(
+    tag = "subscriber",
+    request_body(content = String, content_type = "application/xml"),
+    responses((status = 200, description = "What it matches now", body = SavedProfile))
+)]
 #[put("/v1/profiles/{id}")]
-pub async fn replace_profile(state: Shared, me: Me, id: Path<String>, request: HttpRequest, payload: Payload) -> Reply {
-    let id = extract::id(&id, "profile")?;
-    state
-        .service
-        .store
-        .read()
-        .await?
-        .profile(Owner::Subscriber(me.0), id)
-        .await?
-        .ok_or_else(|| Problem::not_found("profile"))?;
-    let mut draft = extract::draft(&state, &request, payload).await?;
-    state.service.replace_profile(id, me.0, &mut draft).await?;
-    Ok(HttpResponse::Ok().json(saved(&state, id, draft).await))
+pub async fn replace_profile(
+    Me(me): Me,
+    PathId(id): PathId<ProfileId>,
+    draft: Result<Draft, Problem>,
+    profiles: Data<Profiles>,
+    previews: Shared,
+) -> Reply {
+    // Another's id is a 404, whatever the body is.
+    profiles.get(Owner::Subscriber(me), id).await?;
+    let mut draft = draft?;
+    profiles.replace(me, id, &mut draft).await?;
+    Ok(HttpResponse::Ok().json(saved(&previews, id, draft).await))
 }
 
 /// Pause or resume a profile
-#[utoipa::path(tag = "subscriber", request_body = Pause, responses((status = 200, description = "The profile", body = ProfileView)))]
+#[utoipa::path(
+    tag = "subscriber",
+    request_body = Pause,
+    responses((status = 200, description = "The profile", body = ProfileView))
+)]
 #[patch("/v1/profiles/{id}")]
-pub async fn pause_profile(state: Shared, me: Me, id: Path<String>, request: HttpRequest, payload: Payload) -> Reply {
-    pause(&state, Owner::Subscriber(me.0), &id, &request, payload).await
+pub async fn pause_profile(
+    Me(me): Me,
+    PathId(id): PathId<ProfileId>,
+    JsonBody(change): JsonBody<Pause>,
+    profiles: Data<Profiles>,
+) -> Reply {
+    let report = profiles.set_paused(Owner::Subscriber(me), id, change.paused).await?;
+    Ok(HttpResponse::Ok().json(ProfileView::from(report)))
 }
 
 /// Delete a profile
@@ -132,14 +114,19 @@ pub async fn pause_profile(state: Shared, me: Me, id: Path<String>, request: Htt
 /// Its inbox items stay.
 #[utoipa::path(tag = "subscriber", responses((status = 204, description = "It is deleted")))]
 #[delete("/v1/profiles/{id}")]
-pub async fn delete_profile(state: Shared, me: Me, id: Path<String>) -> Reply {
-    remove(&state, Owner::Subscriber(me.0), &id).await
+pub async fn delete_profile(Me(me): Me, PathId(id): PathId<ProfileId>, profiles: Data<Profiles>) -> Reply {
+    profiles.delete(Owner::Subscriber(me), id).await?;
+    Ok(HttpResponse::NoContent().finish())
 }
 
 /// Try a profile, and store nothing
-#[utoipa::path(tag = "subscriber", request_body(content = String, content_type = "application/xml"), responses((status = 200, description = "What it matches now, or why nothing", body = Preview)))]
+#[utoipa::path(
+    tag = "subscriber",
+    request_body(content = String, content_type = "application/xml"),
+    responses((status = 200, description = "What it matches now, or why nothing", body = Preview))
+)]
 #[post("/v1/preview")]
-pub async fn preview(state: Shared, me: Me, request: HttpRequest, payload: Payload) -> Reply {
-    let draft = extract::draft(&state, &request, payload).await?;
-    Ok(HttpResponse::Ok().json(state.service.preview_draft(me.0, draft).await?))
+pub async fn preview(Me(me): Me, mut draft: Draft, profiles: Data<Profiles>, previews: Shared) -> Reply {
+    profiles.review(me, &mut draft).await?;
+    Ok(HttpResponse::Ok().json(previews.service.preview(draft.profile, draft.warnings).await?))
 }

@@ -1,7 +1,6 @@
 //! Management.
 
 pub mod deliveries;
-pub mod import;
 pub mod metrics;
 pub mod profiles;
 pub mod sources;

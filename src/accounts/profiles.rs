@@ -1,0 +1,161 @@
+//! Creating, changing and deleting profiles.
+//!
+//! Each change is a revision under the clock's lock, so it holds for exactly the documents accepted after it.
+
+use std::sync::Arc;
+
+use foldhash::HashMap;
+
+use super::destinations::Destinations;
+use super::drafts::Draft;
+use super::shares::Shares;
+use crate::delivery::channel::Channels;
+use crate::delivery::timing::next_digest;
+use crate::error::{Error, Result};
+use crate::model::{Hours, Owner, Page, ProfileId, SubscriberId, Time};
+use crate::store::held::HoldReason;
+use crate::store::profiles::StoredProfile;
+use crate::store::{Reader, Store, Transaction};
+use crate::tasks::Signal;
+
+pub struct Profiles {
+    pub store: Store,
+    pub channels: Arc<Channels>,
+    pub shares: Shares,
+    pub to_send: Signal,
+}
+
+pub struct ProfileReport {
+    pub stored: StoredProfile,
+    /// When the current period ends, if it has a schedule and is not paused.
+    pub next_digest: Option<Time>,
+}
+
+impl ProfileReport {
+    fn new(stored: StoredProfile, hours: &Hours) -> Self {
+        let next_digest = if stored.paused { None } else { next_digest(&stored.routing, hours, Time::now()) };
+        Self { stored, next_digest }
+    }
+}
+
+impl Profiles {
+    pub async fn get(&self, owner: Owner, id: ProfileId) -> Result<ProfileReport> {
+        let mut reader = self.store.read().await?;
+        let stored = reader.profile(owner, id).await?.ok_or(Error::NotFound("profile"))?;
+        let hours = hours_of(&mut reader, stored.subscriber).await?;
+        Ok(ProfileReport::new(stored, &hours))
+    }
+
+    pub async fn list(&self, owner: Owner, page: Page<ProfileId>) -> Result<Vec<ProfileReport>> {
+        let mut reader = self.store.read().await?;
+        let profiles = reader.profiles(owner, page).await?;
+        let owners: Vec<_> = profiles.iter().map(|stored| stored.subscriber).collect();
+        let owners = reader.subscribers_among(&owners).await?;
+        let hours: HashMap<_, _> = owners.into_iter().map(|subscriber| (subscriber.id, subscriber.hours)).collect();
+
+        let report = |stored: StoredProfile| {
+            let hours = hours.get(&stored.subscriber).cloned().unwrap_or_default();
+            ProfileReport::new(stored, &hours)
+        };
+        Ok(profiles.into_iter().map(report).collect())
+    }
+
+    /// Adds to the draft's warnings what would keep its results from this subscriber. It stores nothing.
+    pub async fn review(&self, subscriber: SubscriberId, draft: &mut Draft) -> Result<()> {
+        let warnings = self.destinations(subscriber, draft).review(&mut self.store.read().await?).await?;
+        draft.warnings.extend(warnings);
+        Ok(())
+    }
+
+    /// It adds to the draft's warnings, as does [`Profiles::replace`].
+    pub async fn create(&self, subscriber: SubscriberId, draft: &mut Draft) -> Result<ProfileId> {
+        let mut transaction = self.store.write().await?;
+        let now = Time::now();
+        // This takes the clock's lock, so the count that follows cannot race with another creation.
+        let added = transaction.add_profiles(&[draft.to_new(subscriber, now)], now).await?;
+        self.shares.check_profiles(transaction.profile_count(Owner::Subscriber(subscriber)).await?)?;
+        self.finish_saving(transaction, subscriber, draft).await?;
+        Ok(added[0])
+    }
+
+    pub async fn replace(&self, subscriber: SubscriberId, id: ProfileId, draft: &mut Draft) -> Result<()> {
+        let mut transaction = self.store.write().await?;
+        let take_draft = |stored: &mut StoredProfile| {
+            let new = draft.to_new(subscriber, stored.created);
+            stored.name = new.name;
+            stored.routing = new.routing;
+            stored.xml = new.xml;
+            stored.problem = None;
+        };
+        revise(&mut transaction, Owner::Subscriber(subscriber), id, take_draft).await?;
+        self.finish_saving(transaction, subscriber, draft).await
+    }
+
+    pub async fn set_paused(&self, owner: Owner, id: ProfileId, paused: bool) -> Result<ProfileReport> {
+        let mut transaction = self.store.write().await?;
+        let stored = match transaction.profile(owner, id).await? {
+            Some(unchanged) if unchanged.paused == paused => unchanged,
+            _ => revise(&mut transaction, owner, id, |stored| stored.paused = paused).await?,
+        };
+        let hours = hours_of(&mut transaction, stored.subscriber).await?;
+        transaction.commit().await?;
+        Ok(ProfileReport::new(stored, &hours))
+    }
+
+    pub async fn delete(&self, owner: Owner, id: ProfileId) -> Result<()> {
+        let mut transaction = self.store.write().await?;
+        if !transaction.delete_profile(owner, id, Time::now()).await? {
+            return Err(Error::NotFound("profile"));
+        }
+        Ok(transaction.commit().await?)
+    }
+
+    fn destinations<'a>(&'a self, subscriber: SubscriberId, draft: &'a Draft) -> Destinations<'a> {
+        Destinations { channels: &self.channels, subscriber, addresses: &draft.profile.destinations }
+    }
+
+    async fn finish_saving(&self, mut transaction: Transaction, owner: SubscriberId, draft: &mut Draft) -> Result<()> {
+        let warnings = self.destinations(owner, draft).adopt(&mut transaction, &self.shares).await?;
+        transaction.commit().await?;
+        draft.warnings.extend(warnings);
+        self.to_send.raise();
+        Ok(())
+    }
+}
+
+async fn hours_of(reader: &mut Reader, subscriber: SubscriberId) -> Result<Hours> {
+    Ok(reader.subscriber(subscriber).await?.map(|subscriber| subscriber.hours).unwrap_or_default())
+}
+
+async fn revise(
+    transaction: &mut Transaction,
+    owner: Owner,
+    id: ProfileId,
+    change: impl FnOnce(&mut StoredProfile),
+) -> Result<StoredProfile> {
+    let tick = transaction.take_tick().await?;
+    let mut stored = transaction.profile(owner, id).await?.ok_or(Error::NotFound("profile"))?;
+    let was_paused = stored.paused;
+    let earlier_periods = stored.routing.every.clone();
+
+    change(&mut stored);
+    stored.updated = Time::now();
+    transaction.revise_profile(&stored, tick).await?;
+
+    if stored.paused != was_paused || stored.routing.every != earlier_periods {
+        reschedule_held(transaction, &stored).await?;
+    }
+    Ok(stored)
+}
+
+/// What waits for a digest follows the profile's new schedule. Without one it is due now, and while paused never.
+async fn reschedule_held(transaction: &mut Transaction, stored: &StoredProfile) -> Result<()> {
+    let hours = hours_of(transaction, stored.subscriber).await?;
+    let now = Time::now();
+    let (due, reason) = match next_digest(&stored.routing, &hours, now) {
+        Some(due) => (due, HoldReason::Schedule),
+        None => (now, HoldReason::Folded),
+    };
+    let due = if stored.paused { Time::NEVER } else { due };
+    Ok(transaction.reschedule_profile(stored.id, due, reason).await?)
+}
