@@ -34,9 +34,13 @@ mod format;
 #[cfg(feature = "service")]
 mod http;
 #[cfg(feature = "service")]
+mod ingest;
+#[cfg(feature = "service")]
 mod metrics;
 #[cfg(feature = "service")]
 mod model;
+#[cfg(feature = "service")]
+mod news;
 #[cfg(feature = "service")]
 mod outbound;
 mod parallel;

@@ -8,8 +8,8 @@ use anyhow::{Context, Result};
 use clap::Args;
 
 use super::failed;
+use crate::ingest::SourceName;
 use crate::model::{Grant, Time};
-use crate::service::sources::check_name;
 use crate::store::{Store, backup, keep_private};
 
 #[derive(Args)]
@@ -51,7 +51,7 @@ fn block_on(work: impl Future<Output = Result<()>>) -> Result<u8> {
 }
 
 pub fn token(options: &TokenOptions) -> Result<u8> {
-    options.publish.iter().try_for_each(|name| check_name(name))?;
+    options.publish.iter().try_for_each(|name| SourceName::parse(name).map(drop))?;
     let grant =
         if options.publish.is_empty() { Grant::Admin } else { Grant::Publisher { sources: options.publish.clone() } };
     block_on(async {

@@ -17,7 +17,6 @@ use actix_web::dev::{Server, ServiceRequest, ServiceResponse};
 use actix_web::http::header::{self, HeaderValue};
 use actix_web::middleware::{Next, from_fn};
 use actix_web::{App, HttpServer, web};
-use tokio::sync::Semaphore;
 
 use access::Access;
 pub use access::AccessSettings;
@@ -28,26 +27,23 @@ use crate::service::Service;
 const POLICY: &str = "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; manifest-src 'self'; \
                       worker-src 'self'; base-uri 'none'; form-action 'self'; frame-ancestors 'none'; require-trusted-types-for 'script'; \
                       trusted-types worker";
-/// How many bytes of request bodies may be in memory, in documents of the largest size.
-const BODIES_AT_ONCE: usize = 16;
 
 pub struct State {
     pub service: Arc<Service>,
-    /// One permit for each kibibyte of the documents being read.
-    body_memory: Semaphore,
 }
 
 type Shared = web::Data<State>;
 use problem::Reply;
 
 pub fn server(listener: TcpListener, service: Arc<Service>, access: AccessSettings) -> std::io::Result<Server> {
-    let body_memory = Semaphore::new(BODIES_AT_ONCE * service.settings.reading.max_bytes.max(8 << 20).div_ceil(1024));
-    let state = Shared::new(State { service, body_memory });
+    let memory = web::Data::new(extract::DocumentMemory::new(service.settings.reading.max_bytes));
+    let state = Shared::new(State { service });
     let access = web::Data::new(Access::new(access));
     let app = move || {
         App::new()
             .app_data(state.clone())
             .app_data(access.clone())
+            .app_data(memory.clone())
             .configure(|config| state.service.parts.clone().register(config))
             .wrap(from_fn(finish))
             .configure(routes::configure)

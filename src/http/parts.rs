@@ -6,6 +6,8 @@ use actix_web::web::{Data, ServiceConfig};
 
 use crate::accounts::{Devices, Drafts, Emails, Importer, Inboxes, Profiles, Subscribers, Tokens};
 use crate::delivery::Outbox;
+use crate::ingest::{Outlines, Publishing, Sources};
+use crate::news::Progress;
 
 #[derive(Clone)]
 pub struct Parts {
@@ -19,16 +21,39 @@ pub struct Parts {
     pub drafts: Arc<Drafts>,
     pub importer: Arc<Importer>,
     pub profiles: Arc<Profiles>,
+    pub sources: Arc<Sources>,
+    pub outlines: Arc<Outlines>,
+    pub publishing: Arc<Publishing>,
+    pub progress: Arc<Progress>,
 }
 
 impl Parts {
     pub(super) fn register(self, config: &mut ServiceConfig) {
         // Without `..`, so that a new part cannot be forgotten.
-        let Self { tokens, subscribers, devices, emails, site, inboxes, outbox, drafts, importer, profiles } = self;
+        let Self {
+            tokens,
+            subscribers,
+            devices,
+            emails,
+            site,
+            inboxes,
+            outbox,
+            drafts,
+            importer,
+            profiles,
+            sources,
+            outlines,
+            publishing,
+            progress,
+        } = self;
         config.app_data(Data::from(tokens));
         config.app_data(Data::from(subscribers));
         config.app_data(Data::from(devices));
         config.app_data(Data::from(emails));
+        config.app_data(Data::from(sources));
+        config.app_data(Data::from(outlines));
+        config.app_data(Data::from(publishing));
+        config.app_data(Data::from(progress));
         config.app_data(Data::from(site));
         config.app_data(Data::from(inboxes));
         config.app_data(Data::from(outbox));

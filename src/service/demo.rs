@@ -8,6 +8,7 @@ use jiff::Timestamp;
 
 use super::{Result, Service, recover};
 use crate::format::card::Card;
+use crate::ingest::{Received, SourceName};
 use crate::model::{DocumentId, Grant, Page, SubscriberId, Time};
 use crate::store::Setting;
 use crate::store::documents::DocumentKind;
@@ -107,7 +108,12 @@ fn document(source: &str, turn: usize, now: Timestamp) -> (DocumentKind, String)
 
 async fn publish(service: &Service, source: &str, turn: usize) -> Result<DocumentId> {
     let (kind, xml) = document(source, turn, Timestamp::now());
-    Ok(service.publish(source, kind, xml.into_bytes(), None).await?.id)
+    Ok(service
+        .parts
+        .publishing
+        .publish(&SourceName::parse(source)?, &kind, Received { bytes: xml.into_bytes(), charset: None })
+        .await?
+        .id)
 }
 
 /// Sets the demo up, unless an earlier start did, and gives a token of its subscriber.
@@ -121,7 +127,12 @@ pub async fn start(service: &Arc<Service>) -> anyhow::Result<String> {
             ),
             None => {
                 service
-                    .declare_source(name, &SourceSettings { title: Some(title.into()), ..SourceSettings::default() })
+                    .parts
+                    .sources
+                    .declare(
+                        &SourceName::parse(name)?,
+                        &SourceSettings { title: Some(title.into()), ..SourceSettings::default() },
+                    )
                     .await?;
                 for turn in 0..if name == "alerts" { 12 } else { 1 } {
                     publish(service, name, turn).await?;
@@ -163,7 +174,7 @@ async fn keep_publishing(service: Arc<Service>, subscriber: SubscriberId) {
         let (source, turn) = (SOURCES[step % SOURCES.len()].0, 12 + step / SOURCES.len());
         let show = async {
             let id = publish(&service, source, turn).await?;
-            service.await_results(id).await?;
+            service.parts.progress.await_results(id).await?;
             for item in service
                 .store
                 .read()

@@ -76,7 +76,7 @@ pub async fn pinned(service: &Service, sources: &[String], document: Tick) -> Re
         service.store.read().await?.versions_before(sources, document).await?
     };
     for (source, version) in versions.into_iter().filter_map(|found| Some((found.source, found.version?))) {
-        pinned.extend(service.shelf.get(&service.store, version).await?.map(|document| (source, document)));
+        pinned.extend(service.documents.get(version).await?.map(|document| (source, document)));
     }
     Ok(pinned)
 }
@@ -90,11 +90,11 @@ async fn match_one(
     matchers: Arc<Mutex<Vec<Matcher>>>,
     logged: Logged,
 ) -> Result<(Logged, Matches)> {
-    let Some(document) = service.shelf.get(&service.store, logged.id).await? else {
+    let Some(document) = service.documents.get(logged.id).await? else {
         return Ok((logged, Matches::default()));
     };
     let previous = match logged.previous {
-        Some(id) => service.shelf.get(&service.store, id).await?,
+        Some(id) => service.documents.get(id).await?,
         None => None,
     };
     let others = pinned(&service, &service.engine.partners(&logged.source_name), logged.id.tick()).await?;

@@ -5,13 +5,9 @@ pub mod demo;
 pub mod health;
 mod housekeeping;
 mod indexer;
-pub mod ingest;
 mod matching;
-pub mod poll;
 pub mod preview;
 mod results;
-mod shelf;
-pub mod sources;
 
 use std::sync::Arc;
 use std::time::Duration;
@@ -21,10 +17,12 @@ use tokio::sync::watch;
 use crate::accounts::{Devices, Drafts, Emails, Importer, Inboxes, Profiles, Shares, Subscribers, Tokens};
 use crate::delivery::Outbox;
 use crate::delivery::digest::Digests;
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::http::{Parts, Site};
+use crate::ingest::{Fetcher, Intake, Outlines, Poller, Publishing, Sources};
 use crate::model::{NodeId, Shard, new_id};
-use crate::store::{Setting, Store};
+use crate::news::Progress;
+use crate::store::{DocumentCache, Setting, Store};
 use crate::tasks::{Processors, Signal, Tasks, recover};
 
 use crate::delivery::channel::Channels;
@@ -37,7 +35,6 @@ use crate::profile::Limits;
 use crate::{Budget, Engine, ReadOptions};
 use cluster::Bus;
 use indexer::Indexed;
-use shelf::Shelf;
 
 pub struct Settings {
     /// Without a closing slash.
@@ -68,7 +65,7 @@ pub struct Signals {
     to_announce: Signal,
     pub to_send: Signal,
     to_poll: Signal,
-    finished: Signal,
+    recorded: Signal,
 }
 
 pub struct Service {
@@ -80,10 +77,9 @@ pub struct Service {
     pub channels: Arc<Channels>,
     node: NodeId,
     vapid_key: String,
-    shelf: Shelf,
+    documents: Arc<DocumentCache>,
+    intake: Arc<Intake>,
     pub signals: Signals,
-    /// Bounds the parsing that requests ask for.
-    processors: Processors,
     /// Previews have their own turns, so that costly ones keep no publisher waiting.
     previewers: Processors,
     /// What the index held when it last caught up; `None` until it is loaded. Reading it waits for no match.
@@ -108,7 +104,31 @@ impl Service {
         let shares = settings.shares;
         let drafts =
             Drafts { limits: settings.profile_limits, channels: Arc::clone(&channels), processors: processors.clone() };
+        let metrics = Arc::new(Metrics::default());
+        let tasks = Tasks::default();
+        let documents = Arc::new(DocumentCache::new(store.clone()));
+        let intake = Arc::new(Intake {
+            store: store.clone(),
+            reading: settings.reading.clone(),
+            max_backlog: settings.max_backlog,
+            processors: processors.clone(),
+            metrics: Arc::clone(&metrics),
+            to_match: signals.to_match.clone(),
+            to_announce: signals.to_announce.clone(),
+        });
         let parts = Parts {
+            progress: Arc::new(Progress {
+                store: store.clone(),
+                recorded: signals.recorded.clone(),
+                stop: tasks.stop.clone(),
+            }),
+            publishing: Arc::new(Publishing { store: store.clone(), intake: Arc::clone(&intake) }),
+            outlines: Arc::new(Outlines::new(store.clone(), Arc::clone(&documents), processors.clone())),
+            sources: Arc::new(Sources {
+                store: store.clone(),
+                reach: settings.reach,
+                to_poll: signals.to_poll.clone(),
+            }),
             profiles: Arc::new(Profiles {
                 store: store.clone(),
                 channels: Arc::clone(&channels),
@@ -152,21 +172,21 @@ impl Service {
             store,
             settings,
             engine: Engine::new(),
-            metrics: Arc::default(),
+            metrics,
             channels,
             node: new_id(),
             vapid_key: key,
-            shelf: Shelf::default(),
+            documents,
+            intake,
             signals,
-            processors,
             previewers: Processors::new(crate::parallel::cores()),
             indexed: watch::Sender::new(None),
-            tasks: Tasks::default(),
+            tasks,
         }))
     }
 
     /// Starts the loops. With a bus, documents come from NATS; without, straight from the log.
-    pub fn start(self: &Arc<Self>, bus: Option<Bus>, senders: tokio::runtime::Handle) {
+    pub fn start(self: &Arc<Self>, bus: Option<Bus>, senders: tokio::runtime::Handle) -> anyhow::Result<()> {
         let worker = Worker {
             store: self.store.clone(),
             channels: Arc::clone(&self.channels),
@@ -181,7 +201,16 @@ impl Service {
             self.tasks.spawn_vital(cluster::announce(Arc::clone(self), bus.clone()));
         }
         self.tasks.spawn_vital(matching::run(Arc::clone(self), bus));
-        self.tasks.spawn_vital(poll::run(Arc::clone(self)));
+        let Settings { reach, fetch_timeout, .. } = self.settings;
+        let fetcher = Fetcher::new(reach, &self.settings.contact, fetch_timeout, self.settings.reading.max_bytes)?;
+        let poller = Poller {
+            store: self.store.clone(),
+            intake: Arc::clone(&self.intake),
+            fetcher,
+            metrics: Arc::clone(&self.metrics),
+            to_poll: self.signals.to_poll.clone(),
+        };
+        self.tasks.spawn_vital(poller.run(self.tasks.clone()));
         let digests = Digests {
             store: self.store.clone(),
             channels: Arc::clone(&self.channels),
@@ -191,6 +220,7 @@ impl Service {
         self.tasks.spawn_vital(housekeeping::prune(Arc::clone(self)));
         self.tasks.spawn_vital(housekeeping::watch_key(Arc::clone(self)));
         self.tasks.spawn_vital(health::beat(Arc::clone(self)));
+        Ok(())
     }
 
     pub async fn shut_down(&self) {

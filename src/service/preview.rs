@@ -10,14 +10,14 @@ use super::{Result, Service};
 use crate::delivery::message::Message;
 use crate::engine::explain;
 use crate::format::card::Card;
-use crate::model::Tick;
+use crate::model::{Page, Tick};
 use crate::profile::Profile;
 use crate::store::inbox::Content;
 use crate::store::sources::Source;
 use crate::{Document, Engine, Fragment, Matcher, Query};
 
 /// How many sources are tried for a query that names none, and how many of those are explained.
-const MOST_SOURCES: i64 = 50;
+const MOST_SOURCES: usize = 50;
 const MOST_EXPLAINED: usize = 3;
 /// How many of a source's latest events are tried.
 const MOST_EVENTS: usize = 20;
@@ -81,7 +81,7 @@ impl Service {
                 Some(source) if source.latest.is_some() => sources.push(source),
                 Some(_) => warnings.push(format!("the source \"{name}\" has no document yet")),
                 None => {
-                    let all = conn.sources("", 1000).await?;
+                    let all = conn.sources(Page::first(1000)).await?;
                     let meant = crate::profile::scalar::nearest(name, all.iter().map(|source| &*source.name));
                     warnings.push(format!(
                         "there is no source \"{name}\" yet{}",
@@ -105,7 +105,7 @@ impl Service {
                 let is_latest = source.latest == Some(logged.id);
                 room -= logged.bytes as i64;
                 if room >= 0 || (are_named && (logged.is_version || is_latest)) {
-                    let document = self.shelf.get(&self.store, logged.id).await?;
+                    let document = self.documents.get(logged.id).await?;
                     trials.extend(document.map(|document| Trial {
                         source: source.name.clone(),
                         is_version: logged.is_version,

@@ -110,7 +110,7 @@ impl Recorder {
         service.metrics.results.inc_by(stored as u64);
         service.metrics.documents_matched.inc_by(complete.len() as u64);
         service.signals.to_send.raise();
-        service.signals.finished.broadcast();
+        service.signals.recorded.broadcast();
         Ok(())
     }
 

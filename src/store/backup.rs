@@ -12,7 +12,7 @@ use sqlx::Row;
 use super::arg::Arg;
 use super::connection::Rows;
 use super::{Store, Transaction, args};
-use crate::model::Id;
+use crate::model::{Id, Page};
 
 /// Rises when a migration changes a table; `import` must then go on reading the older ones.
 const FORMAT: u64 = 1;
@@ -166,7 +166,7 @@ pub async fn import(store: &Store, input: impl BufRead) -> Result<u64> {
 async fn clear_unused(conn: &mut Transaction) -> Result<()> {
     let used = conn.take_ticks(0).await?.number() - 1
         + conn.subscriber_count().await? as i64
-        + conn.sources("", 1).await?.len() as i64;
+        + conn.sources(Page::first(1)).await?.len() as i64;
     ensure!(used == 0, "the database is in use; import needs one without subscribers, sources or documents");
     for table in ["settings", "clock", "tokens", "confirmations"] {
         conn.execute(&format!("DELETE FROM {table}"), args![]).await?;

@@ -10,7 +10,6 @@ pub fn to_json(value: &impl Serialize) -> String {
 }
 
 /// A row reads such a column with `#[sqlx(try_from = "Json<T>")]`, given [`stored_as_json!`] for `T`.
-#[derive(Clone, Debug)]
 pub struct Json<T>(pub T);
 
 macro_rules! stored_as_json {
@@ -41,21 +40,5 @@ where
 {
     fn decode(value: DB::ValueRef<'r>) -> Result<Self, BoxDynError> {
         Ok(Self(serde_json::from_str(<&str>::decode(value)?)?))
-    }
-}
-
-impl<T: DeserializeOwned> TryFrom<String> for Json<T> {
-    type Error = serde_json::Error;
-
-    fn try_from(text: String) -> serde_json::Result<Self> {
-        serde_json::from_str(&text).map(Self)
-    }
-}
-
-impl<T> std::ops::Deref for Json<T> {
-    type Target = T;
-
-    fn deref(&self) -> &T {
-        &self.0
     }
 }

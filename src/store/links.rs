@@ -1,23 +1,31 @@
 //! The entries of index feeds whose documents are followed.
 
+use super::documents::DocumentKind;
 use super::{Reader, Result, Transaction, args};
 use crate::model::{DocumentId, Serial, SourceId, Time, new_id};
 use crate::secret;
 
 #[derive(sqlx::FromRow)]
 pub struct Link {
-    pub hash: String,
+    hash: String,
     pub url: String,
-    pub attempts: i64,
+    #[sqlx(try_from = "i64")]
+    pub attempts: u32,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum LinkState {
+    Waiting,
+    /// It was fetched, or given up.
+    Done,
 }
 
 impl Reader {
-    pub async fn unfetched_links(&mut self, source: SourceId, now: Time, limit: i64) -> Result<Vec<Link>> {
-        self.all(
-            "SELECT hash, url, attempts FROM links WHERE source = $1 AND NOT done AND due <= $3 ORDER BY attempts, place LIMIT $2",
-            args![source, limit, now],
-        )
-        .await
+    /// Those that have failed least come first.
+    pub async fn unfetched_links(&mut self, source: SourceId, now: Time, limit: usize) -> Result<Vec<Link>> {
+        let sql = "SELECT hash, url, attempts FROM links WHERE source = $1 AND NOT done AND due <= $3 \
+                   ORDER BY attempts, place LIMIT $2";
+        self.all(sql, args![source, limit, now]).await
     }
 }
 
@@ -27,32 +35,28 @@ impl Transaction {
         &mut self,
         source: SourceId,
         version: DocumentId,
+        kind: &DocumentKind,
         urls: &[String],
-        is_baseline: bool,
     ) -> Result<()> {
-        let rows = urls
-            .iter()
-            .map(|url| {
-                args![source, secret::hash(url), url, is_baseline, 0i64, new_id::<Serial>(), version, Time::EPOCH]
-            })
-            .collect();
-        self.insert("INSERT INTO links", rows, "ON CONFLICT (source, hash) DO UPDATE SET listed = excluded.listed")
-            .await
+        let is_done = *kind == DocumentKind::Baseline;
+        let mut rows = Vec::new();
+        for url in urls {
+            let place: Serial = new_id();
+            rows.push(args![source, secret::hash(url), url, is_done, 0usize, place, version, Time::EPOCH]);
+        }
+        let head = "INSERT INTO links (source, hash, url, done, attempts, place, listed, due)";
+        self.insert(head, rows, "ON CONFLICT (source, hash) DO UPDATE SET listed = excluded.listed").await
     }
 
     /// Leaves the links whose URLs start so alone until then.
     pub async fn postpone_links(&mut self, source: SourceId, start: &str, due: Time) -> Result<()> {
         let sql =
             "UPDATE links SET due = $4 WHERE source = $1 AND NOT done AND substr(url, 1, CAST($3 AS INTEGER)) = $2";
-        self.execute(sql, args![source, start, start.len() as i64, due]).await.map(drop)
+        self.run(sql, args![source, start, start.len(), due]).await
     }
 
-    pub async fn note_link_attempt(&mut self, source: SourceId, hash: &str, done: bool) -> Result<()> {
-        self.execute(
-            "UPDATE links SET done = $3, attempts = attempts + 1 WHERE source = $1 AND hash = $2",
-            args![source, hash, done],
-        )
-        .await
-        .map(drop)
+    pub async fn note_link_attempt(&mut self, source: SourceId, link: &Link, state: LinkState) -> Result<()> {
+        let sql = "UPDATE links SET done = $3, attempts = attempts + 1 WHERE source = $1 AND hash = $2";
+        self.run(sql, args![source, &link.hash, state == LinkState::Done]).await
     }
 }

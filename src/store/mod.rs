@@ -8,6 +8,7 @@ mod clock;
 mod connection;
 pub mod devices;
 mod dialect;
+mod document_cache;
 pub mod documents;
 pub mod emails;
 pub mod held;
@@ -31,9 +32,10 @@ pub mod work;
 
 use arg::args;
 pub use connection::{Reader, Transaction};
-pub use json::Json;
-use json::{stored_as_json, to_json};
+pub use document_cache::DocumentCache;
+use json::{Json, stored_as_json, to_json};
 pub use pool::{Store, is_postgres, keep_private};
 pub use settings::Setting;
 
-pub type Result<T> = std::result::Result<T, sqlx::Error>;
+pub type Error = sqlx::Error;
+pub type Result<T> = std::result::Result<T, Error>;

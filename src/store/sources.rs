@@ -4,8 +4,8 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Json, Reader, Result, Transaction, args, to_json};
-use crate::model::{DocumentId, SourceId, Time, new_id};
+use super::{Json, Reader, Result, Transaction, args, stored_as_json, to_json};
+use crate::model::{DocumentId, Page, SourceId, Time, new_id};
 
 /// What an operator says about a source.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, utoipa::ToSchema)]
@@ -40,25 +40,30 @@ pub struct PollState {
     pub failures: u32,
 }
 
+stored_as_json!(SourceSettings, PollState);
+
 #[derive(Clone, Debug, sqlx::FromRow)]
 pub struct Source {
     pub id: SourceId,
     pub name: String,
     pub created: Time,
-    #[sqlx(try_from = "String")]
-    pub settings: Json<SourceSettings>,
+    #[sqlx(try_from = "Json<SourceSettings>")]
+    pub settings: SourceSettings,
+    /// The current one.
     pub version: Option<DocumentId>,
+    /// A version or an event.
     pub latest: Option<DocumentId>,
     pub last_success: Option<Time>,
     pub last_error: Option<String>,
     pub last_error_at: Option<Time>,
-    #[sqlx(try_from = "String")]
-    pub repairs: Json<Vec<String>>,
+    /// Those made to the latest document.
+    #[sqlx(try_from = "Json<Vec<String>>")]
+    pub repairs: Vec<String>,
     pub next_poll: Option<Time>,
     /// The end of the lease, which also tells its holder from another.
     pub poll_lease: Time,
-    #[sqlx(try_from = "String")]
-    pub poll_state: Json<PollState>,
+    #[sqlx(try_from = "Json<PollState>")]
+    pub poll_state: PollState,
 }
 
 impl Source {
@@ -68,38 +73,41 @@ impl Source {
     }
 }
 
+/// At the time `$1`.
+const IS_DUE: &str = "next_poll <= $1 AND poll_lease <= $1";
+
 impl Reader {
     pub async fn source(&mut self, name: &str) -> Result<Option<Source>> {
         self.optional("SELECT * FROM sources WHERE name = $1", args![name]).await
     }
 
-    pub async fn sources(&mut self, after: &str, limit: i64) -> Result<Vec<Source>> {
-        self.all("SELECT * FROM sources WHERE name > $1 ORDER BY name LIMIT $2", args![after, limit]).await
+    /// By name.
+    pub async fn sources(&mut self, page: Page<String>) -> Result<Vec<Source>> {
+        let sql = "SELECT * FROM sources WHERE name > $1 ORDER BY name LIMIT $2";
+        self.all(sql, args![page.after.unwrap_or_default(), page.limit]).await
     }
 
     /// Those with documents, the most recently active first.
-    pub async fn active_sources(&mut self, limit: i64) -> Result<Vec<Source>> {
+    pub async fn active_sources(&mut self, limit: usize) -> Result<Vec<Source>> {
         self.all("SELECT * FROM sources WHERE latest IS NOT NULL ORDER BY latest DESC LIMIT $1", args![limit]).await
     }
 
     pub async fn has_due_sources(&mut self, now: Time) -> Result<bool> {
-        Ok(!self
-            .values::<i64>("SELECT id FROM sources WHERE next_poll <= $1 AND poll_lease <= $1 LIMIT 1", args![now])
-            .await?
-            .is_empty())
+        self.exists(&format!("SELECT id FROM sources WHERE {IS_DUE} LIMIT 1"), args![now]).await
     }
 }
 
 impl Transaction {
     /// Makes the source if need be, and locks it.
     pub async fn ensure_source(&mut self, name: &str, now: Time) -> Result<Source> {
-        let select = "SELECT * FROM sources WHERE name = $1 FOR UPDATE";
-        if let Some(source) = self.optional(select, args![name]).await? {
+        let select = format!("SELECT * FROM sources WHERE name = $1 {}", self.dialect().row_lock("FOR UPDATE"));
+        if let Some(source) = self.optional(&select, args![name]).await? {
             return Ok(source);
         }
-        let sql = "INSERT INTO sources (id, name, created, settings, repairs, poll_lease, poll_state) VALUES ($1, $2, $3, '{}', '[]', 0, '{}') ON CONFLICT DO NOTHING";
-        self.execute(sql, args![new_id::<SourceId>(), name, now]).await?;
-        self.optional(select, args![name]).await?.ok_or(sqlx::Error::RowNotFound)
+        let insert = "INSERT INTO sources (id, name, created, settings, repairs, poll_lease, poll_state) \
+                      VALUES ($1, $2, $3, '{}', '[]', 0, '{}') ON CONFLICT DO NOTHING";
+        self.run(insert, args![new_id::<SourceId>(), name, now]).await?;
+        self.one(&select, args![name]).await
     }
 
     /// A fetch that is under way loses its lease, and so its effect.
@@ -111,52 +119,51 @@ impl Transaction {
         next_poll: Option<Time>,
     ) -> Result<()> {
         let sql = "UPDATE sources SET settings = $2, poll_state = $3, next_poll = $4, poll_lease = 0 WHERE id = $1";
-        self.execute(sql, args![id, to_json(settings), to_json(state), next_poll]).await.map(drop)
+        self.run(sql, args![id, to_json(settings), to_json(state), next_poll]).await
     }
 
     /// Its documents stay until they are pruned, so that those accepted are still matched.
     pub async fn delete_source(&mut self, name: &str) -> Result<bool> {
-        Ok(self.execute("DELETE FROM sources WHERE name = $1", args![name]).await? > 0)
+        self.changes("DELETE FROM sources WHERE name = $1", args![name]).await
     }
 
+    /// Of this and [`Transaction::note_error`], the later decides the health, whatever the nodes' clocks say.
     pub async fn note_success(&mut self, id: SourceId, now: Time) -> Result<()> {
-        let sql = "UPDATE sources SET last_success = CASE WHEN last_error_at >= $2 THEN last_error_at + 1 ELSE $2 END WHERE id = $1";
-        self.execute(sql, args![id, now]).await.map(drop)
+        let sql = "UPDATE sources \
+                   SET last_success = CASE WHEN last_error_at >= $2 THEN last_error_at + 1 ELSE $2 END WHERE id = $1";
+        self.run(sql, args![id, now]).await
     }
 
     pub async fn note_error(&mut self, id: SourceId, error: &str, now: Time) -> Result<()> {
-        let sql = "UPDATE sources SET last_error = $2, last_error_at = CASE WHEN last_success > $3 THEN last_success ELSE $3 END WHERE id = $1";
-        self.execute(sql, args![id, error, now]).await.map(drop)
+        let sql = "UPDATE sources SET last_error = $2, \
+                   last_error_at = CASE WHEN last_success > $3 THEN last_success ELSE $3 END WHERE id = $1";
+        self.run(sql, args![id, error, now]).await
     }
 
-    pub async fn lease_due_sources(&mut self, now: Time, until: Time, limit: i64) -> Result<Vec<Source>> {
-        let sql = "UPDATE sources SET poll_lease = $2 WHERE id IN \
-                   (SELECT id FROM sources WHERE next_poll <= $1 AND poll_lease <= $1 ORDER BY next_poll LIMIT $3 FOR UPDATE SKIP LOCKED) RETURNING *";
-        self.all(sql, args![now, until, limit]).await
+    pub async fn lease_due_sources(&mut self, now: Time, until: Time, limit: usize) -> Result<Vec<Source>> {
+        let lock = self.dialect().row_lock("FOR UPDATE SKIP LOCKED");
+        let sql = format!(
+            "UPDATE sources SET poll_lease = $2 \
+             WHERE id IN (SELECT id FROM sources WHERE {IS_DUE} ORDER BY next_poll LIMIT $3 {lock}) RETURNING *"
+        );
+        self.all(&sql, args![now, until, limit]).await
     }
 
     /// Moves the end of a lease, and says whether it was still held. That locks the source.
     pub async fn move_poll_lease(&mut self, id: SourceId, held: Time, until: Time) -> Result<bool> {
-        Ok(self
-            .execute("UPDATE sources SET poll_lease = $3 WHERE id = $1 AND poll_lease = $2", args![id, held, until])
-            .await?
-            > 0)
+        let sql = "UPDATE sources SET poll_lease = $3 WHERE id = $1 AND poll_lease = $2";
+        self.changes(sql, args![id, held, until]).await
     }
 
     pub async fn save_poll(&mut self, id: SourceId, state: &PollState, next_poll: Option<Time>) -> Result<()> {
-        self.execute(
-            "UPDATE sources SET poll_state = $2, next_poll = $3 WHERE id = $1",
-            args![id, to_json(state), next_poll],
-        )
-        .await
-        .map(drop)
+        let sql = "UPDATE sources SET poll_state = $2, next_poll = $3 WHERE id = $1";
+        self.run(sql, args![id, to_json(state), next_poll]).await
     }
 
-    /// For a lone process at its start: whatever is leased was leased by its predecessor.
+    /// Frees sources and deliveries alike, for when nobody who leased them can still be running.
     pub async fn void_leases(&mut self) -> Result<()> {
-        self.execute("UPDATE sources SET poll_lease = 0 WHERE poll_lease <> 0", args![]).await?;
-        self.execute("UPDATE deliveries SET leased = FALSE, due = created WHERE state = 'pending' AND leased", args![])
+        self.run("UPDATE sources SET poll_lease = 0 WHERE poll_lease <> 0", args![]).await?;
+        self.run("UPDATE deliveries SET leased = FALSE, due = created WHERE state = 'pending' AND leased", args![])
             .await
-            .map(drop)
     }
 }

@@ -14,10 +14,10 @@ pub use options::Options;
 
 use super::{failed, inputs};
 use crate::delivery::channel::email::Mailer;
+use crate::ingest::{SourceName, SourceSettings, parse_sources_file};
 use crate::service::cluster::Bus;
-use crate::service::{Service, demo, sources};
+use crate::service::{Service, demo};
 use crate::store::Store;
-use crate::store::sources::SourceSettings;
 use options::LogFormat;
 
 type Declared = BTreeMap<String, SourceSettings>;
@@ -27,7 +27,7 @@ pub fn run(options: &Options) -> Result<u8> {
     let declared = match &options.sources {
         Some(path) => {
             let text = inputs::decode(std::fs::read(path).with_context(|| path.display().to_string())?, path)?;
-            sources::parse_file(&text).with_context(|| path.display().to_string())?
+            parse_sources_file(&text).with_context(|| path.display().to_string())?
         }
         None => Declared::new(),
     };
@@ -61,7 +61,7 @@ async fn serve(options: &Options, declared: Declared, senders: tokio::runtime::H
     declare(&service, &declared).await?;
     let server = crate::http::server(listener, Arc::clone(&service), options.access())?;
     greet(options, &service).await?;
-    service.start(bus, senders);
+    service.start(bus, senders)?;
     let (handle, running) = (server.handle(), tokio::spawn(server));
     let has_failed = tokio::select! {
         () = asked_to_stop => false,
@@ -81,10 +81,13 @@ async fn serve(options: &Options, declared: Declared, senders: tokio::runtime::H
 
 async fn declare(service: &Service, declared: &Declared) -> Result<()> {
     declared.iter().try_for_each(|(name, settings)| {
-        service.check_source(name, settings).with_context(|| format!("--sources: {name:?}"))
+        SourceName::parse(name)
+            .and(service.parts.sources.check(settings))
+            .map(drop)
+            .with_context(|| format!("--sources: {name:?}"))
     })?;
     for (name, settings) in declared {
-        service.declare_source(name, settings).await?;
+        service.parts.sources.declare(&SourceName::parse(name)?, settings).await?;
     }
     Ok(())
 }

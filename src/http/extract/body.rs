@@ -9,7 +9,7 @@ use actix_web::web::Bytes;
 use futures_util::StreamExt;
 
 use crate::http::problem::Problem;
-use crate::service::poll::fetch::charset_of;
+use crate::ingest::charset_of;
 
 const LONGEST_SILENCE: Duration = Duration::from_secs(30);
 

@@ -14,6 +14,7 @@ use super::define::{extractor, part};
 use crate::accounts::Tokens;
 use crate::http::access::Access;
 use crate::http::problem::Problem;
+use crate::ingest::SourceName;
 use crate::model::{Grant, SubscriberId};
 
 struct Caller {
@@ -98,12 +99,12 @@ extractor!(Known, |request| grant(request, Suspended::Refused).map(|_| Known));
 
 /// Whoever may publish to the source that the path names.
 pub struct Publisher {
-    pub source: String,
+    pub source: SourceName,
 }
 extractor!(Publisher, |request| {
     let grant = grant(request, Suspended::Refused)?;
     match Path::<String>::extract(request).into_inner() {
-        Ok(source) if grant.may_publish_to(&source) => Ok(Publisher { source: source.into_inner() }),
+        Ok(source) if grant.may_publish_to(&source) => Ok(Publisher { source: SourceName::parse(&source)? }),
         _ => Err(wrong_role(&grant, "an admin or a publisher of this source")),
     }
 });

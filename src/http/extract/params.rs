@@ -8,6 +8,7 @@ use serde::de::DeserializeOwned;
 
 use super::define::extractor;
 use crate::http::problem::Problem;
+use crate::ingest::SourceName;
 use crate::model::{DeliveryId, DeviceId, ItemId, ProfileId, SubscriberId, TokenId};
 
 /// An id that callers can name.
@@ -43,6 +44,12 @@ pub struct PathId<T>(pub T);
 extractor!(PathId<T: NamedId>, |request| {
     let text = Path::<String>::extract(request).into_inner().map_err(|_| Problem::not_found(T::OF))?;
     T::named(&text).map(PathId)
+});
+
+// The path's `{name}`, for a source that may be new.
+extractor!(SourceName, |request| {
+    let name = Path::<String>::extract(request).into_inner().map_err(|_| Problem::not_found("source"))?;
+    Ok(SourceName::parse(&name)?)
 });
 
 /// Those of the query string's parameters that `T` has. Others are left alone.

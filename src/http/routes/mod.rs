@@ -8,6 +8,7 @@ mod inbox;
 mod me;
 mod profiles;
 mod public;
+mod publish;
 mod sources;
 mod tokens;
 
@@ -73,8 +74,8 @@ routes! {
         sources::list_sources,
         sources::read_source,
         sources::read_outline,
-        sources::publish_version,
-        sources::publish_event,
+        publish::publish_version,
+        publish::publish_event,
         admin::subscribers::create_subscriber,
         admin::subscribers::list_subscribers,
         admin::subscribers::read_subscriber,
@@ -126,10 +127,4 @@ pub async fn fallback(request: HttpRequest) -> HttpResponse {
         Problem::new(StatusCode::METHOD_NOT_ALLOWED, format!("this route takes {allowed}")).error_response();
     allowed.parse().into_iter().for_each(|allowed| _ = response.headers_mut().insert(header::ALLOW, allowed));
     response
-}
-
-/// 204 if something was there to change, else 404.
-async fn committed(conn: crate::store::Transaction, was_there: bool, what: &'static str) -> super::Reply {
-    conn.commit().await?;
-    if was_there { Ok(HttpResponse::NoContent().finish()) } else { Err(Problem::not_found(what)) }
 }

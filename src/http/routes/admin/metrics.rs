@@ -9,7 +9,7 @@ use prometheus_client::registry::Registry;
 
 use crate::http::extract::Admin;
 use crate::http::{Reply, Shared};
-use crate::model::Partitions;
+use crate::model::{Page, Partitions};
 use crate::service::health::ShardReport;
 use crate::store::sources::Source;
 
@@ -59,7 +59,7 @@ pub async fn read_metrics(state: Shared, _admin: Admin) -> Reply {
     let mut registry = service.metrics.registry();
     register_each(&mut registry, &SHARD_GAUGES, "shard", &service.shards().await?, |shard| &shard.shard);
     let mut conn = service.store.read().await?;
-    register_each(&mut registry, &SOURCE_GAUGES, "source", &conn.sources("", i64::MAX).await?, |source| &source.name);
+    register_each(&mut registry, &SOURCE_GAUGES, "source", &conn.sources(Page::ALL).await?, |source| &source.name);
     let (deliveries, indexed) = (conn.delivery_counts().await?, service.indexed());
     for (name, help, value) in [
         ("profiles", "Profiles in this node's index", indexed.profiles as i64),

@@ -2,19 +2,15 @@
 
 use std::collections::BTreeMap;
 
-use actix_web::web::{Path, Payload};
-use actix_web::{HttpRequest, HttpResponse, delete, get, put};
+use actix_web::web::{Data, Path};
+use actix_web::{HttpResponse, delete, get, put};
 use serde::Serialize;
 use utoipa::ToSchema;
 
-use crate::http::extract::Admin;
-use crate::http::extract::{self, Paging};
-use crate::http::problem::Problem;
-use crate::http::routes::committed;
-use crate::http::routes::sources;
+use crate::http::extract::{Admin, JsonBody, PageParams, Paged};
+use crate::http::problem::Reply;
 use crate::http::views::{List, Moment, SourceView};
-use crate::http::{Reply, Shared};
-use crate::store::sources::{Source, SourceSettings};
+use crate::ingest::{Declared, Source, SourceName, SourceSettings, Sources};
 
 #[derive(Serialize, ToSchema)]
 struct SourceDetail {
@@ -34,10 +30,10 @@ struct SourceDetail {
 impl From<Source> for SourceDetail {
     fn from(source: Source) -> Self {
         let view = SourceView::from(&source);
-        let SourceSettings { url, poll_seconds, headers, strict, follow_links, remember, .. } = source.settings.0;
+        let SourceSettings { title: _, url, poll_seconds, headers, strict, follow_links, remember } = source.settings;
         Self {
             source: view,
-            url: source.poll_state.0.moved_to.or(url),
+            url: source.poll_state.moved_to.or(url),
             poll_seconds,
             headers,
             strict,
@@ -49,32 +45,45 @@ impl From<Source> for SourceDetail {
 }
 
 /// List the sources, with their settings
-#[utoipa::path(tag = "admin", params(Paging), responses((status = 200, description = "By name", body = List<SourceDetail>)))]
+#[utoipa::path(
+    tag = "admin",
+    params(PageParams),
+    responses((status = 200, description = "By name", body = List<SourceDetail>))
+)]
 #[get("/v1/admin/sources")]
-pub async fn list_source_settings(state: Shared, _admin: Admin, request: HttpRequest) -> Reply {
-    sources::list(&state, &request, SourceDetail::from).await
+pub async fn list_source_settings(_: Admin, paged: Paged<String>, sources: Data<Sources>) -> Reply {
+    let found = sources.list(paged.page()).await?;
+    Ok(HttpResponse::Ok().json(paged.list(found, |source| source.name.clone(), SourceDetail::from)))
 }
 
 /// Read a source, with its settings
 #[utoipa::path(tag = "admin", responses((status = 200, description = "The source", body = SourceDetail)))]
 #[get("/v1/admin/sources/{name}")]
-pub async fn read_source_settings(state: Shared, _admin: Admin, name: Path<String>) -> Reply {
-    let source = state.service.store.read().await?.source(&name).await?.ok_or_else(|| Problem::not_found("source"))?;
-    Ok(HttpResponse::Ok().json(SourceDetail::from(source)))
+pub async fn read_source_settings(_: Admin, name: Path<String>, sources: Data<Sources>) -> Reply {
+    Ok(HttpResponse::Ok().json(SourceDetail::from(sources.get(&name).await?)))
 }
 
 /// Create a source, or replace its settings
-#[utoipa::path(tag = "admin", request_body = SourceSettings, responses((status = 201, description = "It is new", body = SourceDetail), (status = 200, description = "It is changed", body = SourceDetail)))]
+#[utoipa::path(
+    tag = "admin",
+    params(("name" = String, Path)),
+    request_body = SourceSettings,
+    responses(
+        (status = 201, description = "It is new", body = SourceDetail),
+        (status = 200, description = "It is changed", body = SourceDetail)
+    )
+)]
 #[put("/v1/admin/sources/{name}")]
 pub async fn declare_source(
-    state: Shared,
-    _admin: Admin,
-    name: Path<String>,
-    request: HttpRequest,
-    payload: Payload,
+    _: Admin,
+    name: SourceName,
+    JsonBody(settings): JsonBody<SourceSettings>,
+    sources: Data<Sources>,
 ) -> Reply {
-    let (source, is_new) = state.service.declare_source(&name, &extract::json(&request, payload).await?).await?;
-    Ok(if is_new { HttpResponse::Created() } else { HttpResponse::Ok() }.json(SourceDetail::from(source)))
+    Ok(match sources.declare(&name, &settings).await? {
+        Declared::New(source) => HttpResponse::Created().json(SourceDetail::from(source)),
+        Declared::Known(source) => HttpResponse::Ok().json(SourceDetail::from(source)),
+    })
 }
 
 /// Delete a source
@@ -82,8 +91,7 @@ pub async fn declare_source(
 /// Profiles that name it stay, and documents that were accepted are still matched.
 #[utoipa::path(tag = "admin", responses((status = 204, description = "It is deleted")))]
 #[delete("/v1/admin/sources/{name}")]
-pub async fn delete_source(state: Shared, _admin: Admin, name: Path<String>) -> Reply {
-    let mut conn = state.service.store.write().await?;
-    let was_there = conn.delete_source(&name).await?;
-    committed(conn, was_there, "source").await
+pub async fn delete_source(_: Admin, name: Path<String>, sources: Data<Sources>) -> Reply {
+    sources.delete(&name).await?;
+    Ok(HttpResponse::NoContent().finish())
 }

@@ -2,15 +2,15 @@
 
 use std::sync::Arc;
 
-use actix_web::{HttpRequest, HttpResponse, get};
+use actix_web::{HttpResponse, get};
 use serde::Serialize;
 use utoipa::ToSchema;
 
 use crate::http::extract::Admin;
-use crate::http::extract::Paging;
+use crate::http::extract::{PageParams, Paged};
 use crate::http::views::List;
 use crate::http::{Reply, Shared};
-use crate::model::{Owner, Partitions};
+use crate::model::{Owner, Page, Partitions};
 use crate::service::health::ShardReport;
 use crate::{GroupState, QueryGroup};
 
@@ -91,17 +91,16 @@ impl From<GroupState> for StateView {
 /// List the query groups, with their FSMs
 ///
 /// They are those of the answering node's shard.
-#[utoipa::path(tag = "admin", params(Paging), responses((status = 200, description = "The largest first", body = List<GroupView>)))]
+#[utoipa::path(tag = "admin", params(PageParams), responses((status = 200, description = "The largest first", body = List<GroupView>)))]
 #[get("/v1/admin/groups")]
-pub async fn list_groups(state: Shared, _admin: Admin, request: HttpRequest) -> Reply {
-    let paging = Paging::of(&request)?;
-    let (skip, limit, service) =
-        (paging.after::<u32>()?.unwrap_or(0) as usize, paging.fetch() as usize, Arc::clone(&state.service));
+pub async fn list_groups(state: Shared, _admin: Admin, paging: Paged<u32>) -> Reply {
+    let (skip, limit) = (paging.page().after.unwrap_or(0) as usize, paging.page().limit);
+    let service = Arc::clone(&state.service);
     service.await_index().await?;
     let groups = tokio::task::spawn_blocking(move || service.engine.groups(skip, limit))
         .await
         .map_err(crate::error::Error::from)?;
-    Ok(HttpResponse::Ok().json(paging.list(groups, |_| (skip + limit - 1).to_string(), GroupView::from)))
+    Ok(HttpResponse::Ok().json(paging.list(groups, |_| (skip + limit - 1) as u32, GroupView::from)))
 }
 
 /// List the shards, with their profiles, lag and nodes
@@ -119,7 +118,7 @@ pub async fn read_stats(state: Shared, _admin: Admin) -> Reply {
     service.await_index().await?;
     let shards = service.shards().await?;
     let mut conn = service.store.read().await?;
-    let (sources, deliveries) = (conn.sources("", i64::MAX).await?, conn.delivery_counts().await?);
+    let (sources, deliveries) = (conn.sources(Page::ALL).await?, conn.delivery_counts().await?);
     Ok(HttpResponse::Ok().json(Stats {
         subscribers: conn.subscriber_count().await?,
         profiles: conn.profile_count(Owner::Anyone).await?,

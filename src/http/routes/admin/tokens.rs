@@ -1,18 +1,16 @@
 //! Issuing and revoking tokens.
 
-use actix_web::web::{Path, Payload};
-use actix_web::{HttpRequest, HttpResponse, delete, get, post};
+use actix_web::web::Data;
+use actix_web::{HttpResponse, delete, get, post};
 use serde::Deserialize;
 use utoipa::ToSchema;
 
-use crate::accounts::Holder;
-use crate::http::extract::Admin;
-use crate::http::extract::{self, Paging};
-use crate::http::problem::Problem;
+use crate::accounts::{Holder, Tokens};
+use crate::http::extract::{Admin, Check, Checked, Label, NamedId, PageParams, Paged, PathId};
+use crate::http::problem::{Problem, Reply};
 use crate::http::views::{Credentials, List, TokenView};
-use crate::http::{Reply, Shared};
-use crate::model::{Grant, Owner};
-use crate::service::sources::check_name;
+use crate::ingest::SourceName;
+use crate::model::{Grant, Owner, Role, SubscriberId, TokenId};
 
 #[derive(Deserialize, ToSchema)]
 #[serde(deny_unknown_fields)]
@@ -24,42 +22,65 @@ struct NewToken {
     sources: Vec<String>,
     /// For a subscriber who has lost their token: their id.
     subscriber: Option<String>,
-    label: Option<String>,
+    #[serde(default)]
+    #[schema(value_type = Option<String>)]
+    label: Label,
+}
+
+struct WantedToken {
+    grant: Grant,
+    label: Label,
+}
+
+impl Check for WantedToken {
+    type Given = NewToken;
+
+    fn check(NewToken { role, sources, subscriber, label }: NewToken) -> Result<Self, Problem> {
+        for name in &sources {
+            SourceName::parse(name)?;
+        }
+        let grant = match (role.parse(), sources.is_empty(), subscriber) {
+            (Ok(Role::Admin), true, None) => Grant::Admin,
+            (Ok(Role::Publisher), false, None) => Grant::Publisher { sources },
+            (Ok(Role::Subscriber), true, Some(id)) => Grant::Subscriber(SubscriberId::named(&id)?),
+            _ => {
+                return Err(Problem::invalid(
+                    "role is `admin`, `publisher` with a list of `sources`, or `subscriber` with a `subscriber` id",
+                ));
+            }
+        };
+        Ok(Self { grant, label })
+    }
 }
 
 /// Issue a token
-#[utoipa::path(tag = "admin", request_body = NewToken, responses((status = 201, description = "The token", body = Credentials)))]
+#[utoipa::path(
+    tag = "admin",
+    request_body = NewToken,
+    responses((status = 201, description = "The token", body = Credentials))
+)]
 #[post("/v1/admin/tokens")]
-pub async fn issue_token(state: Shared, _admin: Admin, request: HttpRequest, payload: Payload) -> Reply {
-    let wanted: NewToken = extract::json(&request, payload).await?;
-    wanted.sources.iter().try_for_each(|name| check_name(name))?;
-    let grant = match (&*wanted.role, &wanted.sources[..], &wanted.subscriber) {
-        ("admin", [], None) => Grant::Admin,
-        ("publisher", [_, ..], None) => Grant::Publisher { sources: wanted.sources },
-        ("subscriber", [], Some(id)) => Grant::Subscriber(extract::id(id, "subscriber")?),
-        _ => {
-            return Err(Problem::invalid(
-                "role is `admin`, `publisher` with a list of `sources`, or `subscriber` with a `subscriber` id",
-            ));
-        }
-    };
-    let issued = state.service.parts.tokens.issue(&grant, &extract::Label::from(wanted.label).0).await?;
+pub async fn issue_token(_: Admin, Checked(wanted): Checked<WantedToken>, tokens: Data<Tokens>) -> Reply {
+    let issued = tokens.issue(&wanted.grant, &wanted.label.0).await?;
     Ok(HttpResponse::Created().json(Credentials { id: issued.id.to_string(), token: issued.token }))
 }
 
 /// List the tokens of admins and publishers
-#[utoipa::path(tag = "admin", params(Paging), responses((status = 200, description = "The oldest first", body = List<TokenView>)))]
+#[utoipa::path(
+    tag = "admin",
+    params(PageParams),
+    responses((status = 200, description = "The oldest first", body = List<TokenView>))
+)]
 #[get("/v1/admin/tokens")]
-pub async fn list_tokens(state: Shared, _admin: Admin, request: HttpRequest) -> Reply {
-    let paging = Paging::of(&request)?;
-    let tokens = state.service.parts.tokens.list(Holder::Staff, paging.page()?).await?;
-    Ok(HttpResponse::Ok().json(paging.list(tokens, |token| token.id.to_string(), TokenView::from)))
+pub async fn list_tokens(_: Admin, paged: Paged<TokenId>, tokens: Data<Tokens>) -> Reply {
+    let found = tokens.list(Holder::Staff, paged.page()).await?;
+    Ok(HttpResponse::Ok().json(paged.list(found, |token| token.id, TokenView::from)))
 }
 
 /// Revoke a token
 #[utoipa::path(tag = "admin", responses((status = 204, description = "It is revoked")))]
 #[delete("/v1/admin/tokens/{id}")]
-pub async fn revoke_token(state: Shared, _admin: Admin, id: Path<String>) -> Reply {
-    state.service.parts.tokens.revoke(Owner::Anyone, extract::id(&id, "token")?).await?;
+pub async fn revoke_token(_: Admin, PathId(id): PathId<TokenId>, tokens: Data<Tokens>) -> Reply {
+    tokens.revoke(Owner::Anyone, id).await?;
     Ok(HttpResponse::NoContent().finish())
 }

@@ -1,0 +1,88 @@
+//! How a source gets its documents. Its stored settings are one flat list; this says which of them go together.
+
+use std::collections::BTreeMap;
+use std::time::Duration;
+
+use reqwest::header::{HeaderName, HeaderValue};
+use url::Url;
+
+use crate::error::{Error, Result};
+use crate::outbound::Reach;
+use crate::store::sources::SourceSettings;
+
+const DEFAULT_POLL_SECONDS: u32 = 300;
+const LONGEST_TITLE: usize = 200;
+
+/// Publishers may send to a source of any kind.
+pub enum SourceKind {
+    /// Nothing comes but what they send.
+    Published,
+    Polled(Polling),
+}
+
+pub struct Polling {
+    /// As the operator gave it.
+    pub url: String,
+    pub interval: Duration,
+    /// They may hold a key, so they go only to the origin of `url`.
+    pub headers: BTreeMap<String, String>,
+    /// Whether it is an index, each of whose new entries links to an event.
+    pub follows_links: bool,
+}
+
+impl SourceKind {
+    pub fn of(settings: &SourceSettings) -> Self {
+        let Some(url) = &settings.url else { return Self::Published };
+        Self::Polled(Polling {
+            url: url.clone(),
+            interval: Duration::from_secs(settings.poll_seconds.unwrap_or(DEFAULT_POLL_SECONDS).into()),
+            headers: settings.headers.clone(),
+            follows_links: settings.follow_links,
+        })
+    }
+
+    /// The kind of settings that an operator gives, if they make sense together.
+    pub(super) fn checked(settings: &SourceSettings, reach: Reach) -> Result<Self> {
+        check_values(settings)?;
+        let kind = Self::of(settings);
+        match &kind {
+            Self::Published => {
+                if settings.poll_seconds.is_some() || settings.follow_links || !settings.headers.is_empty() {
+                    return Err(Error::invalid("poll_seconds, headers and follow_links need a url"));
+                }
+            }
+            Self::Polled(polling) => {
+                let url = Url::parse(&polling.url).ok().filter(is_http);
+                reach.check(&url.ok_or_else(|| Error::invalid("url must be an http or https URL"))?)?;
+            }
+        }
+        Ok(kind)
+    }
+
+    /// `None` if the poller leaves it alone.
+    pub fn polling(self) -> Option<Polling> {
+        match self {
+            Self::Published => None,
+            Self::Polled(polling) => Some(polling),
+        }
+    }
+}
+
+pub(super) fn is_http(url: &Url) -> bool {
+    matches!(url.scheme(), "http" | "https")
+}
+
+fn check_values(settings: &SourceSettings) -> Result<()> {
+    if settings.title.as_ref().is_some_and(|title| title.chars().count() > LONGEST_TITLE) {
+        return Err(Error::Invalid(format!("the title is longer than the limit of {LONGEST_TITLE} characters")));
+    }
+    for (name, value) in &settings.headers {
+        if HeaderName::try_from(name).is_err() || HeaderValue::try_from(value).is_err() {
+            return Err(Error::Invalid(format!("the header {name:?} has a name or a value that HTTP does not allow")));
+        }
+    }
+    if settings.poll_seconds == Some(0) {
+        return Err(Error::invalid("poll_seconds must be at least 1"));
+    }
+    Ok(())
+}

@@ -1,0 +1,24 @@
+//! From bytes to a logged document, with one file or folder for each way in. It never knows profiles.
+//!
+//! Every way in ends at the [`Intake`], and a document is acknowledged only once it is in the log.
+
+mod charset;
+mod intake;
+mod kind;
+mod name;
+mod outlines;
+mod poll;
+mod publish;
+mod sources;
+
+pub use charset::charset_of;
+pub use intake::{Intake, Received};
+pub use kind::SourceKind;
+pub use name::SourceName;
+pub use outlines::Outlines;
+pub use poll::{Fetcher, Poller};
+pub use publish::{Accepted, Publishing};
+pub use sources::{Declared, Sources, parse_sources_file};
+
+pub use crate::store::documents::DocumentKind;
+pub use crate::store::sources::{Source, SourceSettings};

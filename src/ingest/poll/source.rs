@@ -1,0 +1,192 @@
+//! One poll of one source: fetch it, log it if it has changed, and set the time of the next.
+
+use std::time::Duration;
+
+use foldhash::HashSet;
+use url::Url;
+
+use super::fetch::{Failure, Fetcher, Validators};
+use super::lease::{Lease, Renewal, Stop};
+use crate::error::Error;
+use crate::format::feed::entry_links;
+use crate::ingest::intake::{Intake, Received, describe_refusal, log};
+use crate::ingest::kind::{Polling, is_http};
+use crate::metrics::Metrics;
+use crate::model::{DocumentId, Time};
+use crate::secret;
+use crate::store::Store;
+use crate::store::documents::DocumentKind;
+use crate::store::sources::{PollState, Source};
+use crate::xml::Document;
+
+const LONGEST_BACKOFF: Duration = Duration::from_hours(1);
+/// Of one version of an index.
+const MOST_LINKS: usize = 5000;
+
+pub struct Poll<'a> {
+    /// As it was when it was leased.
+    pub source: &'a Source,
+    pub polling: &'a Polling,
+    pub lease: &'a Lease,
+    pub store: &'a Store,
+    pub intake: &'a Intake,
+    pub fetcher: &'a Fetcher,
+    pub metrics: &'a Metrics,
+}
+
+/// How a poll that succeeded has left its source.
+pub struct Polled {
+    pub state: PollState,
+    pub next_poll: Time,
+}
+
+/// A document that differs from the last good one.
+struct Change {
+    document: Document,
+    /// In the order in which to follow them.
+    links: Vec<String>,
+}
+
+impl Poll<'_> {
+    /// `None` if the source could not be had.
+    pub async fn run(&self) -> Result<Option<Polled>, Stop> {
+        // Only a success changes it, so validators never stand for a body that was refused.
+        let mut state = self.source.poll_state.clone();
+        let change = match self.look(&mut state).await {
+            Ok(change) => change,
+            Err(failure) => {
+                self.save_failure(failure).await?;
+                return Ok(None);
+            }
+        };
+
+        let polled = Polled { state, next_poll: self.next_poll(self.polling.interval) };
+        match change {
+            Some(change) => self.save_change(&change, &polled).await?,
+            None => self.save_unchanged(&polled).await?,
+        }
+        Ok(Some(polled))
+    }
+
+    /// Where the source is now, after any permanent redirects.
+    pub fn current_url<'s>(&'s self, state: &'s PollState) -> &'s str {
+        state.moved_to.as_ref().unwrap_or(&self.polling.url)
+    }
+
+    async fn look(&self, state: &mut PollState) -> Result<Option<Change>, Failure> {
+        let known = Validators { etag: state.etag.clone(), last_modified: state.last_modified.clone() };
+        let fetched = self.fetcher.fetch(self.current_url(state), self.polling, &known).await?;
+
+        let mut change = None;
+        if let Some(received) = fetched.body {
+            let hash = secret::hash(&received.bytes);
+            if state.body_hash.as_ref() != Some(&hash) {
+                let document = self.read(received).await?;
+                change = Some(self.with_links(document, fetched.url.clone()).await?);
+            }
+            state.body_hash = Some(hash);
+            state.etag = fetched.validators.etag;
+            state.last_modified = fetched.validators.last_modified;
+        }
+        if fetched.has_moved {
+            state.moved_to = Some(fetched.url.into());
+        }
+        state.failures = 0;
+        Ok(change)
+    }
+
+    pub async fn read(&self, received: Received) -> Result<Document, Failure> {
+        self.intake.check_room().await?;
+        Ok(self.intake.read(received, Some(self.source)).await?)
+    }
+
+    async fn with_links(&self, document: Document, base: Url) -> Result<Change, Error> {
+        if !self.polling.follows_links {
+            return Ok(Change { document, links: Vec::new() });
+        }
+        self.intake.processors.compute(move || Change { links: links_to_follow(&document, &base), document }).await
+    }
+
+    /// Jitter keeps sources that were declared together from staying in step.
+    fn next_poll(&self, wait: Duration) -> Time {
+        Time::now() + wait + self.polling.interval.mul_f64(fastrand::f64() / 10.0)
+    }
+
+    fn count(&self, outcome: &'static str) {
+        self.metrics.polls.get_or_create(&[("outcome", outcome)]).inc();
+    }
+
+    /// Logs a document in a transaction that is left open for more.
+    pub async fn log(&self, kind: &DocumentKind, document: &Document) -> Result<(Renewal<'_>, DocumentId), Stop> {
+        let (mut renewal, id) = self.lease.renew_to_log().await?;
+        // A publisher may have sent it a version meanwhile.
+        let source = renewal.transaction.ensure_source(&self.source.name, Time::now()).await?;
+        log(&mut renewal.transaction, &source, id, kind, document).await?;
+        Ok((renewal, id))
+    }
+
+    async fn save_change(&self, change: &Change, polled: &Polled) -> Result<(), Stop> {
+        self.count("changed");
+        let is_first = self.source.poll_state.body_hash.is_none();
+        let kind = if is_first { DocumentKind::Baseline } else { DocumentKind::Version };
+
+        let (mut renewal, id) = self.log(&kind, &change.document).await?;
+        renewal.transaction.list_links(self.source.id, id, &kind, &change.links).await?;
+        renewal.transaction.save_poll(self.source.id, &polled.state, Some(polled.next_poll)).await?;
+        renewal.commit().await?;
+        self.intake.logged();
+        Ok(())
+    }
+
+    async fn save_unchanged(&self, polled: &Polled) -> Result<(), Stop> {
+        self.count("unchanged");
+        let mut renewal = self.lease.renew().await?;
+        renewal.transaction.note_success(self.source.id, Time::now()).await?;
+        renewal.transaction.save_poll(self.source.id, &polled.state, Some(polled.next_poll)).await?;
+        renewal.commit().await
+    }
+
+    async fn save_failure(&self, failure: Failure) -> Result<(), Stop> {
+        self.count("failed");
+        tracing::warn!(source = self.source.name, cause = failure.cause, "a poll failed");
+        let mut state = self.source.poll_state.clone();
+        state.failures = state.failures.saturating_add(1);
+
+        let (error, next_poll) = if failure.is_gone {
+            (format!("{}; polling has stopped until the source is saved again", failure.cause), None)
+        } else {
+            let wait = backoff(self.polling.interval, state.failures).max(failure.asked_wait.unwrap_or_default());
+            (failure.cause, Some(self.next_poll(wait)))
+        };
+
+        let mut renewal = self.lease.renew().await?;
+        renewal.transaction.note_error(self.source.id, &error, Time::now()).await?;
+        renewal.transaction.save_poll(self.source.id, &state, next_poll).await?;
+        renewal.commit().await
+    }
+}
+
+impl From<Error> for Failure {
+    fn from(error: Error) -> Self {
+        match error {
+            Error::Document(error) => describe_refusal(&error).into(),
+            other => other.to_string().into(),
+        }
+    }
+}
+
+fn links_to_follow(index: &Document, base: &Url) -> Vec<String> {
+    let resolved = entry_links(index).into_iter().filter_map(|link| base.join(&link).ok()).filter(is_http);
+    let mut seen = HashSet::default();
+    let distinct = resolved.map(String::from).filter(|link| seen.insert(link.clone()));
+    let mut links: Vec<_> = distinct.take(MOST_LINKS).collect();
+    // Feeds list the newest first.
+    links.reverse();
+    links
+}
+
+/// A source that keeps failing is asked less often: from its third failure on, half as often each time, down to hourly.
+fn backoff(interval: Duration, failures: u32) -> Duration {
+    let doublings = failures.saturating_sub(2).min(12);
+    (interval * (1 << doublings)).min(LONGEST_BACKOFF).max(interval)
+}

@@ -1,0 +1,91 @@
+//! Declaring, listing and deleting sources.
+
+use std::collections::BTreeMap;
+
+use super::kind::{Polling, SourceKind};
+use super::name::SourceName;
+use crate::error::{Error, Result};
+use crate::model::{Page, Time};
+use crate::outbound::Reach;
+use crate::store::Store;
+use crate::store::sources::{PollState, Source, SourceSettings};
+use crate::tasks::Signal;
+
+pub struct Sources {
+    pub store: Store,
+    pub reach: Reach,
+    pub to_poll: Signal,
+}
+
+pub enum Declared {
+    New(Source),
+    Known(Source),
+}
+
+/// Reads a `--sources` file: `[sources.NAME]` tables, each with a source's settings.
+pub fn parse_sources_file(text: &str) -> anyhow::Result<BTreeMap<String, SourceSettings>> {
+    #[derive(serde::Deserialize)]
+    #[serde(deny_unknown_fields)]
+    struct File {
+        #[serde(default)]
+        sources: BTreeMap<String, SourceSettings>,
+    }
+    Ok(toml::from_str::<File>(text)?.sources)
+}
+
+impl Sources {
+    pub async fn find(&self, name: &str) -> Result<Option<Source>> {
+        Ok(self.store.read().await?.source(name).await?)
+    }
+
+    pub async fn get(&self, name: &str) -> Result<Source> {
+        self.find(name).await?.ok_or(Error::NotFound("source"))
+    }
+
+    /// By name.
+    pub async fn list(&self, page: Page<String>) -> Result<Vec<Source>> {
+        Ok(self.store.read().await?.sources(page).await?)
+    }
+
+    pub fn check(&self, settings: &SourceSettings) -> Result<SourceKind> {
+        SourceKind::checked(settings, self.reach)
+    }
+
+    /// Creates a source or replaces its settings. One whose polling had stopped is polled again.
+    pub async fn declare(&self, name: &SourceName, settings: &SourceSettings) -> Result<Declared> {
+        let polling = self.check(settings)?.polling();
+        let mut transaction = self.store.write().await?;
+        let now = Time::now();
+        let is_new = transaction.source(name).await?.is_none();
+        let before = transaction.ensure_source(name, now).await?;
+
+        let had_stopped = polling.is_some() && before.next_poll.is_none();
+        if before.settings != *settings || had_stopped {
+            let state = polling.as_ref().and_then(|polling| carried_over(&before, polling)).unwrap_or_default();
+            let next_poll = polling.is_some().then_some(now);
+            transaction.configure_source(before.id, settings, &state, next_poll).await?;
+        }
+
+        let source = transaction.ensure_source(name, now).await?;
+        transaction.commit().await?;
+        self.to_poll.raise();
+        Ok(if is_new { Declared::New(source) } else { Declared::Known(source) })
+    }
+
+    /// Profiles that name it stay, and documents that were accepted are still matched.
+    pub async fn delete(&self, name: &str) -> Result<()> {
+        let mut transaction = self.store.write().await?;
+        if !transaction.delete_source(name).await? {
+            return Err(Error::NotFound("source"));
+        }
+        Ok(transaction.commit().await?)
+    }
+}
+
+/// What the poller may keep. Another feed needs a new baseline, and so do links that were not followed before.
+fn carried_over(before: &Source, polling: &Polling) -> Option<PollState> {
+    let is_same_feed =
+        [&before.settings.url, &before.poll_state.moved_to].into_iter().flatten().any(|url| *url == polling.url);
+    let begins_to_follow = polling.follows_links && !before.settings.follow_links;
+    (is_same_feed && !begins_to_follow).then(|| PollState { failures: 0, ..before.poll_state.clone() })
+}
