@@ -1,5 +1,7 @@
 //! This process's counters, for `/metrics` and the admin page.
 
+use std::time::Duration;
+
 use prometheus_client::metrics::counter::Counter;
 use prometheus_client::metrics::family::Family;
 use prometheus_client::metrics::histogram::{Histogram, exponential_buckets};
@@ -11,7 +13,7 @@ pub struct Metrics {
     pub documents_accepted: Counter,
     pub documents_refused: Counter,
     pub documents_matched: Counter,
-    pub match_seconds: Histogram,
+    match_seconds: Histogram,
     /// The histogram's sum, which it does not give back.
     pub match_microseconds: Counter,
     pub results: Counter,
@@ -44,6 +46,11 @@ impl Default for Metrics {
 }
 
 impl Metrics {
+    pub fn observe_match(&self, time: Duration) {
+        self.match_seconds.observe(time.as_secs_f64());
+        self.match_microseconds.inc_by(time.as_micros() as u64);
+    }
+
     /// A registry of these, to which a scrape adds what it reads from the database.
     pub fn registry(&self) -> Registry {
         let mut registry = Registry::with_prefix("tidings");

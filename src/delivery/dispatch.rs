@@ -11,6 +11,7 @@ use crate::store::outbox::NewDelivery;
 use crate::store::payload::{ItemRef, Payload};
 use crate::store::revisions::Recipient;
 use crate::store::{self, Transaction};
+use crate::tasks::Signal;
 
 /// An item that has just reached an inbox.
 pub struct News<'a> {
@@ -22,6 +23,7 @@ pub struct News<'a> {
 pub struct Dispatcher {
     pub channels: Arc<Channels>,
     pub brake: Brake,
+    pub to_send: Signal,
 }
 
 impl Dispatcher {
@@ -50,5 +52,10 @@ impl Dispatcher {
         transaction.hold(&held).await?;
         transaction.enqueue(&deliveries, now).await?;
         Ok(())
+    }
+
+    /// For once that transaction is committed.
+    pub fn committed(&self) {
+        self.to_send.raise();
     }
 }

@@ -5,7 +5,7 @@ use foldhash::HashMap;
 use super::channel::Sender;
 use super::outcome::{MOST_ATTEMPTS, Outcome, backoff};
 use crate::metrics::Metrics;
-use crate::model::{DeliveryId, DeliveryState, Time};
+use crate::model::{DeliveryId, DeliveryState, Id, Time};
 use crate::store::outbox::{Delivery, Settlement};
 use crate::store::{self, Transaction};
 
@@ -52,16 +52,17 @@ impl Finished {
     /// For the metrics and the log, once it is committed.
     pub fn report(&self, channel: &'static str, metrics: &Metrics) {
         metrics.deliveries.get_or_create(&[("channel", channel), ("outcome", self.outcome.label())]).inc();
-        let Delivery { id, host, .. } = &self.delivery;
+        let id = self.delivery.id.number();
+        let host = &self.delivery.host;
         match &self.outcome {
             Outcome::Sent => {
                 metrics.deliveries_sent.inc();
             }
             Outcome::Retry { reason, .. } if self.has_attempts_left() => {
-                tracing::debug!(%id, channel, host, reason, "a delivery will be tried again");
+                tracing::debug!(id, channel, host, reason, "a delivery will be tried again");
             }
             Outcome::Retry { reason, .. } | Outcome::Failed(reason) | Outcome::Gone(reason) => {
-                tracing::warn!(%id, channel, host, reason, "a delivery was given up");
+                tracing::warn!(id, channel, host, reason, "a delivery was given up");
             }
             Outcome::Skipped(_) | Outcome::Postponed(_) | Outcome::Interrupted => {}
         }

@@ -7,7 +7,7 @@ use actix_web::web::{Data, ServiceConfig};
 use crate::accounts::{Devices, Drafts, Emails, Importer, Inboxes, Profiles, Subscribers, Tokens};
 use crate::delivery::Outbox;
 use crate::ingest::{Outlines, Publishing, Sources};
-use crate::news::Progress;
+use crate::news::{Previews, ProfileIndex, Progress};
 
 #[derive(Clone)]
 pub struct Parts {
@@ -25,6 +25,8 @@ pub struct Parts {
     pub outlines: Arc<Outlines>,
     pub publishing: Arc<Publishing>,
     pub progress: Arc<Progress>,
+    pub index: Arc<ProfileIndex>,
+    pub previews: Arc<Previews>,
 }
 
 impl Parts {
@@ -45,6 +47,8 @@ impl Parts {
             outlines,
             publishing,
             progress,
+            index,
+            previews,
         } = self;
         config.app_data(Data::from(tokens));
         config.app_data(Data::from(subscribers));
@@ -54,6 +58,8 @@ impl Parts {
         config.app_data(Data::from(outlines));
         config.app_data(Data::from(publishing));
         config.app_data(Data::from(progress));
+        config.app_data(Data::from(index));
+        config.app_data(Data::from(previews));
         config.app_data(Data::from(site));
         config.app_data(Data::from(inboxes));
         config.app_data(Data::from(outbox));

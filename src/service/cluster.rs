@@ -12,9 +12,9 @@ use async_nats::jetstream::consumer::{PullConsumer, pull};
 use async_nats::jetstream::{self, AckKind, Message, stream};
 use futures_util::StreamExt;
 
-use super::matching::{BATCH, Pipeline};
 use super::{Service, recover};
 use crate::model::{DocumentId, Serial, Shard, new_id};
+use crate::news::{BATCH, Pipeline};
 use crate::store::work::Selection;
 use crate::store::{Setting, Store};
 
@@ -135,8 +135,8 @@ async fn pull(consumer: &PullConsumer) -> Result<Vec<Message>> {
     Ok(messages)
 }
 
-pub(super) async fn consume(mut pipeline: Pipeline, bus: Bus) {
-    let shard = pipeline.service.settings.shard;
+pub(super) async fn consume(service: Arc<Service>, mut pipeline: Pipeline, bus: Bus) {
+    let shard = pipeline.shard;
     let (mut consumer, mut sweeper) = (None, Sweeper { last: Instant::now(), suspects: Vec::new() });
     loop {
         let pulled = tokio::time::timeout(PATIENCE, async {
@@ -158,12 +158,12 @@ pub(super) async fn consume(mut pipeline: Pipeline, bus: Bus) {
                     "NATS cannot be read; taking documents from the log meanwhile"
                 );
                 let until = Instant::now() + PATIENCE;
-                while recover("matching", pipeline.process(None).await).await > 0 && Instant::now() < until {}
+                while recover("matching", pipeline.finish_oldest().await).await > 0 && Instant::now() < until {}
                 tokio::time::sleep(Duration::from_millis(200)).await;
                 continue;
             }
         };
-        recover("looking for unannounced work", sweeper.sweep(&mut pipeline, frontier).await).await;
+        recover("looking for unannounced work", sweeper.sweep(&service, &mut pipeline, frontier).await).await;
     }
 }
 
@@ -184,7 +184,7 @@ async fn handle(pipeline: &mut Pipeline, messages: &[Message]) -> Result<Option<
         }
     };
     let outcome = tokio::select! {
-        outcome = pipeline.process(Some(&documents)) => outcome,
+        outcome = pipeline.finish_among(&documents) => outcome,
         never = keep_claim => never,
     };
     tell(if outcome.is_ok() { AckKind::Ack } else { AckKind::Nak(Some(Duration::from_secs(1))) }).await;
@@ -200,11 +200,10 @@ struct Sweeper {
 
 impl Sweeper {
     /// `frontier` is how far the stream has come, or `None` at its end.
-    async fn sweep(&mut self, pipeline: &mut Pipeline, frontier: Option<DocumentId>) -> Result<()> {
+    async fn sweep(&mut self, service: &Service, pipeline: &mut Pipeline, frontier: Option<DocumentId>) -> Result<()> {
         if self.last.elapsed() < SWEEP_EVERY {
             return Ok(());
         }
-        let service = Arc::clone(&pipeline.service);
         let waiting = service
             .store
             .read()
@@ -217,7 +216,7 @@ impl Sweeper {
         let (overdue, suspects): (Vec<_>, Vec<_>) = passed.partition(|id| self.suspects.binary_search(id).is_ok());
         self.suspects = suspects;
         for documents in overdue.chunks(BATCH) {
-            pipeline.process(Some(documents)).await?;
+            pipeline.finish_among(documents).await?;
         }
         self.last = Instant::now();
         Ok(())

@@ -47,7 +47,7 @@ impl Service {
             address: self.settings.address.clone(),
             shard: index,
             shards: count,
-            profiles: self.indexed().profiles as i64,
+            profiles: self.index.status().profiles as i64,
             memory,
             seen,
         }
@@ -101,7 +101,7 @@ impl Service {
 
 pub async fn beat(service: Arc<Service>) {
     // A node that is still loading serves no shard yet.
-    _ = service.indexed.subscribe().wait_for(Option::is_some).await;
+    service.index.loaded().await;
     // Nodes that start together get a moment to appear.
     let mut next_alarm = Instant::now() + SILENCE;
     while service.store.is_shared() {

@@ -4,24 +4,20 @@ pub mod cluster;
 pub mod demo;
 pub mod health;
 mod housekeeping;
-mod indexer;
-mod matching;
-pub mod preview;
-mod results;
 
 use std::sync::Arc;
 use std::time::Duration;
 
-use tokio::sync::watch;
-
 use crate::accounts::{Devices, Drafts, Emails, Importer, Inboxes, Profiles, Shares, Subscribers, Tokens};
 use crate::delivery::Outbox;
 use crate::delivery::digest::Digests;
+use crate::delivery::dispatch::Dispatcher;
+use crate::delivery::timing::Brake;
 use crate::error::Result;
 use crate::http::{Parts, Site};
 use crate::ingest::{Fetcher, Intake, Outlines, Poller, Publishing, Sources};
 use crate::model::{NodeId, Shard, new_id};
-use crate::news::Progress;
+use crate::news::{Indexer, ItemLimits, Matching, Pipeline, Previews, ProfileIndex, Progress, Recorder};
 use crate::store::{DocumentCache, Setting, Store};
 use crate::tasks::{Processors, Signal, Tasks, recover};
 
@@ -32,9 +28,8 @@ use crate::delivery::worker::Worker;
 use crate::metrics::Metrics;
 use crate::outbound::{Outbound, Reach};
 use crate::profile::Limits;
-use crate::{Budget, Engine, ReadOptions};
+use crate::{Budget, ReadOptions};
 use cluster::Bus;
-use indexer::Indexed;
 
 pub struct Settings {
     /// Without a closing slash.
@@ -48,9 +43,7 @@ pub struct Settings {
     pub profile_limits: Limits,
     pub budget: Budget,
     pub shares: Shares,
-    /// For one profile from one document.
-    pub max_news: usize,
-    pub max_news_bytes: usize,
+    pub item_limits: ItemLimits,
     pub max_backlog: usize,
     pub flood_limit: u32,
     pub flood_window: Duration,
@@ -72,7 +65,6 @@ pub struct Service {
     pub parts: Parts,
     pub store: Store,
     pub settings: Settings,
-    pub engine: Engine,
     pub metrics: Arc<Metrics>,
     pub channels: Arc<Channels>,
     node: NodeId,
@@ -80,10 +72,7 @@ pub struct Service {
     documents: Arc<DocumentCache>,
     intake: Arc<Intake>,
     pub signals: Signals,
-    /// Previews have their own turns, so that costly ones keep no publisher waiting.
-    previewers: Processors,
-    /// What the index held when it last caught up; `None` until it is loaded. Reading it waits for no match.
-    indexed: watch::Sender<Option<Indexed>>,
+    pub index: Arc<ProfileIndex>,
     pub tasks: Tasks,
 }
 
@@ -116,7 +105,16 @@ impl Service {
             to_match: signals.to_match.clone(),
             to_announce: signals.to_announce.clone(),
         });
+        let index = Arc::new(ProfileIndex::new(store.clone(), signals.to_match.clone()));
         let parts = Parts {
+            previews: Arc::new(Previews {
+                store: store.clone(),
+                documents: Arc::clone(&documents),
+                budget: settings.budget.clone(),
+                limits: settings.item_limits,
+                processors: Processors::new(crate::parallel::cores()),
+            }),
+            index: Arc::clone(&index),
             progress: Arc::new(Progress {
                 store: store.clone(),
                 recorded: signals.recorded.clone(),
@@ -171,7 +169,6 @@ impl Service {
             parts,
             store,
             settings,
-            engine: Engine::new(),
             metrics,
             channels,
             node: new_id(),
@@ -179,8 +176,7 @@ impl Service {
             documents,
             intake,
             signals,
-            previewers: Processors::new(crate::parallel::cores()),
-            indexed: watch::Sender::new(None),
+            index,
             tasks,
         }))
     }
@@ -200,7 +196,15 @@ impl Service {
         if let Some(bus) = &bus {
             self.tasks.spawn_vital(cluster::announce(Arc::clone(self), bus.clone()));
         }
-        self.tasks.spawn_vital(matching::run(Arc::clone(self), bus));
+        let mut pipeline = self.pipeline();
+        let service = Arc::clone(self);
+        self.tasks.spawn_vital(async move {
+            pipeline.load_profiles().await;
+            match bus {
+                Some(bus) => cluster::consume(service, pipeline, bus).await,
+                None => pipeline.follow_log(service.signals.to_match.clone()).await,
+            }
+        });
         let Settings { reach, fetch_timeout, .. } = self.settings;
         let fetcher = Fetcher::new(reach, &self.settings.contact, fetch_timeout, self.settings.reading.max_bytes)?;
         let poller = Poller {
@@ -223,6 +227,35 @@ impl Service {
         Ok(())
     }
 
+    fn pipeline(&self) -> Pipeline {
+        let Self { store, settings, signals, .. } = self;
+        let shard = settings.shard;
+        let matching = Matching {
+            index: Arc::clone(&self.index),
+            store: store.clone(),
+            documents: Arc::clone(&self.documents),
+            budget: settings.budget.clone(),
+            metrics: Arc::clone(&self.metrics),
+            idle_matchers: Default::default(),
+        };
+        let dispatcher = Dispatcher {
+            channels: Arc::clone(&self.channels),
+            brake: Brake::new(settings.flood_limit, settings.flood_window),
+            to_send: signals.to_send.clone(),
+        };
+        let metrics = Arc::clone(&self.metrics);
+        let recorder = Recorder::new(
+            store.clone(),
+            shard.partitions(),
+            settings.item_limits,
+            dispatcher,
+            metrics,
+            signals.recorded.clone(),
+        );
+        let indexer = Indexer::new(Arc::clone(&self.index), store.clone(), shard.partitions());
+        Pipeline { store: store.clone(), shard, indexer, matching: Arc::new(matching), recorder }
+    }
+
     pub async fn shut_down(&self) {
         self.tasks.stop.cancel();
         if tokio::time::timeout(Duration::from_secs(15), async {
@@ -237,6 +270,6 @@ impl Service {
 
     /// Whether the profiles are loaded, and it is not shutting down.
     pub fn is_ready(&self) -> bool {
-        self.indexed.borrow().is_some() && !self.tasks.stop.is_cancelled()
+        self.index.is_loaded() && !self.tasks.stop.is_cancelled()
     }
 }

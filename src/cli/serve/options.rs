@@ -14,6 +14,7 @@ use crate::cli::limits::{DocumentLimits, ProfileLimits};
 use crate::delivery::channel::email::{SmtpSettings, SmtpTls};
 use crate::http::AccessSettings;
 use crate::model::Shard;
+use crate::news::ItemLimits;
 use crate::outbound::Reach;
 use crate::service::Settings;
 use crate::store::is_postgres;
@@ -246,8 +247,7 @@ impl Options {
             profile_limits: self.profile_limits.get(),
             budget: self.document_limits.budget(),
             shares: Shares { profiles: limits.max_profiles as usize, ..Shares::DEFAULT },
-            max_news: limits.max_news as usize,
-            max_news_bytes: limits.max_news_bytes as usize,
+            item_limits: ItemLimits { fragments: limits.max_news as usize, bytes: limits.max_news_bytes as usize },
             max_backlog: limits.max_backlog as usize,
             flood_limit: limits.flood_limit,
             flood_window: limits.flood_window,

@@ -7,12 +7,11 @@ use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
 use crate::accounts::{Draft, Profiles};
-use crate::http::Shared;
 use crate::http::extract::{JsonBody, Me, PageParams, Paged, PathId};
 use crate::http::problem::{Problem, Reply};
 use crate::http::views::{List, ProfileView};
 use crate::model::{Owner, ProfileId};
-use crate::service::preview::Preview;
+use crate::news::{Preview, Previews};
 
 #[derive(Serialize, ToSchema)]
 struct SavedProfile {
@@ -29,8 +28,8 @@ pub struct Pause {
 }
 
 /// The profile is stored by now, so a preview that fails must not make the request fail.
-async fn saved(previews: &Shared, id: ProfileId, Draft { profile, mut warnings, .. }: Draft) -> SavedProfile {
-    let found = previews.service.preview(profile, warnings.clone()).await.unwrap_or_else(|_| {
+async fn saved(previews: &Previews, id: ProfileId, Draft { profile, mut warnings, .. }: Draft) -> SavedProfile {
+    let found = previews.preview(profile, warnings.clone()).await.unwrap_or_else(|_| {
         warnings.push("it is saved, but what it matches now could not be worked out".into());
         Preview { warnings, ..Preview::default() }
     });
@@ -46,7 +45,7 @@ async fn saved(previews: &Shared, id: ProfileId, Draft { profile, mut warnings, 
     responses((status = 201, description = "Its id, and what it matches now", body = SavedProfile))
 )]
 #[post("/v1/profiles")]
-pub async fn create_profile(Me(me): Me, mut draft: Draft, profiles: Data<Profiles>, previews: Shared) -> Reply {
+pub async fn create_profile(Me(me): Me, mut draft: Draft, profiles: Data<Profiles>, previews: Data<Previews>) -> Reply {
     let id = profiles.create(me, &mut draft).await?;
     let location = (header::LOCATION, format!("/v1/profiles/{id}"));
     Ok(HttpResponse::Created().insert_header(location).json(saved(&previews, id, draft).await))
@@ -83,7 +82,7 @@ pub async fn replace_profile(
     PathId(id): PathId<ProfileId>,
     draft: Result<Draft, Problem>,
     profiles: Data<Profiles>,
-    previews: Shared,
+    previews: Data<Previews>,
 ) -> Reply {
     // Another's id is a 404, whatever the body is.
     profiles.get(Owner::Subscriber(me), id).await?;
@@ -126,7 +125,7 @@ pub async fn delete_profile(Me(me): Me, PathId(id): PathId<ProfileId>, profiles:
     responses((status = 200, description = "What it matches now, or why nothing", body = Preview))
 )]
 #[post("/v1/preview")]
-pub async fn preview(Me(me): Me, mut draft: Draft, profiles: Data<Profiles>, previews: Shared) -> Reply {
+pub async fn preview(Me(me): Me, mut draft: Draft, profiles: Data<Profiles>, previews: Data<Previews>) -> Reply {
     profiles.review(me, &mut draft).await?;
-    Ok(HttpResponse::Ok().json(previews.service.preview(draft.profile, draft.warnings).await?))
+    Ok(HttpResponse::Ok().json(previews.preview(draft.profile, draft.warnings).await?))
 }

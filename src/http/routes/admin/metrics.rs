@@ -60,7 +60,7 @@ pub async fn read_metrics(state: Shared, _admin: Admin) -> Reply {
     register_each(&mut registry, &SHARD_GAUGES, "shard", &service.shards().await?, |shard| &shard.shard);
     let mut conn = service.store.read().await?;
     register_each(&mut registry, &SOURCE_GAUGES, "source", &conn.sources(Page::ALL).await?, |source| &source.name);
-    let (deliveries, indexed) = (conn.delivery_counts().await?, service.indexed());
+    let (deliveries, indexed) = (conn.delivery_counts().await?, service.index.status());
     for (name, help, value) in [
         ("profiles", "Profiles in this node's index", indexed.profiles as i64),
         ("query_groups", "Query groups in this node's index", indexed.groups as i64),

@@ -95,11 +95,7 @@ impl From<GroupState> for StateView {
 #[get("/v1/admin/groups")]
 pub async fn list_groups(state: Shared, _admin: Admin, paging: Paged<u32>) -> Reply {
     let (skip, limit) = (paging.page().after.unwrap_or(0) as usize, paging.page().limit);
-    let service = Arc::clone(&state.service);
-    service.await_index().await?;
-    let groups = tokio::task::spawn_blocking(move || service.engine.groups(skip, limit))
-        .await
-        .map_err(crate::error::Error::from)?;
+    let groups = Arc::clone(&state.service.index).groups(skip, limit).await?;
     Ok(HttpResponse::Ok().json(paging.list(groups, |_| (skip + limit - 1) as u32, GroupView::from)))
 }
 
@@ -115,7 +111,7 @@ pub async fn list_shards(state: Shared, _admin: Admin) -> Reply {
 #[get("/v1/admin/stats")]
 pub async fn read_stats(state: Shared, _admin: Admin) -> Reply {
     let (service, metrics) = (&state.service, &state.service.metrics);
-    service.await_index().await?;
+    service.index.await_changes().await?;
     let shards = service.shards().await?;
     let mut conn = service.store.read().await?;
     let (sources, deliveries) = (conn.sources(Page::ALL).await?, conn.delivery_counts().await?);
@@ -129,7 +125,7 @@ pub async fn read_stats(state: Shared, _admin: Admin) -> Reply {
         held: conn.held_count().await?,
         pending_deliveries: deliveries.pending as i64,
         failed_deliveries: deliveries.failed as i64,
-        groups: service.indexed().groups,
+        groups: service.index.status().groups,
         shards,
         node: NodeCounters {
             address: service.settings.address.clone(),

@@ -1,0 +1,47 @@
+//! What a profile matches now, and if nothing, why not. It runs the same engine, with that one profile in it, on a
+//! bounded choice of the latest documents.
+
+mod outcome;
+mod trials;
+
+use std::sync::Arc;
+
+pub use outcome::Preview;
+use outcome::TryOut;
+
+use super::joins::JoinedVersions;
+use super::limits::ItemLimits;
+use crate::engine::Budget;
+use crate::error::Result;
+use crate::model::Tick;
+use crate::profile::Profile;
+use crate::store::{DocumentCache, Store};
+use crate::tasks::Processors;
+
+pub struct Previews {
+    pub store: Store,
+    pub documents: Arc<DocumentCache>,
+    pub budget: Budget,
+    pub limits: ItemLimits,
+    /// Its own, so that costly previews keep no publisher waiting.
+    pub processors: Processors,
+}
+
+impl Previews {
+    /// The preview's warnings follow those given.
+    pub async fn preview(&self, profile: Profile, mut warnings: Vec<String>) -> Result<Preview> {
+        let names: Vec<_> = profile.query().sources().into_iter().map(str::to_owned).collect();
+        let sources = trials::sources(&self.store, &names, &mut warnings).await?;
+
+        // It is held while the documents are read too, which bounds the memory.
+        let _permit = self.processors.reserve().await?;
+        let try_out = TryOut {
+            trials: trials::load(&self.store, &self.documents, &sources).await?,
+            joined: JoinedVersions::load(&self.store, &self.documents, &names, Tick::LAST).await?,
+            budget: self.budget.clone(),
+            limits: self.limits,
+            profile,
+        };
+        Ok(tokio::task::spawn_blocking(move || try_out.run(warnings)).await?)
+    }
+}

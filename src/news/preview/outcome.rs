@@ -1,0 +1,123 @@
+//! Trying a profile on the chosen documents, and what its author is told.
+
+use serde::Serialize;
+
+use super::trials::Trial;
+use crate::delivery::message::Message;
+use crate::engine::fragment::distinct;
+use crate::engine::{Budget, Engine, Fragment, Matcher, explain};
+use crate::format::card::Card;
+use crate::news::joins::JoinedVersions;
+use crate::news::limits::{ItemLimits, Limited};
+use crate::profile::Profile;
+use crate::store::inbox::Content;
+
+/// Of the sources that give no result.
+const MOST_EXPLAINED: usize = 3;
+const MOST_CARDS: usize = 20;
+
+#[derive(Default, Serialize, utoipa::ToSchema)]
+pub struct Preview {
+    /// The fragments that the current versions of its sources give now. They are not sent.
+    pub current: Vec<String>,
+    /// Why it has no result, and whatever else its owner should know.
+    pub warnings: Vec<String>,
+    /// What a notification would be, from the current version or else the latest event that matches.
+    pub sample: Option<Sample>,
+}
+
+#[derive(Serialize, utoipa::ToSchema)]
+pub struct Sample {
+    source: String,
+    /// Whether it comes from an event, not from the current version.
+    is_event: bool,
+    title: String,
+    body: String,
+    /// The number of fragments, and the first of them as text.
+    count: usize,
+    cards: Vec<Card>,
+    fragment_bytes: usize,
+    document_bytes: usize,
+}
+
+pub struct TryOut {
+    pub profile: Profile,
+    pub trials: Vec<Trial>,
+    pub joined: JoinedVersions,
+    pub budget: Budget,
+    pub limits: ItemLimits,
+}
+
+impl TryOut {
+    pub fn run(&self, warnings: Vec<String>) -> Preview {
+        let engine = Engine::new();
+        engine.add(0, self.profile.query());
+        let mut matcher = Matcher::with_budget(self.budget.clone());
+        let mut preview = Preview { warnings, ..Preview::default() };
+        let mut current = Vec::new();
+        let mut has_result_now = false;
+
+        for trial in &self.trials {
+            // Earlier events serve only to find a sample.
+            if preview.sample.is_some() && !trial.is_current() {
+                continue;
+            }
+            let arrival = self.joined.arrival(&trial.document, &trial.source);
+            let matches = matcher.run(&engine, &arrival).unwrap_or_default();
+            if let Some((_, reason)) = matches.stopped().next() {
+                preview.warnings.push(format!("on \"{}\" it is {reason}", trial.source));
+                return preview;
+            }
+
+            let Some((_, fragments)) = matches.results().next() else { continue };
+            has_result_now |= trial.is_current();
+            if trial.is_version {
+                current.extend_from_slice(fragments);
+            }
+            preview.sample.get_or_insert_with(|| self.sample(trial, fragments));
+        }
+
+        // A join gives the same fragments from either side.
+        let Limited { fragments, omitted } = self.limits.apply(&distinct(current.iter()));
+        preview.current = fragments;
+        if omitted > 0 {
+            preview.warnings.push(format!("{omitted} more fragments match now than the limit for one inbox item"));
+        }
+        if !has_result_now {
+            preview.warnings.extend(self.explanations());
+        }
+        preview
+    }
+
+    /// Each reason once.
+    fn explanations(&self) -> Vec<String> {
+        let mut reasons = Vec::new();
+        let mut explanations = Vec::new();
+        for trial in self.trials.iter().filter(|trial| trial.is_latest).take(MOST_EXPLAINED) {
+            let arrival = self.joined.arrival(&trial.document, &trial.source);
+            if let Ok(reason) = explain(self.profile.query(), &arrival)
+                && !reasons.contains(&reason)
+            {
+                explanations.push(format!("no result on the latest document of \"{}\": {reason}", trial.source));
+                reasons.push(reason);
+            }
+        }
+        explanations
+    }
+
+    fn sample(&self, trial: &Trial, all: &[Fragment]) -> Sample {
+        let Limited { fragments, omitted } = self.limits.apply(all);
+        let cards = fragments.iter().take(MOST_CARDS).map(|fragment| Card::of(fragment)).collect();
+        let message = Message::sample(self.profile.name(), Content::unstored(&trial.source, fragments, omitted));
+        Sample {
+            source: trial.source.clone(),
+            is_event: !trial.is_version,
+            title: message.title(),
+            body: message.body(),
+            count: all.len(),
+            cards,
+            fragment_bytes: all.iter().map(|fragment| fragment.as_str().len()).sum(),
+            document_bytes: trial.document.body().len(),
+        }
+    }
+}
