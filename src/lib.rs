@@ -25,6 +25,8 @@
 mod accounts;
 mod cli;
 #[cfg(feature = "service")]
+mod cluster;
+#[cfg(feature = "service")]
 mod delivery;
 mod engine;
 #[cfg(feature = "service")]

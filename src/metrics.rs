@@ -15,7 +15,7 @@ pub struct Metrics {
     pub documents_matched: Counter,
     match_seconds: Histogram,
     /// The histogram's sum, which it does not give back.
-    pub match_microseconds: Counter,
+    match_microseconds: Counter,
     pub results: Counter,
     pub profiles_stopped: Counter,
     /// By channel and outcome.
@@ -49,6 +49,10 @@ impl Metrics {
     pub fn observe_match(&self, time: Duration) {
         self.match_seconds.observe(time.as_secs_f64());
         self.match_microseconds.inc_by(time.as_micros() as u64);
+    }
+
+    pub fn time_matching(&self) -> Duration {
+        Duration::from_micros(self.match_microseconds.get())
     }
 
     /// A registry of these, to which a scrape adds what it reads from the database.

@@ -1,7 +1,6 @@
 //! The OpenAPI document, from the handlers' own annotations.
 
-use std::sync::LazyLock;
-
+use actix_web::dev::ResourceDef;
 use serde_json::{Value, json};
 use utoipa::OpenApi;
 
@@ -11,22 +10,36 @@ use super::problem::Problem;
 #[openapi(
     info(
         title = "Tidings",
-        description = "Profiles and documents are XML, whatever the Content-Type says. All else is JSON. Ids are opaque strings."
+        description = "Profiles and documents are XML, whatever the Content-Type says. All else is JSON. \
+                       Ids are opaque strings."
     ),
     components(schemas(Problem))
 )]
 struct Frame;
 
-pub static DOCUMENT: LazyLock<Value> = LazyLock::new(|| {
-    let mut document = json!(Frame::openapi().merge_from(super::routes::Routes::openapi()));
-    document["components"]["securitySchemes"] = json!({ "token": { "type": "http", "scheme": "bearer" } });
-    for (path, methods) in document["paths"].as_object_mut().into_iter().flatten() {
-        for (_, operation) in methods.as_object_mut().into_iter().flatten() {
-            complete(path, operation);
+pub struct ApiDocument {
+    pub json: Value,
+}
+
+impl ApiDocument {
+    pub fn new(routes: utoipa::openapi::OpenApi) -> Self {
+        let mut json = json!(Frame::openapi().merge_from(routes));
+        json["components"]["securitySchemes"] = json!({ "token": { "type": "http", "scheme": "bearer" } });
+        for (path, methods) in json["paths"].as_object_mut().into_iter().flatten() {
+            for (_, operation) in methods.as_object_mut().into_iter().flatten() {
+                complete(path, operation);
+            }
         }
+        Self { json }
     }
-    document
-});
+
+    /// `None` if no route has this path.
+    pub fn methods_of(&self, path: &str) -> Option<Vec<String>> {
+        let mut routes = self.json["paths"].as_object()?.iter();
+        let (_, operations) = routes.find(|(pattern, _)| ResourceDef::new(pattern.as_str()).is_match(path))?;
+        Some(operations.as_object()?.keys().map(|method| method.to_uppercase()).collect())
+    }
+}
 
 /// Adds what every handler would otherwise have to repeat.
 fn complete(path: &str, operation: &mut Value) {

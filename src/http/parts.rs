@@ -5,8 +5,10 @@ use std::sync::Arc;
 use actix_web::web::{Data, ServiceConfig};
 
 use crate::accounts::{Devices, Drafts, Emails, Importer, Inboxes, Profiles, Subscribers, Tokens};
+use crate::cluster::Status;
 use crate::delivery::Outbox;
 use crate::ingest::{Outlines, Publishing, Sources};
+use crate::metrics::Metrics;
 use crate::news::{Previews, ProfileIndex, Progress};
 
 #[derive(Clone)]
@@ -27,6 +29,8 @@ pub struct Parts {
     pub progress: Arc<Progress>,
     pub index: Arc<ProfileIndex>,
     pub previews: Arc<Previews>,
+    pub status: Arc<Status>,
+    pub metrics: Arc<Metrics>,
 }
 
 impl Parts {
@@ -49,6 +53,8 @@ impl Parts {
             progress,
             index,
             previews,
+            status,
+            metrics,
         } = self;
         config.app_data(Data::from(tokens));
         config.app_data(Data::from(subscribers));
@@ -60,6 +66,8 @@ impl Parts {
         config.app_data(Data::from(progress));
         config.app_data(Data::from(index));
         config.app_data(Data::from(previews));
+        config.app_data(Data::from(status));
+        config.app_data(Data::from(metrics));
         config.app_data(Data::from(site));
         config.app_data(Data::from(inboxes));
         config.app_data(Data::from(outbox));

@@ -71,12 +71,12 @@ impl Problem {
 
     /// Says which line of a body of JSON lines it is about.
     pub fn on_line(self, line: usize) -> Self {
-        let within = self
-            .place
-            .as_ref()
-            .map(|place| format!(", in the profile at {}:{}", place.line, place.column.unwrap_or(1)))
-            .unwrap_or_default();
-        Self { detail: format!("line {line}{within}: {}; nothing was imported", self.detail), ..self }.at(line, None)
+        let within = match &self.place {
+            Some(place) => format!(", in the profile at {}:{}", place.line, place.column.unwrap_or(1)),
+            None => String::new(),
+        };
+        let detail = format!("line {line}{within}: {}; nothing was imported", self.detail);
+        Self { detail, ..self }.at(line, None)
     }
 }
 
@@ -110,12 +110,6 @@ impl From<Error> for Problem {
                 Self::new(StatusCode::INTERNAL_SERVER_ERROR, "an internal error; the service's log has more")
             }
         }
-    }
-}
-
-impl From<sqlx::Error> for Problem {
-    fn from(error: sqlx::Error) -> Self {
-        Error::from(error).into()
     }
 }
 

@@ -1,14 +1,13 @@
 //! The service: ingest, matching, change detection and polling. It knows nothing of HTTP requests.
 
-pub mod cluster;
 pub mod demo;
-pub mod health;
 mod housekeeping;
 
 use std::sync::Arc;
 use std::time::Duration;
 
 use crate::accounts::{Devices, Drafts, Emails, Importer, Inboxes, Profiles, Shares, Subscribers, Tokens};
+use crate::cluster::{Announcer, Bus, Consumer, Heartbeat, Status, ThisNode};
 use crate::delivery::Outbox;
 use crate::delivery::digest::Digests;
 use crate::delivery::dispatch::Dispatcher;
@@ -16,7 +15,7 @@ use crate::delivery::timing::Brake;
 use crate::error::Result;
 use crate::http::{Parts, Site};
 use crate::ingest::{Fetcher, Intake, Outlines, Poller, Publishing, Sources};
-use crate::model::{NodeId, Shard, new_id};
+use crate::model::{Shard, new_id};
 use crate::news::{Indexer, ItemLimits, Matching, Pipeline, Previews, ProfileIndex, Progress, Recorder};
 use crate::store::{DocumentCache, Setting, Store};
 use crate::tasks::{Processors, Signal, Tasks, recover};
@@ -29,7 +28,6 @@ use crate::metrics::Metrics;
 use crate::outbound::{Outbound, Reach};
 use crate::profile::Limits;
 use crate::{Budget, ReadOptions};
-use cluster::Bus;
 
 pub struct Settings {
     /// Without a closing slash.
@@ -67,7 +65,7 @@ pub struct Service {
     pub settings: Settings,
     pub metrics: Arc<Metrics>,
     pub channels: Arc<Channels>,
-    node: NodeId,
+    heartbeat: Option<Heartbeat>,
     vapid_key: String,
     documents: Arc<DocumentCache>,
     intake: Arc<Intake>,
@@ -106,7 +104,16 @@ impl Service {
             to_announce: signals.to_announce.clone(),
         });
         let index = Arc::new(ProfileIndex::new(store.clone(), signals.to_match.clone()));
+        let node = ThisNode {
+            id: new_id(),
+            address: settings.address.clone(),
+            shard: settings.shard,
+            index: Arc::clone(&index),
+        };
+        let heartbeat = store.is_shared().then(|| Heartbeat { store: store.clone(), node: node.clone() });
         let parts = Parts {
+            metrics: Arc::clone(&metrics),
+            status: Arc::new(Status { store: store.clone(), node, stop: tasks.stop.clone() }),
             previews: Arc::new(Previews {
                 store: store.clone(),
                 documents: Arc::clone(&documents),
@@ -171,7 +178,7 @@ impl Service {
             settings,
             metrics,
             channels,
-            node: new_id(),
+            heartbeat,
             vapid_key: key,
             documents,
             intake,
@@ -194,14 +201,21 @@ impl Service {
         };
         self.tasks.spawn_graceful(worker.run());
         if let Some(bus) = &bus {
-            self.tasks.spawn_vital(cluster::announce(Arc::clone(self), bus.clone()));
+            self.tasks.spawn_vital(
+                Announcer {
+                    store: self.store.clone(),
+                    bus: bus.clone(),
+                    to_announce: self.signals.to_announce.clone(),
+                }
+                .run(),
+            );
         }
         let mut pipeline = self.pipeline();
         let service = Arc::clone(self);
         self.tasks.spawn_vital(async move {
             pipeline.load_profiles().await;
             match bus {
-                Some(bus) => cluster::consume(service, pipeline, bus).await,
+                Some(bus) => Consumer::new(pipeline, bus, service.settings.max_backlog).run().await,
                 None => pipeline.follow_log(service.signals.to_match.clone()).await,
             }
         });
@@ -223,7 +237,9 @@ impl Service {
         self.tasks.spawn_vital(digests.run());
         self.tasks.spawn_vital(housekeeping::prune(Arc::clone(self)));
         self.tasks.spawn_vital(housekeeping::watch_key(Arc::clone(self)));
-        self.tasks.spawn_vital(health::beat(Arc::clone(self)));
+        if let Some(heartbeat) = self.heartbeat.clone() {
+            self.tasks.spawn_vital(heartbeat.run());
+        }
         Ok(())
     }
 
@@ -259,17 +275,16 @@ impl Service {
     pub async fn shut_down(&self) {
         self.tasks.stop.cancel();
         if tokio::time::timeout(Duration::from_secs(15), async {
-            tokio::join!(self.tasks.finished(), health::sign_off(self))
+            tokio::join!(self.tasks.finished(), async {
+                if let Some(heartbeat) = &self.heartbeat {
+                    heartbeat.sign_off().await
+                }
+            })
         })
         .await
         .is_err()
         {
             tracing::warn!("the database did not answer in time; leases will run out by themselves");
         }
-    }
-
-    /// Whether the profiles are loaded, and it is not shutting down.
-    pub fn is_ready(&self) -> bool {
-        self.index.is_loaded() && !self.tasks.stop.is_cancelled()
     }
 }

@@ -1,29 +1,34 @@
-//! Each node's heartbeat. It is for reports alone: no work is assigned by it.
+//! Each node's latest heartbeat.
 
 use super::{Reader, Result, Transaction, args};
-use crate::model::{NodeId, Time};
+use crate::model::{NodeId, Shard, Time};
 
 #[derive(Clone, Debug, sqlx::FromRow)]
-pub struct Node {
-    pub id: NodeId,
+pub struct Beat {
+    #[sqlx(rename = "id")]
+    pub node: NodeId,
     pub address: String,
-    pub shard: i64,
-    pub shards: i64,
+    #[sqlx(flatten)]
+    pub shard: Shard,
     pub profiles: i64,
-    pub memory: i64,
+    #[sqlx(rename = "memory")]
+    pub memory_bytes: i64,
     pub seen: Time,
 }
 
 impl Reader {
-    /// The most recently seen first.
-    pub async fn nodes(&mut self) -> Result<Vec<Node>> {
+    /// The latest first.
+    pub async fn beats(&mut self) -> Result<Vec<Beat>> {
         self.all("SELECT * FROM nodes ORDER BY seen DESC", args![]).await
     }
 }
 
 impl Transaction {
-    pub async fn beat(&mut self, node: &Node) -> Result<()> {
-        let row = args![node.id, &node.address, node.shard, node.shards, node.profiles, node.memory, node.seen];
-        self.insert("INSERT INTO nodes", vec![row], "ON CONFLICT (id) DO UPDATE SET profiles = excluded.profiles, memory = excluded.memory, seen = excluded.seen").await
+    pub async fn record_beat(&mut self, beat: &Beat) -> Result<()> {
+        let Beat { node, ref address, shard, profiles, memory_bytes, seen } = *beat;
+        let row = args![node, address, shard.index, shard.count, profiles, memory_bytes, seen];
+        let update = "ON CONFLICT (id) DO UPDATE \
+                      SET profiles = excluded.profiles, memory = excluded.memory, seen = excluded.seen";
+        self.insert("INSERT INTO nodes", vec![row], update).await
     }
 }

@@ -13,9 +13,9 @@ use tracing_subscriber::EnvFilter;
 pub use options::Options;
 
 use super::{failed, inputs};
+use crate::cluster::Bus;
 use crate::delivery::channel::email::Mailer;
 use crate::ingest::{SourceName, SourceSettings, parse_sources_file};
-use crate::service::cluster::Bus;
 use crate::service::{Service, demo};
 use crate::store::Store;
 use options::LogFormat;
@@ -59,7 +59,8 @@ async fn serve(options: &Options, declared: Declared, senders: tokio::runtime::H
         None => None,
     };
     declare(&service, &declared).await?;
-    let server = crate::http::server(listener, Arc::clone(&service), options.access())?;
+    let server =
+        crate::http::server(listener, service.parts.clone(), options.access(), service.settings.reading.max_bytes)?;
     greet(options, &service).await?;
     service.start(bus, senders)?;
     let (handle, running) = (server.handle(), tokio::spawn(server));

@@ -12,14 +12,10 @@ mod publish;
 mod sources;
 mod tokens;
 
-use actix_web::dev::ResourceDef;
-use actix_web::http::{Method, StatusCode, header};
 use actix_web::middleware::from_fn;
-use actix_web::{HttpRequest, HttpResponse, ResponseError, web};
+use actix_web::web;
 
 use super::extract::identify;
-use super::problem::Problem;
-use super::{assets, openapi};
 
 macro_rules! routes {
     (open: [$($($open:ident)::+),* $(,)?], with_a_token: [$($($guarded:ident)::+),* $(,)?] $(,)?) => {
@@ -96,35 +92,9 @@ routes! {
         admin::deliveries::list_deliveries,
         admin::deliveries::read_delivery,
         admin::deliveries::retry_delivery,
-        admin::stats::list_groups,
+        admin::groups::list_groups,
         admin::stats::list_shards,
         admin::stats::read_stats,
         admin::metrics::read_metrics,
     ],
-}
-
-/// The app's files, and otherwise a problem that says whether the path or the method is wrong.
-pub async fn fallback(request: HttpRequest) -> HttpResponse {
-    if let Some(asset) =
-        matches!(*request.method(), Method::GET | Method::HEAD).then(|| assets::serve(&request)).flatten()
-    {
-        return asset;
-    }
-    let mut paths = openapi::DOCUMENT["paths"].as_object().into_iter().flatten();
-    let Some((_, methods)) = paths.find(|(pattern, _)| ResourceDef::new(pattern.as_str()).is_match(request.path()))
-    else {
-        return Problem::new(StatusCode::NOT_FOUND, "there is no such route; /openapi.json lists them")
-            .error_response();
-    };
-    let allowed = methods
-        .as_object()
-        .into_iter()
-        .flat_map(|methods| methods.keys())
-        .map(|method| method.to_uppercase())
-        .collect::<Vec<_>>()
-        .join(", ");
-    let mut response =
-        Problem::new(StatusCode::METHOD_NOT_ALLOWED, format!("this route takes {allowed}")).error_response();
-    allowed.parse().into_iter().for_each(|allowed| _ = response.headers_mut().insert(header::ALLOW, allowed));
-    response
 }

@@ -7,12 +7,13 @@ use serde::Serialize;
 use utoipa::ToSchema;
 
 use crate::accounts::Subscribers;
+use crate::cluster;
 use crate::http::access::Access;
 use crate::http::extract::Newcomer;
+use crate::http::openapi::ApiDocument;
 use crate::http::parts::Site;
-use crate::http::problem::Problem;
+use crate::http::problem::{Problem, Reply};
 use crate::http::views::Credentials;
-use crate::http::{Reply, Shared, openapi};
 
 #[derive(Serialize, ToSchema)]
 struct VapidKey {
@@ -69,23 +70,22 @@ pub async fn healthz() -> HttpResponse {
 }
 
 /// Whether the profiles are loaded and the database answers
-#[utoipa::path(tag = "anyone", responses((status = 200, description = "They are, and it does; otherwise 503", body = Status)))]
+#[utoipa::path(
+    tag = "anyone",
+    responses((status = 200, description = "They are, and it does; otherwise 503", body = Status))
+)]
 #[get("/readyz")]
-pub async fn readyz(state: Shared) -> Reply {
-    if !state.service.is_ready() {
-        return Err(Problem::new(
-            StatusCode::SERVICE_UNAVAILABLE,
-            "the service is loading its profiles, or shutting down",
-        )
-        .retry_after(1));
+pub async fn readyz(status: Data<cluster::Status>) -> Reply {
+    if !status.is_ready().await? {
+        let detail = "the service is loading its profiles, or shutting down";
+        return Err(Problem::new(StatusCode::SERVICE_UNAVAILABLE, detail).retry_after(1));
     }
-    state.service.store.read().await?.last_tick().await?;
     Ok(HttpResponse::Ok().json(Status { status: "ready" }))
 }
 
 /// This document
 #[utoipa::path(tag = "anyone", responses((status = 200, description = "OpenAPI", body = Object)))]
 #[get("/openapi.json")]
-pub async fn openapi_document() -> HttpResponse {
-    HttpResponse::Ok().json(&*openapi::DOCUMENT)
+pub async fn openapi_document(document: Data<ApiDocument>) -> HttpResponse {
+    HttpResponse::Ok().json(&document.json)
 }

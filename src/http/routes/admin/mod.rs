@@ -1,6 +1,7 @@
 //! Management.
 
 pub mod deliveries;
+pub mod groups;
 pub mod metrics;
 pub mod profiles;
 pub mod sources;
