@@ -44,13 +44,13 @@ mod model;
 #[cfg(feature = "service")]
 mod news;
 #[cfg(feature = "service")]
+mod node;
+#[cfg(feature = "service")]
 mod outbound;
 mod parallel;
 mod profile;
 #[cfg(feature = "service")]
 mod secret;
-#[cfg(feature = "service")]
-mod service;
 #[cfg(feature = "service")]
 mod store;
 #[cfg(feature = "service")]

@@ -6,23 +6,26 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
 use clap::Args;
+use flate2::bufread::MultiGzDecoder;
 
 use super::failed;
 use crate::ingest::SourceName;
-use crate::model::{Grant, Time};
-use crate::store::{Store, backup, keep_private};
+use crate::model::Grant;
+use crate::node::offline;
+
+const GZIP_MARK: [u8; 2] = [0x1f, 0x8b];
 
 #[derive(Args)]
 pub struct Database {
     /// sqlite://FILE or postgres://USER@HOST/DATABASE
     #[arg(
-        long,
+        long = "database",
         env = "TIDINGS_DATABASE",
         hide_env_values = true,
         default_value = "sqlite://tidings.db",
         value_name = "URL"
     )]
-    pub database: String,
+    pub url: String,
 }
 
 #[derive(Args)]
@@ -47,65 +50,51 @@ pub struct BackupOptions {
 }
 
 fn block_on(work: impl Future<Output = Result<()>>) -> Result<u8> {
-    Ok(failed(tokio::runtime::Builder::new_current_thread().enable_all().build()?.block_on(work)))
+    let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build()?;
+    Ok(failed(runtime.block_on(work)))
 }
 
-pub fn token(options: &TokenOptions) -> Result<u8> {
-    options.publish.iter().try_for_each(|name| SourceName::parse(name).map(drop))?;
-    let grant =
-        if options.publish.is_empty() { Grant::Admin } else { Grant::Publisher { sources: options.publish.clone() } };
+pub fn token(TokenOptions { database, publish, label }: &TokenOptions) -> Result<u8> {
+    for name in publish {
+        SourceName::parse(name)?;
+    }
+    let grant = if publish.is_empty() { Grant::Admin } else { Grant::Publisher { sources: publish.clone() } };
     block_on(async {
-        let store = Store::open_existing(&options.database.database).await?;
-        let mut conn = store.write().await?;
-        let issued = conn.issue_token(&grant, &options.label, Time::now()).await?;
-        conn.commit().await?;
-        store.close().await;
-        Ok(writeln!(std::io::stdout(), "{}", issued.token)?)
+        let token = offline::issue_token(&database.url, &grant, label).await?;
+        Ok(writeln!(std::io::stdout(), "{token}")?)
     })
 }
 
-pub fn export(options: &BackupOptions) -> Result<u8> {
+pub fn export(BackupOptions { database, file }: &BackupOptions) -> Result<u8> {
     block_on(async {
-        let store = Store::open_existing(&options.database.database).await?;
-        let rows = if options.file == Path::new("-") {
-            let mut out = BufWriter::new(std::io::stdout());
-            let rows = backup::export(&store, &mut out).await?;
-            out.flush().map(|()| rows)?
+        let rows = if file == Path::new("-") {
+            offline::export(&database.url, BufWriter::new(std::io::stdout())).await?
         } else {
-            export_to_file(&store, &options.file).await.with_context(|| options.file.display().to_string())?
+            offline::export_to_file(&database.url, file).await?
         };
-        store.close().await;
         eprintln!("exported {rows} rows");
         Ok(())
     })
 }
 
-/// An earlier backup of that name is replaced only by a whole one.
-async fn export_to_file(store: &Store, path: &Path) -> Result<u64> {
-    let partial = path.with_added_extension("partial");
-    keep_private(&partial)?;
-    let mut out = BufWriter::new(File::create(&partial)?);
-    let rows = backup::export(store, &mut out).await?;
-    out.into_inner()?.sync_all()?;
-    std::fs::rename(partial, path)?;
-    Ok(rows)
-}
-
-pub fn import(options: &BackupOptions) -> Result<u8> {
-    let name = options.file.display().to_string();
-    let mut input: Box<dyn BufRead> = if name == "-" {
-        Box::new(std::io::stdin().lock())
-    } else {
-        Box::new(BufReader::new(File::open(&options.file).context(name)?))
-    };
-    if input.fill_buf()?.starts_with(&[0x1f, 0x8b]) {
-        input = Box::new(BufReader::new(flate2::bufread::MultiGzDecoder::new(input)));
-    }
+pub fn import(BackupOptions { database, file }: &BackupOptions) -> Result<u8> {
+    let input = open_backup(file)?;
     block_on(async {
-        let store = Store::open(&options.database.database).await?;
-        let rows = backup::import(&store, input).await?;
-        store.close().await;
+        let rows = offline::import(&database.url, input).await?;
         eprintln!("imported {rows} rows");
         Ok(())
     })
+}
+
+/// It may be gzipped.
+fn open_backup(path: &Path) -> Result<Box<dyn BufRead>> {
+    let mut input: Box<dyn BufRead> = if path == Path::new("-") {
+        Box::new(std::io::stdin().lock())
+    } else {
+        Box::new(BufReader::new(File::open(path).with_context(|| path.display().to_string())?))
+    };
+    if input.fill_buf()?.starts_with(&GZIP_MARK) {
+        input = Box::new(BufReader::new(MultiGzDecoder::new(input)));
+    }
+    Ok(input)
 }

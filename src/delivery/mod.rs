@@ -4,8 +4,8 @@
 mod attempt;
 pub mod channel;
 pub mod contacts;
-pub mod digest;
-pub mod dispatch;
+mod digest;
+mod dispatch;
 pub mod message;
 mod outbox;
 mod outcome;
@@ -13,8 +13,12 @@ mod queues;
 mod route;
 mod settle;
 pub mod timing;
-pub mod worker;
+mod worker;
 
+pub use digest::Digests;
+pub use dispatch::{Dispatcher, News};
 pub use outbox::{DeliveryReport, Outbox};
+pub use timing::Brake;
+pub use worker::Worker;
 
 pub use crate::store::outbox::DeliveryFilter;

@@ -19,6 +19,7 @@ const HIGHEST_RATE: u32 = 10_000_000;
 /// Once in so many checks, the callers who have gone quiet are forgotten.
 const SWEEP_EVERY: u32 = 10_000;
 
+#[derive(Clone)]
 pub struct AccessSettings {
     pub admin_token: Option<String>,
     pub is_signup_open: bool,

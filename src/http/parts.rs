@@ -11,70 +11,45 @@ use crate::ingest::{Outlines, Publishing, Sources};
 use crate::metrics::Metrics;
 use crate::news::{Previews, ProfileIndex, Progress};
 
-#[derive(Clone)]
-pub struct Parts {
-    pub tokens: Arc<Tokens>,
-    pub subscribers: Arc<Subscribers>,
-    pub devices: Arc<Devices>,
-    pub emails: Arc<Emails>,
-    pub site: Arc<Site>,
-    pub inboxes: Arc<Inboxes>,
-    pub outbox: Arc<Outbox>,
-    pub drafts: Arc<Drafts>,
-    pub importer: Arc<Importer>,
-    pub profiles: Arc<Profiles>,
-    pub sources: Arc<Sources>,
-    pub outlines: Arc<Outlines>,
-    pub publishing: Arc<Publishing>,
-    pub progress: Arc<Progress>,
-    pub index: Arc<ProfileIndex>,
-    pub previews: Arc<Previews>,
-    pub status: Arc<Status>,
-    pub metrics: Arc<Metrics>,
+/// One list names each part and registers it, so that none can be forgotten.
+macro_rules! parts {
+    ($($field:ident: $part:ty),* $(,)?) => {
+        #[derive(Clone)]
+        pub struct Parts {
+            $(pub $field: Arc<$part>),*
+        }
+
+        impl Parts {
+            pub(super) fn register(self, config: &mut ServiceConfig) {
+                $(config.app_data(Data::from(self.$field));)*
+            }
+        }
+    };
 }
 
-impl Parts {
-    pub(super) fn register(self, config: &mut ServiceConfig) {
-        // Without `..`, so that a new part cannot be forgotten.
-        let Self {
-            tokens,
-            subscribers,
-            devices,
-            emails,
-            site,
-            inboxes,
-            outbox,
-            drafts,
-            importer,
-            profiles,
-            sources,
-            outlines,
-            publishing,
-            progress,
-            index,
-            previews,
-            status,
-            metrics,
-        } = self;
-        config.app_data(Data::from(tokens));
-        config.app_data(Data::from(subscribers));
-        config.app_data(Data::from(devices));
-        config.app_data(Data::from(emails));
-        config.app_data(Data::from(sources));
-        config.app_data(Data::from(outlines));
-        config.app_data(Data::from(publishing));
-        config.app_data(Data::from(progress));
-        config.app_data(Data::from(index));
-        config.app_data(Data::from(previews));
-        config.app_data(Data::from(status));
-        config.app_data(Data::from(metrics));
-        config.app_data(Data::from(site));
-        config.app_data(Data::from(inboxes));
-        config.app_data(Data::from(outbox));
-        config.app_data(Data::from(drafts));
-        config.app_data(Data::from(importer));
-        config.app_data(Data::from(profiles));
-    }
+parts! {
+    site: Site,
+
+    subscribers: Subscribers,
+    tokens: Tokens,
+    devices: Devices,
+    emails: Emails,
+    drafts: Drafts,
+    profiles: Profiles,
+    importer: Importer,
+    inboxes: Inboxes,
+
+    sources: Sources,
+    outlines: Outlines,
+    publishing: Publishing,
+
+    index: ProfileIndex,
+    previews: Previews,
+    progress: Progress,
+
+    outbox: Outbox,
+    status: Status,
+    metrics: Metrics,
 }
 
 /// What anyone may know of the installation.

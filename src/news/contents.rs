@@ -8,7 +8,7 @@ use foldhash::{HashMap, HashSet};
 
 use super::limits::{ItemLimits, Limited};
 use super::result::OwedResult;
-use crate::delivery::dispatch::News;
+use crate::delivery::News;
 use crate::engine::Fragment;
 use crate::model::{ContentId, DocumentId, Time, new_id};
 use crate::store::inbox::Content;

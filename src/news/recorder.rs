@@ -14,7 +14,7 @@ use super::limits::ItemLimits;
 use super::matching::Matched;
 use super::remembered::drop_announced;
 use super::result::{RawResult, owed};
-use crate::delivery::dispatch::{Dispatcher, News};
+use crate::delivery::{Dispatcher, News};
 use crate::engine::Matches;
 use crate::error::Result;
 use crate::metrics::Metrics;

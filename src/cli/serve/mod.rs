@@ -1,115 +1,91 @@
 //! `tidings serve`.
 
+mod limits;
+mod mail;
 mod options;
 
 use std::collections::BTreeMap;
 use std::io::{IsTerminal, Write};
 use std::net::TcpListener;
-use std::sync::Arc;
+use std::path::Path;
 
-use anyhow::{Context, Result, bail};
+use anyhow::{Context, Result};
+use options::LogFormat;
+pub use options::Options;
+use tokio::runtime::{Handle, Runtime};
 use tracing_subscriber::EnvFilter;
 
-pub use options::Options;
-
 use super::{failed, inputs};
-use crate::cluster::Bus;
-use crate::delivery::channel::email::Mailer;
-use crate::ingest::{SourceName, SourceSettings, parse_sources_file};
-use crate::service::{Service, demo};
-use crate::store::Store;
-use options::LogFormat;
+use crate::ingest::{SourceSettings, parse_sources_file};
+use crate::node::Node;
 
-type Declared = BTreeMap<String, SourceSettings>;
+/// Deliveries in flight may take thousands of sockets.
+const OPEN_FILES: u64 = 65_536;
+
+type DeclaredSources = BTreeMap<String, SourceSettings>;
 
 pub fn run(options: &Options) -> Result<u8> {
     options.check()?;
-    let declared = match &options.sources {
-        Some(path) => {
-            let text = inputs::decode(std::fs::read(path).with_context(|| path.display().to_string())?, path)?;
-            parse_sources_file(&text).with_context(|| path.display().to_string())?
-        }
-        None => Declared::new(),
-    };
+    let sources = options.sources.as_deref().map(read_sources).transpose()?.unwrap_or_default();
+    start_logging(options)?;
+    _ = rlimit::increase_nofile_limit(OPEN_FILES);
+
+    let main = runtime("service")?;
+    let senders = runtime("sender")?;
+    let outcome = main.block_on(serve(options, &sources, senders.handle().clone()));
+    senders.shutdown_background();
+    main.shutdown_background();
+    Ok(failed(outcome))
+}
+
+fn read_sources(path: &Path) -> Result<DeclaredSources> {
+    let name = || path.display().to_string();
+    let text = inputs::decode(std::fs::read(path).with_context(name)?, path)?;
+    parse_sources_file(&text).with_context(name)
+}
+
+fn start_logging(options: &Options) -> Result<()> {
     let filter = EnvFilter::try_new(&options.log).context("--log")?;
     let logger = tracing_subscriber::fmt().with_env_filter(filter).with_writer(std::io::stderr).with_target(false);
     match options.log_format {
         LogFormat::Text => logger.with_ansi(std::io::stderr().is_terminal()).init(),
         LogFormat::Json => logger.json().flatten_event(true).init(),
     }
-    // Deliveries in flight may take thousands of sockets.
-    _ = rlimit::increase_nofile_limit(65_536);
-    let runtime = |name| tokio::runtime::Builder::new_multi_thread().thread_name(name).enable_all().build();
-    let (main, senders) = (runtime("service")?, runtime("sender")?);
-    let outcome = main.block_on(serve(options, declared, senders.handle().clone()));
-    senders.shutdown_background();
-    main.shutdown_background();
-    Ok(failed(outcome))
+    Ok(())
 }
 
-async fn serve(options: &Options, declared: Declared, senders: tokio::runtime::Handle) -> Result<()> {
+fn runtime(name: &str) -> std::io::Result<Runtime> {
+    tokio::runtime::Builder::new_multi_thread().thread_name(name).enable_all().build()
+}
+
+async fn serve(options: &Options, sources: &DeclaredSources, senders: Handle) -> Result<()> {
     let asked_to_stop = stop_signal()?;
     let listener = TcpListener::bind(&options.listen)
         .with_context(|| format!("cannot listen on {}; choose another address with --listen", options.listen))?;
-    let store = Store::open(&options.database.database).await?;
-    let mailer = options.smtp()?.map(Mailer::new).transpose()?;
-    let service = Service::new(store, options.settings(listener.local_addr()?), mailer).await?;
-    let bus = match &options.cluster.nats {
-        Some(urls) => Some(Bus::connect(urls, &service.store).await?),
-        None => None,
-    };
-    declare(&service, &declared).await?;
-    let server =
-        crate::http::server(listener, service.parts.clone(), options.access(), service.settings.reading.max_bytes)?;
-    greet(options, &service).await?;
-    service.start(bus, senders)?;
-    let (handle, running) = (server.handle(), tokio::spawn(server));
-    let has_failed = tokio::select! {
-        () = asked_to_stop => false,
-        () = service.tasks.stop.cancelled() => true,
-    };
-    tracing::info!("shutting down");
-    // The server's threads go last, since database connections that they opened end with them.
-    service.shut_down().await;
-    handle.stop(true).await;
-    running.await??;
-    _ = tokio::time::timeout(std::time::Duration::from_secs(5), service.store.close()).await;
-    if has_failed {
-        bail!("a background task ended, so the service stopped; nothing that it accepted is lost");
-    }
-    Ok(())
+    let node = Node::open(options.settings(listener.local_addr()?)?).await?;
+    node.declare(sources).await?;
+    greet(options, &node).await?;
+    node.run(listener, senders, asked_to_stop).await
 }
 
-async fn declare(service: &Service, declared: &Declared) -> Result<()> {
-    declared.iter().try_for_each(|(name, settings)| {
-        SourceName::parse(name)
-            .and(service.parts.sources.check(settings))
-            .map(drop)
-            .with_context(|| format!("--sources: {name:?}"))
-    })?;
-    for (name, settings) in declared {
-        service.parts.sources.declare(&SourceName::parse(name)?, settings).await?;
-    }
-    Ok(())
-}
-
-async fn greet(options: &Options, service: &Arc<Service>) -> Result<()> {
-    let url = &service.settings.public_url;
+async fn greet(options: &Options, node: &Node) -> Result<()> {
+    let settings = node.settings();
     let mut lines = vec![
-        format!("Tidings is listening on http://{}", service.settings.address),
-        format!("  App:         {url}/"),
-        format!("  Admin page:  {url}/admin"),
+        format!("Tidings is listening on http://{}", settings.address),
+        format!("  App:         {}/", settings.public_url),
+        format!("  Admin page:  {}/admin", settings.public_url),
     ];
     if options.demo {
-        lines.push(format!("  Demo inbox:  {url}/#/join/{}", demo::start(service).await?));
+        lines.push(format!("  Demo inbox:  {}", node.start_demo().await?));
     }
-    if options.admin_token.is_none() {
-        lines.push(match service.parts.tokens.issue_first_admin_token().await? {
-            Some(token) => format!(
-                "  Admin token: {token}\n               It is shown only this once; `tidings token` issues another."
-            ),
-            None => "  `tidings token` issues another admin token.".into(),
-        });
+    if settings.access.admin_token.is_none() {
+        match node.first_admin_token().await? {
+            Some(token) => {
+                lines.push(format!("  Admin token: {token}"));
+                lines.push("               It is shown only this once; `tidings token` issues another.".into());
+            }
+            None => lines.push("  `tidings token` issues another admin token.".into()),
+        }
     }
     Ok(writeln!(std::io::stdout(), "{}", lines.join("\n"))?)
 }
@@ -118,7 +94,9 @@ async fn greet(options: &Options, service: &Arc<Service>) -> Result<()> {
 #[cfg(unix)]
 fn stop_signal() -> Result<impl Future<Output = ()>> {
     use tokio::signal::unix::{SignalKind, signal};
-    let (mut terminate, mut interrupt) = (signal(SignalKind::terminate())?, signal(SignalKind::interrupt())?);
+
+    let mut terminate = signal(SignalKind::terminate())?;
+    let mut interrupt = signal(SignalKind::interrupt())?;
     Ok(async move {
         tokio::select! {
             _ = terminate.recv() => {}

@@ -4,20 +4,22 @@ use std::net::SocketAddr;
 use std::path::PathBuf;
 use std::time::Duration;
 
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Result, ensure};
 use clap::builder::BoolishValueParser;
-use clap::{Args, ValueEnum, value_parser};
+use clap::{Args, ValueEnum};
+use url::Url;
 
+use super::limits::{ServiceLimits, duration};
+use super::mail::Mail;
 use crate::accounts::Shares;
 use crate::cli::database::Database;
 use crate::cli::limits::{DocumentLimits, ProfileLimits};
-use crate::delivery::channel::email::{SmtpSettings, SmtpTls};
 use crate::http::AccessSettings;
 use crate::model::Shard;
 use crate::news::ItemLimits;
+use crate::node::{Settings, is_postgres};
 use crate::outbound::Reach;
-use crate::service::Settings;
-use crate::store::is_postgres;
+use crate::profile::address;
 
 /// Push services refuse a contact at localhost, so this stands in until the operator names one.
 const NO_CONTACT: &str = "mailto:operator@tidings.example";
@@ -40,16 +42,16 @@ pub struct Options {
     #[arg(long, env = "TIDINGS_LISTEN", default_value = "127.0.0.1:8080", value_name = "ADDRESS")]
     pub listen: String,
     #[command(flatten)]
-    pub database: Database,
+    database: Database,
     /// Add sample sources that change by themselves, and a subscriber with the example profiles
     #[arg(long, env = "TIDINGS_DEMO", value_parser = BoolishValueParser::new())]
     pub demo: bool,
     /// The admin token [default: the first start makes one, and prints it once]
     #[arg(long, env = "TIDINGS_ADMIN_TOKEN", hide_env_values = true, value_name = "TOKEN")]
-    pub admin_token: Option<String>,
+    admin_token: Option<String>,
     /// Where people reach the service, for links in pushes and mails [default: the listening address]
     #[arg(long, env = "TIDINGS_PUBLIC_URL", value_name = "URL")]
-    public_url: Option<url::Url>,
+    public_url: Option<Url>,
     /// How push services and publishers can reach the operator: mailto:… or https://…
     #[arg(long, env = "TIDINGS_CONTACT", value_name = "URI")]
     contact: Option<String>,
@@ -77,7 +79,7 @@ pub struct Options {
     #[command(flatten)]
     mail: Mail,
     #[command(flatten)]
-    pub cluster: Cluster,
+    cluster: Cluster,
     #[command(flatten)]
     document_limits: DocumentLimits,
     #[command(flatten)]
@@ -87,162 +89,56 @@ pub struct Options {
 }
 
 #[derive(Args)]
-#[command(next_help_heading = "Email")]
-struct Mail {
-    /// The SMTP relay; without one, no email is sent
-    #[arg(long, env = "TIDINGS_SMTP_HOST", value_name = "HOST", requires = "mail_from")]
-    smtp_host: Option<String>,
-    /// [default: 465, 587 or 25, by --smtp-tls]
-    #[arg(long, env = "TIDINGS_SMTP_PORT", value_name = "PORT", requires = "smtp_host")]
-    smtp_port: Option<u16>,
-    /// [default: starttls on port 587 or 25, else implicit]
-    #[arg(long, env = "TIDINGS_SMTP_TLS", value_name = "MODE", requires = "smtp_host")]
-    smtp_tls: Option<SmtpTls>,
-    /// The relay's user name
-    #[arg(long, env = "TIDINGS_SMTP_USER", value_name = "USER", requires_all = ["smtp_host", "smtp_password"])]
-    smtp_user: Option<String>,
-    /// The relay's password
-    #[arg(
-        long,
-        env = "TIDINGS_SMTP_PASSWORD",
-        hide_env_values = true,
-        value_name = "PASSWORD",
-        requires = "smtp_user"
-    )]
-    smtp_password: Option<String>,
-    /// The sender, such as "Tidings <news@example.org>"
-    #[arg(long, env = "TIDINGS_MAIL_FROM", value_name = "ADDRESS", requires = "smtp_host")]
-    mail_from: Option<String>,
-}
-
-#[derive(Args)]
 #[command(next_help_heading = "More than one machine")]
-pub struct Cluster {
+struct Cluster {
     /// NATS with JetStream, which shares work among nodes on one PostgreSQL database; commas part several servers
     #[arg(long, env = "TIDINGS_NATS", hide_env_values = true, value_name = "URL")]
-    pub nats: Option<String>,
+    nats: Option<String>,
     /// This node's share of the profiles, with I from 1 [default: 1/1]
     #[arg(long, env = "TIDINGS_SHARD", value_name = "I/N")]
     shard: Option<Shard>,
-}
-
-#[derive(Args)]
-#[command(next_help_heading = "Limits")]
-struct ServiceLimits {
-    /// Profiles for one subscriber; imports are exempt
-    #[arg(long, env = "TIDINGS_MAX_PROFILES", default_value_t = Shares::DEFAULT.profiles as u32, value_name = "N")]
-    max_profiles: u32,
-    /// Fragments for one profile from one document; the rest are counted
-    #[arg(long, env = "TIDINGS_MAX_NEWS", default_value_t = 1000, value_name = "N", value_parser = value_parser!(u32).range(1..))]
-    max_news: u32,
-    /// Bytes of those fragments
-    #[arg(long, env = "TIDINGS_MAX_NEWS_BYTES", default_value_t = 1 << 20, value_name = "N", value_parser = value_parser!(u32).range(1..))]
-    max_news_bytes: u32,
-    /// Documents that may wait to be matched before publishers get 503
-    #[arg(long, env = "TIDINGS_MAX_BACKLOG", default_value_t = 2000, value_name = "N", value_parser = value_parser!(u32).range(1..))]
-    max_backlog: u32,
-    /// Messages for one subscriber in a --flood-window; further ones that are not urgent fold into a digest; 0 is no limit
-    #[arg(long, env = "TIDINGS_FLOOD_LIMIT", default_value_t = 60, value_name = "N")]
-    flood_limit: u32,
-    /// The period of --flood-limit
-    #[arg(long, env = "TIDINGS_FLOOD_WINDOW", default_value = "5m", value_name = "TIME", value_parser = duration)]
-    flood_window: Duration,
-    /// Sign-ups an hour from one address; 0 is no limit
-    #[arg(long, env = "TIDINGS_SIGNUP_RATE", default_value_t = 60, value_name = "N")]
-    signup_rate: u32,
-    /// Requests a minute from one subscriber; 0 is no limit
-    #[arg(long, env = "TIDINGS_REQUEST_RATE", default_value_t = 1200, value_name = "N")]
-    request_rate: u32,
-    /// How long a push service, a webhook or ntfy may take
-    #[arg(long, env = "TIDINGS_SEND_TIMEOUT", default_value = "20s", value_name = "TIME", value_parser = duration)]
-    send_timeout: Duration,
-    /// How long fetching a source may take
-    #[arg(long, env = "TIDINGS_FETCH_TIMEOUT", default_value = "30s", value_name = "TIME", value_parser = duration)]
-    fetch_timeout: Duration,
-}
-
-fn duration(text: &str) -> Result<Duration, &'static str> {
-    let (number, unit) = text.split_at(text.find(|c: char| !c.is_ascii_digit()).unwrap_or(text.len()));
-    let seconds = [("s", 1), ("m", 60), ("h", 3600), ("d", 86_400)]
-        .into_iter()
-        .find(|(name, _)| *name == unit)
-        .map(|(_, seconds)| seconds);
-    let number = number.parse::<u64>().ok().filter(|number| (1..=1_000_000).contains(number));
-    number
-        .zip(seconds)
-        .map(|(number, seconds)| Duration::from_secs(number * seconds))
-        .ok_or("write a whole number and s, m, h or d, such as 30s or 7d")
 }
 
 impl Options {
     pub fn check(&self) -> Result<()> {
         let Cluster { nats, shard } = &self.cluster;
         ensure!(
-            nats.is_none() || is_postgres(&self.database.database),
+            nats.is_none() || is_postgres(&self.database.url),
             "--nats needs --database postgres://…: nodes cannot share SQLite"
         );
         ensure!(shard.is_none() || nats.is_some(), "--shard needs --nats, and a PostgreSQL --database");
-        let is_token = |token: &String| !token.is_empty() && token.bytes().all(|byte| byte.is_ascii_graphic());
         ensure!(
-            self.admin_token.iter().all(is_token),
+            self.admin_token.as_deref().is_none_or(is_printable),
             "--admin-token must be printable ASCII without spaces, and not empty"
         );
-        if let Some(url) = &self.public_url {
-            let is_origin = matches!(url.scheme(), "http" | "https")
-                && url.path() == "/"
-                && url.query().is_none()
-                && url.fragment().is_none();
-            ensure!(
-                is_origin,
-                "--public-url takes a scheme and a host, such as https://tidings.example.org; the app cannot live under a path"
-            );
-        }
-        let is_contact = |contact: &String| match contact.strip_prefix("mailto:") {
-            Some(address) => crate::profile::address::email(address).is_some(),
-            None => {
-                contact.starts_with("https://")
-                    && url::Url::parse(contact).is_ok()
-                    && contact.bytes().all(|byte| byte.is_ascii_graphic())
-            }
-        };
-        if !self.contact.iter().all(is_contact) {
-            bail!("--contact takes mailto:you@example.org or an https URL");
-        }
-        self.smtp().map(drop)
+        ensure!(
+            self.public_url.as_ref().is_none_or(is_origin),
+            "--public-url takes a scheme and a host, such as https://tidings.example.org; \
+             the app cannot live under a path"
+        );
+        ensure!(
+            self.contact.as_deref().is_none_or(is_contact),
+            "--contact takes mailto:you@example.org or an https URL"
+        );
+        self.mail.settings()?;
+        Ok(())
     }
 
-    pub fn smtp(&self) -> Result<Option<SmtpSettings>> {
-        let Mail { smtp_host: Some(host), mail_from: Some(from), smtp_port: port, smtp_tls, smtp_user, smtp_password } =
-            &self.mail
-        else {
-            return Ok(None);
-        };
-        let from = Some(from).filter(|from| !from.contains(char::is_control)).and_then(|from| from.parse().ok());
-        Ok(Some(SmtpSettings {
-            host: host.clone(),
-            port: *port,
-            tls: smtp_tls.unwrap_or(if matches!(port, Some(25 | 587)) { SmtpTls::Starttls } else { SmtpTls::Implicit }),
-            login: smtp_user.clone().zip(smtp_password.clone()).map(Into::into),
-            from: from
-                .context("--mail-from takes an address, such as news@example.org or \"Tidings <news@example.org>\"")?,
-        }))
-    }
-
-    pub fn settings(&self, address: SocketAddr) -> Settings {
-        let local = if address.ip().is_unspecified() {
-            format!("http://localhost:{}", address.port())
-        } else {
-            format!("http://{address}")
-        };
-        let public_url = self.public_url.as_ref().map_or(local, |url| url.origin().ascii_serialization());
-        let own_site = Some(public_url.clone()).filter(|url| url.starts_with("https://"));
+    /// `address` is where the node has come to listen.
+    pub fn settings(&self, address: SocketAddr) -> Result<Settings> {
+        let public_url = self.public_url(address);
         let limits = &self.limits;
-        Settings {
-            contact: self.contact.clone().or(own_site).unwrap_or_else(|| NO_CONTACT.into()),
-            public_url,
-            address: address.to_string(),
-            reach: if self.allow_private_targets { Reach::Anywhere } else { Reach::PublicOnly },
+        Ok(Settings {
+            database: self.database.url.clone(),
+            nats_urls: self.cluster.nats.clone(),
             shard: self.cluster.shard.unwrap_or(Shard::WHOLE),
+            address: address.to_string(),
+            contact: self.contact(&public_url),
+            public_url,
+            access: self.access(),
+            reach: if self.allow_private_targets { Reach::Anywhere } else { Reach::PublicOnly },
+            smtp: self.mail.settings()?,
+
             reading: self.document_limits.reading(false),
             profile_limits: self.profile_limits.get(),
             budget: self.document_limits.budget(),
@@ -254,10 +150,26 @@ impl Options {
             retention: self.retention,
             send_timeout: limits.send_timeout,
             fetch_timeout: limits.fetch_timeout,
+        })
+    }
+
+    fn public_url(&self, address: SocketAddr) -> String {
+        match &self.public_url {
+            Some(url) => url.origin().ascii_serialization(),
+            None if address.ip().is_unspecified() => format!("http://localhost:{}", address.port()),
+            None => format!("http://{address}"),
         }
     }
 
-    pub fn access(&self) -> AccessSettings {
+    fn contact(&self, public_url: &str) -> String {
+        match &self.contact {
+            Some(contact) => contact.clone(),
+            None if public_url.starts_with("https://") => public_url.to_owned(),
+            None => NO_CONTACT.to_owned(),
+        }
+    }
+
+    fn access(&self) -> AccessSettings {
         AccessSettings {
             admin_token: self.admin_token.clone(),
             is_signup_open: self.signup == Signup::Open,
@@ -265,5 +177,20 @@ impl Options {
             requests_a_minute: self.limits.request_rate,
             is_behind_proxy: self.behind_proxy,
         }
+    }
+}
+
+fn is_printable(text: &str) -> bool {
+    !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_graphic())
+}
+
+fn is_origin(url: &Url) -> bool {
+    matches!(url.scheme(), "http" | "https") && url.path() == "/" && url.query().is_none() && url.fragment().is_none()
+}
+
+fn is_contact(contact: &str) -> bool {
+    match contact.strip_prefix("mailto:") {
+        Some(email) => address::email(email).is_some(),
+        None => contact.starts_with("https://") && Url::parse(contact).is_ok() && is_printable(contact),
     }
 }

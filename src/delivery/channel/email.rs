@@ -126,6 +126,7 @@ pub enum SmtpTls {
     None,
 }
 
+#[derive(Clone)]
 pub struct SmtpSettings {
     pub host: String,
     pub port: Option<u16>,

@@ -1,0 +1,82 @@
+//! The limits that only `tidings serve` has.
+
+use std::time::Duration;
+
+use clap::builder::RangedI64ValueParser;
+use clap::{Args, value_parser};
+use jiff::{Span, SpanRelativeTo};
+
+use crate::accounts::Shares;
+use crate::model::DAY;
+
+const SHORTEST: Duration = Duration::from_secs(1);
+const LONGEST: Duration = DAY.saturating_mul(1_000_000);
+
+#[derive(Args)]
+#[command(next_help_heading = "Limits")]
+pub struct ServiceLimits {
+    /// Profiles for one subscriber; imports are exempt
+    #[arg(long, env = "TIDINGS_MAX_PROFILES", default_value_t = Shares::DEFAULT.profiles as u32, value_name = "N")]
+    pub max_profiles: u32,
+    /// Fragments for one profile from one document; the rest are counted
+    #[arg(long, env = "TIDINGS_MAX_NEWS", default_value_t = 1000, value_name = "N", value_parser = at_least_one())]
+    pub max_news: u32,
+    /// Bytes of those fragments
+    #[arg(
+        long,
+        env = "TIDINGS_MAX_NEWS_BYTES",
+        default_value_t = 1 << 20,
+        value_name = "N",
+        value_parser = at_least_one()
+    )]
+    pub max_news_bytes: u32,
+    /// Documents that may wait to be matched before publishers get 503
+    #[arg(long, env = "TIDINGS_MAX_BACKLOG", default_value_t = 2000, value_name = "N", value_parser = at_least_one())]
+    pub max_backlog: u32,
+    /// Messages for one subscriber in a --flood-window; further ones that are not urgent fold into a digest;
+    /// 0 is no limit
+    #[arg(long, env = "TIDINGS_FLOOD_LIMIT", default_value_t = 60, value_name = "N")]
+    pub flood_limit: u32,
+    /// The period of --flood-limit
+    #[arg(long, env = "TIDINGS_FLOOD_WINDOW", default_value = "5m", value_name = "TIME", value_parser = duration)]
+    pub flood_window: Duration,
+    /// Sign-ups an hour from one address; 0 is no limit
+    #[arg(long, env = "TIDINGS_SIGNUP_RATE", default_value_t = 60, value_name = "N")]
+    pub signup_rate: u32,
+    /// Requests a minute from one subscriber; 0 is no limit
+    #[arg(long, env = "TIDINGS_REQUEST_RATE", default_value_t = 1200, value_name = "N")]
+    pub request_rate: u32,
+    /// How long a push service, a webhook or ntfy may take
+    #[arg(long, env = "TIDINGS_SEND_TIMEOUT", default_value = "20s", value_name = "TIME", value_parser = duration)]
+    pub send_timeout: Duration,
+    /// How long fetching a source may take
+    #[arg(long, env = "TIDINGS_FETCH_TIMEOUT", default_value = "30s", value_name = "TIME", value_parser = duration)]
+    pub fetch_timeout: Duration,
+}
+
+fn at_least_one() -> RangedI64ValueParser<u32> {
+    value_parser!(u32).range(1..)
+}
+
+/// A day is 24 hours.
+pub fn duration(text: &str) -> Result<Duration, &'static str> {
+    let read = || {
+        let span: Span = text.parse().ok()?;
+        Duration::try_from(span.to_duration(SpanRelativeTo::days_are_24_hours()).ok()?).ok()
+    };
+    let duration = read().filter(|duration| (SHORTEST..=LONGEST).contains(duration));
+    duration.ok_or("write a whole number and s, m, h or d, such as 30s or 7d")
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_duration_is_a_number_and_a_unit() {
+        let seconds = |text| duration(text).ok().map(|duration| duration.as_secs());
+        assert_eq!(["1s", "090s", "5m", "12h", "30d"].map(seconds), [1, 90, 300, 43_200, 2_592_000].map(Some));
+        assert_eq!(["1000000s", "1000000d"].map(seconds), [1_000_000, 86_400_000_000].map(Some));
+        assert_eq!(["", "30", "0s", "-5m", "1ms", "1mo", "1000001d", "soon"].map(seconds), [None; 8]);
+    }
+}

@@ -1,0 +1,40 @@
+//! All that the operator decides for a node. Each part gets just its own share of it.
+
+use std::time::Duration;
+
+use crate::accounts::Shares;
+use crate::delivery::channel::email::SmtpSettings;
+use crate::engine::Budget;
+use crate::http::AccessSettings;
+use crate::model::Shard;
+use crate::news::ItemLimits;
+use crate::outbound::Reach;
+use crate::profile::Limits;
+use crate::xml::ReadOptions;
+
+pub struct Settings {
+    pub database: String,
+    /// With commas between several.
+    pub nats_urls: Option<String>,
+    pub shard: Shard,
+    /// Where this node listens, for reports.
+    pub address: String,
+    /// Without a closing slash.
+    pub public_url: String,
+    pub contact: String,
+    pub access: AccessSettings,
+    pub reach: Reach,
+    pub smtp: Option<SmtpSettings>,
+
+    pub reading: ReadOptions,
+    pub profile_limits: Limits,
+    pub budget: Budget,
+    pub shares: Shares,
+    pub item_limits: ItemLimits,
+    pub max_backlog: usize,
+    pub flood_limit: u32,
+    pub flood_window: Duration,
+    pub retention: Duration,
+    pub send_timeout: Duration,
+    pub fetch_timeout: Duration,
+}

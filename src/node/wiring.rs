@@ -1,0 +1,207 @@
+//! Gives each part just what it uses. Nothing but this file holds everything.
+
+use std::sync::Arc;
+
+use anyhow::Result;
+use tokio::runtime::Handle;
+
+use super::settings::Settings;
+use crate::accounts::{Devices, Drafts, Emails, Importer, Inboxes, Profiles, Subscribers, Tokens};
+use crate::cluster::{Announcer, Bus, Heartbeat, Status, ThisNode};
+use crate::delivery::channel::Channels;
+use crate::delivery::channel::email::Mailer;
+use crate::delivery::channel::push::Pusher;
+use crate::delivery::{Brake, Digests, Dispatcher, Outbox, Worker};
+use crate::http::{Parts, Site};
+use crate::ingest::{Fetcher, Intake, Outlines, Poller, Publishing, Sources};
+use crate::metrics::Metrics;
+use crate::model::new_id;
+use crate::news::{Indexer, Matching, Pipeline, Previews, ProfileIndex, Progress, Recorder};
+use crate::outbound::Outbound;
+use crate::parallel::cores;
+use crate::store::{DocumentCache, Store};
+use crate::tasks::{Processors, Signal, Tasks};
+
+#[derive(Default)]
+pub struct Signals {
+    pub to_match: Signal,
+    to_announce: Signal,
+    to_send: Signal,
+    to_poll: Signal,
+    recorded: Signal,
+}
+
+/// What more than one part is made from.
+pub struct Wiring {
+    pub settings: Settings,
+    pub store: Store,
+    pub tasks: Tasks,
+    pub signals: Signals,
+    metrics: Arc<Metrics>,
+    /// For the parsing that requests and polls ask for.
+    processors: Processors,
+    channels: Arc<Channels>,
+    documents: Arc<DocumentCache>,
+    intake: Arc<Intake>,
+    node: ThisNode,
+}
+
+fn channels(settings: &Settings, vapid_key: &str) -> Result<Channels> {
+    let outbound = Outbound::new(settings.reach, &settings.contact, settings.send_timeout)?;
+    Ok(Channels {
+        pusher: Arc::new(Pusher::new(outbound.clone(), vapid_key, &settings.contact)?),
+        mailer: settings.smtp.clone().map(Mailer::new).transpose()?.map(Arc::new),
+        outbound,
+    })
+}
+
+impl Wiring {
+    pub fn new(settings: Settings, store: Store, vapid_key: &str) -> Result<Self> {
+        let signals = Signals::default();
+        let metrics = Arc::new(Metrics::default());
+        let processors = Processors::new(2 * cores());
+        let intake = Intake {
+            store: store.clone(),
+            reading: settings.reading.clone(),
+            max_backlog: settings.max_backlog,
+            processors: processors.clone(),
+            metrics: Arc::clone(&metrics),
+            to_match: signals.to_match.clone(),
+            to_announce: signals.to_announce.clone(),
+        };
+        let node = ThisNode {
+            id: new_id(),
+            address: settings.address.clone(),
+            shard: settings.shard,
+            index: Arc::new(ProfileIndex::new(store.clone(), signals.to_match.clone())),
+        };
+        Ok(Self {
+            channels: Arc::new(channels(&settings, vapid_key)?),
+            documents: Arc::new(DocumentCache::new(store.clone())),
+            intake: Arc::new(intake),
+            tasks: Tasks::default(),
+            settings,
+            store,
+            signals,
+            metrics,
+            processors,
+            node,
+        })
+    }
+
+    /// Those that requests call.
+    pub fn parts(&self) -> Parts {
+        let Self { settings, signals, .. } = self;
+        let store = || self.store.clone();
+        let channels = || Arc::clone(&self.channels);
+        let documents = || Arc::clone(&self.documents);
+        let to_send = || signals.to_send.clone();
+        let stop = || self.tasks.stop.clone();
+        let shares = settings.shares;
+        let pusher = Arc::clone(&self.channels.pusher);
+        let can_send = self.channels.mailer.is_some();
+        let drafts =
+            Drafts { limits: settings.profile_limits, channels: channels(), processors: self.processors.clone() };
+
+        Parts {
+            site: Arc::new(Site {
+                public_url: settings.public_url.clone(),
+                vapid_key: pusher.public_key.clone(),
+                sends_email: can_send,
+            }),
+            subscribers: Arc::new(Subscribers { store: store() }),
+            tokens: Arc::new(Tokens { store: store(), shares }),
+            devices: Arc::new(Devices { store: store(), pusher, shares, to_send: to_send() }),
+            emails: Arc::new(Emails { store: store(), can_send, shares, to_send: to_send() }),
+            drafts: Arc::new(drafts.clone()),
+            profiles: Arc::new(Profiles { store: store(), channels: channels(), shares, to_send: to_send() }),
+            importer: Arc::new(Importer { store: store(), drafts, to_match: signals.to_match.clone() }),
+            inboxes: Arc::new(Inboxes { store: store() }),
+
+            sources: Arc::new(Sources { store: store(), reach: settings.reach, to_poll: signals.to_poll.clone() }),
+            outlines: Arc::new(Outlines::new(store(), documents(), self.processors.clone())),
+            publishing: Arc::new(Publishing { store: store(), intake: Arc::clone(&self.intake) }),
+
+            index: Arc::clone(&self.node.index),
+            previews: Arc::new(Previews {
+                store: store(),
+                documents: documents(),
+                budget: settings.budget.clone(),
+                limits: settings.item_limits,
+                processors: Processors::new(cores()),
+            }),
+            progress: Arc::new(Progress { store: store(), recorded: signals.recorded.clone(), stop: stop() }),
+
+            outbox: Arc::new(Outbox { store: store(), channels: channels(), to_send: to_send() }),
+            status: Arc::new(Status { store: store(), node: self.node.clone(), stop: stop() }),
+            metrics: Arc::clone(&self.metrics),
+        }
+    }
+
+    pub fn poller(&self) -> Result<Poller> {
+        let Settings { reach, contact, fetch_timeout, reading, .. } = &self.settings;
+        Ok(Poller {
+            store: self.store.clone(),
+            intake: Arc::clone(&self.intake),
+            fetcher: Fetcher::new(*reach, contact, *fetch_timeout, reading.max_bytes)?,
+            metrics: Arc::clone(&self.metrics),
+            to_poll: self.signals.to_poll.clone(),
+        })
+    }
+
+    pub fn pipeline(&self) -> Pipeline {
+        let Self { settings, store, signals, .. } = self;
+        let partitions = settings.shard.partitions();
+        let matching = Matching {
+            index: Arc::clone(&self.node.index),
+            store: store.clone(),
+            documents: Arc::clone(&self.documents),
+            budget: settings.budget.clone(),
+            metrics: Arc::clone(&self.metrics),
+            idle_matchers: Default::default(),
+        };
+        let dispatcher = Dispatcher {
+            channels: Arc::clone(&self.channels),
+            brake: Brake::new(settings.flood_limit, settings.flood_window),
+            to_send: signals.to_send.clone(),
+        };
+        let metrics = Arc::clone(&self.metrics);
+        let recorded = signals.recorded.clone();
+        Pipeline {
+            store: store.clone(),
+            shard: settings.shard,
+            indexer: Indexer::new(Arc::clone(&self.node.index), store.clone(), partitions),
+            matching: Arc::new(matching),
+            recorder: Recorder::new(store.clone(), partitions, settings.item_limits, dispatcher, metrics, recorded),
+        }
+    }
+
+    pub fn digests(&self) -> Digests {
+        Digests {
+            store: self.store.clone(),
+            channels: Arc::clone(&self.channels),
+            to_send: self.signals.to_send.clone(),
+        }
+    }
+
+    pub fn worker(&self, senders: Handle) -> Worker {
+        Worker {
+            store: self.store.clone(),
+            channels: Arc::clone(&self.channels),
+            public_url: self.settings.public_url.as_str().into(),
+            metrics: Arc::clone(&self.metrics),
+            senders,
+            to_send: self.signals.to_send.clone(),
+            stop: self.tasks.stop.clone(),
+        }
+    }
+
+    pub fn announcer(&self, bus: Bus) -> Announcer {
+        Announcer { store: self.store.clone(), bus, to_announce: self.signals.to_announce.clone() }
+    }
+
+    /// `None` where no other node could hear it.
+    pub fn heartbeat(&self) -> Option<Heartbeat> {
+        self.store.is_shared().then(|| Heartbeat { store: self.store.clone(), node: self.node.clone() })
+    }
+}
