@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use crate::model::Time;
-use crate::store::{self, Setting, Store};
+use crate::store::{self, Pruned, Setting, Store};
 use crate::tasks::recover;
 
 const SHORTEST_PRUNING_PERIOD: Duration = Duration::from_millis(500);
@@ -13,7 +13,7 @@ const PAUSE_BETWEEN_STEPS: Duration = Duration::from_millis(20);
 const KEY_CHECK_EVERY: Duration = Duration::from_secs(2);
 
 pub async fn prune(store: Store, retention: Duration) {
-    let step = async || -> store::Result<bool> {
+    let step = async || -> store::Result<Pruned> {
         let mut transaction = store.write().await?;
         let now = Time::now();
         let pruned = transaction.prune(now - retention, now).await?;
@@ -22,7 +22,7 @@ pub async fn prune(store: Store, retention: Duration) {
     };
     loop {
         tokio::time::sleep((retention / 4).clamp(SHORTEST_PRUNING_PERIOD, LONGEST_PRUNING_PERIOD)).await;
-        while recover("pruning", step().await).await {
+        while recover("pruning", step().await).await == Pruned::Part {
             tokio::time::sleep(PAUSE_BETWEEN_STEPS).await;
         }
     }

@@ -35,6 +35,7 @@ pub use connection::{Reader, Transaction};
 pub use document_cache::DocumentCache;
 use json::{Json, stored_as_json, to_json};
 pub use pool::{Store, is_postgres, keep_private};
+pub use prune::Pruned;
 pub use settings::Setting;
 
 pub type Error = sqlx::Error;

@@ -1,74 +1,161 @@
 //! Deletes what is past its time, in small steps.
 //!
-//! Never pruned: a current version, an unfinished document and the versions that it has pinned, and what still waits to be sent.
+//! Never pruned: a current version, an unfinished document and the versions that it reads, and what still waits to be
+//! sent.
 
-use super::{Result, Transaction, args};
-use crate::model::{DeliveryId, DocumentId, Partitions, Time, first_id_at};
 use std::time::Duration;
 
-const STEP: i64 = 2000;
-const DAY: Duration = Duration::from_millis(86_400_000);
+use super::payload::Payload;
+use super::{Json, Result, Transaction, args};
+use crate::model::{DAY, DeliveryId, DocumentId, Partitions, Tick, Time, first_id_at};
+
+/// Rows of one table in one step. Documents are large, so fewer of those.
+const STEP: usize = 2000;
+const DOCUMENTS_STEP: usize = 100;
+/// A held item that is due within this time, and a delivery that is older than it, may be sent at any moment.
+const MARGIN: Duration = Duration::from_mins(1);
+
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Pruned {
+    #[default]
+    All,
+    /// A step was full, so there may be more.
+    Part,
+}
+
+impl Pruned {
+    fn of(deleted: u64, step: usize) -> Self {
+        if deleted >= step as u64 { Self::Part } else { Self::All }
+    }
+}
+
+/// Where the log's old part ends.
+struct Bounds {
+    /// No document before this tick waits to be matched.
+    horizon: Tick,
+    /// The oldest that does, or else the next to come.
+    first_unfinished: DocumentId,
+    /// Those below are finished, and older than the retention.
+    first_kept: DocumentId,
+}
 
 impl Transaction {
-    /// Takes one step, and says whether there may be more to delete.
-    pub async fn prune(&mut self, before: Time, now: Time) -> Result<bool> {
+    /// Takes one step. What was made before `expiry` is past its time.
+    pub async fn prune(&mut self, expiry: Time, now: Time) -> Result<Pruned> {
+        let bounds = self.bounds(expiry).await?;
+        let still_to_send = self.documents_still_to_send(&bounds, expiry, now).await?;
+        let steps = [
+            self.prune_results(&bounds, &still_to_send).await?,
+            self.prune_documents(&bounds).await?,
+            self.prune_deliveries(expiry).await?,
+            self.prune_revisions(&bounds, now).await?,
+        ];
+        self.prune_links(&bounds).await?;
+        self.run("DELETE FROM confirmations WHERE since < $1", args![now - DAY]).await?;
+        self.run("DELETE FROM nodes WHERE seen < $1", args![now - DAY]).await?;
+        Ok(steps.into_iter().max().unwrap_or_default())
+    }
+
+    async fn bounds(&mut self, expiry: Time) -> Result<Bounds> {
         let horizon = self.horizon(Partitions::ALL).await?;
-        let unfinished = self.backlog(Partitions::ALL).await?.oldest.unwrap_or(horizon.next().document());
-        let young = self
-            .values::<DocumentId>(
-                "SELECT id FROM documents WHERE created >= $1 ORDER BY created LIMIT 1",
-                args![before],
-            )
-            .await?
-            .pop();
-        let old_below = young.map_or(unfinished, |young| young.min(unfinished));
+        let first_unfinished = self.backlog(Partitions::ALL).await?.oldest.unwrap_or(horizon.next().document());
+        let sql = "SELECT id FROM documents WHERE created >= $1 ORDER BY created LIMIT 1";
+        let first_young: Option<DocumentId> = self.optional_value(sql, args![expiry]).await?;
+        let first_kept = first_young.map_or(first_unfinished, |young| young.min(first_unfinished));
+        Ok(Bounds { horizon, first_unfinished, first_kept })
+    }
+
+    /// Those with an item that is about to be folded into a digest, or is in a message that has had to wait.
+    async fn documents_still_to_send(&mut self, bounds: &Bounds, expiry: Time, now: Time) -> Result<Vec<DocumentId>> {
         // Held items are read first, since one that is folded meanwhile then shows among the deliveries.
         let sql = "SELECT DISTINCT document FROM held WHERE due <= $2 AND document < $1";
-        let mut needed = self.values::<DocumentId>(sql, args![old_below, now + Duration::from_mins(1)]).await?;
-        // A message that waits may be a digest of items a period older than itself.
-        let sql = "SELECT cargo FROM deliveries WHERE state = 'pending' AND (attempts > 0 OR created < $1 OR cargo LIKE '{\"digest%')";
-        let waiting: Vec<(String,)> = self.all(sql, args![before.max(now - Duration::from_mins(1))]).await?;
-        let cargoes =
-            waiting.into_iter().filter_map(|(cargo,)| serde_json::from_str::<super::payload::Payload>(&cargo).ok());
-        needed.extend(cargoes.flat_map(|cargo| cargo.items().to_vec()).map(|item| item.id.document));
-        needed.sort_unstable();
-        needed.dedup();
+        let mut documents: Vec<DocumentId> = self.values(sql, args![bounds.first_kept, now + MARGIN]).await?;
 
-        let mut most = 0;
-        for (table, key, is_not_held) in [
-            (
-                "inbox",
-                "document, profile",
-                "NOT EXISTS (SELECT 1 FROM held h WHERE h.profile = t.profile AND h.document = t.document)",
-            ),
-            ("remembered", "profile, key_hash", "TRUE"),
-            ("contents", "id", "NOT EXISTS (SELECT 1 FROM inbox i WHERE i.document = t.document AND i.content = t.id)"),
-        ] {
-            // Contents go once the inbox is done, so that the search for an item that needs them is short.
-            if table == "contents" && most >= STEP as u64 {
-                break;
-            }
-            let sql = format!(
-                "DELETE FROM {table} WHERE ({key}) IN (SELECT {key} FROM {table} t WHERE document < $1 AND document <> ALL($2) AND {is_not_held} LIMIT $3)"
-            );
-            most = most.max(self.execute(&sql, args![old_below, &needed[..], STEP]).await?);
+        // Even a new message may be a digest of items a period older than itself.
+        let sql = "SELECT cargo FROM deliveries \
+                   WHERE state = 'pending' AND (attempts > 0 OR created < $1 OR cargo LIKE '{\"digest%')";
+        for Json(payload) in self.values::<Json<Payload>>(sql, args![expiry.max(now - MARGIN)]).await? {
+            documents.extend(payload.items().iter().map(|item| item.id.document));
         }
-        // Each source keeps its last version before the oldest unfinished document. That is its current or its pinned one.
-        let sql = "DELETE FROM documents WHERE id IN (SELECT id FROM documents d WHERE id < $1 \
-                   AND id NOT IN (SELECT latest FROM sources WHERE latest IS NOT NULL) \
-                   AND id NOT IN (SELECT u.previous FROM work w JOIN documents u ON u.id = w.document WHERE u.previous IS NOT NULL) \
-                   AND (NOT is_version OR source NOT IN (SELECT id FROM sources) OR EXISTS \
-                   (SELECT 1 FROM documents n WHERE n.source = d.source AND n.is_version = TRUE AND n.id > d.id AND n.id < $2)) LIMIT 100)";
-        most = most.max(self.execute(sql, args![old_below, unfinished]).await? * STEP as u64 / 100);
-        let sql = "DELETE FROM deliveries WHERE id IN (SELECT id FROM deliveries WHERE id < $1 AND state <> 'pending' AND due < $2 LIMIT $3)";
-        most = most.max(self.execute(sql, args![first_id_at::<DeliveryId>(before), before, STEP]).await?);
-        let sql = "DELETE FROM revisions WHERE id IN (SELECT id FROM revisions r WHERE until <= $1 AND ended < $2 \
-                   AND NOT EXISTS (SELECT 1 FROM profiles p WHERE p.id = r.profile AND p.revision = r.id) LIMIT $3)";
-        most = most.max(self.execute(sql, args![horizon, now - DAY, STEP]).await?);
-        let sql = "DELETE FROM links WHERE done AND listed < $1 AND listed <> (SELECT version FROM sources WHERE id = links.source)";
-        self.execute(sql, args![old_below]).await?;
-        self.execute("DELETE FROM confirmations WHERE since < $1", args![now - DAY]).await?;
-        self.execute("DELETE FROM nodes WHERE seen < $1", args![now - DAY]).await?;
-        Ok(most >= STEP as u64)
+        documents.sort_unstable();
+        documents.dedup();
+        Ok(documents)
+    }
+
+    async fn prune_results(&mut self, bounds: &Bounds, spared: &[DocumentId]) -> Result<Pruned> {
+        let is_old = format!("document < $1 AND document {}", self.dialect().not_among("$2"));
+        let args = || args![bounds.first_kept, spared, STEP];
+
+        let sql = format!(
+            "DELETE FROM inbox WHERE (document, profile) IN ( \
+                 SELECT document, profile FROM inbox i WHERE {is_old} \
+                 AND NOT EXISTS (SELECT 1 FROM held h WHERE h.profile = i.profile AND h.document = i.document) \
+                 LIMIT $3 \
+             )"
+        );
+        let items = self.execute(&sql, args()).await?;
+
+        let sql = format!(
+            "DELETE FROM remembered \
+             WHERE (profile, key_hash) IN (SELECT profile, key_hash FROM remembered WHERE {is_old} LIMIT $3)"
+        );
+        let keys = self.execute(&sql, args()).await?;
+        // Contents go once the inbox is done, so that the search for an item that needs them is short.
+        if Pruned::of(items.max(keys), STEP) == Pruned::Part {
+            return Ok(Pruned::Part);
+        }
+
+        let sql = format!(
+            "DELETE FROM contents WHERE id IN ( \
+                 SELECT id FROM contents c WHERE {is_old} \
+                 AND NOT EXISTS (SELECT 1 FROM inbox i WHERE i.document = c.document AND i.content = c.id) \
+                 LIMIT $3 \
+             )"
+        );
+        Ok(Pruned::of(self.execute(&sql, args()).await?, STEP))
+    }
+
+    /// Each source keeps its last version before the oldest unfinished document: its current one, or the one that
+    /// the waiting documents are joined with.
+    async fn prune_documents(&mut self, bounds: &Bounds) -> Result<Pruned> {
+        let sql = "DELETE FROM documents WHERE id IN ( \
+                       SELECT id FROM documents d WHERE id < $1 \
+                       AND id NOT IN (SELECT latest FROM sources WHERE latest IS NOT NULL) \
+                       AND id NOT IN ( \
+                           SELECT u.previous FROM work w JOIN documents u ON u.id = w.document \
+                           WHERE u.previous IS NOT NULL \
+                       ) \
+                       AND (NOT is_version OR source NOT IN (SELECT id FROM sources) OR EXISTS ( \
+                           SELECT 1 FROM documents n \
+                           WHERE n.source = d.source AND n.is_version = TRUE AND n.id > d.id AND n.id < $2 \
+                       )) \
+                       LIMIT $3 \
+                   )";
+        let deleted = self.execute(sql, args![bounds.first_kept, bounds.first_unfinished, DOCUMENTS_STEP]).await?;
+        Ok(Pruned::of(deleted, DOCUMENTS_STEP))
+    }
+
+    async fn prune_deliveries(&mut self, expiry: Time) -> Result<Pruned> {
+        let sql = "DELETE FROM deliveries \
+                   WHERE id IN (SELECT id FROM deliveries WHERE id < $1 AND state <> 'pending' AND due < $2 LIMIT $3)";
+        let deleted = self.execute(sql, args![first_id_at::<DeliveryId>(expiry), expiry, STEP]).await?;
+        Ok(Pruned::of(deleted, STEP))
+    }
+
+    /// An ended revision stays for a day, so that every node learns of its end. A paused profile keeps its last.
+    async fn prune_revisions(&mut self, bounds: &Bounds, now: Time) -> Result<Pruned> {
+        let sql = "DELETE FROM revisions WHERE id IN ( \
+                       SELECT id FROM revisions r WHERE until <= $1 AND ended < $2 \
+                       AND NOT EXISTS (SELECT 1 FROM profiles p WHERE p.id = r.profile AND p.revision = r.id) \
+                       LIMIT $3 \
+                   )";
+        Ok(Pruned::of(self.execute(sql, args![bounds.horizon, now - DAY, STEP]).await?, STEP))
+    }
+
+    /// Those that their index still lists stay, or they would be followed again.
+    async fn prune_links(&mut self, bounds: &Bounds) -> Result<()> {
+        let sql = "DELETE FROM links \
+                   WHERE done AND listed < $1 AND listed <> (SELECT version FROM sources WHERE id = links.source)";
+        self.run(sql, args![bounds.first_kept]).await
     }
 }
