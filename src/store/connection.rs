@@ -60,7 +60,7 @@ impl Reader {
     /// Boxed, so that sqlx's large futures are compiled once and not into every caller.
     pub(super) fn rows<'a>(&'a mut self, sql: &'a str, args: Vec<Arg<'a>>) -> BoxFuture<'a, Result<Rows>> {
         Box::pin(async move {
-            let sql = AssertSqlSafe(self.dialect().respell(sql));
+            let sql = AssertSqlSafe(sql.to_owned());
             Ok(match self.executor() {
                 Executor::Sqlite(connection) => {
                     Rows::Sqlite(sqlx::query_with(sql, arg::for_sqlite(args)?).fetch_all(connection).await?)
@@ -150,7 +150,7 @@ impl Transaction {
     /// Gives the number of rows changed.
     pub(super) fn execute<'a>(&'a mut self, sql: &'a str, args: Vec<Arg<'a>>) -> BoxFuture<'a, Result<u64>> {
         Box::pin(async move {
-            let sql = AssertSqlSafe(self.dialect().respell(sql));
+            let sql = AssertSqlSafe(sql.to_owned());
             Ok(match self.executor() {
                 Executor::Sqlite(connection) => {
                     sqlx::query_with(sql, arg::for_sqlite(args)?).execute(connection).await?.rows_affected()

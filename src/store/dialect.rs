@@ -29,16 +29,4 @@ impl Dialect {
             Self::Postgres => clause,
         }
     }
-
-    /// For statements that are written for PostgreSQL alone.
-    pub fn respell(self, sql: &str) -> String {
-        let Self::Sqlite = self else { return sql.to_owned() };
-        let mut sql = sql.replace(" SKIP LOCKED", "").replace(" FOR NO KEY UPDATE", "").replace(" FOR UPDATE", "");
-        for place in 1..=6 {
-            let members = format!("IN (SELECT value FROM json_each(${place}))");
-            sql = sql.replace(&format!("= ANY(${place})"), &members);
-            sql = sql.replace(&format!("<> ALL(${place})"), &format!("NOT {members}"));
-        }
-        sql
-    }
 }
