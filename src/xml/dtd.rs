@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use foldhash::HashMap;
 
-use super::names::{SPACE, checked_split, is_local_name, leading_token};
+use super::names::{SPACE, checked_split, is_local_name, leading_name_token};
 use super::text::{Reference, Token, reference, shorten, tag_length, tokens};
 use super::{Fault, Repairs, prolog};
 
@@ -267,7 +267,7 @@ impl<'a> Cursor<'a> {
     }
 
     fn token(&mut self, is_good: impl Fn(&str) -> bool) -> Expected<&'a str> {
-        let token = leading_token(self.0);
+        let token = leading_name_token(self.0);
         self.0 = &self.0[token.len()..];
         if is_good(token) { Ok(token) } else { Err("a name") }
     }

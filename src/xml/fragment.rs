@@ -5,7 +5,8 @@ use xxhash_rust::xxh3::Xxh3;
 use super::names::{SPACE, is_local_name, split};
 use super::tag::Tag;
 use super::text::{
-    Reference, Token, attribute_value, escape_into, normalize, reference, tokens, unescape, write_attribute,
+    Reference, Token, attribute_value, escape_into, normalize, reference, tokens, unescape, with_lf_line_ends,
+    write_attribute,
 };
 use super::{ScopeId, Scopes};
 
@@ -96,7 +97,7 @@ fn push_lines(out: &mut String, text: &str) {
     };
     match memchr::memchr(b'\r', text.as_bytes()) {
         None => out.push_str(text),
-        Some(_) => out.push_str(&text.replace("\r\n", "\n").replace('\r', "\n")),
+        Some(_) => out.push_str(&with_lf_line_ends(text)),
     }
 }
 

@@ -1,4 +1,6 @@
-//! XML 1.0's classes of characters, and names.
+//! XML 1.0's classes of characters, and its names.
+//!
+//! The classes are exactly the standard's. A name in plain ASCII, as nearly all are, costs one look-up a byte.
 
 pub const XML_NAMESPACE: &str = "http://www.w3.org/XML/1998/namespace";
 pub const XMLNS_NAMESPACE: &str = "http://www.w3.org/2000/xmlns/";
@@ -14,10 +16,22 @@ pub fn is_legal(c: char) -> bool {
 
 /// The first character that XML forbids, with its offset.
 pub fn first_illegal(text: &str) -> Option<(usize, char)> {
-    // No early exit, so that this compiles to vector instructions. 0xEF leads U+FFFE and U+FFFF.
-    let suspect = |byte: u8| ((byte < b' ') & (byte != b'\t') & (byte != b'\n') & (byte != b'\r')) | (byte == 0xEF);
-    let may_have_one = text.bytes().fold(false, |found, byte| found | suspect(byte));
-    may_have_one.then(|| text.char_indices().find(|&(_, c)| !is_legal(c))).flatten()
+    // A fold without an early exit, so that it compiles to vector instructions.
+    let may_have_one = text.bytes().fold(false, |found, byte| found | may_start_illegal(byte));
+    if !may_have_one {
+        return None;
+    }
+    text.char_indices().find(|&(_, c)| !is_legal(c))
+}
+
+/// Written without branches, for the fold that calls it.
+#[inline]
+fn may_start_illegal(byte: u8) -> bool {
+    /// The first byte of U+FFFE and U+FFFF, and of some legal characters too.
+    const NONCHARACTER_LEAD: u8 = 0xEF;
+
+    let is_control = (byte < b' ') & (byte != b'\t') & (byte != b'\n') & (byte != b'\r');
+    is_control | (byte == NONCHARACTER_LEAD)
 }
 
 fn starts_name(c: char) -> bool {
@@ -31,10 +45,11 @@ fn continues_name(c: char) -> bool {
     starts_name(c) || matches!(c, '-' | '.' | '0'..='9' | '\u{B7}' | '\u{300}'..='\u{36F}' | '\u{203F}'..='\u{2040}')
 }
 
+/// By byte: whether it is an ASCII name character. A name of those alone needs no decoding.
 const PLAIN_NAME_BYTE: [bool; 256] = {
     let mut table = [false; 256];
     let mut byte = 0u8;
-    while byte < 128 {
+    while byte.is_ascii() {
         table[byte as usize] = byte.is_ascii_alphanumeric() || matches!(byte, b'_' | b'-' | b'.');
         byte += 1;
     }
@@ -42,8 +57,8 @@ const PLAIN_NAME_BYTE: [bool; 256] = {
 };
 
 fn is_plain_ascii_name(name: &str) -> bool {
-    matches!(name.as_bytes().first(), Some(b'A'..=b'Z' | b'a'..=b'z' | b'_'))
-        && name.bytes().all(|byte| PLAIN_NAME_BYTE[byte as usize])
+    let starts_well = matches!(name.as_bytes().first(), Some(b'A'..=b'Z' | b'a'..=b'z' | b'_'));
+    starts_well && name.bytes().all(|byte| PLAIN_NAME_BYTE[byte as usize])
 }
 
 /// Whether this is a name without a colon.
@@ -65,10 +80,24 @@ pub fn checked_split(name: &str) -> Option<(&str, &str)> {
 
 /// The prefix (empty if there is none) and the local part of a legal name.
 pub fn split(name: &str) -> (&str, &str) {
-    name.bytes().position(|byte| byte == b':').map_or(("", name), |colon| (&name[..colon], &name[colon + 1..]))
+    // Names are short, so a plain loop beats setting up a search.
+    match name.bytes().position(|byte| byte == b':') {
+        Some(colon) => (&name[..colon], &name[colon + 1..]),
+        None => ("", name),
+    }
+}
+
+/// The prefix that an attribute of this name declares, empty for the default namespace.
+#[inline]
+pub fn declared_prefix(attribute_name: &str) -> Option<&str> {
+    match attribute_name.strip_prefix("xmlns")? {
+        "" => Some(""),
+        rest => rest.strip_prefix(':'),
+    }
 }
 
 /// The run of name characters and colons that `text` starts with.
-pub fn leading_token(text: &str) -> &str {
-    &text[..text.find(|c| !continues_name(c) && c != ':').unwrap_or(text.len())]
+pub fn leading_name_token(text: &str) -> &str {
+    let end = text.find(|c| !continues_name(c) && c != ':').unwrap_or(text.len());
+    &text[..end]
 }

@@ -1,7 +1,7 @@
 //! What stands before the root element: the declaration, comments and the DOCTYPE.
 
 use super::dtd::{self, Dtd};
-use super::names::{SPACE, is_legal, is_local_name, is_space, leading_token};
+use super::names::{SPACE, is_legal, is_local_name, is_space, leading_name_token};
 use super::tag::Attributes;
 use super::text::{Token, shorten, tokens};
 use super::{Fault, Repairs};
@@ -41,7 +41,7 @@ pub fn read(text: &str, repairs: &mut Repairs, limit: usize) -> Result<Prolog, F
     let asides = offset(rest);
     rest = skip_asides(rest);
     if starts_with_ignoring_case(rest, "<!DOCTYPE") {
-        if leading_token(rest[9..].trim_start()).eq_ignore_ascii_case("html") && !is_strict_xhtml(rest, repairs) {
+        if leading_name_token(rest[9..].trim_start()).eq_ignore_ascii_case("html") && !is_strict_xhtml(rest, repairs) {
             return Err(html_page(offset(rest)));
         }
         // The scan starts after the DOCTYPE, so what comes before it is checked here.
@@ -56,7 +56,7 @@ pub fn read(text: &str, repairs: &mut Repairs, limit: usize) -> Result<Prolog, F
         }
         rest = skip_asides(&text[prolog.body..]);
     }
-    let root = rest.strip_prefix('<').map_or("", leading_token);
+    let root = rest.strip_prefix('<').map_or("", leading_name_token);
     if root.eq_ignore_ascii_case("html") && !is_strict_xhtml(rest, repairs) {
         return Err(html_page(offset(rest)));
     }

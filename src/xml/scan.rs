@@ -4,9 +4,9 @@ use quick_xml::Reader;
 use quick_xml::errors::{Error, IllFormedError, SyntaxError};
 use quick_xml::events::Event;
 
-use super::names::{SPACE, XML_NAMESPACE, XMLNS_NAMESPACE, checked_split, is_space, leading_token, split};
+use super::names::{SPACE, XML_NAMESPACE, XMLNS_NAMESPACE, checked_split, is_space, leading_name_token, split};
 use super::tag::{Attribute, Attributes};
-use super::text::{shorten, trim, unescape};
+use super::text::{first_line, offset_in, shorten, shown, trim, unescape};
 use super::{Document, DocumentError, Fault, NamespaceId, ScopeId, Scopes, prolog};
 
 const MOST_ATTRIBUTES: usize = 4096;
@@ -129,7 +129,7 @@ impl<'d> Scanner<'_, 'd> {
         let Some((prefix, _)) = checked_split(name) else {
             return Err(Fault::new(
                 start,
-                format!("`{}` is not a legal element name; in text, write `<` as `&lt;`", shorten(name, 60)),
+                format!("`{}` is not a legal element name; in text, write `<` as `&lt;`", shown(name)),
             ));
         };
         if self.open.len() >= self.document.max_depth {
@@ -141,7 +141,7 @@ impl<'d> Scanner<'_, 'd> {
             None if self.rooted => {
                 return Err(Fault::new(
                     start,
-                    format!("`<{}>` is a second root element; a document has one", shorten(name, 60)),
+                    format!("`<{}>` is a second root element; a document has one", shown(name)),
                 ));
             }
             None => ScopeId::default(),
@@ -164,12 +164,12 @@ impl<'d> Scanner<'_, 'd> {
         let mut has_namespaces = false;
         for attribute in Attributes(rest) {
             let attribute = attribute.map_err(|(rest, cause)| {
-                let name = if leading_token(rest).is_empty() { rest } else { leading_token(rest) };
-                Fault::new(self.offset(rest), format!("the attribute `{}` {cause}", shorten(name, 60)))
+                let name = if leading_name_token(rest).is_empty() { rest } else { leading_name_token(rest) };
+                Fault::new(self.offset(rest), format!("the attribute `{}` {cause}", shown(name)))
             })?;
             let fail = |message: String| Err(Fault::new(self.offset(attribute.name), message));
             let Some((prefix, _)) = checked_split(attribute.name) else {
-                return fail(format!("`{}` is not a legal attribute name", shorten(attribute.name, 60)));
+                return fail(format!("`{}` is not a legal attribute name", shown(attribute.name)));
             };
             if self.attributes.len() == MOST_ATTRIBUTES {
                 return fail(format!("an element has more attributes than the limit of {MOST_ATTRIBUTES}"));
@@ -193,9 +193,9 @@ impl<'d> Scanner<'_, 'd> {
     fn declare(&mut self, scope: ScopeId, prefix: &'d str, attribute: Attribute<'d>) -> Result<ScopeId, Fault> {
         let uri = unescape(attribute.raw);
         let cause = if prefix == "xmlns" || uri == XMLNS_NAMESPACE || (prefix == "xml") != (uri == XML_NAMESPACE) {
-            format!("`{}` rebinds a reserved prefix or namespace", shorten(attribute.name, 60))
+            format!("`{}` rebinds a reserved prefix or namespace", shown(attribute.name))
         } else if uri.is_empty() && !prefix.is_empty() {
-            format!("the prefix `{}` is bound to an empty namespace", shorten(prefix, 60))
+            format!("the prefix `{}` is bound to an empty namespace", shown(prefix))
         } else if uri.len() > LONGEST_NAMESPACE {
             format!("a namespace is longer than the limit of {LONGEST_NAMESPACE} bytes")
         } else if self.scopes.count(scope) >= MOST_BINDINGS {
@@ -217,9 +217,7 @@ impl<'d> Scanner<'_, 'd> {
         }
         names.sort_unstable();
         match names.windows(2).find(|pair| (pair[0].0, pair[0].1) == (pair[1].0, pair[1].1)) {
-            Some(pair) => {
-                Err(Fault::new(pair[1].2, format!("the attribute `{}` is given twice", shorten(pair[1].1, 60))))
-            }
+            Some(pair) => Err(Fault::new(pair[1].2, format!("the attribute `{}` is given twice", shown(pair[1].1)))),
             None => Ok(()),
         }
     }
@@ -227,7 +225,7 @@ impl<'d> Scanner<'_, 'd> {
     #[inline]
     fn resolve(&self, scope: ScopeId, prefix: &str, offset: usize) -> Result<NamespaceId, Fault> {
         self.scopes.resolve(scope, prefix).ok_or_else(|| {
-            let prefix = shorten(prefix, 60);
+            let prefix = shown(prefix);
             Fault::new(offset, format!("the prefix `{prefix}` is not declared; add xmlns:{prefix}=\"…\""))
         })
     }
@@ -236,20 +234,18 @@ impl<'d> Scanner<'_, 'd> {
     fn end(&mut self, at: usize, name: &str) -> Result<(), Fault> {
         match self.open.pop() {
             Some(open) if open.name == name || open.name == name.trim_end_matches(SPACE) => Ok(()),
-            Some(open) => {
-                Err(Fault::new(at, format!("`</{}>` does not close {}", shorten(name, 60), self.describe(&open))))
-            }
-            None => Err(Fault::new(at, format!("`</{}>` closes an element that is not open", shorten(name, 60)))),
+            Some(open) => Err(Fault::new(at, format!("`</{}>` does not close {}", shown(name), self.describe(&open)))),
+            None => Err(Fault::new(at, format!("`</{}>` closes an element that is not open", shown(name)))),
         }
     }
 
     fn offset(&self, part: &str) -> usize {
-        part.as_ptr() as usize - self.text.as_ptr() as usize
+        offset_in(self.text, part)
     }
 
     fn describe(&self, open: &Open) -> String {
         let line = self.document.locate(Fault::new(open.start, "")).line;
-        format!("`<{}>`, opened on line {line}", shorten(open.name, 60))
+        format!("`<{}>`, opened on line {line}", shown(open.name))
     }
 
     fn truncated(&self) -> Fault {
@@ -258,7 +254,7 @@ impl<'d> Scanner<'_, 'd> {
     }
 
     fn outside_root(&self, at: usize) -> Fault {
-        let stray = shorten(trim(self.text[at..].lines().next().unwrap_or_default()), 40);
+        let stray = shorten(trim(first_line(&self.text[at..])), 40);
         let place =
             if self.rooted { "text after the root element" } else { "this is not XML: text before the root element" };
         Fault::new(at, format!("{place}: {stray:?}"))
@@ -269,7 +265,7 @@ impl<'d> Scanner<'_, 'd> {
             Error::Syntax(SyntaxError::InvalidBangMarkup) => "`<!` must start a comment or a CDATA section".to_owned(),
             Error::IllFormed(IllFormedError::UnclosedReference) => "a bare `&`; write `&amp;`".to_owned(),
             Error::Syntax(_) => {
-                let markup = shorten(self.text[at..].lines().next().unwrap_or_default(), 30);
+                let markup = shorten(first_line(&self.text[at..]), 30);
                 format!("the document is truncated, or the markup that starts with {markup:?} is never closed")
             }
             other => other.to_string(),

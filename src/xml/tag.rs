@@ -1,6 +1,6 @@
 //! The inside of a start tag.
 
-use super::names::{is_space, split};
+use super::names::{declared_prefix, is_space, split};
 
 #[derive(Clone, Copy, Debug)]
 pub struct Attribute<'a> {
@@ -13,10 +13,7 @@ pub struct Attribute<'a> {
 impl<'a> Attribute<'a> {
     /// The prefix that this attribute declares, empty for the default namespace.
     pub fn declared_prefix(&self) -> Option<&'a str> {
-        match self.name.strip_prefix("xmlns")? {
-            "" => Some(""),
-            rest => rest.strip_prefix(':'),
-        }
+        declared_prefix(self.name)
     }
 
     pub fn prefix(&self) -> &'a str {

@@ -8,7 +8,7 @@ use super::dtd::{Dtd, Entity, MOST_NESTING};
 use super::names::{first_illegal, is_legal};
 use super::prolog::Prolog;
 use super::tag::Tag;
-use super::text::{Reference, Token, reference, shorten, tokens};
+use super::text::{Reference, Token, reference, shorten, surrogate_pair, tokens};
 use super::{Fault, Repairs};
 
 /// From this offset of the rewritten text on, it continues at that offset of the original.
@@ -262,17 +262,4 @@ impl<'a> Rewriter<'a> {
             self.shifts.push(shift);
         }
     }
-}
-
-/// The character that two references to surrogates stand for, as some JavaScript and Java programs write emoji.
-fn surrogate_pair(text: &str) -> Option<(char, usize)> {
-    let unit = |text: &str| {
-        let length = reference(text).filter(|_| text.starts_with("&#"))?.1;
-        let digits = &text[2..length - 1];
-        let (digits, radix) = digits.strip_prefix('x').map_or((digits, 10), |hex| (hex, 16));
-        Some((u16::from_str_radix(digits, radix).ok().filter(|unit| (0xD800..0xE000).contains(unit))?, length))
-    };
-    let (high, first) = unit(text)?;
-    let (low, second) = text[first..].starts_with('&').then(|| unit(&text[first..]))??;
-    Some((char::decode_utf16([high, low]).next()?.ok()?, first + second))
 }
