@@ -118,9 +118,9 @@ pub(crate) struct Decoded {
 
 /// Reads a file of profiles or queries in any encoding.
 pub(crate) fn decode(bytes: Vec<u8>, charset: Option<&str>) -> Result<Decoded, ProfileError> {
-    let mut repairs = Repairs::new(false);
+    let mut repairs = Repairs::allowed();
     let text = xml::decode(bytes, charset, &mut repairs).map_err(ProfileError::from_document)?;
-    Ok(Decoded { warnings: repairs.describe(&text), text })
+    Ok(Decoded { warnings: repairs.into_warnings(&text), text })
 }
 
 impl Profile {

@@ -4,9 +4,11 @@ use std::rc::Rc;
 
 use foldhash::HashMap;
 
+use super::error::{Fault, Measured};
 use super::names::{SPACE, checked_split, is_local_name, leading_name_token};
+use super::prolog;
+use super::repairs::Repairs;
 use super::text::{Reference, Token, reference, shorten, tag_length, tokens};
-use super::{Fault, Repairs, prolog};
 
 /// How deep entities, and the groups of a content model, may nest.
 pub const MOST_NESTING: usize = 32;
@@ -119,7 +121,7 @@ impl SubsetReader<'_> {
         self.allowance = self
             .allowance
             .checked_sub(text.len() + 1)
-            .ok_or_else(|| Fault::too_large(at, " after entity expansion", self.limit))?;
+            .ok_or_else(|| Fault::too_large(at, Measured::AfterExpansion, self.limit))?;
         self.declarations(&mut Cursor(&text), Some(at), depth + 1)
     }
 

@@ -3,8 +3,9 @@
 use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
+use super::error::{DocumentError, Fault};
+use super::repairs::Repairs;
 use super::text::shorten;
-use super::{DocumentError, Fault, Repairs};
 
 const BY_CONTENT: &str = "the content decides";
 
@@ -50,7 +51,7 @@ fn choose(bytes: &[u8], labels: [Option<&str>; 2], repairs: &mut Repairs) -> Res
         }
         let looks_like_utf8 = is_utf8 && !bytes.is_ascii();
         let is_false_ascii = label.to_ascii_lowercase().contains("ascii") && !bytes.is_ascii();
-        if encoding.is_single_byte() && looks_like_utf8 && !repairs.strict {
+        if encoding.is_single_byte() && looks_like_utf8 && repairs.are_allowed() {
             repairs.make(0, BY_CONTENT, || format!("the encoding is given as {shown}, but the text is UTF-8"))?;
             return Ok(None);
         }
@@ -64,7 +65,7 @@ fn choose(bytes: &[u8], labels: [Option<&str>; 2], repairs: &mut Repairs) -> Res
                 }
                 return Ok(Some(text.into_owned()));
             }
-            None if repairs.strict => {
+            None if !repairs.are_allowed() => {
                 return Err(Fault::new(
                     if is_utf8 { 0 } else { valid_up_to },
                     format!("the text is not in its stated encoding, {shown}"),

@@ -3,12 +3,12 @@
 use xxhash_rust::xxh3::Xxh3;
 
 use super::names::{SPACE, is_local_name, split};
+use super::scopes::{ScopeId, Scopes};
 use super::tag::Tag;
 use super::text::{
     Reference, Token, attribute_value, escape_into, normalize, reference, tokens, unescape, with_lf_line_ends,
     write_attribute,
 };
-use super::{ScopeId, Scopes};
 
 /// Where a range was taken from.
 #[derive(Clone, Copy)]

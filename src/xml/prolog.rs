@@ -1,10 +1,11 @@
 //! What stands before the root element: the declaration, comments and the DOCTYPE.
 
 use super::dtd::{self, Dtd};
+use super::error::Fault;
 use super::names::{SPACE, is_legal, is_local_name, is_space, leading_name_token};
+use super::repairs::Repairs;
 use super::tag::Attributes;
 use super::text::{Token, shorten, tokens};
-use super::{Fault, Repairs};
 
 pub struct Prolog {
     /// Where the declaration and the DOCTYPE end.
@@ -69,7 +70,7 @@ fn html_page(offset: usize) -> Fault {
 
 /// Error pages come as XHTML too, so only a reader that was asked to be strict takes XHTML for a document.
 fn is_strict_xhtml(rest: &str, repairs: &Repairs) -> bool {
-    repairs.strict && rest.contains("http://www.w3.org/1999/xhtml")
+    !repairs.are_allowed() && rest.contains("http://www.w3.org/1999/xhtml")
 }
 
 fn starts_with_ignoring_case(text: &str, start: &str) -> bool {

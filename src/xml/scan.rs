@@ -4,10 +4,13 @@ use quick_xml::Reader;
 use quick_xml::errors::{Error, IllFormedError, SyntaxError};
 use quick_xml::events::Event;
 
+use super::document::Document;
+use super::error::{DocumentError, Fault};
 use super::names::{SPACE, XML_NAMESPACE, XMLNS_NAMESPACE, checked_split, is_space, leading_name_token, split};
+use super::prolog;
+use super::scopes::{NamespaceId, ScopeId, Scopes};
 use super::tag::{Attribute, Attributes};
 use super::text::{first_line, offset_in, shorten, shown, trim, unescape};
-use super::{Document, DocumentError, Fault, NamespaceId, ScopeId, Scopes, prolog};
 
 const MOST_ATTRIBUTES: usize = 4096;
 const MOST_BINDINGS: usize = 512;
@@ -45,6 +48,13 @@ pub fn scan<'d>(
     let mut scanner =
         Scanner { document, text: document.body(), scopes, open: Vec::new(), attributes: Vec::new(), rooted: false };
     scanner.run(visitor).map_err(|fault| document.locate(fault))
+}
+
+impl Document {
+    /// Checks that the document is well-formed, without matching it.
+    pub fn check(&self) -> Result<(), DocumentError> {
+        scan(self, &mut Scopes::default(), &mut ())
+    }
 }
 
 struct Open<'d> {

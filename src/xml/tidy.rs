@@ -5,11 +5,12 @@
 use quick_xml::escape::resolve_html5_entity;
 
 use super::dtd::{Dtd, Entity, MOST_NESTING};
+use super::error::{Fault, Measured};
 use super::names::{first_illegal, is_legal};
 use super::prolog::Prolog;
+use super::repairs::Repairs;
 use super::tag::Tag;
 use super::text::{Reference, Token, reference, shorten, surrogate_pair, tokens};
-use super::{Fault, Repairs};
 
 /// From this offset of the rewritten text on, it continues at that offset of the original.
 type Shift = (u32, u32);
@@ -239,7 +240,7 @@ impl<'a> Rewriter<'a> {
     fn charge(&mut self, bytes: usize) -> Result<(), Fault> {
         self.work += bytes;
         if self.work.max(self.out.len()) > self.limit {
-            return Err(Fault::too_large(self.blame, " after entity expansion", self.limit));
+            return Err(Fault::too_large(self.blame, Measured::AfterExpansion, self.limit));
         }
         Ok(())
     }

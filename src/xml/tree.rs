@@ -8,12 +8,15 @@ use std::ops::Range;
 
 use foldhash::HashMap;
 
+use crate::xml::document::Document;
+use crate::xml::error::DocumentError;
 use crate::xml::fragment::{self, Surroundings};
 use crate::xml::name_test::{Name, Qualifier};
 use crate::xml::names::split;
+use crate::xml::scan::{StartTag, Visitor, scan};
+use crate::xml::scopes::{NamespaceId, ScopeId, Scopes};
 use crate::xml::tag::{Attribute, Tag};
 use crate::xml::text::{Token, compose, tokens, value_of};
-use crate::xml::{self, Document, DocumentError, NamespaceId, ScopeId, Scopes, StartTag, Visitor};
 
 /// Nodes are numbered in document order.
 pub type NodeId = u32;
@@ -131,7 +134,7 @@ impl<'d> Tree<'d> {
         }
         let (mut keeper, mut scopes) =
             (KeepAll { content: Self::new(document), open: vec![(DOCUMENT, 0)] }, Scopes::default());
-        xml::scan(document, &mut scopes, &mut keeper)?;
+        scan(document, &mut scopes, &mut keeper)?;
         Ok(keeper.content.finish(scopes))
     }
 

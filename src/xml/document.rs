@@ -1,0 +1,94 @@
+//! A document that is decoded and repaired, but whose structure is still unchecked.
+//!
+//! Its body stands alone, and errors in it name places in what the publisher sent. For that, a document that had to
+//! be rewritten keeps both texts.
+
+use super::encoding::decode;
+use super::error::{DocumentError, Fault};
+use super::repairs::Repairs;
+use super::tidy::{self, Origin};
+use super::{gzip, prolog};
+
+/// Offsets are kept in 32 bits.
+const LARGEST_DOCUMENT: usize = 1 << 31;
+
+/// How documents are read.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct ReadOptions {
+    /// Make no repairs: refuse whatever XML 1.0 with namespaces calls not well-formed.
+    pub strict: bool,
+    /// The `charset` that HTTP gave. It ranks below a byte-order mark and above the declaration.
+    pub charset: Option<String>,
+    /// The most bytes, after decompression and entity expansion.
+    pub max_bytes: usize,
+    /// The deepest nesting of elements.
+    pub max_depth: usize,
+}
+
+impl Default for ReadOptions {
+    fn default() -> Self {
+        Self { strict: false, charset: None, max_bytes: 32 << 20, max_depth: 256 }
+    }
+}
+
+/// A decoded XML document, ready to be matched.
+///
+/// Its structure is checked by the pass that matches it, or by [`Document::check`].
+#[derive(Debug)]
+pub struct Document {
+    text: String,
+    /// Where the declaration and the DOCTYPE end.
+    body_start: usize,
+    pub(super) max_depth: usize,
+    warnings: Vec<String>,
+    /// Present if `text` is a rewritten one.
+    original: Option<Origin>,
+}
+
+impl Document {
+    /// Decompresses, decodes and repairs `bytes`, and applies the internal DTD subset.
+    pub fn read(bytes: impl Into<Vec<u8>>, options: &ReadOptions) -> Result<Self, DocumentError> {
+        let limit = options.max_bytes.min(LARGEST_DOCUMENT);
+        let mut repairs = if options.strict { Repairs::forbidden() } else { Repairs::allowed() };
+
+        let bytes = gzip::decompress(bytes.into(), limit).map_err(Fault::at_start)?;
+        let text = decode(bytes, options.charset.as_deref(), &mut repairs)?;
+        let prolog = prolog::read(&text, &mut repairs, limit).map_err(|fault| fault.locate(&text))?;
+        let rewritten = tidy::tidy(&text, &prolog, &mut repairs, limit).map_err(|fault| fault.locate(&text))?;
+
+        let warnings = repairs.into_warnings(&text);
+        let max_depth = options.max_depth;
+        let Some((body, shifts)) = rewritten else {
+            return Ok(Self { text, body_start: prolog.body, max_depth, warnings, original: None });
+        };
+        let original = Some(Origin { text, shifts });
+        Ok(Self { text: body, body_start: 0, max_depth, warnings, original })
+    }
+
+    /// Takes back the [`Document::body`] of a document that passed its check.
+    #[cfg(feature = "service")]
+    pub(crate) fn from_checked(text: String) -> Self {
+        Self { text, body_start: 0, max_depth: usize::MAX, warnings: Vec::new(), original: None }
+    }
+
+    /// One line for each kind of repair that was made: `LINE:COLUMN: what was wrong; what was done`.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
+    }
+
+    /// The text after the prolog. It stands alone: it needs no DTD and no repair.
+    pub(crate) fn body(&self) -> &str {
+        &self.text[self.body_start..]
+    }
+
+    /// Gives a fault in the body its place in what the publisher sent.
+    pub(super) fn locate(&self, mut fault: Fault) -> DocumentError {
+        fault.offset += self.body_start;
+        let Some(original) = &self.original else {
+            return fault.locate(&self.text);
+        };
+        fault.offset = original.offset_of(fault.offset);
+        fault.locate(&original.text)
+    }
+}
