@@ -60,7 +60,7 @@ impl Document {
         let warnings = repairs.into_warnings(&text);
         let max_depth = options.max_depth;
         let Some((body, shifts)) = rewritten else {
-            return Ok(Self { text, body_start: prolog.body, max_depth, warnings, original: None });
+            return Ok(Self { text, body_start: prolog.body_start, max_depth, warnings, original: None });
         };
         let original = Some(Origin { text, shifts });
         Ok(Self { text: body, body_start: 0, max_depth, warnings, original })

@@ -4,6 +4,8 @@
 //! references. [`scan()`] then checks the structure while it reports tags. Time and memory follow the document's size,
 //! which [`ReadOptions`] bounds, and a clean document in UTF-8 is never copied.
 
+mod aside;
+mod declaration;
 mod document;
 mod dtd;
 mod encoding;

@@ -4,10 +4,10 @@ use quick_xml::Reader;
 use quick_xml::errors::{Error, IllFormedError, SyntaxError};
 use quick_xml::events::Event;
 
+use super::aside;
 use super::document::Document;
 use super::error::{DocumentError, Fault};
 use super::names::{SPACE, XML_NAMESPACE, XMLNS_NAMESPACE, checked_split, is_space, leading_name_token, split};
-use super::prolog;
 use super::scopes::{NamespaceId, ScopeId, Scopes};
 use super::tag::{Attribute, Attributes};
 use super::text::{first_line, offset_in, shorten, shown, trim, unescape};
@@ -113,7 +113,7 @@ impl<'d> Scanner<'_, 'd> {
                 }
                 Event::Text(_) | Event::CData(_) | Event::GeneralRef(_) => {}
                 Event::Comment(_) | Event::PI(_) | Event::Decl(_) => {
-                    prolog::check_aside(&text[at..next]).map_err(|cause| Fault::new(at, cause))?;
+                    aside::check(&text[at..next]).map_err(|cause| Fault::new(at, cause))?;
                 }
                 Event::DocType(_) => {
                     return Err(Fault::new(at, "a DOCTYPE may stand only once, before the root element"));

@@ -4,7 +4,7 @@
 
 use quick_xml::escape::resolve_html5_entity;
 
-use super::dtd::{Dtd, Entity, MOST_NESTING};
+use super::dtd::{AttributeDeclaration, Dtd, Entity, MOST_NESTING, endless_entity, shown_entity};
 use super::error::{Fault, Measured};
 use super::names::{first_illegal, is_legal};
 use super::prolog::Prolog;
@@ -38,7 +38,7 @@ pub fn tidy(
     repairs: &mut Repairs,
     limit: usize,
 ) -> Result<Option<(String, Vec<Shift>)>, Fault> {
-    let body = &text[prolog.body..];
+    let body = &text[prolog.body_start..];
     let is_plain = |at| matches!(reference(&body[at..]), Some((Reference::Character(_), _)));
     if prolog.dtd.attributes.is_empty()
         && first_illegal(body).is_none()
@@ -47,7 +47,7 @@ pub fn tidy(
         return Ok(None);
     }
     let out = String::with_capacity(body.len());
-    let shifts = vec![(0, prolog.body as u32)];
+    let shifts = vec![(0, prolog.body_start as u32)];
     let mut writer =
         Rewriter { text, dtd: &prolog.dtd, repairs, out, shifts, expanding: Vec::new(), blame: 0, work: 0, limit };
     writer.content(body)?;
@@ -127,7 +127,7 @@ impl<'a> Rewriter<'a> {
             self.reach(close);
             self.charge(declared.len())?;
             let given: foldhash::HashSet<_> = tag.attributes().map(|attribute| attribute.name).collect();
-            for (name, default) in declared {
+            for AttributeDeclaration { name, default } in declared {
                 if let Some(value) = default.as_ref().filter(|_| !given.contains(name.as_str())) {
                     self.charge(name.len() + value.len())?;
                     self.out.extend([" ", name, "=\""]);
@@ -203,14 +203,11 @@ impl<'a> Rewriter<'a> {
     }
 
     fn entity(&mut self, name: &'a str, context: Context) -> Result<(), Fault> {
-        let undeclared = || format!("the entity `&{};` is not declared in the document", shorten(name, 40));
+        let undeclared = || format!("the entity `&{};` is not declared in the document", shown_entity(name));
         match (self.dtd.entities.get(name), resolve_html5_entity(name)) {
             (Some(Entity::Internal(text)), _) => {
                 if self.expanding.contains(&name) || self.expanding.len() == MOST_NESTING {
-                    return Err(Fault::new(
-                        self.blame,
-                        format!("the entity `&{name};` refers to itself, or nests past the limit of {MOST_NESTING}"),
-                    ));
+                    return Err(endless_entity(self.blame, &format!("&{name};")));
                 }
                 self.charge(text.len() + 1)?;
                 self.expanding.push(name);
