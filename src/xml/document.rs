@@ -6,7 +6,8 @@
 use super::encoding::decode;
 use super::error::{DocumentError, Fault};
 use super::repairs::Repairs;
-use super::tidy::{self, Origin};
+use super::rewrite::{Rewritten, rewrite};
+use super::source_map::SourceMap;
 use super::{gzip, prolog};
 
 /// Offsets are kept in 32 bits.
@@ -43,7 +44,14 @@ pub struct Document {
     pub(super) max_depth: usize,
     warnings: Vec<String>,
     /// Present if `text` is a rewritten one.
-    original: Option<Origin>,
+    original: Option<Original>,
+}
+
+/// The text that the publisher sent.
+#[derive(Debug)]
+struct Original {
+    text: String,
+    source_map: SourceMap,
 }
 
 impl Document {
@@ -55,14 +63,14 @@ impl Document {
         let bytes = gzip::decompress(bytes.into(), limit).map_err(Fault::at_start)?;
         let text = decode(bytes, options.charset.as_deref(), &mut repairs)?;
         let prolog = prolog::read(&text, &mut repairs, limit).map_err(|fault| fault.locate(&text))?;
-        let rewritten = tidy::tidy(&text, &prolog, &mut repairs, limit).map_err(|fault| fault.locate(&text))?;
+        let rewritten = rewrite(&text, &prolog, &mut repairs, limit).map_err(|fault| fault.locate(&text))?;
 
         let warnings = repairs.into_warnings(&text);
         let max_depth = options.max_depth;
-        let Some((body, shifts)) = rewritten else {
+        let Some(Rewritten { body, source_map }) = rewritten else {
             return Ok(Self { text, body_start: prolog.body_start, max_depth, warnings, original: None });
         };
-        let original = Some(Origin { text, shifts });
+        let original = Some(Original { text, source_map });
         Ok(Self { text: body, body_start: 0, max_depth, warnings, original })
     }
 
@@ -88,7 +96,7 @@ impl Document {
         let Some(original) = &self.original else {
             return fault.locate(&self.text);
         };
-        fault.offset = original.offset_of(fault.offset);
+        fault.offset = original.source_map.original_offset(fault.offset);
         fault.locate(&original.text)
     }
 }

@@ -16,13 +16,14 @@ pub(crate) mod name_test;
 pub(crate) mod names;
 mod prolog;
 mod repairs;
+mod rewrite;
 mod scan;
 mod scopes;
+mod source_map;
 pub(crate) mod tag;
 #[cfg(test)]
 mod tests;
 pub(crate) mod text;
-mod tidy;
 pub(crate) mod tree;
 
 pub use document::{Document, ReadOptions};

@@ -71,6 +71,12 @@ impl<'a> Tag<'a> {
         self.0.ends_with("/>")
     }
 
+    /// How many more elements are open after it than before.
+    #[inline]
+    pub fn depth_change(self) -> isize {
+        if self.is_end() { -1 } else { isize::from(!self.is_empty()) }
+    }
+
     /// The name and the attributes.
     pub fn inside(self) -> &'a str {
         let inside = &self.0[1..self.0.len() - 1];

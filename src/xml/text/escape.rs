@@ -17,3 +17,16 @@ pub fn write_attribute(out: &mut String, name: &str, value: &str) {
 pub fn with_lf_line_ends(text: &str) -> String {
     text.replace("\r\n", "\n").replace('\r', "\n")
 }
+
+/// Appends escaped text. If a comment or a reference had parted its `>` from `]]`, they are kept from forming `]]>`.
+#[inline]
+pub fn push_apart(out: &mut String, raw: &str) {
+    let after_bracket = raw.strip_prefix(']').unwrap_or(raw);
+    match after_bracket.strip_prefix('>') {
+        Some(rest) if out.ends_with(']') => {
+            let bracket = &raw[..raw.len() - after_bracket.len()];
+            out.extend([bracket, "&gt;", rest]);
+        }
+        _ => out.push_str(raw),
+    }
+}
