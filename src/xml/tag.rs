@@ -1,4 +1,6 @@
-//! The inside of a start tag.
+//! Tags and their attributes, read in place: every name and value is a slice of the text, and nothing is allocated.
+
+use memchr::memchr2;
 
 use super::names::{declared_prefix, is_space, split};
 
@@ -16,46 +18,70 @@ impl<'a> Attribute<'a> {
         declared_prefix(self.name)
     }
 
+    /// Empty if there is none.
     pub fn prefix(&self) -> &'a str {
         split(self.name).0
     }
 }
 
-/// Reads the attributes that follow a tag's name. An error holds the rest of the text, and the cause.
+/// Reads the attributes that follow a tag's name. Nothing comes after a malformed one.
 pub struct Attributes<'a>(pub &'a str);
 
+pub struct Malformed<'a> {
+    /// The text from the attribute on.
+    pub rest: &'a str,
+    /// It completes the sentence "the attribute …".
+    pub cause: &'static str,
+}
+
 impl<'a> Iterator for Attributes<'a> {
-    type Item = Result<Attribute<'a>, (&'a str, &'static str)>;
+    type Item = Result<Attribute<'a>, Malformed<'a>>;
 
     fn next(&mut self) -> Option<Self::Item> {
+        // The rest is put back only after a good attribute.
         let text = std::mem::take(&mut self.0);
         let bytes = text.as_bytes();
-        let skip_space = |from: usize| from + bytes[from..].iter().take_while(|&&byte| is_space(byte)).count();
-        let start = skip_space(0);
+        let start = skip_space(bytes, 0);
         if start == bytes.len() {
             return None;
         }
-        let fail = |cause| Some(Err((&text[start..], cause)));
+
+        let malformed = |cause| Some(Err(Malformed { rest: &text[start..], cause }));
         if start == 0 {
-            return fail("needs a space before it");
+            return malformed("needs a space before it");
         }
-        let name_end = start + bytes[start..].iter().take_while(|&&byte| byte != b'=' && !is_space(byte)).count();
-        let equals = skip_space(name_end);
+
+        let name_end = skip_while(bytes, start, |byte| byte != b'=' && !is_space(byte));
+        let equals = skip_space(bytes, name_end);
         if bytes.get(equals) != Some(&b'=') {
-            return fail("has no value");
+            return malformed("has no value");
         }
-        let open = skip_space(equals + 1);
-        let Some(&quote @ (b'"' | b'\'')) = bytes.get(open) else {
-            return fail("needs quotes around its value");
+
+        let opening_quote = skip_space(bytes, equals + 1);
+        let Some(&quote @ (b'"' | b'\'')) = bytes.get(opening_quote) else {
+            return malformed("needs quotes around its value");
         };
-        match memchr::memchr2(quote, b'<', &bytes[open + 1..]).map(|length| open + 1 + length) {
-            Some(close) if bytes[close] == quote => {
-                self.0 = &text[close + 1..];
-                Some(Ok(Attribute { name: &text[start..name_end], raw: &text[open + 1..close] }))
-            }
-            _ => fail("has a `<` in its value, or no closing quote"),
-        }
+
+        // One search finds the value's end, or a `<` that comes before it.
+        let value_start = opening_quote + 1;
+        let value_end = match memchr2(quote, b'<', &bytes[value_start..]) {
+            Some(length) if bytes[value_start + length] == quote => value_start + length,
+            _ => return malformed("has a `<` in its value, or no closing quote"),
+        };
+
+        self.0 = &text[value_end + 1..];
+        Some(Ok(Attribute { name: &text[start..name_end], raw: &text[value_start..value_end] }))
     }
+}
+
+#[inline]
+fn skip_space(bytes: &[u8], from: usize) -> usize {
+    skip_while(bytes, from, is_space)
+}
+
+#[inline]
+fn skip_while(bytes: &[u8], from: usize, is_skipped: impl Fn(u8) -> bool) -> usize {
+    from + bytes[from..].iter().take_while(|&&byte| is_skipped(byte)).count()
 }
 
 /// A whole tag, with its angle brackets.
@@ -67,6 +93,7 @@ impl<'a> Tag<'a> {
         self.0.starts_with("</")
     }
 
+    /// Whether it is an empty-element tag, such as `<a/>`.
     pub fn is_empty(self) -> bool {
         self.0.ends_with("/>")
     }
@@ -79,17 +106,19 @@ impl<'a> Tag<'a> {
 
     /// The name and the attributes.
     pub fn inside(self) -> &'a str {
-        let inside = &self.0[1..self.0.len() - 1];
+        let inside = &self.0["<".len()..self.0.len() - ">".len()];
         inside.strip_suffix('/').unwrap_or(inside)
     }
 
     pub fn name(self) -> &'a str {
         let inside = self.inside();
-        &inside[..inside.bytes().position(is_space).unwrap_or(inside.len())]
+        let length = inside.bytes().position(is_space).unwrap_or(inside.len());
+        &inside[..length]
     }
 
     /// Namespace declarations are among them.
     pub fn attributes(self) -> impl Iterator<Item = Attribute<'a>> {
-        Attributes(&self.inside()[self.name().len()..]).flatten()
+        let after_name = &self.inside()[self.name().len()..];
+        Attributes(after_name).flatten()
     }
 }
