@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, anyhow};
 
-use crate::profile::{self, Limits};
+use crate::profile::{self, Decoded, Limits};
 use crate::{Profile, ProfileError};
 
 /// A folder stands for its `*.xml` files, by name.
@@ -47,9 +47,10 @@ pub fn read(path: &Path, limit: usize) -> io::Result<Vec<u8>> {
 
 /// Text in any encoding. What had to be guessed goes to standard error.
 pub fn decode(bytes: Vec<u8>, path: &Path) -> Result<String> {
-    let decoded = profile::decode(bytes, None).map_err(|error| located(&error, &path.display().to_string(), 0))?;
-    decoded.warnings.iter().for_each(|warning| eprintln!("warning: {}:{warning}", path.display()));
-    Ok(decoded.text)
+    let Decoded { text, warnings } =
+        profile::decode(bytes, None).map_err(|error| located(&error, &path.display().to_string(), 0))?;
+    warnings.iter().for_each(|warning| eprintln!("warning: {}:{warning}", path.display()));
+    Ok(text)
 }
 
 pub fn read_profile(path: &Path, limits: Limits) -> Result<Profile> {

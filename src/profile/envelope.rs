@@ -4,11 +4,15 @@ use jiff::civil::Weekday;
 use pest::Parser;
 
 use super::address::Address;
-use super::error::{from_pest, list, suggestion};
+use super::builder::{Builder, Namespace};
+use super::hint::{list, suggestion};
+use super::limits::Limits;
+use super::model::Profile;
+use super::query::Query;
 use super::query_text::{QueryText, Stretch};
 use super::schedule::{Schedule, Unit, time_of_day};
-use super::syntax::{Builder, Prefix, fault, next};
-use super::{Limits, Profile, Query, xmlql, xpath};
+use super::syntax::{fault, from_pest, next};
+use super::{xmlql, xpath};
 use crate::xml::Fault;
 use crate::xml::text::{attribute_value, normalize, shorten, trim, unescape};
 
@@ -80,7 +84,7 @@ fn describe(rule: Rule) -> Option<&'static str> {
     })
 }
 
-fn query(element: &Element, prefixes: &[Prefix], limits: Limits) -> Result<Query, Fault> {
+fn query(element: &Element, prefixes: &[Namespace], limits: Limits) -> Result<Query, Fault> {
     let stretches: Vec<_> = element
         .content
         .iter()
@@ -209,11 +213,12 @@ impl<'i> Element<'i> {
         Fault::new(self.name.as_span().start() - 1, message)
     }
 
-    fn prefixes(&self) -> Vec<Prefix> {
+    fn prefixes(&self) -> Vec<Namespace> {
         self.attributes
             .iter()
             .filter_map(|(name, uri)| Some((name.as_str().strip_prefix("xmlns:")?.to_owned(), uri.clone())))
             .filter(|(_, uri)| !uri.is_empty())
+            .map(|(prefix, uri)| Namespace { prefix, uri })
             .collect()
     }
 

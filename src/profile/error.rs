@@ -1,10 +1,18 @@
-//! Errors that a profile's author can act on.
-
-use pest::RuleType;
-use pest::error::{Error, ErrorVariant, InputLocation};
+//! Errors that a profile's author can act on. The excerpt is short enough for a phone, however long the line is:
+//!
+//! ```text
+//! WHERE <a>$x</> CONSTRUCT $y
+//!                          ^
+//! ```
 
 use crate::xml::text::{line_and_column, shorten};
 use crate::xml::{DocumentError, Fault};
+
+/// How much of its line an excerpt shows on either side of the place.
+const CHARS_BEFORE: usize = 30;
+const CHARS_AFTER: usize = 40;
+
+const LINE_ENDS: [char; 2] = ['\n', '\r'];
 
 /// Why a profile or a query was refused, and where.
 #[derive(Clone, Debug, thiserror::Error)]
@@ -22,74 +30,42 @@ pub struct ProfileError {
     pub(crate) too_large: bool,
 }
 
-/// How many characters of an excerpt come before the place; few enough for a phone.
-const LEAD: usize = 30;
-
 impl ProfileError {
     pub(super) fn locate(fault: Fault, text: &str) -> Self {
         let (line, column) = line_and_column(text, fault.offset);
-        let (before, after) = text.split_at(text.floor_char_boundary(fault.offset));
-        let before = before.rsplit(['\n', '\r']).next().unwrap_or_default().trim_start();
-        let after = shorten(after.split(['\n', '\r']).next().unwrap_or_default(), LEAD + 10);
-        let skipped = before.chars().count().saturating_sub(LEAD);
-        let before: String = "…".chars().take(skipped).chain(before.chars().skip(skipped)).collect();
-        let shown = format!("{before}{after}").replace(char::is_control, " ");
-        let excerpt =
-            if shown.is_empty() { shown } else { format!("{shown}\n{}^", " ".repeat(before.chars().count())) };
-        Self { line, column, message: fault.message, excerpt, too_large: false }
+        Self { line, column, message: fault.message, excerpt: excerpt(text, fault.offset), too_large: false }
+    }
+
+    pub(super) fn too_large(limit: usize) -> Self {
+        let message = format!("the profile is over the size limit of {limit} bytes");
+        Self { line: 1, column: 1, message, excerpt: String::new(), too_large: true }
     }
 
     pub(super) fn from_document(error: DocumentError) -> Self {
-        Self {
-            line: error.line,
-            column: error.column,
-            message: error.message,
-            excerpt: String::new(),
-            too_large: false,
-        }
+        let DocumentError { line, column, message, .. } = error;
+        Self { line, column, message, excerpt: String::new(), too_large: false }
     }
 }
 
-/// Words a parser's error. `describe` says what a rule stands for, or `None` if it is not worth a mention.
-pub(super) fn from_pest<R: RuleType>(error: &Error<R>, text: &str, describe: fn(R) -> Option<&'static str>) -> Fault {
-    let (InputLocation::Pos(offset) | InputLocation::Span((offset, _))) = error.location;
-    let ErrorVariant::ParsingError { positives, .. } = &error.variant else {
-        return Fault::new(offset, "this is nested deeper than the nesting limit");
-    };
-    let mut expected = Vec::new();
-    for phrase in positives.iter().filter_map(|&rule| describe(rule)) {
-        if !expected.contains(&phrase) {
-            expected.push(phrase);
-        }
+fn excerpt(text: &str, offset: usize) -> String {
+    let (before, after) = text.split_at(text.floor_char_boundary(offset));
+    let line_before = before.rsplit(LINE_ENDS).next().unwrap_or_default();
+    let line_after = after.split(LINE_ENDS).next().unwrap_or_default();
+
+    let before = last_chars(line_before.trim_start(), CHARS_BEFORE);
+    let after = shorten(line_after, CHARS_AFTER);
+    if before.is_empty() && after.is_empty() {
+        return String::new();
     }
-    let rest = text[offset..].trim_start();
-    let found = match rest.split_whitespace().next() {
-        None => "the end".to_owned(),
-        Some(word) => format!("`{}`", shorten(word, 24)),
-    };
-    let hint = match text[offset..].chars().next() {
-        Some('\u{2018}'..='\u{201F}' | '«' | '»') => "; use straight quotes (\" or '), not curly ones",
-        Some('\u{A0}' | '\u{202F}') => "; that is a no-break space, so type a plain one",
-        Some(space) if space.is_whitespace() && !space.is_ascii() => {
-            "; that is a wide or special space, so type a plain one"
-        }
-        _ => "",
-    };
-    match expected.is_empty() {
-        true => Fault::new(offset, format!("did not expect {found} here{hint}")),
-        false => Fault::new(offset, format!("expected {}, but found {found}{hint}", list(&expected))),
-    }
+
+    let line = format!("{before}{after}").replace(char::is_control, " ");
+    let indent = " ".repeat(before.chars().count());
+    format!("{line}\n{indent}^")
 }
 
-/// "a, b or c".
-pub(super) fn list(choices: &[&str]) -> String {
-    match choices {
-        [rest @ .., last] if !rest.is_empty() => format!("{} or {last}", rest.join(", ")),
-        _ => choices.concat(),
-    }
-}
-
-/// "; did you mean `x`?" for the choice nearest to a misspelt word, or nothing.
-pub(super) fn suggestion<'a>(word: &str, choices: impl IntoIterator<Item = &'a str>) -> String {
-    super::scalar::nearest(word, choices).map(|choice| format!("; did you mean `{choice}`?")).unwrap_or_default()
+/// The last `most` characters, after an ellipsis if there were more.
+fn last_chars(text: &str, most: usize) -> String {
+    let skipped = text.chars().count().saturating_sub(most);
+    let kept: String = text.chars().skip(skipped).collect();
+    if skipped == 0 { kept } else { format!("…{kept}") }
 }

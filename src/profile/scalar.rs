@@ -4,6 +4,7 @@ use jiff::fmt::temporal::Pieces;
 use jiff::tz::Offset;
 use unicode_normalization::char::is_combining_mark;
 
+pub use super::hint::nearest;
 use super::shape::{Conversion, TextTest};
 
 /// `-1.5`, `+2`, `.5` or `3e2`.
@@ -94,18 +95,4 @@ impl TextTest {
             }
         }
     }
-}
-
-/// The choice that `word` is most likely a misspelling of.
-pub fn nearest<'a>(word: &str, choices: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
-    let word = word.to_lowercase();
-    let comparable = |choice: &&str| choice.len() <= 200 && choice.len().abs_diff(word.len()) <= 16;
-    let scored = choices
-        .into_iter()
-        .filter(comparable)
-        .map(|choice| (strsim::osa_distance(&word, &choice.to_lowercase()), choice));
-    scored
-        .filter(|&(distance, _)| distance <= word.chars().count().div_ceil(4))
-        .min_by_key(|&(distance, _)| distance)
-        .map(|(_, choice)| choice)
 }

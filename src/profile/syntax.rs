@@ -1,22 +1,27 @@
-//! What the readers of both query syntaxes share.
+//! What the readers of all three grammars share: taking pest's pairs apart, and putting its errors in words.
+
+use std::ops::Range;
 
 use pest::RuleType;
+use pest::error::{Error, ErrorVariant, InputLocation};
 use pest::iterators::Pair;
 
-use super::shape::{Comparison, Constant, ConstantId, Form, Name, Qualifier, Shape, Slot};
-use super::{Limits, Query, Wording, scalar};
+use super::hint::list;
+use super::scalar;
+use super::shape::Comparison;
 use crate::xml::Fault;
-use crate::xml::names::{is_local_name, split};
-use crate::xml::text::{compose, normalize, shorten};
+use crate::xml::text::shorten;
 
-/// Pattern nodes and path steps in one query. It bounds the depth of every walk over them.
-const MOST_STEPS: usize = 512;
+const SHOWN_WORD_CHARS: usize = 24;
 
-/// A prefix that the profile declares, and its namespace.
-pub type Prefix = (String, String);
-
+/// A fault at the start of a pair.
 pub fn fault<R: RuleType>(pair: &Pair<R>, message: impl Into<String>) -> Fault {
     Fault::new(pair.as_span().start(), message)
+}
+
+pub fn range<R: RuleType>(pair: &Pair<R>) -> Range<usize> {
+    let span = pair.as_span();
+    span.start()..span.end()
 }
 
 /// Takes the next child of a pair, which the grammar guarantees.
@@ -28,6 +33,7 @@ pub fn first_child<R: RuleType>(pair: Pair<R>) -> Result<Pair<R>, Fault> {
     next(&mut pair.into_inner())
 }
 
+/// The meaning of a `comparator`.
 pub fn comparison(sign: &str) -> Comparison {
     match sign {
         "=" => Comparison::Equal,
@@ -35,6 +41,7 @@ pub fn comparison(sign: &str) -> Comparison {
         "<=" => Comparison::LessOrEqual,
         ">" => Comparison::Greater,
         ">=" => Comparison::GreaterOrEqual,
+        // `!=` or `<>`.
         _ => Comparison::NotEqual,
     }
 }
@@ -43,74 +50,40 @@ pub fn number<R: RuleType>(pair: &Pair<R>) -> Result<f64, Fault> {
     scalar::number(pair.as_str()).ok_or_else(|| fault(pair, "this number is too large"))
 }
 
-pub struct Builder<'p> {
-    prefixes: &'p [Prefix],
-    limits: Limits,
-    depth: usize,
-    steps: usize,
-    pub constants: Vec<Constant>,
-    pub wording: Wording,
+/// Words a parser's error. `describe` says what a rule stands for, or `None` if it is not worth a mention.
+pub fn from_pest<R: RuleType>(error: &Error<R>, text: &str, describe: fn(R) -> Option<&'static str>) -> Fault {
+    let (InputLocation::Pos(offset) | InputLocation::Span((offset, _))) = error.location;
+    // pest's only other error is that of its stack guard.
+    let ErrorVariant::ParsingError { positives, .. } = &error.variant else {
+        return Fault::new(offset, "this is nested deeper than the nesting limit");
+    };
+
+    let mut expected = Vec::new();
+    for phrase in positives.iter().filter_map(|&rule| describe(rule)) {
+        if !expected.contains(&phrase) {
+            expected.push(phrase);
+        }
+    }
+
+    let rest = &text[offset..];
+    let found = match rest.split_whitespace().next() {
+        Some(word) => format!("`{}`", shorten(word, SHOWN_WORD_CHARS)),
+        None => "the end".to_owned(),
+    };
+    let hint = rest.chars().next().map_or("", lookalike_hint);
+
+    if expected.is_empty() {
+        return Fault::new(offset, format!("did not expect {found} here{hint}"));
+    }
+    Fault::new(offset, format!("expected {}, but found {found}{hint}", list(&expected)))
 }
 
-impl<'p> Builder<'p> {
-    pub fn new(prefixes: &'p [Prefix], limits: Limits) -> Self {
-        Self { prefixes, limits, depth: 0, steps: 0, constants: Vec::new(), wording: Wording::default() }
-    }
-
-    pub fn finish(mut self, text: &str, form: Form, first_slots: Vec<Slot>) -> Query {
-        self.wording.text = text.to_owned();
-        Query { shape: Shape { form, first_slots }, constants: self.constants, wording: self.wording }
-    }
-
-    pub fn lift(&mut self, constant: Constant) -> ConstantId {
-        self.constants.push(constant);
-        self.constants.len() as ConstantId - 1
-    }
-
-    pub fn lift_text(&mut self, text: &str) -> ConstantId {
-        self.lift(Constant::Text(normalize(text).into_owned()))
-    }
-
-    pub fn enter<R: RuleType>(&mut self, pair: &Pair<R>) -> Result<(), Fault> {
-        self.depth += 1;
-        // The query itself is no nesting.
-        if self.depth > self.limits.nesting + 1 {
-            return Err(fault(
-                pair,
-                format!("this is nested deeper than the nesting limit of {}", self.limits.nesting),
-            ));
-        }
-        Ok(())
-    }
-
-    pub fn leave(&mut self) {
-        self.depth -= 1;
-    }
-
-    pub fn count_step<R: RuleType>(&mut self, pair: &Pair<R>) -> Result<(), Fault> {
-        self.steps += 1;
-        if self.steps > MOST_STEPS {
-            return Err(fault(pair, format!("the query has more patterns and steps than the limit of {MOST_STEPS}")));
-        }
-        Ok(())
-    }
-
-    pub fn namespace(&self, prefix: &str) -> Option<&'p str> {
-        self.prefixes.iter().find(|(declared, _)| declared == prefix).map(|(_, uri)| &**uri)
-    }
-
-    pub fn name<R: RuleType>(&self, written: &str, at: &Pair<R>) -> Result<Name, Fault> {
-        let written = compose(written.into());
-        let (prefix, local) = split(&written);
-        if !is_local_name(local) {
-            return Err(fault(at, format!("`{}` is not a name that XML allows", shorten(&written, 60))));
-        }
-        let qualifier = match (prefix, self.namespace(prefix)) {
-            ("", _) => Qualifier::Plain,
-            ("*", _) => Qualifier::Any,
-            (_, Some(uri)) => Qualifier::Namespace(uri.into()),
-            (_, None) => Qualifier::Prefix(prefix.into()),
-        };
-        Ok(Name { qualifier, local: local.to_owned() })
+/// For the characters that phones and word processors put in place of plain ones.
+fn lookalike_hint(found: char) -> &'static str {
+    match found {
+        '\u{2018}'..='\u{201F}' | '«' | '»' => "; use straight quotes (\" or '), not curly ones",
+        '\u{A0}' | '\u{202F}' => "; that is a no-break space, so type a plain one",
+        _ if found.is_whitespace() && !found.is_ascii() => "; that is a wide or special space, so type a plain one",
+        _ => "",
     }
 }

@@ -5,10 +5,10 @@ use std::iter::Peekable;
 use pest::Parser;
 use pest::iterators::Pairs;
 
-use super::Query;
-use super::error::from_pest;
-use super::shape::{Constant, Expression, Form, Location, Name, NodeTest, Step, TextTest, XPath};
-use super::syntax::{Builder, comparison, fault, first_child, next, number};
+use super::builder::Builder;
+use super::query::Query;
+use super::shape::{Expression, Form, Location, Name, NodeTest, Step, TextTest, XPath};
+use super::syntax::{comparison, fault, first_child, from_pest, next, number, range};
 use crate::xml::Fault;
 use crate::xml::text::shorten;
 
@@ -95,7 +95,7 @@ impl Reader<'_> {
                 }
                 Rule::expression => {
                     if is_outermost {
-                        self.0.wording.conditions.push(part.as_span().start()..part.as_span().end());
+                        self.0.wording.conditions.push(range(&part));
                     }
                     let predicate = self.expression(part)?;
                     location
@@ -172,7 +172,7 @@ impl Reader<'_> {
 
     fn operand(&mut self, pair: Pair) -> Result<Expression, Fault> {
         match pair.as_rule() {
-            Rule::number => Ok(Expression::Number(self.0.lift(Constant::Number(number(&pair)?)))),
+            Rule::number => Ok(Expression::Number(self.0.lift_number(number(&pair)?))),
             Rule::string => Ok(Expression::Text(self.0.lift_text(first_child(pair)?.as_str()))),
             Rule::path => Ok(Expression::Path(self.location(pair, false)?)),
             Rule::expression | Rule::call => {

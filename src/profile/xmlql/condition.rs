@@ -1,7 +1,7 @@
 //! Conditions and values.
 
 use super::{Pair, Reader, Rule, unquote};
-use crate::profile::error::suggestion;
+use crate::profile::hint::suggestion;
 use crate::profile::regex::{MOST_REGEXES, Regex};
 use crate::profile::scalar;
 use crate::profile::shape::{Aggregate, Condition, Constant, Conversion, TextTest, Value};

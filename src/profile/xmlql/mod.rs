@@ -8,10 +8,11 @@ use std::borrow::Cow;
 
 use pest::Parser;
 
-use super::Query;
-use super::error::{from_pest, suggestion};
+use super::builder::{Builder, Namespace};
+use super::hint::suggestion;
+use super::query::Query;
 use super::shape::{Constant, Form, MOST_SLOTS, Origin, Outermost, Pattern, Presence, Select, Slot, SortKey, Template};
-use super::syntax::{Builder, Prefix, fault, first_child, next, number};
+use super::syntax::{fault, first_child, from_pest, next, number};
 use super::walk::{Slots, bit};
 use crate::xml::Fault;
 
@@ -121,7 +122,7 @@ struct Reader<'i, 'p> {
     regexes: usize,
     ordered: bool,
     /// The prefixes that the enclosing template elements declare.
-    declared: Vec<Prefix>,
+    declared: Vec<Namespace>,
 }
 
 impl<'i> Reader<'i, '_> {

@@ -2,6 +2,7 @@
 
 use super::condition::Call;
 use super::{Pair, Reader, Rule, check_end_tag, unquote};
+use crate::profile::builder::Namespace;
 use crate::profile::shape::{Filler, Template, TemplateElement, Value};
 use crate::profile::syntax::{fault, first_child, next};
 use crate::xml::Fault;
@@ -58,7 +59,11 @@ impl<'i> Reader<'i, '_> {
                     "a namespace declaration takes a prefix of your own and a namespace in quotes",
                 ));
             }
-            self.declared.extend(written.strip_prefix("xmlns:").map(|prefix| (prefix.into(), unquote(&value).into())));
+            self.declared.extend(
+                written
+                    .strip_prefix("xmlns:")
+                    .map(|prefix| Namespace { prefix: prefix.into(), uri: unquote(&value).into() }),
+            );
         }
         let filler = match value.as_rule() {
             Rule::string => Filler::Literal(compose(unquote(&value)).into_owned()),
@@ -81,10 +86,10 @@ impl<'i> Reader<'i, '_> {
         let Some((prefix, _)) = checked_split(name.as_str()) else {
             return Err(fault(name, format!("`{}` is not a name that XML allows", name.as_str())));
         };
-        if matches!(prefix, "" | "xml" | "xmlns") || self.declared.iter().any(|(declared, _)| declared == prefix) {
+        if matches!(prefix, "" | "xml" | "xmlns") || self.declared.iter().any(|declared| declared.prefix == prefix) {
             return Ok(());
         }
-        let Some(uri) = self.builder.namespace(prefix) else {
+        let Some(uri) = self.builder.uri_of(prefix) else {
             return Err(fault(
                 name,
                 format!(
@@ -93,7 +98,7 @@ impl<'i> Reader<'i, '_> {
             ));
         };
         element.attributes.push((format!("xmlns:{prefix}"), Filler::Literal(uri.to_owned())));
-        self.declared.push((prefix.to_owned(), uri.to_owned()));
+        self.declared.push(Namespace { prefix: prefix.to_owned(), uri: uri.to_owned() });
         Ok(())
     }
 
@@ -105,8 +110,8 @@ impl<'i> Reader<'i, '_> {
         let mut seen = foldhash::HashSet::default();
         for name in attributes {
             let (prefix, local) = split(name.as_str());
-            let declared = self.declared.iter().rfind(|(declared, _)| declared == prefix);
-            if declared.is_some_and(|(_, uri)| !seen.insert((uri, local))) {
+            let declared = self.declared.iter().rfind(|declared| declared.prefix == prefix);
+            if declared.is_some_and(|declared| !seen.insert((&declared.uri, local))) {
                 return Err(fault(name, format!("the attribute `{local}` is given twice in one namespace")));
             }
         }

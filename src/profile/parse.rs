@@ -1,0 +1,50 @@
+//! The ways in. Every text passes the limits first, and every fault leaves with its line, column and excerpt.
+
+use super::builder::Builder;
+use super::error::ProfileError;
+use super::limits::Limits;
+use super::model::Profile;
+use super::query::Query;
+use super::{envelope, xmlql, xpath};
+use crate::xml::{self, Repairs};
+
+impl Query {
+    /// Reads a query in either syntax.
+    pub fn parse(text: &str) -> Result<Self, ProfileError> {
+        Self::parse_within(text, Limits::default())
+    }
+
+    pub(crate) fn parse_within(text: &str, limits: Limits) -> Result<Self, ProfileError> {
+        limits.check(text)?;
+        let builder = Builder::new(&[], limits);
+        let query = if xmlql::is_meant(text) { xmlql::parse(text, builder) } else { xpath::parse(text, None, builder) };
+        query.map_err(|fault| ProfileError::locate(fault, text))
+    }
+}
+
+impl Profile {
+    /// Reads a profile document, in UTF-8, UTF-16 or a legacy encoding.
+    pub fn parse(bytes: impl AsRef<[u8]>) -> Result<Self, ProfileError> {
+        let decoded = decode(bytes.as_ref().to_vec(), None)?;
+        Self::parse_within(&decoded.text, Limits::default())
+    }
+
+    pub(crate) fn parse_within(text: &str, limits: Limits) -> Result<Self, ProfileError> {
+        limits.check(text)?;
+        envelope::parse(text, limits).map_err(|fault| ProfileError::locate(fault, text))
+    }
+}
+
+/// A profile file as text, and what had to be guessed to read it.
+pub struct Decoded {
+    pub text: String,
+    pub warnings: Vec<String>,
+}
+
+/// Reads a file of profiles or queries in any encoding.
+pub fn decode(bytes: Vec<u8>, charset: Option<&str>) -> Result<Decoded, ProfileError> {
+    let mut repairs = Repairs::allowed();
+    let text = xml::decode(bytes, charset, &mut repairs).map_err(ProfileError::from_document)?;
+    let warnings = repairs.into_warnings(&text);
+    Ok(Decoded { text, warnings })
+}
