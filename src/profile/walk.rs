@@ -1,58 +1,94 @@
 //! Questions about a shape that several layers ask.
+//!
+//! No answer is kept: each is a new walk, whose length and depth the limits on a query bound.
 
-use super::shape::{Condition, Expression, Filler, Origin, Outermost, Path, Pattern, Select, Slot, Template, Value};
+use super::shape::{
+    Condition, Expression, Filler, Origin, Path, Pattern, Select, Slot, Template, TemplateElement, Value,
+};
 
-/// A set of slots.
+/// A set of slots, with one bit for each.
 pub type Slots = u128;
 
+/// The set of this slot alone.
 pub fn bit(slot: Slot) -> Slots {
     1 << slot
 }
 
+/// In rising order.
 pub fn each_slot(mut slots: Slots) -> impl Iterator<Item = Slot> {
     std::iter::from_fn(move || {
-        let slot = (slots != 0).then(|| slots.trailing_zeros() as Slot);
-        slots &= slots.wrapping_sub(1);
-        slot
+        if slots == 0 {
+            return None;
+        }
+        let lowest = slots.trailing_zeros() as Slot;
+        // This clears the lowest bit.
+        slots &= slots - 1;
+        Some(lowest)
     })
+}
+
+/// `None` stands for any slots at all.
+fn union(first: Option<Slots>, second: Option<Slots>) -> Option<Slots> {
+    Some(first? | second?)
 }
 
 impl Select {
     pub fn named_sources(&self) -> impl Iterator<Item = &str> {
-        self.patterns
-            .iter()
-            .filter_map(|outermost| if let Origin::Source(name) = &outermost.origin { Some(&**name) } else { None })
+        self.patterns.iter().filter_map(|outermost| match &outermost.origin {
+            Origin::Source(name) => Some(name.as_str()),
+            Origin::Any | Origin::Variable(_) => None,
+        })
     }
 
-    /// The queries directly inside this one: aggregates, nested queries and blocks.
-    pub fn inner<'a>(&'a self) -> Vec<&'a Select> {
+    /// The queries directly inside this one: nested queries, aggregates and blocks.
+    pub fn inner(&self) -> Vec<&Select> {
         let mut found = Vec::new();
-        let mut in_values = Vec::new();
-        let mut from_value = |value: &'a Value| {
-            value.visit(&mut |value| {
-                if let Value::Aggregate(_, _, select) = value {
-                    in_values.push(&**select);
-                }
-            });
-        };
-        self.conditions.iter().for_each(|condition| condition.each_value(&mut from_value));
-        self.order_by.iter().for_each(|key| from_value(&key.value));
         if let Some(template) = &self.template {
-            template.each_value(&mut from_value);
             template.visit(&mut |template| {
                 if let Template::Query(select) = template {
                     found.push(&**select);
                 }
             });
         }
-        found.extend(in_values.into_iter().chain(&self.blocks));
+        self.each_value(&mut |value| value.collect_aggregates(&mut found));
+        found.extend(&self.blocks);
         found
+    }
+
+    /// The values of its own conditions, sort keys and template.
+    fn each_value<'a>(&'a self, visitor: &mut impl FnMut(&'a Value)) {
+        for condition in &self.conditions {
+            condition.each_value(visitor);
+        }
+        for key in &self.order_by {
+            visitor(&key.value);
+        }
+        if let Some(template) = &self.template {
+            template.each_value(visitor);
+        }
     }
 
     /// This query and all those inside it.
     pub fn visit<'a>(&'a self, visitor: &mut impl FnMut(&'a Select)) {
         visitor(self);
-        self.inner().into_iter().for_each(|inner| inner.visit(visitor));
+        for inner in self.inner() {
+            inner.visit(visitor);
+        }
+    }
+
+    /// The slots that its WHERE binds or reads.
+    fn slots_in_where(&self, first_slots: &[Slot]) -> Slots {
+        let mut slots = 0;
+        for outermost in &self.patterns {
+            slots |= outermost.pattern.slots();
+            if let Origin::Variable(slot) = outermost.origin {
+                slots |= bit(slot);
+            }
+        }
+        for condition in &self.conditions {
+            condition.each_value(&mut |value| slots |= value.named_slots(first_slots));
+        }
+        slots
     }
 }
 
@@ -87,10 +123,21 @@ impl Condition {
     /// The operands of each test in it.
     pub fn each_value<'a>(&'a self, visitor: &mut impl FnMut(&'a Value)) {
         match self {
-            Self::Compare(_, left, right) | Self::Text(_, left, right) => [left, right].into_iter().for_each(visitor),
+            Self::Compare(_, left, right) | Self::Text(_, left, right) => {
+                visitor(left);
+                visitor(right);
+            }
             Self::In(value, _) | Self::Matches(value, _) => visitor(value),
-            Self::Covers(values) => values.iter().for_each(visitor),
-            Self::All(parts) | Self::Any(parts) => parts.iter().for_each(|part| part.each_value(visitor)),
+            Self::Covers(values) => {
+                for value in values.iter() {
+                    visitor(value);
+                }
+            }
+            Self::All(parts) | Self::Any(parts) => {
+                for part in parts {
+                    part.each_value(visitor);
+                }
+            }
             Self::Not(part) => part.each_value(visitor),
         }
     }
@@ -98,7 +145,7 @@ impl Condition {
     /// The slots that it reads, or `None` if it holds an aggregate, which may read any.
     pub fn slots(&self) -> Option<Slots> {
         let mut slots = Some(0);
-        self.each_value(&mut |value| slots = slots.zip(value.slots()).map(|(a, b)| a | b));
+        self.each_value(&mut |value| slots = union(slots, value.slots()));
         slots
     }
 }
@@ -109,9 +156,21 @@ impl Value {
         visitor(self);
         match self {
             Self::Convert(_, value) | Self::Aggregate(_, Some(value), _) => value.visit(visitor),
-            Self::Distance(values) => values.iter().for_each(|value| value.visit(visitor)),
-            _ => {}
+            Self::Distance(values) => {
+                for value in values.iter() {
+                    value.visit(visitor);
+                }
+            }
+            Self::Variable(_) | Self::Text(_) | Self::Number(_) | Self::Aggregate(_, None, _) => {}
         }
+    }
+
+    fn collect_aggregates<'a>(&'a self, found: &mut Vec<&'a Select>) {
+        self.visit(&mut |value| {
+            if let Self::Aggregate(_, _, select) = value {
+                found.push(select);
+            }
+        });
     }
 
     /// The first slot of each variable that it names, also inside its aggregates.
@@ -119,14 +178,7 @@ impl Value {
         let mut slots = 0;
         self.visit(&mut |value| match value {
             Self::Variable(slot) => slots |= bit(*slot),
-            Self::Aggregate(_, _, select) => {
-                for Outermost { pattern, origin, .. } in &select.patterns {
-                    slots |= pattern.slots() | if let Origin::Variable(slot) = origin { bit(*slot) } else { 0 };
-                }
-                for condition in &select.conditions {
-                    condition.each_value(&mut |value| slots |= value.named_slots(first_slots));
-                }
-            }
+            Self::Aggregate(_, _, select) => slots |= select.slots_in_where(first_slots),
             _ => {}
         });
         each_slot(slots).fold(0, |firsts, slot| firsts | bit(first_slots[slot as usize]))
@@ -136,7 +188,7 @@ impl Value {
     pub fn slots(&self) -> Option<Slots> {
         let mut slots = Some(0);
         self.visit(&mut |value| match value {
-            Self::Variable(slot) => slots = slots.map(|slots| slots | bit(*slot)),
+            Self::Variable(slot) => slots = union(slots, Some(bit(*slot))),
             Self::Aggregate(..) => slots = None,
             _ => {}
         });
@@ -149,7 +201,9 @@ impl Template {
     pub fn visit<'a>(&'a self, visitor: &mut impl FnMut(&'a Template)) {
         visitor(self);
         if let Self::Element(element) = self {
-            element.children.iter().for_each(|child| child.visit(visitor));
+            for child in &element.children {
+                child.visit(visitor);
+            }
         }
     }
 
@@ -157,41 +211,57 @@ impl Template {
     pub fn each_value<'a>(&'a self, visitor: &mut impl FnMut(&'a Value)) {
         self.visit(&mut |template| match template {
             Self::Computed(value) => visitor(value),
-            Self::Element(element) => {
-                for filler in std::iter::once(&element.name).chain(element.attributes.iter().map(|(_, filler)| filler))
-                {
-                    if let Filler::Value(value) = filler {
-                        visitor(value);
-                    }
-                }
-                element.skolem.iter().flat_map(|(_, arguments)| arguments).for_each(&mut *visitor);
-            }
-            _ => {}
+            Self::Element(element) => element.each_value(visitor),
+            Self::Text(_) | Self::Variable(_) | Self::Query(_) => {}
         });
     }
 
     /// The slots that it is filled from, or `None` if it depends on more than those: constants or nested queries.
     pub fn plain_slots(&self) -> Option<Slots> {
-        let (mut slots, mut plain) = (0, true);
+        let mut slots = 0;
+        let mut is_plain = true;
         self.visit(&mut |template| match template {
             Self::Variable(slot) => slots |= bit(*slot),
-            Self::Query(_) => plain = false,
+            Self::Query(_) => is_plain = false,
             _ => {}
         });
         self.each_value(&mut |value| {
             value.visit(&mut |value| match value {
                 Value::Variable(slot) => slots |= bit(*slot),
                 Value::Convert(..) => {}
-                _ => plain = false,
+                _ => is_plain = false,
             });
         });
-        plain.then_some(slots)
+        is_plain.then_some(slots)
     }
 
     pub fn has_skolem(&self) -> bool {
         let mut found = false;
-        self.visit(&mut |template| found |= matches!(template, Self::Element(element) if element.skolem.is_some()));
+        self.visit(&mut |template| {
+            if let Self::Element(element) = template {
+                found |= element.skolem.is_some();
+            }
+        });
         found
+    }
+}
+
+impl TemplateElement {
+    /// The values in its name, its attributes and its Skolem function.
+    fn each_value<'a>(&'a self, visitor: &mut impl FnMut(&'a Value)) {
+        if let Filler::Value(value) = &self.name {
+            visitor(value);
+        }
+        for (_, filler) in &self.attributes {
+            if let Filler::Value(value) = filler {
+                visitor(value);
+            }
+        }
+        if let Some((_, arguments)) = &self.skolem {
+            for argument in arguments {
+                visitor(argument);
+            }
+        }
     }
 }
 

@@ -1,0 +1,30 @@
+//! The constants that are lifted out of a query. Its shape says of which kind each one is.
+
+use serde::{Deserialize, Serialize};
+
+/// An index into a query's constants.
+pub type ConstantId = u32;
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub enum Constant {
+    Text(String),
+    Number(f64),
+    Set(Vec<Constant>),
+}
+
+impl Constant {
+    /// Empty for another kind.
+    pub fn text(&self) -> &str {
+        if let Self::Text(text) = self { text } else { "" }
+    }
+
+    /// NaN for another kind.
+    pub fn number(&self) -> f64 {
+        if let Self::Number(number) = self { *number } else { f64::NAN }
+    }
+
+    /// A constant that is no set is its own only member.
+    pub fn members(&self) -> &[Constant] {
+        if let Self::Set(members) = self { members } else { std::slice::from_ref(self) }
+    }
+}
