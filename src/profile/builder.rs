@@ -8,7 +8,7 @@ use pest::iterators::Pair;
 use super::limits::Limits;
 use super::query::{Query, Wording};
 use super::shape::{Constant, ConstantId, Form, Name, Qualifier, Shape, Slot};
-use super::syntax::fault;
+use super::syntax::{fault, range};
 use crate::xml::Fault;
 use crate::xml::names::{is_local_name, split};
 use crate::xml::text::{compose, normalize, shown};
@@ -20,6 +20,13 @@ const MOST_STEPS: usize = 512;
 pub struct Namespace {
     pub prefix: String,
     pub uri: String,
+}
+
+/// Whether a query or a path is the profile's own, or stands inside another.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Level {
+    Outermost,
+    Nested,
 }
 
 pub struct Builder<'p> {
@@ -77,6 +84,13 @@ impl<'p> Builder<'p> {
             return Err(fault(pair, format!("the query has more patterns and steps than the limit of {MOST_STEPS}")));
         }
         Ok(())
+    }
+
+    /// Keeps the place of a condition or a predicate, if it is one that explanations quote.
+    pub fn note_condition<R: RuleType>(&mut self, pair: &Pair<R>, level: Level) {
+        if level == Level::Outermost {
+            self.wording.conditions.push(range(pair));
+        }
     }
 
     /// The URI that the profile gives a prefix.

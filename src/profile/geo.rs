@@ -2,6 +2,10 @@
 
 use crate::profile::scalar::number;
 
+/// In degrees, to either side of zero.
+pub const MOST_LATITUDE: f64 = 90.0;
+pub const MOST_LONGITUDE: f64 = 180.0;
+
 const EARTH_RADIUS_KM: f64 = 6371.0088;
 
 #[derive(Clone, Copy, Debug, PartialEq)]

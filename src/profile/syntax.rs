@@ -33,6 +33,11 @@ pub fn first_child<R: RuleType>(pair: Pair<R>) -> Result<Pair<R>, Fault> {
     next(&mut pair.into_inner())
 }
 
+/// The only one of `parts`, or all of them joined by `several`.
+pub fn only_or<T>(mut parts: Vec<T>, several: fn(Vec<T>) -> T) -> T {
+    if parts.len() == 1 { parts.remove(0) } else { several(parts) }
+}
+
 /// The meaning of a `comparator`.
 pub fn comparison(sign: &str) -> Comparison {
     match sign {

@@ -1,150 +1,226 @@
-//! CONSTRUCT's templates.
+//! CONSTRUCT's templates. The names written in one are legal, and each of their prefixes is declared in the fragment.
 
-use super::condition::Call;
-use super::{Pair, Reader, Rule, check_end_tag, unquote};
-use crate::profile::builder::Namespace;
+use foldhash::HashSet;
+
+use super::Reader;
+use super::call::Call;
+use super::grammar::{Pair, Rule, check_end_tag, unquote};
+use crate::profile::builder::{Level, Namespace};
 use crate::profile::shape::{Filler, Template, TemplateElement, Value};
 use crate::profile::syntax::{fault, first_child, next};
 use crate::xml::Fault;
-use crate::xml::names::{SPACE, XML_NAMESPACE, checked_split, split};
-use crate::xml::text::{compose, trim, unescape};
+use crate::xml::names::{SPACE, XML_NAMESPACE, XMLNS_NAMESPACE, checked_split, declared_prefix, split};
+use crate::xml::text::{compose, trim, unescape, with_lf_line_ends};
 
 impl<'i> Reader<'i, '_> {
     pub(super) fn element(&mut self, pair: Pair<'i>) -> Result<Template, Fault> {
         self.builder.enter(&pair)?;
-        let outer_declarations = self.declared.len();
+        let outer_namespaces = self.template_namespaces.len();
+
         let mut parts = pair.into_inner().peekable();
         let head = next(&mut parts)?;
-        let mut names = Vec::new();
-        let name = match head.as_rule() {
-            Rule::variable => Filler::Value(Value::Variable(self.lookup(&head)?)),
-            _ => {
-                names.push(head.clone());
-                Filler::Literal(head.as_str().to_owned())
-            }
-        };
+        let name = self.element_name(&head)?;
         let mut element = TemplateElement { name, attributes: Vec::new(), skolem: None, children: Vec::new() };
+
+        let mut attribute_names = Vec::new();
         while let Some(attribute) = parts.next_if(|part| part.as_rule() == Rule::attribute) {
             self.builder.count_step(&attribute)?;
-            names.push(self.template_attribute(&mut element, attribute)?);
+            let mut parts = attribute.into_inner();
+            let name = next(&mut parts)?;
+            self.template_attribute(&mut element, &name, next(&mut parts)?)?;
+            attribute_names.push(name);
         }
-        for name in &names {
-            self.declare_prefix(&mut element, name)?;
-        }
-        self.check_names(&head, &names[usize::from(head.as_rule() != Rule::variable)..])?;
+        // Only now, since any attribute may declare a prefix that an earlier name uses.
+        self.resolve_names(&mut element, &head, &attribute_names)?;
+
         let mut pieces: Vec<_> = parts.collect();
-        if let Some(end) = pieces.pop_if(|last| last.as_rule() == Rule::end_tag) {
-            check_end_tag(&end, head.as_str())?;
+        if let Some(end_tag) = pieces.pop_if(|last| last.as_rule() == Rule::end_tag) {
+            check_end_tag(&end_tag, head.as_str())?;
         }
         element.children = self.pieces(pieces)?;
-        self.declared.truncate(outer_declarations);
+
+        self.template_namespaces.truncate(outer_namespaces);
         self.builder.leave();
         Ok(Template::Element(Box::new(element)))
     }
 
-    /// Gives the attribute's name.
-    fn template_attribute(&mut self, element: &mut TemplateElement, pair: Pair<'i>) -> Result<Pair<'i>, Fault> {
-        let mut parts = pair.into_inner();
-        let (name, value) = (next(&mut parts)?, next(&mut parts)?);
+    fn element_name(&self, head: &Pair<'i>) -> Result<Filler, Fault> {
+        if head.as_rule() == Rule::variable {
+            return Ok(Filler::Value(Value::Variable(self.variables.look_up(head)?)));
+        }
+        Ok(Filler::Literal(head.as_str().to_owned()))
+    }
+
+    fn template_attribute(
+        &mut self,
+        element: &mut TemplateElement,
+        name: &Pair<'i>,
+        value: Pair<'i>,
+    ) -> Result<(), Fault> {
         let written = name.as_str();
         if element.attributes.iter().any(|(other, _)| other == written) {
-            return Err(fault(&name, format!("the attribute `{written}` is given twice")));
+            return Err(fault(name, format!("the attribute `{written}` is given twice")));
         }
-        if written == "xmlns" || written.starts_with("xmlns:") {
-            let is_reserved = matches!(written, "xmlns:xml" | "xmlns:xmlns")
-                || [XML_NAMESPACE, "http://www.w3.org/2000/xmlns/"].contains(&value.as_str().trim_matches(['"', '\'']));
-            if value.as_rule() != Rule::string || is_reserved || (written != "xmlns" && unquote(&value).is_empty()) {
-                return Err(fault(
-                    &name,
-                    "a namespace declaration takes a prefix of your own and a namespace in quotes",
-                ));
-            }
-            self.declared.extend(
-                written
-                    .strip_prefix("xmlns:")
-                    .map(|prefix| Namespace { prefix: prefix.into(), uri: unquote(&value).into() }),
-            );
+        if let Some(prefix) = declared_prefix(written) {
+            self.namespace_declaration(prefix, name, &value)?;
         }
+
+        if let Some(call) = skolem_call(written, &value)? {
+            let arguments = call.arguments.into_iter().map(|argument| self.value(argument));
+            element.skolem = Some((call.name.to_owned(), arguments.collect::<Result<_, _>>()?));
+            return Ok(());
+        }
+
         let filler = match value.as_rule() {
             Rule::string => Filler::Literal(compose(unquote(&value)).into_owned()),
             Rule::number => Filler::Literal(value.as_str().to_owned()),
-            Rule::call if written.eq_ignore_ascii_case("ID") && !Call::read(value.clone())?.is_built_in() => {
-                let call = Call::read(value)?;
-                let arguments =
-                    call.arguments.into_iter().map(|argument| self.value(argument)).collect::<Result<_, _>>()?;
-                element.skolem = Some((call.name.to_owned(), arguments));
-                return Ok(name);
-            }
             _ => Filler::Value(self.value(value)?),
         };
         element.attributes.push((written.to_owned(), filler));
-        Ok(name)
+        Ok(())
     }
 
-    /// A fragment stands alone, so it declares each prefix that its template uses.
+    /// `prefix` is empty for the default namespace.
+    fn namespace_declaration(&mut self, prefix: &str, name: &Pair<'i>, value: &Pair<'i>) -> Result<(), Fault> {
+        let refuse = || fault(name, "a namespace declaration takes a prefix of your own and a namespace in quotes");
+        let written_uri = value.as_str().trim_matches(['"', '\'']);
+        let is_reserved = matches!(prefix, "xml" | "xmlns") || matches!(written_uri, XML_NAMESPACE | XMLNS_NAMESPACE);
+        if is_reserved || value.as_rule() != Rule::string {
+            return Err(refuse());
+        }
+        if prefix.is_empty() {
+            return Ok(());
+        }
+
+        let uri = unquote(value).into_owned();
+        if uri.is_empty() {
+            return Err(refuse());
+        }
+        self.template_namespaces.push(Namespace { prefix: prefix.to_owned(), uri });
+        Ok(())
+    }
+
+    /// Declares the prefixes of an element's names, and refuses what XML's namespaces forbid of them.
+    fn resolve_names(
+        &mut self,
+        element: &mut TemplateElement,
+        head: &Pair<'i>,
+        attribute_names: &[Pair<'i>],
+    ) -> Result<(), Fault> {
+        if head.as_rule() != Rule::variable {
+            self.declare_prefix(element, head)?;
+        }
+        for name in attribute_names {
+            self.declare_prefix(element, name)?;
+        }
+
+        if head.as_str().starts_with("xmlns:") {
+            return Err(fault(head, "the prefix `xmlns` is reserved for declarations"));
+        }
+        self.check_distinct(attribute_names)
+    }
+
+    /// A fragment stands alone, so it declares each prefix that its template takes from `<Profile>`.
     fn declare_prefix(&mut self, element: &mut TemplateElement, name: &Pair<'i>) -> Result<(), Fault> {
         let Some((prefix, _)) = checked_split(name.as_str()) else {
             return Err(fault(name, format!("`{}` is not a name that XML allows", name.as_str())));
         };
-        if matches!(prefix, "" | "xml" | "xmlns") || self.declared.iter().any(|declared| declared.prefix == prefix) {
+        if matches!(prefix, "" | "xml" | "xmlns") || self.template_uri_of(prefix).is_some() {
             return Ok(());
         }
+
         let Some(uri) = self.builder.uri_of(prefix) else {
-            return Err(fault(
-                name,
-                format!(
-                    "the prefix `{prefix}` is not declared; add xmlns:{prefix}=\"…\" to <Profile>, or leave the prefix out"
-                ),
-            ));
+            let remedy = format!("add xmlns:{prefix}=\"…\" to <Profile>, or leave the prefix out");
+            return Err(fault(name, format!("the prefix `{prefix}` is not declared; {remedy}")));
         };
         element.attributes.push((format!("xmlns:{prefix}"), Filler::Literal(uri.to_owned())));
-        self.declared.push(Namespace { prefix: prefix.to_owned(), uri: uri.to_owned() });
+        self.template_namespaces.push(Namespace { prefix: prefix.to_owned(), uri: uri.to_owned() });
         Ok(())
     }
 
-    /// What XML's namespaces forbid of an element's names.
-    fn check_names(&self, head: &Pair<'i>, attributes: &[Pair<'i>]) -> Result<(), Fault> {
-        if split(head.as_str()).0 == "xmlns" {
-            return Err(fault(head, "the prefix `xmlns` is reserved for declarations"));
-        }
-        let mut seen = foldhash::HashSet::default();
-        for name in attributes {
+    /// Two prefixes may stand for one namespace.
+    fn check_distinct(&self, attribute_names: &[Pair<'i>]) -> Result<(), Fault> {
+        let mut seen = HashSet::default();
+        for name in attribute_names {
             let (prefix, local) = split(name.as_str());
-            let declared = self.declared.iter().rfind(|declared| declared.prefix == prefix);
-            if declared.is_some_and(|declared| !seen.insert((&declared.uri, local))) {
+            let Some(uri) = self.template_uri_of(prefix) else { continue };
+            if !seen.insert((uri, local)) {
                 return Err(fault(name, format!("the attribute `{local}` is given twice in one namespace")));
             }
         }
         Ok(())
     }
 
+    fn template_uri_of(&self, prefix: &str) -> Option<&str> {
+        let innermost = self.template_namespaces.iter().rfind(|namespace| namespace.prefix == prefix)?;
+        Some(&innermost.uri)
+    }
+
+    /// An element's content.
     fn pieces(&mut self, pieces: Vec<Pair<'i>>) -> Result<Vec<Template>, Fault> {
-        let is_block: Vec<_> =
-            pieces.iter().map(|piece| matches!(piece.as_rule(), Rule::element | Rule::query)).collect();
         let mut children = Vec::new();
-        for (index, piece) in pieces.into_iter().enumerate() {
-            children.push(match piece.as_rule() {
-                Rule::element => self.element(piece)?,
-                Rule::variable => Template::Variable(self.lookup(&piece)?),
-                Rule::query => Template::Query(Box::new(self.select(piece, false)?)),
-                Rule::computed => Template::Computed(self.value(first_child(piece)?)?),
+        let mut pieces = pieces.into_iter().peekable();
+        let mut before = Neighbour::Tag;
+
+        while let Some(piece) = pieces.next() {
+            let rule = piece.as_rule();
+            match rule {
+                Rule::element => children.push(self.element(piece)?),
+                Rule::variable => children.push(Template::Variable(self.variables.look_up(&piece)?)),
+                Rule::query => children.push(Template::Query(Box::new(self.select(piece, Level::Nested)?))),
+                Rule::computed => children.push(Template::Computed(self.value(first_child(piece)?)?)),
                 _ => {
-                    let (before, after) =
-                        (index.checked_sub(1).map(|index| is_block[index]), is_block.get(index + 1).copied());
-                    let mut text = piece.as_str();
-                    if trim(text).is_empty() && (before, after) != (Some(false), Some(false)) {
-                        continue;
+                    let after = pieces.peek().map_or(Neighbour::Tag, |next| Neighbour::of(next.as_rule()));
+                    if let Some(text) = literal(piece.as_str(), before, after) {
+                        children.push(Template::Text(text));
                     }
-                    if before.is_none() {
-                        text = text.trim_start_matches(SPACE);
-                    }
-                    if after.is_none() {
-                        text = text.trim_end_matches(SPACE);
-                    }
-                    Template::Text(compose(unescape(&text.replace("\r\n", "\n").replace('\r', "\n"))).into_owned())
                 }
-            });
+            }
+            before = Neighbour::of(rule);
         }
         Ok(children)
     }
+}
+
+/// `ID=F(…)` calls a Skolem function, unless `F` is a built-in one.
+fn skolem_call<'i>(attribute_name: &str, value: &Pair<'i>) -> Result<Option<Call<'i>>, Fault> {
+    if value.as_rule() != Rule::call || !attribute_name.eq_ignore_ascii_case("ID") {
+        return Ok(None);
+    }
+    let call = Call::read(value.clone())?;
+    Ok(call.function().is_none().then_some(call))
+}
+
+/// What stands beside a literal text, which decides whether its white space is meant.
+#[derive(Clone, Copy, PartialEq)]
+enum Neighbour {
+    /// The start or end tag of the element that holds it.
+    Tag,
+    /// An element or a nested query.
+    Markup,
+    /// A variable, a computed value or more text.
+    Text,
+}
+
+impl Neighbour {
+    fn of(rule: Rule) -> Self {
+        if matches!(rule, Rule::element | Rule::query) { Self::Markup } else { Self::Text }
+    }
+}
+
+/// The text that a literal stands for, or `None` if it only lays the template out.
+fn literal(mut written: &str, before: Neighbour, after: Neighbour) -> Option<String> {
+    let is_within_text = before == Neighbour::Text && after == Neighbour::Text;
+    if !is_within_text && trim(written).is_empty() {
+        return None;
+    }
+
+    if before == Neighbour::Tag {
+        written = written.trim_start_matches(SPACE);
+    }
+    if after == Neighbour::Tag {
+        written = written.trim_end_matches(SPACE);
+    }
+    let raw = with_lf_line_ends(written);
+    Some(compose(unescape(&raw)).into_owned())
 }
