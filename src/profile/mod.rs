@@ -13,7 +13,6 @@ mod limits;
 mod model;
 mod parse;
 mod query;
-mod query_text;
 pub(crate) mod regex;
 pub(crate) mod scalar;
 pub(crate) mod schedule;

@@ -1,0 +1,12 @@
+//! The profile document around the query.
+//!
+//! It is XML but for `</>` and the raw query, so it has a grammar of its own. Names are read in any case, and nothing
+//! in it is passed over: an element or an attribute that has no meaning is refused, with the name that may be meant.
+
+mod element;
+mod every;
+mod grammar;
+mod query_text;
+mod root;
+
+pub use root::parse;

@@ -1,0 +1,124 @@
+//! `<Profile>` and what it holds: the name, the query, the addresses and the push mode.
+
+use super::element::Element;
+use super::query_text::QueryText;
+use super::{every, grammar};
+use crate::profile::address::Address;
+use crate::profile::builder::{Builder, Namespace};
+use crate::profile::limits::Limits;
+use crate::profile::model::Profile;
+use crate::profile::query::Query;
+use crate::profile::schedule::Schedule;
+use crate::profile::{xmlql, xpath};
+use crate::xml::Fault;
+use crate::xml::text::{shown, trim};
+
+const MOST_DESTINATIONS: usize = 20;
+const LONGEST_NAME: usize = 200;
+
+pub fn parse(text: &str, limits: Limits) -> Result<Profile, Fault> {
+    let root = root_element(text)?;
+    let name = name(&root)?;
+    let [own_address, xmlql, xpath, mode] = root.unique_children(["address", "XML-QL", "XPath", "PushMode"])?;
+
+    let query = match (xmlql, xpath) {
+        (Some(element), None) | (None, Some(element)) => query(&element, &root.namespaces(), limits)?,
+        (None, None) => return Err(root.fault("the profile has no query; add <XML-QL> or <XPath>")),
+        (Some(_), Some(second)) => return Err(second.fault("a profile has one query: <XML-QL> or <XPath>, not both")),
+    };
+    let own_address = match own_address {
+        Some(element) => address(&element)?,
+        None => Address::AllDevices,
+    };
+    let PushMode { schedule, push_to, urgent } = match mode {
+        Some(element) => push_mode(&element)?,
+        None => PushMode::default(),
+    };
+
+    let destinations = push_to.unwrap_or_else(|| vec![own_address]);
+    Ok(Profile { name, query, schedule, destinations, urgent })
+}
+
+fn root_element(text: &str) -> Result<Element<'_>, Fault> {
+    if !text.trim_start().starts_with('<') {
+        let what = if trim(text).is_empty() { "the profile is empty" } else { "this is not a profile" };
+        return Err(Fault::new(0, format!("{what}: write <Profile><XML-QL>WHERE … CONSTRUCT …</XML-QL></Profile>")));
+    }
+
+    let root = Element::read(grammar::parse(text)?)?;
+    if !root.is("Profile") {
+        return Err(root.fault(format!("a profile starts with <Profile>, not <{}>", shown(root.name()))));
+    }
+    Ok(root)
+}
+
+fn name(root: &Element) -> Result<Option<String>, Fault> {
+    let [Some(name)] = root.attributes(["name"])? else { return Ok(None) };
+    match name.chars().count() {
+        0 => Ok(None),
+        1..=LONGEST_NAME => Ok(Some(name)),
+        _ => Err(root.fault(format!("the name is longer than the limit of {LONGEST_NAME} characters"))),
+    }
+}
+
+fn query(element: &Element, namespaces: &[Namespace], limits: Limits) -> Result<Query, Fault> {
+    let query = QueryText::of(element);
+    let builder = Builder::new(namespaces, limits);
+
+    let parsed = if element.is("XPath") {
+        let [source] = element.attributes(["source"])?;
+        xpath::parse(&query.text, source.filter(|source| !source.is_empty()), builder)
+    } else {
+        element.refuse_attributes()?;
+        xmlql::parse(&query.text, builder)
+    };
+    parsed.map_err(|fault| Fault::new(query.offset_in_profile(fault.offset), fault.message))
+}
+
+fn address(element: &Element) -> Result<Address, Fault> {
+    let [token] = element.attributes(["token"])?;
+    Address::parse(&element.text()?, token).map_err(|cause| element.fault(cause))
+}
+
+#[derive(Default)]
+struct PushMode {
+    schedule: Option<Schedule>,
+    push_to: Option<Vec<Address>>,
+    urgent: bool,
+}
+
+fn push_mode(element: &Element) -> Result<PushMode, Fault> {
+    element.refuse_attributes()?;
+    let [every, push_to, urgent] = element.unique_children(["Every", "PushTo", "Urgent"])?;
+    if let Some(urgent) = &urgent
+        && !urgent.plain_text()?.is_empty()
+    {
+        return Err(urgent.fault("write <Urgent/> with nothing in it, or leave it out"));
+    }
+
+    let schedule = every.as_ref().map(every::schedule).transpose()?;
+    let push_to = push_to.as_ref().map(destinations).transpose()?;
+    Ok(PushMode { schedule, push_to, urgent: urgent.is_some() })
+}
+
+/// Each address once, in the order written.
+fn destinations(push_to: &Element) -> Result<Vec<Address>, Fault> {
+    push_to.refuse_attributes()?;
+
+    let mut addresses = Vec::new();
+    for child in push_to.children(&["address"])? {
+        let address = address(&child.element)?;
+        if !addresses.contains(&address) {
+            addresses.push(address);
+        }
+        if addresses.len() > MOST_DESTINATIONS {
+            let message = format!("there are more addresses than the limit of {MOST_DESTINATIONS}");
+            return Err(child.element.fault(message));
+        }
+    }
+
+    if addresses.is_empty() {
+        return Err(push_to.fault("<PushTo> needs at least one <address>"));
+    }
+    Ok(addresses)
+}
