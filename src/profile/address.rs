@@ -1,16 +1,31 @@
-//! Destinations.
+//! Destinations. Only their form is checked here; whether one exists is found out on delivery.
+//!
+//! Each kind has its own parsing function, and no match on [`Address`] has a wildcard, so that the compiler finds
+//! every place that a new kind must reach.
 
 use std::fmt;
-use std::net::{IpAddr, Ipv4Addr};
 
 use serde::{Deserialize, Serialize};
 use url::{Host, Url};
 
+#[cfg(feature = "service")]
+pub use super::host::is_public;
+pub use super::host::names_private_host;
 use crate::xml::text::shorten;
 
 const FORMS: &str = "an address is one of: a@b.org or mailto:a@b.org; push: (all your devices) or push:DEVICE_ID; \
                      https://… (a webhook); ntfy:https://server/topic";
+const SHOWN_ADDRESS_CHARS: usize = 80;
+
+// The messages that refuse a URL and a topic repeat these two.
 const LONGEST_URL: usize = 2000;
+const LONGEST_IDENTIFIER: usize = 64;
+
+const LONGEST_LOCAL_PART: usize = 64;
+/// With the longest local part and the `@`, it makes the 254 bytes that SMTP allows.
+const LONGEST_DOMAIN: usize = 189;
+const LONGEST_DOMAIN_LABEL: usize = 63;
+const ATOM_PUNCTUATION: &[u8] = b"!#$%&'*+-/=?^_`{|}~";
 
 /// Stored as JSON with each profile revision.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
@@ -23,37 +38,80 @@ pub enum Address {
     Ntfy { url: String, token: Option<String> },
 }
 
+/// Why a text is no address.
+enum Refusal {
+    /// The list of forms says all that there is to say.
+    WrongForm,
+    Because(&'static str),
+}
+
 impl Address {
+    /// The error is the whole message.
     pub fn parse(text: &str, token: Option<String>) -> Result<Self, String> {
-        let refuse = |why: &str| format!("`{}` is not an address{why}; {FORMS}", shorten(text, 80));
         let (scheme, rest) = text.split_once(':').unwrap_or(("mailto", text));
         let scheme = scheme.to_ascii_lowercase();
-        if token.as_ref().is_some_and(|token| {
-            scheme != "ntfy" || token.is_empty() || !token.bytes().all(|byte| byte.is_ascii_graphic())
-        }) {
+        if let Some(token) = &token
+            && (scheme != "ntfy" || !is_access_token(token))
+        {
             return Err("`token` takes an access token, and goes only with an ntfy address".into());
         }
-        match &*scheme {
-            "mailto" => email(rest).map(Self::Email).ok_or_else(|| refuse("")),
-            "push" if rest.is_empty() => Ok(Self::AllDevices),
-            "push"
-                if rest.len() <= 64
-                    && rest.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"-_".contains(&byte)) =>
-            {
-                Ok(Self::Device(rest.to_owned()))
-            }
-            "https" | "http" => Ok(Self::Webhook(web_url(text).map_err(|why| refuse(&format!(" ({why})")))?.into())),
-            "ntfy" => {
-                let url = web_url(rest).map_err(|why| refuse(&format!(" ({why})")))?;
-                let topic = url.path().rsplit('/').next().unwrap_or_default();
-                if !(1..=64).contains(&topic.len())
-                    || !topic.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"-_".contains(&byte))
-                {
-                    return Err(refuse(" (a topic is 1 to 64 letters, digits, - and _)"));
-                }
-                Ok(Self::Ntfy { url: url.into(), token })
-            }
-            _ => Err(refuse("")),
+
+        let address = match scheme.as_str() {
+            "mailto" => parse_mailto(rest),
+            "push" => parse_push(rest),
+            "https" | "http" => parse_webhook(text),
+            "ntfy" => parse_ntfy(rest, token),
+            _ => Err(Refusal::WrongForm),
+        };
+        address.map_err(|refusal| refusal.message(text))
+    }
+}
+
+fn parse_mailto(mailbox: &str) -> Result<Address, Refusal> {
+    email(mailbox).map(Address::Email).ok_or(Refusal::WrongForm)
+}
+
+fn parse_push(device: &str) -> Result<Address, Refusal> {
+    if device.is_empty() {
+        return Ok(Address::AllDevices);
+    }
+    if !is_identifier(device) {
+        return Err(Refusal::WrongForm);
+    }
+    Ok(Address::Device(device.to_owned()))
+}
+
+fn parse_webhook(url: &str) -> Result<Address, Refusal> {
+    let url = web_url(url).map_err(Refusal::Because)?;
+    Ok(Address::Webhook(url.into()))
+}
+
+fn parse_ntfy(url: &str, token: Option<String>) -> Result<Address, Refusal> {
+    let url = web_url(url).map_err(Refusal::Because)?;
+    let topic = url.path().rsplit('/').next().unwrap_or_default();
+    if !is_identifier(topic) {
+        return Err(Refusal::Because("a topic is 1 to 64 letters, digits, - and _"));
+    }
+    Ok(Address::Ntfy { url: url.into(), token })
+}
+
+/// A device's id, or a topic.
+fn is_identifier(text: &str) -> bool {
+    let is_allowed = |byte: u8| byte.is_ascii_alphanumeric() || matches!(byte, b'-' | b'_');
+    (1..=LONGEST_IDENTIFIER).contains(&text.len()) && text.bytes().all(is_allowed)
+}
+
+/// It must be safe in an HTTP header.
+fn is_access_token(text: &str) -> bool {
+    !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_graphic())
+}
+
+impl Refusal {
+    fn message(self, text: &str) -> String {
+        let text = shorten(text, SHOWN_ADDRESS_CHARS);
+        match self {
+            Self::WrongForm => format!("`{text}` is not an address; {FORMS}"),
+            Self::Because(cause) => format!("`{text}` is not an address ({cause}); {FORMS}"),
         }
     }
 }
@@ -71,68 +129,52 @@ impl fmt::Display for Address {
     }
 }
 
-/// A URL without its user, password and query.
+/// A URL without its user, password and query. What is no URL gives nothing.
 pub fn without_secrets(url: &str) -> String {
-    Url::parse(url).map(|url| format!("{}{}", url.origin().ascii_serialization(), url.path())).unwrap_or_default()
+    let Ok(url) = Url::parse(url) else { return String::new() };
+    format!("{}{}", url.origin().ascii_serialization(), url.path())
+}
+
+/// An `https` URL, or an `http` one that stays on the local network. The error is the cause.
+pub fn web_url(text: &str) -> Result<Url, &'static str> {
+    let url = match Url::parse(text) {
+        Ok(url) if url.has_host() && !text.contains(' ') => url,
+        _ => return Err("not a URL"),
+    };
+    if text.len() > LONGEST_URL || url.as_str().len() > LONGEST_URL {
+        return Err("longer than the limit of 2000 bytes");
+    }
+
+    match url.scheme() {
+        "https" => Ok(url),
+        "http" if is_local(&url) => Ok(url),
+        _ => Err("it must use https"),
+    }
+}
+
+fn is_local(url: &Url) -> bool {
+    let is_bare_host_name = url.domain().is_some_and(|name| !name.contains('.'));
+    is_bare_host_name || names_private_host(url)
 }
 
 /// A plain `local@domain`, in lower case. Quoted local parts are refused: mail libraries disagree on them.
 pub fn email(text: &str) -> Option<String> {
     let (local, domain) = text.split_once('@')?;
-    let is_atom = |atom: &str| {
-        !atom.is_empty()
-            && atom.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"!#$%&'*+-/=?^_`{|}~".contains(&byte))
-    };
     let Ok(Host::Domain(domain)) = Host::parse(domain) else { return None };
-    let is_label = |label: &str| {
-        (1..=63).contains(&label.len())
-            && label.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'-')
-            && !label.starts_with('-')
-            && !label.ends_with('-')
-    };
-    let is_good =
-        local.len() <= 64 && domain.len() <= 189 && local.split('.').all(is_atom) && domain.split('.').all(is_label);
-    is_good.then(|| format!("{}@{domain}", local.to_ascii_lowercase()))
+
+    let is_good_local = local.len() <= LONGEST_LOCAL_PART && local.split('.').all(is_atom);
+    let is_good_domain = domain.len() <= LONGEST_DOMAIN && domain.split('.').all(is_domain_label);
+    (is_good_local && is_good_domain).then(|| format!("{}@{domain}", local.to_ascii_lowercase()))
 }
 
-/// An `https` URL, or an `http` one that stays on the local network.
-pub fn web_url(text: &str) -> Result<Url, &'static str> {
-    let url = Url::parse(text).ok().filter(|url| url.has_host() && !text.contains(' ')).ok_or("not a URL")?;
-    match url.scheme() {
-        _ if url.as_str().len().max(text.len()) > LONGEST_URL => Err("longer than the limit of 2000 bytes"),
-        "https" => Ok(url),
-        "http" if names_private_host(&url) || url.domain().is_some_and(|name| !name.contains('.')) => Ok(url),
-        _ => Err("it must use https"),
-    }
+fn is_atom(text: &str) -> bool {
+    let is_allowed = |byte: u8| byte.is_ascii_alphanumeric() || ATOM_PUNCTUATION.contains(&byte);
+    !text.is_empty() && text.bytes().all(is_allowed)
 }
 
-/// Whether the URL is seen to be private without a look-up.
-pub fn names_private_host(url: &Url) -> bool {
-    match url.host() {
-        Some(Host::Ipv4(ip)) => !is_public(ip.into()),
-        Some(Host::Ipv6(ip)) => !is_public(ip.into()),
-        Some(Host::Domain(name)) => {
-            matches!(name.trim_end_matches('.').rsplit('.').next(), Some("localhost" | "local" | "internal" | "lan"))
-        }
-        None => true,
-    }
-}
-
-/// Whether an address is on the public internet: not loopback, private, link-local or otherwise special.
-pub fn is_public(ip: IpAddr) -> bool {
-    match ip.to_canonical() {
-        IpAddr::V4(ip) => {
-            let special =
-                matches!(ip.octets(), [0 | 224.., ..] | [100, 64..=127, ..] | [192, 0, 0, _] | [198, 18 | 19, ..]);
-            !(special || ip.is_loopback() || ip.is_private() || ip.is_link_local() || ip.is_documentation())
-        }
-        IpAddr::V6(ip) => match ip.segments() {
-            // NAT64 and 6to4 carry an IPv4 address, which decides.
-            [0x64, 0xff9b, 0, 0, 0, 0, high, low] | [0x2002, high, low, ..] => {
-                is_public(Ipv4Addr::from(u32::from(high) << 16 | u32::from(low)).into())
-            }
-            [0x2001, 0 | 0xdb8, ..] => false,
-            [first, ..] => first & 0xe000 == 0x2000,
-        },
-    }
+fn is_domain_label(text: &str) -> bool {
+    (1..=LONGEST_DOMAIN_LABEL).contains(&text.len())
+        && text.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'-')
+        && !text.starts_with('-')
+        && !text.ends_with('-')
 }

@@ -9,6 +9,7 @@ mod envelope;
 mod error;
 pub(crate) mod geo;
 mod hint;
+mod host;
 mod limits;
 mod model;
 mod parse;

@@ -1,6 +1,7 @@
 use jiff::Timestamp;
 
-use super::address::{Address, is_public};
+use super::address::Address;
+use super::host::is_public;
 use super::shape::Conversion;
 use super::*;
 
