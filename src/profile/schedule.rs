@@ -1,4 +1,8 @@
 //! When a digest goes out.
+//!
+//! The ends of periods follow from the profile's creation alone, so nothing is stored, and downtime never puts them out
+//! of step. Seconds, minutes and hours are fixed lengths of time. Days, weeks and months follow the wall clock, so a
+//! daily digest at 07:30 stays at 07:30 when summer time starts.
 
 use std::fmt;
 
@@ -6,6 +10,13 @@ use jiff::civil::{Date, Time, Weekday};
 use jiff::tz::TimeZone;
 use jiff::{Span, Timestamp};
 use serde::{Deserialize, Serialize};
+
+const MILLISECONDS_PER_SECOND: i64 = 1000;
+const SECONDS_PER_DAY: i64 = 86_400;
+const DAYS_PER_WEEK: i8 = 7;
+const MOST_DAYS_PER_MONTH: i64 = 31;
+/// A search starts so many periods before its estimate, which a change of the clocks can make too high.
+const PERIODS_OF_MARGIN: i64 = 2;
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
@@ -19,16 +30,23 @@ pub enum Unit {
 }
 
 impl Unit {
+    const ALL: [Self; 6] = [Self::Second, Self::Minute, Self::Hour, Self::Day, Self::Week, Self::Month];
+
+    /// Singular or plural, in any case.
     pub fn parse(text: &str) -> Option<Self> {
-        let text = text.to_ascii_lowercase();
-        let singular = text.strip_suffix('s').unwrap_or(&text);
-        [Self::Second, Self::Minute, Self::Hour, Self::Day, Self::Week, Self::Month]
-            .into_iter()
-            .find(|unit| unit.name() == singular)
+        let singular = text.strip_suffix(['s', 'S']).unwrap_or(text);
+        Self::ALL.into_iter().find(|unit| unit.name().eq_ignore_ascii_case(singular))
     }
 
-    fn name(self) -> String {
-        format!("{self:?}").to_ascii_lowercase()
+    fn name(self) -> &'static str {
+        match self {
+            Self::Second => "second",
+            Self::Minute => "minute",
+            Self::Hour => "hour",
+            Self::Day => "day",
+            Self::Week => "week",
+            Self::Month => "month",
+        }
     }
 
     /// `None` for the units that follow the wall clock.
@@ -37,7 +55,7 @@ impl Unit {
             Self::Second => Some(1),
             Self::Minute => Some(60),
             Self::Hour => Some(3600),
-            _ => None,
+            Self::Day | Self::Week | Self::Month => None,
         }
     }
 }
@@ -45,11 +63,13 @@ impl Unit {
 /// A profile's `<Every>`. Stored as JSON with each profile revision.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Schedule {
+    /// How many units make a period.
     pub size: u32,
     pub unit: Unit,
     pub at: Option<Time>,
     /// A weekday from Monday as 1, or a day of the month.
     pub on: Option<i8>,
+    /// Without one, the subscriber's holds.
     pub zone: Option<String>,
 }
 
@@ -70,11 +90,13 @@ impl Schedule {
 
     /// The first end of a period that is later than `now`.
     pub fn next_after(&self, now: Timestamp, created: Timestamp, subscribers_zone: Option<&str>) -> Timestamp {
-        let (now, zone) = (now.max(created), self.zone(subscribers_zone));
+        let now = now.max(created);
+        let zone = self.zone(subscribers_zone);
         let next = match self.unit.seconds() {
-            Some(seconds) => self.next_by_duration(now, created, &zone, seconds * i64::from(self.size) * 1000),
+            Some(unit_seconds) => self.next_by_duration(now, created, &zone, unit_seconds),
             None => self.next_by_calendar(now, created, &zone),
         };
+        // Only a time past the end of the calendar fails.
         next.unwrap_or(Timestamp::MAX)
     }
 
@@ -83,49 +105,71 @@ impl Schedule {
         now: Timestamp,
         created: Timestamp,
         zone: &TimeZone,
-        period_ms: i64,
+        unit_seconds: i64,
     ) -> Result<Timestamp, jiff::Error> {
         let anchor = match self.at {
-            Some(at) => zone.to_timestamp(zone.to_datetime(created).date().to_datetime(at))?,
+            Some(at) => {
+                let first_day = zone.to_datetime(created).date();
+                zone.to_timestamp(first_day.to_datetime(at))?
+            }
             None => created,
         };
-        let passed = (now.as_millisecond() - anchor.as_millisecond()).div_euclid(period_ms);
-        Timestamp::from_millisecond(anchor.as_millisecond() + (passed + 1) * period_ms)
+
+        let anchor_ms = anchor.as_millisecond();
+        let period_ms = i64::from(self.size) * unit_seconds * MILLISECONDS_PER_SECOND;
+        let passed = (now.as_millisecond() - anchor_ms).div_euclid(period_ms);
+        Timestamp::from_millisecond(anchor_ms + (passed + 1) * period_ms)
     }
 
     fn next_by_calendar(&self, now: Timestamp, created: Timestamp, zone: &TimeZone) -> Result<Timestamp, jiff::Error> {
         let start = zone.to_datetime(created);
         let time = self.at.unwrap_or(start.time());
-        let moment = |units: i64| zone.to_timestamp(self.date(start.date(), units)?.to_datetime(time));
-        // With a time or a day of its own, the first period ends at the first such moment; otherwise it is a whole one.
-        let is_pinned = self.at.is_some() || self.on.is_some();
-        let first = i64::from(is_pinned && moment(0)? <= created);
-        let longest_unit_days = match self.unit {
-            Unit::Month => 31,
-            Unit::Week => 7,
-            _ => 1,
+        let after_units = |units: i64| {
+            let date = self.date_after(start.date(), units)?;
+            zone.to_timestamp(date.to_datetime(time))
         };
-        let size = i64::from(self.size);
-        let passed = (now.as_second() - created.as_second()) / (86_400 * longest_unit_days * size);
-        let mut periods = (passed - 2).max(i64::from(!is_pinned));
-        while moment(first + periods * size)? <= now {
+
+        // With a time or a day of its own, the first period ends at the first such moment. Otherwise it is a whole one.
+        let is_pinned = self.at.is_some() || self.on.is_some();
+        let skipped_units = if is_pinned && after_units(0)? <= created { 1 } else { 0 };
+        let least_periods = if is_pinned { 0 } else { 1 };
+
+        let mut periods = self.periods_surely_passed(now, created).max(least_periods);
+        loop {
+            let end = after_units(skipped_units + periods * i64::from(self.size))?;
+            if end > now {
+                return Ok(end);
+            }
             periods += 1;
         }
-        moment(first + periods * size)
     }
 
-    /// The day so many units after the start.
-    fn date(&self, start: Date, units: i64) -> Result<Date, jiff::Error> {
+    /// An estimate from below, so that the search need not start at the first period.
+    fn periods_surely_passed(&self, now: Timestamp, created: Timestamp) -> i64 {
+        let most_days_per_unit = match self.unit {
+            Unit::Month => MOST_DAYS_PER_MONTH,
+            Unit::Week => i64::from(DAYS_PER_WEEK),
+            Unit::Day | Unit::Hour | Unit::Minute | Unit::Second => 1,
+        };
+        let longest_period = i64::from(self.size) * most_days_per_unit * SECONDS_PER_DAY;
+        (now.as_second() - created.as_second()) / longest_period - PERIODS_OF_MARGIN
+    }
+
+    /// The day so many units after the start, moved to the schedule's own day if it has one.
+    fn date_after(&self, start: Date, units: i64) -> Result<Date, jiff::Error> {
         match self.unit {
             Unit::Month => {
                 let month = start.first_of_month().checked_add(Span::new().try_months(units)?)?;
-                month.with().day(self.on.unwrap_or(start.day()).min(month.days_in_month())).build()
+                let day = self.on.unwrap_or(start.day()).min(month.days_in_month());
+                month.with().day(day).build()
             }
             Unit::Week => {
-                let ahead = self.on.map_or(0, |day| (day - start.weekday().to_monday_one_offset()).rem_euclid(7));
-                start.checked_add(Span::new().try_days(i64::from(ahead) + 7 * units)?)
+                let start_weekday = start.weekday().to_monday_one_offset();
+                let days_to_weekday = self.on.map_or(0, |day| (day - start_weekday).rem_euclid(DAYS_PER_WEEK));
+                let days = i64::from(days_to_weekday) + units * i64::from(DAYS_PER_WEEK);
+                start.checked_add(Span::new().try_days(days)?)
             }
-            _ => start.checked_add(Span::new().try_days(units)?),
+            Unit::Day | Unit::Hour | Unit::Minute | Unit::Second => start.checked_add(Span::new().try_days(units)?),
         }
     }
 }
@@ -136,14 +180,18 @@ impl fmt::Display for Schedule {
             1 => write!(f, "every {}", self.unit.name())?,
             size => write!(f, "every {size} {}s", self.unit.name())?,
         }
-        match self.on.map(|day| (day, Weekday::from_monday_one_offset(day))) {
-            Some((_, Ok(weekday))) if self.unit == Unit::Week => write!(f, " on {weekday:?}")?,
-            Some((day, _)) => write!(f, " on day {day}")?,
-            None => {}
+        if let Some(day) = self.on {
+            match Weekday::from_monday_one_offset(day) {
+                Ok(weekday) if self.unit == Unit::Week => write!(f, " on {weekday:?}")?,
+                _ => write!(f, " on day {day}")?,
+            }
         }
         if let Some(at) = self.at {
             write!(f, " at {}", at.strftime("%H:%M"))?;
         }
-        self.zone.as_ref().map_or(Ok(()), |zone| write!(f, " ({zone})"))
+        if let Some(zone) = &self.zone {
+            write!(f, " ({zone})")?;
+        }
+        Ok(())
     }
 }
