@@ -1,12 +1,20 @@
 //! Points, circles and polygons as CAP and GeoRSS write them.
+//!
+//! Distances are on a sphere, and a polygon's edges are straight on the map. Bounds hold every point that an area
+//! covers, so an index may filter by them; at a pole or the antimeridian, they take in every longitude.
 
-use crate::profile::scalar::number;
+use super::scalar::number;
 
 /// In degrees, to either side of zero.
 pub const MOST_LATITUDE: f64 = 90.0;
 pub const MOST_LONGITUDE: f64 = 180.0;
+const FULL_TURN: f64 = 360.0;
 
 const EARTH_RADIUS_KM: f64 = 6371.0088;
+/// In radians. Any angle over π reaches the whole sphere.
+const WIDEST_ANGLE: f64 = 4.0;
+/// In radians: about six millimetres.
+const ROUNDING_MARGIN: f64 = 1e-9;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Point {
@@ -16,6 +24,10 @@ pub struct Point {
 
 /// South-west and north-east corners, as `[lat, lon]`.
 pub type Bounds = ([f64; 2], [f64; 2]);
+
+fn at_every_longitude(south: f64, north: f64) -> Bounds {
+    ([south, -MOST_LONGITUDE], [north, MOST_LONGITUDE])
+}
 
 fn numbers(text: &str) -> Option<Vec<f64>> {
     text.split([' ', ',']).filter(|part| !part.is_empty()).map(number).collect()
@@ -30,89 +42,138 @@ impl Point {
         }
     }
 
-    pub fn new(lat: f64, lon: f64) -> Option<Self> {
-        let lon = if lon.abs() > 180.0 { (lon + 180.0).rem_euclid(360.0) - 180.0 } else { lon };
-        (lat.abs() <= 90.0).then_some(Self { lat, lon })
+    /// A longitude wraps around, but a latitude past a pole is no place.
+    pub fn new(lat: f64, mut lon: f64) -> Option<Self> {
+        if lon.abs() > MOST_LONGITUDE {
+            lon = (lon + MOST_LONGITUDE).rem_euclid(FULL_TURN) - MOST_LONGITUDE;
+        }
+        (lat.abs() <= MOST_LATITUDE).then_some(Self { lat, lon })
     }
 
+    /// By the haversine formula.
     pub fn distance_km(self, other: Self) -> f64 {
         let haversine = |degrees: f64| (degrees.to_radians() / 2.0).sin().powi(2);
-        let across = self.lat.to_radians().cos() * other.lat.to_radians().cos() * haversine(other.lon - self.lon);
-        2.0 * EARTH_RADIUS_KM * (haversine(other.lat - self.lat) + across).sqrt().min(1.0).asin()
+        let north_south = haversine(other.lat - self.lat);
+        let east_west = self.lat.to_radians().cos() * other.lat.to_radians().cos() * haversine(other.lon - self.lon);
+
+        let half_angle = (north_south + east_west).sqrt().min(1.0).asin();
+        2.0 * EARTH_RADIUS_KM * half_angle
     }
 
-    /// A box that holds everything within this distance, with a margin for rounding.
+    /// A box that holds everything within this distance.
     pub fn bounds(self, km: f64) -> Bounds {
-        let angle = (km / EARTH_RADIUS_KM).clamp(0.0, 4.0) + 1e-9;
-        let (south, north) = (self.lat - angle.to_degrees(), self.lat + angle.to_degrees());
-        let reach = (angle.sin() / self.lat.to_radians().cos()).asin().to_degrees();
-        if south > -90.0 && north < 90.0 && self.lon.abs() + reach < 180.0 {
-            ([south, self.lon - reach], [north, self.lon + reach])
+        let angle = (km / EARTH_RADIUS_KM).clamp(0.0, WIDEST_ANGLE) + ROUNDING_MARGIN;
+        let south = self.lat - angle.to_degrees();
+        let north = self.lat + angle.to_degrees();
+        let half_width = (angle.sin() / self.lat.to_radians().cos()).asin().to_degrees();
+
+        let avoids_poles = south > -MOST_LATITUDE && north < MOST_LATITUDE;
+        let avoids_antimeridian = self.lon.abs() + half_width < MOST_LONGITUDE;
+        if avoids_poles && avoids_antimeridian {
+            ([south, self.lon - half_width], [north, self.lon + half_width])
         } else {
-            ([south, -180.0], [north, 180.0])
+            at_every_longitude(south, north)
         }
     }
 }
 
 pub enum Area {
-    Circle(Point, f64),
+    Circle {
+        centre: Point,
+        radius_km: f64,
+    },
     /// Longitudes run on past ±180 where the ring crosses the antimeridian.
     Polygon(Vec<Point>),
 }
 
 impl Area {
+    /// `lat,lon radius`, or three or more corners.
     pub fn parse(text: &str) -> Option<Self> {
         let numbers = numbers(text)?;
-        if let [lat, lon, km] = numbers[..] {
-            return Some(Self::Circle(Point::new(lat, lon)?, km));
+        if let [lat, lon, radius_km] = numbers[..] {
+            return Some(Self::Circle { centre: Point::new(lat, lon)?, radius_km });
         }
-        let (pairs @ [_, _, _, ..], []) = numbers.as_chunks::<2>() else { return None };
-        let mut ring: Vec<_> = pairs.iter().map(|&[lat, lon]| Point { lat, lon }).collect();
-        // An edge that runs from one side of the map to the other exactly is meant to span it.
-        let crosses =
-            |pair: &[Point]| (pair[0].lon - pair[1].lon).abs() > 180.0 && (pair[0].lon - pair[1].lon).abs() < 360.0;
-        if ring.windows(2).any(crosses) {
-            ring.iter_mut().filter(|corner| corner.lon < 0.0).for_each(|corner| corner.lon += 360.0);
+
+        let (corners, left_over) = numbers.as_chunks();
+        if corners.len() < 3 || !left_over.is_empty() {
+            return None;
         }
+        let mut ring: Vec<_> = corners.iter().map(|&[lat, lon]| Point { lat, lon }).collect();
+        join_across_antimeridian(&mut ring);
         Some(Self::Polygon(ring))
     }
 
     pub fn covers(&self, point: Point) -> bool {
         match self {
-            Self::Circle(centre, km) => centre.distance_km(point) <= *km,
-            Self::Polygon(ring) => {
-                let is_beyond = |corner: &Point| corner.lon.abs() > 180.0;
-                let encloses_at = |shift: f64| encloses(ring, Point { lon: point.lon + shift, ..point });
-                encloses_at(0.0) || (ring.iter().any(is_beyond) && (encloses_at(360.0) || encloses_at(-360.0)))
-            }
+            Self::Circle { centre, radius_km } => centre.distance_km(point) <= *radius_km,
+            Self::Polygon(ring) => polygon_covers(ring, point),
         }
     }
 
     pub fn bounds(&self) -> Bounds {
         match self {
-            Self::Circle(centre, km) => centre.bounds(*km),
-            Self::Polygon(ring) => {
-                let widen = |(low, high): Bounds, corner: &Point| {
-                    (
-                        [low[0].min(corner.lat), low[1].min(corner.lon)],
-                        [high[0].max(corner.lat), high[1].max(corner.lon)],
-                    )
-                };
-                let (low, high) = ring.iter().fold(([f64::MAX; 2], [f64::MIN; 2]), widen);
-                if low[1] < -180.0 || high[1] > 180.0 { ([low[0], -180.0], [high[0], 180.0]) } else { (low, high) }
-            }
+            Self::Circle { centre, radius_km } => centre.bounds(*radius_km),
+            Self::Polygon(ring) => polygon_bounds(ring),
         }
     }
 }
 
-/// The even-odd rule.
+/// Moves the western corners of a ring that crosses the antimeridian a full turn east, next to the others.
+fn join_across_antimeridian(ring: &mut [Point]) {
+    let crosses = |[from, to]: &[Point; 2]| {
+        let width = (from.lon - to.lon).abs();
+        // An edge that runs from one side of the map to the other exactly is meant to span it.
+        width > MOST_LONGITUDE && width < FULL_TURN
+    };
+    if !ring.array_windows().any(crosses) {
+        return;
+    }
+
+    for corner in ring {
+        if corner.lon < 0.0 {
+            corner.lon += FULL_TURN;
+        }
+    }
+}
+
+fn polygon_covers(ring: &[Point], point: Point) -> bool {
+    let encloses_at = |shift: f64| encloses(ring, Point { lon: point.lon + shift, ..point });
+    if encloses_at(0.0) {
+        return true;
+    }
+
+    let runs_off_the_map = ring.iter().any(|corner| corner.lon.abs() > MOST_LONGITUDE);
+    runs_off_the_map && (encloses_at(FULL_TURN) || encloses_at(-FULL_TURN))
+}
+
+/// The even-odd rule: a line due east from a point inside crosses an odd number of edges.
 fn encloses(ring: &[Point], point: Point) -> bool {
     let edges = ring.iter().zip(ring.iter().cycle().skip(1));
-    let crosses = |&(a, b): &(&Point, &Point)| {
-        (a.lat > point.lat) != (b.lat > point.lat)
-            && point.lon < a.lon + (point.lat - a.lat) / (b.lat - a.lat) * (b.lon - a.lon)
-    };
-    edges.filter(crosses).count() % 2 == 1
+    let crossings = edges.filter(|(from, to)| passes_east_of(point, from, to)).count();
+    crossings % 2 == 1
+}
+
+fn passes_east_of(point: Point, from: &Point, to: &Point) -> bool {
+    let spans_its_latitude = (from.lat > point.lat) != (to.lat > point.lat);
+    if !spans_its_latitude {
+        return false;
+    }
+    let share_of_edge = (point.lat - from.lat) / (to.lat - from.lat);
+    point.lon < from.lon + share_of_edge * (to.lon - from.lon)
+}
+
+fn polygon_bounds(ring: &[Point]) -> Bounds {
+    let mut low = Point { lat: f64::MAX, lon: f64::MAX };
+    let mut high = Point { lat: f64::MIN, lon: f64::MIN };
+    for corner in ring {
+        low = Point { lat: low.lat.min(corner.lat), lon: low.lon.min(corner.lon) };
+        high = Point { lat: high.lat.max(corner.lat), lon: high.lon.max(corner.lon) };
+    }
+
+    if low.lon < -MOST_LONGITUDE || high.lon > MOST_LONGITUDE {
+        return at_every_longitude(low.lat, high.lat);
+    }
+    ([low.lat, low.lon], [high.lat, high.lon])
 }
 
 #[cfg(test)]
@@ -120,9 +181,9 @@ mod tests {
     use super::*;
 
     fn covers(area: &str, lat: f64, lon: f64) -> bool {
-        let (area, point) = (Area::parse(area).unwrap(), Point { lat, lon });
+        let area = Area::parse(area).unwrap();
         let (low, high) = area.bounds();
-        let covered = area.covers(point);
+        let covered = area.covers(Point { lat, lon });
         assert!(!covered || ((low[0]..=high[0]).contains(&lat) && (low[1]..=high[1]).contains(&lon)));
         covered
     }
@@ -149,8 +210,8 @@ mod tests {
 
     #[test]
     fn other_text_is_no_place() {
-        assert!(
-            ["", "north", "1,2", "1,2 3,4", "1 2 3 4 5 6 7", "91,0 5"].iter().all(|text| Area::parse(text).is_none())
-        );
+        for text in ["", "north", "1,2", "1,2 3,4", "1 2 3 4 5 6 7", "91,0 5"] {
+            assert!(Area::parse(text).is_none(), "{text}");
+        }
     }
 }

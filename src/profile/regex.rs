@@ -1,12 +1,23 @@
 //! A profile's regular expressions, with bounds on what they cost.
+//!
+//! Nothing backtracks: a search takes at worst the text's length times [`Regex::positions`], which the caller can
+//! charge to a budget before it starts.
 
 use regex_automata::meta;
+use regex_automata::nfa::thompson::WhichCaptures;
+use regex_syntax::ParserBuilder;
 use regex_syntax::hir::{Hir, HirKind};
 
 /// In one query.
 pub const MOST_REGEXES: usize = 16;
 const MOST_POSITIONS: usize = 2000;
+const MOST_NESTING: u32 = 64;
+/// For the automaton, and again for its cache.
 const MOST_BYTES: usize = 1 << 20;
+/// About what the caches of a search come to hold.
+const CACHE_BYTES_PER_POSITION: usize = 1024;
+
+const TOO_LARGE: &str = "it is larger than the size limit; use smaller counts in {…}";
 
 pub struct Regex {
     compiled: meta::Regex,
@@ -17,16 +28,19 @@ pub struct Regex {
 impl Regex {
     /// The error is the cause, in a few words.
     pub fn new(source: &str) -> Result<Self, String> {
-        let hir = regex_syntax::ParserBuilder::new().nest_limit(64).build().parse(source).map_err(|error| {
-            error.to_string().lines().last().unwrap_or_default().trim_start_matches("error: ").to_owned()
-        })?;
-        let too_large = || "it is larger than the size limit; use smaller counts in {…}".to_owned();
-        let positions = Some(positions(&hir)).filter(|&count| count <= MOST_POSITIONS).ok_or_else(too_large)?;
+        let mut parser = ParserBuilder::new().nest_limit(MOST_NESTING).build();
+        let hir = parser.parse(source).map_err(|error| cause(&error))?;
+
+        let positions = positions(&hir);
+        if positions > MOST_POSITIONS {
+            return Err(TOO_LARGE.to_owned());
+        }
+
         let config = meta::Config::new()
-            .which_captures(regex_automata::nfa::thompson::WhichCaptures::Implicit)
+            .which_captures(WhichCaptures::Implicit)
             .nfa_size_limit(Some(MOST_BYTES))
             .hybrid_cache_capacity(MOST_BYTES);
-        let compiled = meta::Builder::new().configure(config).build_from_hir(&hir).map_err(|_| too_large())?;
+        let compiled = meta::Builder::new().configure(config).build_from_hir(&hir).map_err(|_| TOO_LARGE)?;
         Ok(Self { compiled, positions })
     }
 
@@ -36,8 +50,15 @@ impl Regex {
 
     /// About what it takes in memory once it has been used.
     pub fn bytes(&self) -> usize {
-        2 * self.compiled.memory_usage() + 1024 * self.positions
+        2 * self.compiled.memory_usage() + CACHE_BYTES_PER_POSITION * self.positions
     }
+}
+
+/// The last line of the parser's message. Those before it repeat the expression.
+fn cause(error: &regex_syntax::Error) -> String {
+    let message = error.to_string();
+    let last_line = message.lines().last().unwrap_or_default();
+    last_line.trim_start_matches("error: ").to_owned()
 }
 
 fn positions(hir: &Hir) -> usize {
@@ -46,7 +67,8 @@ fn positions(hir: &Hir) -> usize {
         HirKind::Empty | HirKind::Class(_) | HirKind::Look(_) => 1,
         HirKind::Capture(capture) => positions(&capture.sub),
         HirKind::Repetition(repetition) => {
-            positions(&repetition.sub).saturating_mul(repetition.max.unwrap_or(repetition.min).max(1) as usize)
+            let copies = repetition.max.unwrap_or(repetition.min).max(1);
+            positions(&repetition.sub).saturating_mul(copies as usize)
         }
         HirKind::Concat(parts) | HirKind::Alternation(parts) => {
             parts.iter().map(positions).fold(0, usize::saturating_add)

@@ -1,5 +1,11 @@
 //! What numbers, dates and words mean in a query.
+//!
+//! The index and the evaluator both read values here, so they cannot disagree. A text that could mean two things has
+//! no value, and nothing depends on a locale or on the machine's time zone.
 
+use foldhash::HashSet;
+use jiff::Timestamp;
+use jiff::fmt::rfc2822;
 use jiff::fmt::temporal::Pieces;
 use jiff::tz::Offset;
 use unicode_normalization::char::is_combining_mark;
@@ -7,42 +13,11 @@ use unicode_normalization::char::is_combining_mark;
 pub use super::hint::nearest;
 use super::shape::{Conversion, TextTest};
 
-/// `-1.5`, `+2`, `.5` or `3e2`.
-pub fn number(text: &str) -> Option<f64> {
-    // Adding zero turns -0 into 0, so that equal numbers have equal bits.
-    text.parse::<f64>().ok().filter(|number| number.is_finite()).map(|number| number + 0.0)
-}
-
-/// `56,63`, also with its thousands grouped. `1.234` could mean two things, so it is no number here.
-fn comma_number(text: &str) -> Option<f64> {
-    let (whole, fraction) = text.split_once(',').map_or((text, None), |(whole, fraction)| (whole, Some(fraction)));
-    let groups: Vec<_> = whole.split(['.', ' ', '\u{A0}', '\u{202F}', '\'']).collect();
-    let is_grouped = groups[1..].iter().all(|group| group.len() == 3) && !matches!(groups[0], "" | "0" | "-0" | "-");
-    match fraction {
-        None if groups.len() == 2 && is_grouped && whole.contains('.') => None,
-        _ if groups.len() == 1 || is_grouped => {
-            number(&[groups.concat(), fraction.map(|digits| format!(".{digits}")).unwrap_or_default()].concat())
-        }
-        None => number(text),
-        Some(_) => None,
-    }
-}
-
-/// Seconds since 1970, from RFC 3339, RFC 2822 or `YYYY-MM-DD`. UTC where no zone is given.
-fn date(text: &str) -> Option<f64> {
-    let timestamp = match Pieces::parse(text) {
-        Ok(pieces) if text.as_bytes().get(4) == Some(&b'-') => {
-            let civil = pieces.date().to_datetime(pieces.time().unwrap_or_default());
-            pieces.to_numeric_offset().unwrap_or(Offset::UTC).to_timestamp(civil).ok()?
-        }
-        _ if text.len() > 100 => return None,
-        _ => {
-            let parser = jiff::fmt::rfc2822::DateTimeParser::new().relaxed_weekday(true);
-            parser.parse_timestamp(text).or_else(|_| parser.parse_timestamp(format!("{text} +0000"))).ok()?
-        }
-    };
-    Some(timestamp.as_duration().as_secs_f64())
-}
+/// What may stand between the thousands of a number with a decimal comma.
+const GROUP_SEPARATORS: [char; 5] = ['.', ' ', '\u{A0}', '\u{202F}', '\''];
+const DIGITS_PER_GROUP: usize = 3;
+/// A longer text is not tried as an RFC 2822 date, which would copy it.
+const LONGEST_MAIL_DATE: usize = 100;
 
 impl Conversion {
     /// `None` for what it cannot read, and for `Lower`, which gives no number.
@@ -57,28 +32,73 @@ impl Conversion {
     }
 }
 
-/// A whole number has no point; any other has the shortest form that reads back.
-pub fn format_number(number: f64) -> String {
-    (number + 0.0).to_string()
+/// `-1.5`, `+2`, `.5` or `3e2`.
+pub fn number(text: &str) -> Option<f64> {
+    let number: f64 = text.parse().ok()?;
+    number.is_finite().then(|| without_negative_zero(number))
 }
 
-/// Calls `each` with every word in lower case. A word is a run of letters and digits, with their combining marks.
-pub fn each_word(text: &str, mut each: impl FnMut(&str)) {
-    let is_gap =
-        |c: char| if c.is_ascii() { !c.is_ascii_alphanumeric() } else { !c.is_alphanumeric() && !is_combining_mark(c) };
-    for word in text.split(is_gap).filter(|word| !word.is_empty()) {
-        if word.bytes().all(|byte| byte.is_ascii() && !byte.is_ascii_uppercase()) {
-            each(word);
-        } else {
-            // By way of upper case, so that ß meets SS and final sigma meets sigma. İ is taken for I.
-            let upper = word
-                .chars()
-                .map(|c| if c == 'İ' { 'I' } else { c })
-                .flat_map(char::to_lowercase)
-                .flat_map(char::to_uppercase);
-            each(&upper.flat_map(char::to_lowercase).collect::<String>());
-        }
+/// A whole number has no point; any other has the shortest form that reads back.
+pub fn format_number(number: f64) -> String {
+    without_negative_zero(number).to_string()
+}
+
+/// Adding zero turns -0 into 0, so that equal numbers have equal bits.
+fn without_negative_zero(number: f64) -> f64 {
+    number + 0.0
+}
+
+/// `56,63`, also with its thousands grouped.
+fn comma_number(text: &str) -> Option<f64> {
+    let Some((whole, fraction)) = text.split_once(',') else { return number_without_comma(text) };
+
+    let groups: Vec<_> = whole.split(GROUP_SEPARATORS).collect();
+    if groups.len() > 1 && !are_thousands(&groups) {
+        return None;
     }
+    number(&[&groups.concat(), ".", fraction].concat())
+}
+
+fn number_without_comma(text: &str) -> Option<f64> {
+    let groups: Vec<_> = text.split(GROUP_SEPARATORS).collect();
+    if !are_thousands(&groups) {
+        return number(text);
+    }
+
+    // `1.234` could mean two things, so it is no number here.
+    let is_ambiguous = groups.len() == 2 && text.contains('.');
+    if is_ambiguous { None } else { number(&groups.concat()) }
+}
+
+fn are_thousands(groups: &[&str]) -> bool {
+    let [first, rest @ ..] = groups else { return false };
+    !matches!(*first, "" | "0" | "-0" | "-") && rest.iter().all(|group| group.len() == DIGITS_PER_GROUP)
+}
+
+/// Seconds since 1970, from RFC 3339, RFC 2822 or `YYYY-MM-DD`. UTC where no zone is given.
+fn date(text: &str) -> Option<f64> {
+    // ISO 8601 also allows `19700102`, which is more likely a number.
+    let has_dash_after_year = text.as_bytes().get("YYYY".len()) == Some(&b'-');
+    let timestamp = match Pieces::parse(text) {
+        Ok(pieces) if has_dash_after_year => iso_date(&pieces)?,
+        _ => mail_date(text)?,
+    };
+    Some(timestamp.as_duration().as_secs_f64())
+}
+
+fn iso_date(pieces: &Pieces) -> Option<Timestamp> {
+    let civil = pieces.date().to_datetime(pieces.time().unwrap_or_default());
+    let offset = pieces.to_numeric_offset().unwrap_or(Offset::UTC);
+    offset.to_timestamp(civil).ok()
+}
+
+/// RFC 2822, also with the wrong weekday or without a zone, as feeds write it.
+fn mail_date(text: &str) -> Option<Timestamp> {
+    if text.len() > LONGEST_MAIL_DATE {
+        return None;
+    }
+    let parser = rfc2822::DateTimeParser::new().relaxed_weekday(true);
+    parser.parse_timestamp(text).or_else(|_| parser.parse_timestamp(format!("{text} +0000"))).ok()
 }
 
 impl TextTest {
@@ -87,12 +107,46 @@ impl TextTest {
             Self::Contains => text.contains(sought),
             Self::StartsWith => text.starts_with(sought),
             Self::EndsWith => text.ends_with(sought),
-            Self::HasWords => {
-                let mut missing = foldhash::HashSet::default();
-                each_word(sought, |word| _ = missing.insert(word.to_owned()));
-                each_word(text, |word| _ = missing.remove(word));
-                missing.is_empty()
-            }
+            Self::HasWords => has_words(text, sought),
         }
     }
+}
+
+fn has_words(text: &str, sought: &str) -> bool {
+    let mut missing = HashSet::default();
+    each_word(sought, |word| {
+        missing.insert(word.to_owned());
+    });
+    each_word(text, |word| {
+        missing.remove(word);
+    });
+    missing.is_empty()
+}
+
+/// Calls `each` with every word in lower case. A word is a run of letters and digits, with their combining marks.
+pub fn each_word(text: &str, mut each: impl FnMut(&str)) {
+    for word in text.split(is_between_words).filter(|word| !word.is_empty()) {
+        // Most words are so already, and need no copy.
+        if word.bytes().all(|byte| byte.is_ascii() && !byte.is_ascii_uppercase()) {
+            each(word);
+        } else {
+            each(&fold_case(word));
+        }
+    }
+}
+
+#[inline]
+fn is_between_words(c: char) -> bool {
+    // ASCII needs none of Unicode's tables.
+    if c.is_ascii() { !c.is_ascii_alphanumeric() } else { !c.is_alphanumeric() && !is_combining_mark(c) }
+}
+
+/// Lower case by way of upper case, so that ß meets SS and final sigma meets sigma. İ is taken for I.
+fn fold_case(word: &str) -> String {
+    word.chars()
+        .map(|c| if c == 'İ' { 'I' } else { c })
+        .flat_map(char::to_lowercase)
+        .flat_map(char::to_uppercase)
+        .flat_map(char::to_lowercase)
+        .collect()
 }
