@@ -1,4 +1,7 @@
 //! Files named on the command line, and messages about them.
+//!
+//! A document or a profile is read only as far as its limit, however long the file is. Every message starts with the
+//! file's name.
 
 use std::fs::File;
 use std::io::{self, Read};
@@ -6,8 +9,12 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, anyhow};
 
-use crate::profile::{self, Decoded, Limits};
-use crate::{Profile, ProfileError};
+use crate::profile::{self, Decoded, Limits, Profile, ProfileError};
+
+/// The name that stands for standard input.
+pub const STANDARD_INPUT: &str = "-";
+/// UTF-32 takes so many bytes where UTF-8 takes one.
+const WIDEST_CHARACTER: usize = 4;
 
 /// A folder stands for its `*.xml` files, by name.
 pub fn expand(paths: &[PathBuf]) -> Result<Vec<PathBuf>> {
@@ -17,51 +24,73 @@ pub fn expand(paths: &[PathBuf]) -> Result<Vec<PathBuf>> {
             files.push(path.clone());
             continue;
         }
-        let entries =
-            path.read_dir().and_then(|entries| entries.map(|entry| Ok(entry?.path())).collect::<io::Result<Vec<_>>>());
-        let mut entries = entries.with_context(|| path.display().to_string())?;
-        entries.retain(|entry| {
-            entry.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("xml")) && !entry.is_dir()
-        });
-        if entries.is_empty() {
+
+        let inside = xml_files_in(path).with_context(|| path.display().to_string())?;
+        if inside.is_empty() {
             eprintln!("warning: {}: the folder has no *.xml files", path.display());
         }
-        entries.sort();
-        files.extend(entries);
+        files.extend(inside);
     }
     Ok(files)
 }
 
-/// Reads a file, or `-`, up to one byte past the limit, so that the reader can refuse it by name.
-pub fn read(path: &Path, limit: usize) -> io::Result<Vec<u8>> {
-    let mut bytes = Vec::new();
-    if path == Path::new("-") {
-        io::stdin().take(limit as u64 + 1).read_to_end(&mut bytes)?;
-    } else {
-        let file = File::open(path)?;
-        bytes.reserve_exact((file.metadata()?.len() as usize).min(limit) + 1);
-        file.take(limit as u64 + 1).read_to_end(&mut bytes)?;
+fn xml_files_in(folder: &Path) -> io::Result<Vec<PathBuf>> {
+    let mut files = Vec::new();
+    for entry in folder.read_dir()? {
+        let path = entry?.path();
+        let is_xml = path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("xml"));
+        if is_xml && !path.is_dir() {
+            files.push(path);
+        }
     }
+    files.sort();
+    Ok(files)
+}
+
+/// Reads a file, or `-`, up to one byte past the limit, so that the reader can refuse it by name.
+pub fn read(path: &Path, limit: usize) -> Result<Vec<u8>> {
+    read_at_most(path, limit + 1).with_context(|| path.display().to_string())
+}
+
+fn read_at_most(path: &Path, most: usize) -> io::Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    if path == Path::new(STANDARD_INPUT) {
+        io::stdin().take(most as u64).read_to_end(&mut bytes)?;
+        return Ok(bytes);
+    }
+
+    let file = File::open(path)?;
+    // With a byte to spare, the end of the file is found without growing the buffer.
+    let length = file.metadata()?.len() as usize;
+    bytes.reserve_exact(most.min(length + 1));
+    file.take(most as u64).read_to_end(&mut bytes)?;
     Ok(bytes)
 }
 
 /// Text in any encoding. What had to be guessed goes to standard error.
 pub fn decode(bytes: Vec<u8>, path: &Path) -> Result<String> {
-    let Decoded { text, warnings } =
-        profile::decode(bytes, None).map_err(|error| located(&error, &path.display().to_string(), 0))?;
-    warnings.iter().for_each(|warning| eprintln!("warning: {}:{warning}", path.display()));
+    let Decoded { text, warnings } = profile::decode(bytes, None).map_err(|error| located(&error, path, 0))?;
+    for warning in warnings {
+        eprintln!("warning: {}:{warning}", path.display());
+    }
     Ok(text)
 }
 
 pub fn read_profile(path: &Path, limits: Limits) -> Result<Profile> {
-    // UTF-32 takes four bytes where UTF-8 takes one.
-    let bytes = read(path, 4 * limits.bytes + 7).with_context(|| path.display().to_string())?;
-    Profile::parse_within(&decode(bytes, path)?, limits)
-        .map_err(|error| located(&error, &path.display().to_string(), 0))
+    // Enough for a byte-order mark, and for one whole character past the limit.
+    let most_bytes = WIDEST_CHARACTER * (limits.bytes + 2);
+    let bytes = read_at_most(path, most_bytes).with_context(|| path.display().to_string())?;
+
+    let text = decode(bytes, path)?;
+    Profile::parse_within(&text, limits).map_err(|error| located(&error, path, 0))
 }
 
-/// `FILE:LINE:COLUMN: what is wrong`, and under it the place.
-pub fn located(error: &ProfileError, file: &str, lines_before: usize) -> anyhow::Error {
-    let excerpt: String = error.excerpt.lines().flat_map(|line| ["\n    ", line]).collect();
-    anyhow!("{file}:{}:{}: {}{excerpt}", error.line + lines_before, error.column, error.message)
+/// `FILE:LINE:COLUMN: what is wrong`, and under it the place. The text that was parsed starts after `lines_before`.
+pub fn located(error: &ProfileError, file: &Path, lines_before: usize) -> anyhow::Error {
+    let line = lines_before + error.line;
+    let mut message = format!("{}:{line}:{}: {}", file.display(), error.column, error.message);
+    for excerpt_line in error.excerpt.lines() {
+        message.extend(["\n    ", excerpt_line]);
+    }
+    anyhow!(message)
 }

@@ -1,40 +1,68 @@
 //! Reads the queries and profiles that `match` was given into an engine.
+//!
+//! The engine's ids rise in the order given, and the first bad query in that order is the one reported. A file of
+//! queries is read in blocks, each parsed on all threads, so memory does not follow its length.
 
 use std::borrow::Cow;
 use std::fs::File;
-use std::io::{BufRead, BufReader, Read};
+use std::io::{self, BufRead, BufReader, Read};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
 
-use super::inputs::{decode, expand, located, read_profile};
+use super::inputs::{STANDARD_INPUT, decode, expand, located, read_profile};
 use super::progress::Progress;
-use crate::profile::Limits;
-use crate::{Engine, Query};
+use crate::engine::Engine;
+use crate::parallel::map_shares;
+use crate::profile::{Limits, Query};
 
-/// Files of queries are read in blocks of about this size, so that memory does not follow their length.
-const BLOCK: usize = 1 << 20;
+const BLOCK_BYTES: usize = 1 << 20;
+/// Room for the rest of the line in which a block ends.
+const LAST_LINE_BYTES: usize = 4096;
 
+/// One `--query`, `--queries` or `--profiles`.
 pub enum Given {
     Query(String),
     Queries(PathBuf),
     Profiles(PathBuf),
 }
 
-/// The engine's ids rise in the order given. This maps them to the ids that are printed.
-enum Label {
-    /// The id of its line 1.
-    Lines(u64),
-    Named(String),
-}
-
 #[derive(Default)]
 pub struct Loaded {
     pub engine: Engine,
     /// Kept only for explanations.
-    pub queries: Vec<(u64, Query)>,
-    labels: Vec<(u64, Label)>,
+    pub queries: Vec<KeptQuery>,
+    /// In the order of their ids.
+    labels: Vec<Labels>,
     next_id: u64,
+}
+
+pub struct KeptQuery {
+    pub id: u64,
+    pub query: Query,
+}
+
+/// What is printed for the engine's ids from `first_id` on.
+struct Labels {
+    first_id: u64,
+    label: Label,
+}
+
+enum Label {
+    LineNumber,
+    Name(String),
+}
+
+impl Loaded {
+    /// What is printed for one of the engine's ids.
+    pub fn label(&self, id: u64) -> Cow<'_, str> {
+        let next = self.labels.partition_point(|labels| labels.first_id <= id);
+        let Labels { first_id, label } = &self.labels[next - 1];
+        match label {
+            Label::LineNumber => (id - first_id + 1).to_string().into(),
+            Label::Name(name) => name.into(),
+        }
+    }
 }
 
 pub struct Loader {
@@ -43,86 +71,125 @@ pub struct Loader {
     pub keeps_queries: bool,
 }
 
-impl Loaded {
-    pub fn label(&self, id: u64) -> Cow<'_, str> {
-        match &self.labels[self.labels.partition_point(|(first, _)| *first <= id) - 1].1 {
-            Label::Lines(first) => (id - first + 1).to_string().into(),
-            Label::Named(name) => name.into(),
-        }
-    }
+/// A line of a file of queries. A blank one uses up an id too, so that ids follow line numbers.
+struct Line<'a> {
+    id: u64,
+    text: &'a str,
 }
 
 impl Loader {
     pub fn load(&self, given: &[Given]) -> Result<Loaded> {
-        let (mut loaded, mut inline) = (Loaded::default(), 0);
+        let mut loaded = Loaded::default();
+        let mut inline_queries = 0;
         for item in given {
             match item {
                 Given::Query(text) => {
-                    inline += 1;
-                    let query =
-                        Query::parse_within(text, self.limits).map_err(|error| located(&error, "--query", 0))?;
-                    self.add_named(&mut loaded, inline.to_string(), query);
+                    inline_queries += 1;
+                    let query = Query::parse_within(text, self.limits)
+                        .map_err(|error| located(&error, Path::new("--query"), 0))?;
+                    self.add_named(&mut loaded, inline_queries.to_string(), query);
                 }
-                Given::Queries(path) => self.add_file(&mut loaded, path)?,
-                Given::Profiles(path) => {
-                    for file in expand(std::slice::from_ref(path))? {
-                        let name = file.file_stem().unwrap_or_default().to_string_lossy().into_owned();
-                        self.add_named(&mut loaded, name, read_profile(&file, self.limits)?.into_query());
-                    }
-                }
+                Given::Queries(path) => self.add_queries(&mut loaded, path)?,
+                Given::Profiles(path) => self.add_profiles(&mut loaded, path)?,
             }
         }
         Ok(loaded)
     }
 
-    fn add_named(&self, loaded: &mut Loaded, name: String, query: Query) {
-        loaded.engine.add(loaded.next_id, &query);
-        loaded.queries.extend(self.keeps_queries.then_some((loaded.next_id, query)));
-        loaded.labels.push((loaded.next_id, Label::Named(name)));
-        loaded.next_id += 1;
+    fn add_profiles(&self, loaded: &mut Loaded, path: &Path) -> Result<()> {
+        for file in expand(&[path.to_owned()])? {
+            let name = file.file_stem().unwrap_or_default().to_string_lossy().into_owned();
+            let profile = read_profile(&file, self.limits)?;
+            self.add_named(loaded, name, profile.into_query());
+        }
+        Ok(())
     }
 
-    fn add_file(&self, loaded: &mut Loaded, path: &Path) -> Result<()> {
-        let name = path.display().to_string();
-        let input: Box<dyn Read> =
-            if name == "-" { Box::new(std::io::stdin()) } else { Box::new(File::open(path).context(name.clone())?) };
-        let (mut reader, mut progress, first_id) = (BufReader::new(input), Progress::start(), loaded.next_id);
-        loaded.labels.push((first_id, Label::Lines(first_id)));
-        loop {
-            let mut block = Vec::with_capacity(BLOCK + 4096);
-            reader
-                .by_ref()
-                .take(BLOCK as u64)
-                .read_to_end(&mut block)
-                .and_then(|_| reader.read_until(b'\n', &mut block))
-                .context(name.clone())?;
-            if block.is_empty() {
-                return Ok(());
-            }
-            // Only plain UTF-8 can be cut at any line end.
-            if memchr::memchr(0, &block).is_some() || std::str::from_utf8(&block).is_err() {
-                reader.read_to_end(&mut block).context(name.clone())?;
-            }
-            let text = decode(block, path)?;
-            let text = if text.contains('\n') { text } else { text.replace('\r', "\n") };
-            let lines: Vec<_> = (loaded.next_id..).zip(text.lines()).collect();
-            loaded.next_id += lines.len() as u64;
-            let add_share = |share: &[(u64, &str)]| {
-                let (mut kept, mut outcome) = (Vec::new(), Ok(()));
-                let parse = |&(id, line): &(u64, &str)| {
-                    let query = Query::parse_within(line, self.limits);
-                    let query =
-                        query.map_err(|error| outcome = Err(located(&error, &name, (id - first_id) as usize))).ok()?;
-                    kept.extend(self.keeps_queries.then(|| (id, query.clone())));
-                    Some((id, query))
-                };
-                loaded.engine.add_all(share.iter().filter(|(_, line)| !line.trim().is_empty()).map_while(parse).fuse());
-                outcome.map(|()| kept)
-            };
-            let kept =
-                crate::parallel::map_shares(&lines, self.threads, add_share).into_iter().collect::<Result<Vec<_>>>()?;
-            loaded.queries.extend(kept.into_iter().flatten());
-            progress.update(|| format!("{name}: {} queries", loaded.next_id - first_id));
+    fn add_named(&self, loaded: &mut Loaded, name: String, query: Query) {
+        let id = loaded.next_id;
+        loaded.next_id += 1;
+
+        loaded.engine.add(id, &query);
+        loaded.labels.push(Labels { first_id: id, label: Label::Name(name) });
+        if self.keeps_queries {
+            loaded.queries.push(KeptQuery { id, query });
         }
     }
+
+    fn add_queries(&self, loaded: &mut Loaded, path: &Path) -> Result<()> {
+        let name = || path.display().to_string();
+        let mut reader = open(path).with_context(name)?;
+        let mut progress = Progress::start();
+
+        let first_id = loaded.next_id;
+        loaded.labels.push(Labels { first_id, label: Label::LineNumber });
+
+        while let Some(block) = next_block(&mut reader).with_context(name)? {
+            let text = with_line_feeds(decode(block, path)?);
+            let lines: Vec<_> = (loaded.next_id..).zip(text.lines()).map(|(id, text)| Line { id, text }).collect();
+            loaded.next_id += lines.len() as u64;
+
+            let add_share = |share: &[Line]| self.add_lines(&loaded.engine, share, path, first_id);
+            for kept in map_shares(&lines, self.threads, add_share) {
+                loaded.queries.extend(kept?);
+            }
+            progress.update(|| format!("{}: {} queries", path.display(), loaded.next_id - first_id));
+        }
+        Ok(())
+    }
+
+    /// Adds the lines before the first bad one. `first_id` is that of the file's first line.
+    fn add_lines(&self, engine: &Engine, lines: &[Line], path: &Path, first_id: u64) -> Result<Vec<KeptQuery>> {
+        let mut kept = Vec::new();
+        let mut failure = None;
+
+        // The engine draws the queries as they are parsed, so that they never all wait in memory.
+        let parse = |&Line { id, text }: &Line| match Query::parse_within(text, self.limits) {
+            Ok(query) => {
+                if self.keeps_queries {
+                    kept.push(KeptQuery { id, query: query.clone() });
+                }
+                Some((id, query))
+            }
+            Err(error) => {
+                failure = Some(located(&error, path, (id - first_id) as usize));
+                None
+            }
+        };
+        let written = lines.iter().filter(|line| !line.text.trim().is_empty());
+        engine.add_all(written.map_while(parse).fuse());
+
+        match failure {
+            Some(error) => Err(error),
+            None => Ok(kept),
+        }
+    }
+}
+
+fn open(path: &Path) -> io::Result<impl BufRead> {
+    let input: Box<dyn Read> =
+        if path.as_os_str() == STANDARD_INPUT { Box::new(io::stdin()) } else { Box::new(File::open(path)?) };
+    Ok(BufReader::new(input))
+}
+
+/// Whole lines, or `None` at the end of the file.
+fn next_block(reader: &mut impl BufRead) -> io::Result<Option<Vec<u8>>> {
+    let mut block = Vec::with_capacity(BLOCK_BYTES + LAST_LINE_BYTES);
+    reader.take(BLOCK_BYTES as u64).read_to_end(&mut block)?;
+    reader.read_until(b'\n', &mut block)?;
+    if block.is_empty() {
+        return Ok(None);
+    }
+
+    // Only UTF-8 can be cut at any line end, so any other encoding is read to its end. UTF-16 has zero bytes.
+    let is_utf8 = memchr::memchr(0, &block).is_none() && std::str::from_utf8(&block).is_ok();
+    if !is_utf8 {
+        reader.read_to_end(&mut block)?;
+    }
+    Ok(Some(block))
+}
+
+/// In a text without any LF, lines end at CR.
+fn with_line_feeds(text: String) -> String {
+    if text.contains('\n') { text } else { text.replace('\r', "\n") }
 }

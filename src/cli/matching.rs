@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::{Duration, Instant};
 
-use anyhow::{Context, Result, anyhow};
+use anyhow::{Result, anyhow};
 use clap::{ArgGroup, ArgMatches, Args};
 use parking_lot::{Condvar, Mutex};
 
@@ -160,7 +160,7 @@ pub fn run(options: &Options, arguments: &ArgMatches) -> Result<u8> {
 }
 
 fn read(path: &Path, reading: &ReadOptions, messages: &mut String) -> Result<Document> {
-    let bytes = inputs::read(path, reading.max_bytes).with_context(|| path.display().to_string())?;
+    let bytes = inputs::read(path, reading.max_bytes)?;
     let document = Document::read(bytes, reading).map_err(|error| anyhow!("{}:{error}", path.display()))?;
     messages.extend(document.warnings().iter().map(|warning| format!("warning: {}:{warning}\n", path.display())));
     Ok(document)

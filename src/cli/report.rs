@@ -3,7 +3,7 @@
 use foldhash::HashSet;
 use serde_json::json;
 
-use super::load::Loaded;
+use super::load::{KeptQuery, Loaded};
 use crate::{Arrival, DocumentError, Fragment, Matches};
 
 /// Explaining reads the document again for each profile, so it is done for only so many.
@@ -77,8 +77,8 @@ impl Report {
     ) -> Result<(), DocumentError> {
         let answered: HashSet<_> =
             matches.profiles().iter().copied().chain(matches.stopped().map(|(id, _)| id)).collect();
-        let mut silent = loaded.queries.iter().filter(|(id, _)| !answered.contains(id));
-        for (id, query) in silent.by_ref().take(MOST_EXPLAINED) {
+        let mut silent = loaded.queries.iter().filter(|kept| !answered.contains(&kept.id));
+        for KeptQuery { id, query } in silent.by_ref().take(MOST_EXPLAINED) {
             self.messages += &format!(
                 "{name}: profile {} has no result: {}\n",
                 loaded.label(*id),
