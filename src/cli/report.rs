@@ -1,10 +1,11 @@
-//! What `match` prints for one document.
+//! What `match` prints for one document. Profiles come in the order in which they were given, whatever the engine's.
 
 use foldhash::HashSet;
 use serde_json::json;
 
 use super::load::{KeptQuery, Loaded};
-use crate::{Arrival, DocumentError, Fragment, Matches};
+use crate::engine::{Arrival, Fragment, Matches, explain};
+use crate::xml::DocumentError;
 
 /// Explaining reads the document again for each profile, so it is done for only so many.
 const MOST_EXPLAINED: usize = 100;
@@ -17,7 +18,13 @@ pub enum Format {
     Count,
 }
 
-#[derive(Default)]
+/// Whether the readable format says which document and profile each group of fragments is from.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Headings {
+    Shown,
+    Omitted,
+}
+
 pub struct Report {
     /// For standard output.
     pub results: String,
@@ -28,71 +35,118 @@ pub struct Report {
 }
 
 impl Report {
-    pub fn write(&mut self, format: Format, name: &str, matches: &Matches, loaded: &Loaded, with_headings: bool) {
-        self.matches = matches.profiles().len();
-        let mut stopped: Vec<_> = matches.stopped().collect();
-        stopped.sort_unstable();
-        self.messages.extend(
-            stopped.iter().map(|(id, reason)| format!("warning: {name}: profile {} was {reason}\n", loaded.label(*id))),
-        );
-        let mut results: Vec<_> = matches
-            .results()
-            .flat_map(|(profiles, fragments)| profiles.iter().map(move |&id| (id, fragments)))
-            .collect();
-        results.sort_unstable_by_key(|&(id, _)| id);
-        let document = json!(name);
-        let json_line = |(id, fragments): (u64, &[Fragment])| {
-            let fragments = json_list(fragments.iter().map(Fragment::as_str));
-            format!(
-                "{{\"document\": {document}, \"profile\": {}, \"fragments\": {fragments}}}\n",
-                json!(loaded.label(id))
-            )
-        };
-        let readable = |(id, fragments): (u64, &[Fragment])| {
-            let heading =
-                if with_headings { format!("# {name}, profile {}\n", loaded.label(id)) } else { String::new() };
-            fragments.iter().fold(heading, |text, fragment| text + fragment.as_str() + "\n")
-        };
-        self.results = match format {
-            Format::Count => format!("{{\"document\": {document}, \"matches\": {}}}\n", self.matches),
-            Format::Ids => {
-                let mut ids = matches.profiles().to_vec();
-                ids.sort_unstable();
-                format!(
-                    "{{\"document\": {document}, \"profiles\": {}}}\n",
-                    json_list(ids.into_iter().map(|id| loaded.label(id)))
-                )
-            }
-            Format::Json => results.into_iter().map(json_line).collect(),
-            Format::Readable => results.into_iter().map(readable).collect(),
-        };
-    }
-
-    pub fn explain(
-        &mut self,
-        name: &str,
-        arrival: &Arrival,
-        matches: &Matches,
-        loaded: &Loaded,
-    ) -> Result<(), DocumentError> {
-        let answered: HashSet<_> =
-            matches.profiles().iter().copied().chain(matches.stopped().map(|(id, _)| id)).collect();
-        let mut silent = loaded.queries.iter().filter(|kept| !answered.contains(&kept.id));
-        for KeptQuery { id, query } in silent.by_ref().take(MOST_EXPLAINED) {
-            self.messages += &format!(
-                "{name}: profile {} has no result: {}\n",
-                loaded.label(*id),
-                crate::engine::explain(query, arrival)?
-            );
-        }
-        if let more @ 1.. = silent.count() {
-            self.messages +=
-                &format!("{name}: {more} more profiles have no result; the first {MOST_EXPLAINED} are explained\n");
-        }
-        Ok(())
+    pub fn rejected(error: &anyhow::Error) -> Self {
+        Self { results: String::new(), messages: format!("{error:#}\n"), matches: 0, is_rejected: true }
     }
 }
 
+/// Writes the parts of a report, each as whole lines.
+pub struct Reporter<'a> {
+    /// Its name.
+    pub document: &'a str,
+    pub matches: &'a Matches,
+    pub loaded: &'a Loaded,
+}
+
+struct ProfileResult<'a> {
+    id: u64,
+    fragments: &'a [Fragment],
+}
+
+impl Reporter<'_> {
+    pub fn results(&self, format: Format, headings: Headings) -> String {
+        match format {
+            Format::Readable => self.readable(headings),
+            Format::Json => self.json_lines(),
+            Format::Ids => self.ids_line(),
+            Format::Count => self.count_line(),
+        }
+    }
+
+    fn by_profile(&self) -> Vec<ProfileResult<'_>> {
+        let mut results = Vec::new();
+        for (profiles, fragments) in self.matches.results() {
+            results.extend(profiles.iter().map(|&id| ProfileResult { id, fragments }));
+        }
+        results.sort_unstable_by_key(|result| result.id);
+        results
+    }
+
+    fn readable(&self, headings: Headings) -> String {
+        let mut text = String::new();
+        for ProfileResult { id, fragments } in self.by_profile() {
+            if headings == Headings::Shown {
+                text += &format!("# {}, profile {}\n", self.document, self.loaded.label(id));
+            }
+            for fragment in fragments {
+                text.extend([fragment.as_str(), "\n"]);
+            }
+        }
+        text
+    }
+
+    fn json_lines(&self) -> String {
+        let document = json!(self.document);
+        let mut text = String::new();
+        for ProfileResult { id, fragments } in self.by_profile() {
+            let profile = json!(self.loaded.label(id));
+            let fragments = json_list(fragments.iter().map(Fragment::as_str));
+            text += &format!("{{\"document\": {document}, \"profile\": {profile}, \"fragments\": {fragments}}}\n");
+        }
+        text
+    }
+
+    fn ids_line(&self) -> String {
+        let mut ids = self.matches.profiles().to_vec();
+        ids.sort_unstable();
+
+        let document = json!(self.document);
+        let profiles = json_list(ids.into_iter().map(|id| self.loaded.label(id)));
+        format!("{{\"document\": {document}, \"profiles\": {profiles}}}\n")
+    }
+
+    fn count_line(&self) -> String {
+        let document = json!(self.document);
+        let count = self.matches.profiles().len();
+        format!("{{\"document\": {document}, \"matches\": {count}}}\n")
+    }
+
+    /// A warning for each profile that went over its budget.
+    pub fn stopped_profiles(&self) -> String {
+        let mut stopped: Vec<_> = self.matches.stopped().collect();
+        stopped.sort_unstable();
+
+        let mut text = String::new();
+        for (id, reason) in stopped {
+            text += &format!("warning: {}: profile {} was {reason}\n", self.document, self.loaded.label(id));
+        }
+        text
+    }
+
+    /// Why each profile that neither matched nor was stopped has no result.
+    pub fn explanations(&self, arrival: &Arrival) -> Result<String, DocumentError> {
+        let mut accounted_for: HashSet<_> = self.matches.profiles().iter().copied().collect();
+        accounted_for.extend(self.matches.stopped().map(|(id, _)| id));
+        let mut unmatched = self.loaded.queries.iter().filter(|kept| !accounted_for.contains(&kept.id));
+
+        let document = self.document;
+        let mut text = String::new();
+        for KeptQuery { id, query } in unmatched.by_ref().take(MOST_EXPLAINED) {
+            let explanation = explain(query, arrival)?;
+            text += &format!("{document}: profile {} has no result: {explanation}\n", self.loaded.label(*id));
+        }
+
+        let more = unmatched.count();
+        if more > 0 {
+            text += &format!("{document}: {more} more profiles have no result; ");
+            text += &format!("the first {MOST_EXPLAINED} are explained\n");
+        }
+        Ok(text)
+    }
+}
+
+/// With a space after each comma, which serde_json does not write.
 fn json_list(texts: impl Iterator<Item = impl AsRef<str>>) -> String {
-    format!("[{}]", texts.map(|text| json!(text.as_ref()).to_string()).collect::<Vec<_>>().join(", "))
+    let quoted: Vec<_> = texts.map(|text| json!(text.as_ref()).to_string()).collect();
+    format!("[{}]", quoted.join(", "))
 }
