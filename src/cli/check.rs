@@ -1,4 +1,4 @@
-//! `tidings check`.
+//! `tidings check`. It reads profiles as the service does, and a bad one does not keep the others from being checked.
 
 use std::io::Write;
 use std::path::PathBuf;
@@ -9,8 +9,14 @@ use jiff::Timestamp;
 
 use super::limits::ProfileLimits;
 use super::{MISUSED, inputs};
-use crate::Profile;
+use crate::profile::Profile;
 use crate::profile::address::Address;
+use crate::profile::schedule::Schedule;
+
+/// How many of a schedule's next times are shown.
+const SHOWN_TIMES: usize = 3;
+/// Of a label with its colon, and the spaces after it.
+const LABEL_WIDTH: usize = 10;
 
 #[derive(Args)]
 pub struct Options {
@@ -26,7 +32,8 @@ pub fn run(options: &Options) -> Result<u8> {
     for path in inputs::expand(&options.profiles)? {
         match inputs::read_profile(&path, options.limits.get()) {
             Ok(profile) => {
-                writeln!(std::io::stdout(), "{}: ok\n{}", path.display(), describe(&profile, Timestamp::now()))?
+                let description = describe(&profile, Timestamp::now());
+                write!(std::io::stdout(), "{}: ok\n{description}", path.display())?;
             }
             Err(error) => {
                 eprintln!("{error:#}");
@@ -38,29 +45,51 @@ pub fn run(options: &Options) -> Result<u8> {
 }
 
 fn describe(profile: &Profile, now: Timestamp) -> String {
-    let mut lines: Vec<_> = profile.name().map(|name| ("name", name.to_owned())).into_iter().collect();
+    let mut text = String::new();
+    if let Some(name) = profile.name() {
+        text += &line("name", name);
+    }
+
     let sources = profile.query().sources();
-    lines.push(("source", if sources.is_empty() { "any".into() } else { sources.join(", ") }));
+    let sources = if sources.is_empty() { "any".to_owned() } else { sources.join(", ") };
+    text += &line("source", &sources);
+
     match &profile.schedule {
-        None => lines.push(("schedule", "at once".into())),
-        Some(schedule) => {
-            let zone_note = if schedule.zone.is_none() { " (in the subscriber's time zone; UTC here)" } else { "" };
-            lines.push(("schedule", format!("a digest {schedule}{zone_note}")));
-            let times =
-                std::iter::successors(Some(now), |&time| Some(schedule.next_after(time, now, None))).skip(1).take(3);
-            lines.extend(times.map(|time| {
-                ("next", time.to_zoned_datetime(schedule.zone(None)).strftime("%a %Y-%m-%d %H:%M:%S %:z").to_string())
-            }));
-        }
+        Some(schedule) => text += &describe_schedule(schedule, now),
+        None => text += &line("schedule", "at once"),
     }
     if profile.urgent {
-        lines.push(("urgent", "passes through quiet hours".into()));
+        text += &line("urgent", "passes through quiet hours");
     }
-    lines.extend(profile.destinations.iter().map(|address| match address {
-        Address::AllDevices => ("to", "push: (all of the subscriber's devices)".into()),
-        Address::Webhook(_) => ("to", format!("{address} (a webhook)")),
-        _ => ("to", address.to_string()),
-    }));
-    lines.push(("to", "the inbox".into()));
-    lines.iter().map(|(label, text)| format!("  {:<10}{text}", format!("{label}:"))).collect::<Vec<_>>().join("\n")
+
+    for address in &profile.destinations {
+        text += &line("to", &describe_address(address));
+    }
+    text + &line("to", "the inbox")
+}
+
+fn describe_schedule(schedule: &Schedule, now: Timestamp) -> String {
+    let zone_note = if schedule.zone.is_none() { " (in the subscriber's time zone; UTC here)" } else { "" };
+    let mut text = line("schedule", &format!("a digest {schedule}{zone_note}"));
+
+    let mut time = now;
+    for _ in 0..SHOWN_TIMES {
+        time = schedule.next_after(time, now, None);
+        let local = time.to_zoned_datetime(schedule.zone(None));
+        text += &line("next", &local.strftime("%a %Y-%m-%d %H:%M:%S %:z").to_string());
+    }
+    text
+}
+
+fn describe_address(address: &Address) -> String {
+    match address {
+        Address::AllDevices => format!("{address} (all of the subscriber's devices)"),
+        Address::Webhook(_) => format!("{address} (a webhook)"),
+        Address::Device(_) | Address::Email(_) | Address::Ntfy { .. } => address.to_string(),
+    }
+}
+
+fn line(label: &str, text: &str) -> String {
+    let label = format!("{label}:");
+    format!("  {label:<LABEL_WIDTH$}{text}\n")
 }
