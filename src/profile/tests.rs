@@ -1,3 +1,5 @@
+//! What is refused and in which words, and what schedules, addresses and conversions mean.
+
 use jiff::Timestamp;
 
 use super::address::Address;
@@ -120,7 +122,8 @@ fn the_first_address_is_the_destination_only_without_push_to() {
         destinations(format!("<PROFILE><Address>A@Example.org</Address>{QUERY}</profile>")),
         [Address::Email("a@example.org".into())]
     );
-    let mode = "<PushMode><PushTo><address>push:7</address><address token='tk'>ntfy:https://n.example/t</address></PushTo></PushMode>";
+    let mode = "<PushMode><PushTo><address>push:7</address>\
+                <address token='tk'>ntfy:https://n.example/t</address></PushTo></PushMode>";
     let ntfy = Address::Ntfy { url: "https://n.example/t".into(), token: Some("tk".into()) };
     assert_eq!(
         destinations(format!("<Profile><address>a@example.org</address>{QUERY}{mode}</Profile>")),
@@ -130,14 +133,16 @@ fn the_first_address_is_the_destination_only_without_push_to() {
 
 #[test]
 fn only_public_addresses_pass_the_rule() {
-    let special = "127.0.0.1 10.1.2.3 172.16.0.1 192.168.1.1 169.254.0.9 100.64.0.1 0.0.0.0 224.0.0.1 255.255.255.255 198.18.0.1 \
+    let special = "127.0.0.1 10.1.2.3 172.16.0.1 192.168.1.1 169.254.0.9 100.64.0.1 0.0.0.0 224.0.0.1 \
+                   255.255.255.255 198.18.0.1 \
                    ::1 :: fe80::1 fd00::1 ff02::1 ::ffff:10.0.0.1 ::127.0.0.1 64:ff9b::a00:1 2002:7f00:1:: 2001::1";
-    for (addresses, expected) in
-        [(special, false), ("8.8.8.8 172.32.0.1 100.128.0.1 2606:4700::1 ::ffff:8.8.8.8 64:ff9b::808:808", true)]
-    {
-        addresses
-            .split_whitespace()
-            .for_each(|address| assert_eq!(is_public(address.parse().unwrap()), expected, "{address}"));
+    for address in special.split_whitespace() {
+        assert!(!is_public(address.parse().unwrap()), "{address}");
+    }
+
+    let public = "8.8.8.8 172.32.0.1 100.128.0.1 2606:4700::1 ::ffff:8.8.8.8 64:ff9b::808:808";
+    for address in public.split_whitespace() {
+        assert!(is_public(address.parse().unwrap()), "{address}");
     }
 }
 
@@ -146,12 +151,12 @@ fn only_public_addresses_pass_the_rule() {
 fn assert_times(every: &str, created: &str, expected: &[&str]) {
     let schedule = with_mode(&format!("<Every>{every}</Every>")).unwrap().schedule.unwrap();
     let created: Timestamp = created.parse().unwrap();
-    let times =
-        std::iter::successors(Some(created), |&time| Some(schedule.next_after(time, created, Some("Europe/Berlin"))));
-    assert_eq!(
-        times.skip(1).take(expected.len()).collect::<Vec<_>>(),
-        expected.iter().map(|time| time.parse().unwrap()).collect::<Vec<Timestamp>>()
-    );
+
+    let mut time = created;
+    for expected in expected {
+        time = schedule.next_after(time, created, Some("Europe/Berlin"));
+        assert_eq!(time, expected.parse::<Timestamp>().unwrap());
+    }
 }
 
 #[test]

@@ -7,7 +7,9 @@ use super::text::{Token, tokens, value_of};
 use super::*;
 
 fn read(bytes: &[u8], options: &ReadOptions) -> Result<Document, DocumentError> {
-    Document::read(bytes, options).and_then(|document| document.check().map(|()| document))
+    let document = Document::read(bytes, options)?;
+    document.check()?;
+    Ok(document)
 }
 
 fn strict() -> ReadOptions {
@@ -151,25 +153,23 @@ fn decomposed_accents_and_any_line_ends_give_one_value() {
 fn gzip_body_within_the_limit() {
     clean(gzip(b"<a>x</a>"), "x");
     let bomb = gzip(&[b' '; 100_000]);
-    assert!(
-        read(&bomb, &ReadOptions { max_bytes: 5000, ..ReadOptions::default() })
-            .unwrap_err()
-            .message
-            .contains("limit of 5000 bytes after decompression")
-    );
+    let error = read(&bomb, &ReadOptions { max_bytes: 5000, ..ReadOptions::default() }).unwrap_err();
+    assert!(error.message.contains("limit of 5000 bytes after decompression"));
     refused(&bomb[..bomb.len() / 2], "1:1", "gzip");
 }
 
 #[test]
 fn internal_entities_with_markup_and_in_attributes() {
-    let xml = "<!DOCTYPE a [<!ENTITY q '\"it&#39;s\"'><!ENTITY b '<b t=\"&q;\">&q;</b>'><!ENTITY % more '<!ENTITY z \"Z\">'>%more;]><a>&b;&z;</a>";
+    let xml = "<!DOCTYPE a [<!ENTITY q '\"it&#39;s\"'><!ENTITY b '<b t=\"&q;\">&q;</b>'>\
+               <!ENTITY % more '<!ENTITY z \"Z\">'>%more;]><a>&b;&z;</a>";
     clean(xml, "\"it's\"Z");
     assert_eq!(read(xml.as_bytes(), &strict()).unwrap().body(), "<a><b t=\"&quot;it&apos;s&quot;\">\"it's\"</b>Z</a>");
 }
 
 #[test]
 fn default_attributes_yield_to_given_ones_and_may_declare_namespaces() {
-    let xml = "<!DOCTYPE a [<!ATTLIST b x CDATA 'one' y (p|q) #FIXED 'p' z ID #IMPLIED xmlns:n CDATA 'urn:n'>]><a><b/><b x='two'><n:c/></b></a>";
+    let xml = "<!DOCTYPE a [<!ATTLIST b x CDATA 'one' y (p|q) #FIXED 'p' z ID #IMPLIED xmlns:n CDATA 'urn:n'>]>\
+               <a><b/><b x='two'><n:c/></b></a>";
     let expected = "<a><b x=\"one\" y=\"p\" xmlns:n=\"urn:n\"/><b x='two' y=\"p\" xmlns:n=\"urn:n\"><n:c/></b></a>";
     assert_eq!(read(xml.as_bytes(), &strict()).unwrap().body(), expected);
 }
@@ -183,10 +183,8 @@ fn external_entity_is_never_fetched() {
 fn entities_that_loop_or_explode_even_into_nothing() {
     refused("<!DOCTYPE a [<!ENTITY e '&e;'>]><a>&e;</a>", "1:36", "refers to itself");
     let layers: String = (1..12).map(|n| format!("<!ENTITY e{n} '{}'>", format!("&e{};", n - 1).repeat(10))).collect();
-    let error = read(
-        format!("<!DOCTYPE a [<!ENTITY e0 ''>{layers}]><a>&e11;</a>").as_bytes(),
-        &ReadOptions { max_bytes: 100_000, ..strict() },
-    );
+    let xml = format!("<!DOCTYPE a [<!ENTITY e0 ''>{layers}]><a>&e11;</a>");
+    let error = read(xml.as_bytes(), &ReadOptions { max_bytes: 100_000, ..strict() });
     assert!(error.unwrap_err().message.contains("after entity expansion"));
 }
 
@@ -209,9 +207,9 @@ fn an_error_after_a_repair_names_the_place_in_the_original() {
 
 #[test]
 fn empty_document() {
-    ["", " \n", "\u{FEFF}", "<?xml version='1.0'?><!-- only this -->"]
-        .iter()
-        .for_each(|xml| refused(xml, "1:", "empty"));
+    for xml in ["", " \n", "\u{FEFF}", "<?xml version='1.0'?><!-- only this -->"] {
+        refused(xml, "1:", "empty");
+    }
 }
 
 #[test]
@@ -287,10 +285,8 @@ fn all_that_quick_xml_lets_through_is_refused() {
         "<!DOCTYPE a [<!ENTITY e 'a'>]><&e;/>",
     ];
     for xml in broken {
-        assert!(
-            read(xml.as_bytes(), &ReadOptions::default()).is_err() && read(xml.as_bytes(), &strict()).is_err(),
-            "{xml}"
-        );
+        assert!(read(xml.as_bytes(), &ReadOptions::default()).is_err(), "{xml}");
+        assert!(read(xml.as_bytes(), &strict()).is_err(), "{xml}");
     }
 }
 
@@ -316,7 +312,8 @@ fn strict_reading_refuses_a_bad_declaration_or_dtd() {
     for prolog in prologs {
         repaired(format!("{prolog}<a>x</a>"), "x", "");
     }
-    let sound = "<!ELEMENT a (#PCDATA|b)*><!ELEMENT b ((c,d?)+|e)><!ELEMENT c EMPTY><!NOTATION n PUBLIC 'p'><!ENTITY u SYSTEM 'u' NDATA n><!-- ]> --><?p ]>?>";
+    let sound = "<!ELEMENT a (#PCDATA|b)*><!ELEMENT b ((c,d?)+|e)><!ELEMENT c EMPTY>\
+                 <!NOTATION n PUBLIC 'p'><!ENTITY u SYSTEM 'u' NDATA n><!-- ]> --><?p ]>?>";
     clean(format!("<?xml version='1.1' standalone='yes' ?><!DOCTYPE a PUBLIC '-//x' 'y' [{sound}] ><a>x</a >"), "x");
 }
 
