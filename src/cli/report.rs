@@ -87,13 +87,12 @@ impl Reporter<'_> {
 
     fn json_lines(&self) -> String {
         let document = json!(self.document);
-        let mut text = String::new();
-        for ProfileResult { id, fragments } in self.by_profile() {
+        let line = |ProfileResult { id, fragments }| {
             let profile = json!(self.loaded.label(id));
             let fragments = json_list(fragments.iter().map(Fragment::as_str));
-            text += &format!("{{\"document\": {document}, \"profile\": {profile}, \"fragments\": {fragments}}}\n");
-        }
-        text
+            format!("{{\"document\": {document}, \"profile\": {profile}, \"fragments\": {fragments}}}\n")
+        };
+        self.by_profile().into_iter().map(line).collect()
     }
 
     fn ids_line(&self) -> String {

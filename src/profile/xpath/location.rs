@@ -49,6 +49,7 @@ impl Reader<'_> {
     }
 
     /// `None` stands for any name.
+    #[inline]
     fn name(&self, pair: &Pair) -> Result<Option<Name>, Fault> {
         match pair.as_str() {
             "*" | "*:*" => Ok(None),

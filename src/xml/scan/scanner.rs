@@ -61,7 +61,7 @@ impl<'d> Scanner<'_, 'd> {
         }
 
         let mut reader = Reader::from_str(text);
-        // End tags are matched here, which needs no copy of the names and can say where the element was opened.
+        // End tags are matched here, so that an error can say where the element was opened.
         reader.config_mut().check_end_names = false;
         reader.config_mut().allow_unmatched_ends = true;
         // One search of the whole nearly always spares a search of each text.

@@ -10,7 +10,7 @@ use unicode_normalization::{IsNormalized, UnicodeNormalization, is_nfc_quick};
 
 use super::reference::unescape;
 use super::token::{Token, tokens};
-use crate::xml::names::SPACE;
+use crate::xml::names::{SPACE, is_space};
 
 /// The value of a range of content.
 pub fn value_of(content: &str) -> Cow<'_, str> {
@@ -65,7 +65,11 @@ fn normalize_owned(text: Cow<'_, str>) -> Cow<'_, str> {
 
 /// Without XML's white space at either end.
 pub fn trim(text: &str) -> &str {
-    text.trim_matches(SPACE)
+    // By bytes, which needs no decoding: all of that white space is ASCII.
+    let leading = text.bytes().take_while(|&byte| is_space(byte)).count();
+    let text = &text[leading..];
+    let trailing = text.bytes().rev().take_while(|&byte| is_space(byte)).count();
+    &text[..text.len() - trailing]
 }
 
 /// NFC alone.
