@@ -3,7 +3,7 @@
 use std::str::FromStr;
 
 use actix_web::web::{Path, Query};
-use actix_web::{FromRequest, HttpRequest};
+use actix_web::HttpRequest;
 use serde::de::DeserializeOwned;
 
 use super::define::extractor;

@@ -2,7 +2,6 @@
 
 use actix_web::web::Data;
 use actix_web::{HttpResponse, delete, get, patch};
-use futures_util::StreamExt;
 use jiff::tz::TimeZone;
 use serde::Deserialize;
 use utoipa::ToSchema;
