@@ -1,7 +1,7 @@
 //! Query groups as an operator sees them.
 
-use super::Engine;
 use super::index::{Group, GroupId};
+use super::shared_index::Engine;
 use super::twig::{Check, Edge, Field, Need, Twig};
 use crate::profile::shape::{Comparison, Form, TextTest};
 
@@ -40,7 +40,7 @@ pub struct GroupState {
 impl Engine {
     /// The groups from the largest down, after skipping some.
     pub fn groups(&self, skip: usize, limit: usize) -> Vec<QueryGroup> {
-        let index = self.index.read();
+        let index = self.read();
         let mut groups: Vec<_> =
             index.groups.iter().map(|(id, group)| (std::cmp::Reverse(group.profiles), id)).collect();
         let wanted = skip.saturating_add(limit);

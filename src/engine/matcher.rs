@@ -4,13 +4,14 @@ use std::ops::Range;
 
 use foldhash::{HashMap, HashSet};
 
+use super::arrival::{Arrival, OtherSource};
 use super::evaluate::{Budget, Documents, Regexes};
 use super::fragment::Fragment;
 use super::index::automaton::StateId;
 use super::index::{Index, RowId};
 use super::round::{Fragments, ListId, Round};
 use super::run::{Purpose, Scratch};
-use super::{Arrival, Engine};
+use super::shared_index::Engine;
 use crate::xml::DocumentError;
 
 /// What one document gave.
@@ -96,17 +97,17 @@ impl Matcher {
 
     /// Finds the profiles that have a result, and builds no fragments.
     pub fn filter(&mut self, engine: &Engine, arrival: &Arrival) -> Result<Matches, DocumentError> {
-        self.run_locked(&engine.index.read(), arrival, false, |_| true)
+        self.run_locked(&engine.read(), arrival, false, |_| true)
     }
 
     /// Finds the profiles that have a result, with their fragments.
     pub fn run(&mut self, engine: &Engine, arrival: &Arrival) -> Result<Matches, DocumentError> {
-        self.run_locked(&engine.index.read(), arrival, true, |_| true)
+        self.run_locked(&engine.read(), arrival, true, |_| true)
     }
 
     /// The results of a version, less those of the version before: the same `KEY`, or else an equal fragment.
     pub fn news(&mut self, engine: &Engine, arrival: &Arrival, previous: &Arrival) -> Result<Matches, DocumentError> {
-        let index = engine.index.read();
+        let index = engine.read();
         let now = self.run_locked(&index, arrival, true, |_| true)?;
         if now.rows.is_empty() {
             return Ok(now);
@@ -129,7 +130,7 @@ impl Matcher {
     ) -> Result<Matches, DocumentError> {
         let content = self.scratch.run(index, arrival.document, start_states(index, arrival), Purpose::Trigger)?;
         let mut documents = Documents { contents: vec![content], others: HashMap::default(), source: arrival.source };
-        if !arrival.others.is_empty() {
+        if arrival.has_others() {
             self.read_others(index, arrival, &mut documents)?;
         }
         let mut matches =
@@ -167,7 +168,7 @@ impl Matcher {
     ) -> Result<(), DocumentError> {
         let mut groups = HashSet::default();
         self.scratch.decider.each_row(index, |_, row, _| groups.extend((!row.exact).then_some(row.group)));
-        for (name, document) in groups
+        for OtherSource { name, document } in groups
             .iter()
             .flat_map(|&group| &index.groups[group].plan().sources)
             .filter_map(|source| arrival.other(source))

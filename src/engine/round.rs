@@ -5,9 +5,10 @@ use std::sync::Arc;
 use foldhash::HashMap;
 use smallvec::SmallVec;
 
-use super::evaluate::{Budget, Constructed, Documents, Evaluation, Overrun, Plan, Regexes, Request};
+use super::evaluate::{Budget, Constructed, Documents, Evaluation, Overrun, Regexes, Request};
 use super::fragment::{Fragment, distinct};
 use super::index::{GroupId, Index, Row};
+use super::plan::Plan;
 use super::run::Decider;
 use super::twig::Pivot;
 use crate::xml::tree::NodeId;
@@ -53,10 +54,9 @@ impl<'a, 'd> Round<'a, 'd> {
     pub fn fragments(&mut self, row: &Row, anchors: &[NodeId], any: bool) -> Result<ListId, Overrun> {
         let (plan, view) = *self.plans.entry(row.group).or_insert_with(|| {
             let (plan, next) = (self.index.groups[row.group].plan(), self.view_ids.len() as ViewId);
-            (plan, *self.view_ids.entry(&plan.view).or_insert(next))
+            (plan, *self.view_ids.entry(&plan.view_key).or_insert(next))
         });
-        let Some(pivot) = plan.shortcut.as_ref().and_then(|shortcut| shortcut.pivot.as_ref()).filter(|_| row.exact)
-        else {
+        let Some(pivot) = plan.pivot().filter(|_| row.exact) else {
             let request = Request {
                 anchors: plan.shortcut.as_ref().map(|_| anchors),
                 any,

@@ -1,7 +1,7 @@
 //! What only the inside can show. `tests/engine` compares results with a reference evaluator.
 
 use super::*;
-use crate::ReadOptions;
+use crate::{Document, Query, ReadOptions};
 
 fn document(xml: &str) -> Document {
     Document::read(xml, &ReadOptions::default()).unwrap()
@@ -45,14 +45,14 @@ fn queries_of_one_shape_form_one_group_and_equal_ones_share_a_row() {
         )
     };
     let engine = engine((0..100).flat_map(|n| [query("x", n), query("other", n)]));
-    let index = engine.index.read();
+    let index = engine.read();
     assert_eq!((index.len(), index.groups.len(), index.rows.len(), index.automaton.states.len()), (200, 1, 100, 4));
 }
 
 #[test]
 fn groups_share_the_states_of_common_prefixes() {
     let engine = engine(["/a/b/c", "/a/b/d", "/a/b[c]/e"].map(str::to_owned));
-    assert_eq!(engine.index.read().automaton.states.len(), 6);
+    assert_eq!(engine.read().automaton.states.len(), 6);
 }
 
 #[test]
@@ -61,7 +61,7 @@ fn removing_every_profile_frees_everything() {
     let mut ids: Vec<_> = (0..engine.len() as u64).collect();
     fastrand::Rng::with_seed(1).shuffle(&mut ids);
     assert!(ids.into_iter().all(|id| engine.remove(id)));
-    let index = engine.index.read();
+    let index = engine.read();
     assert_eq!(
         [
             index.groups.bound(),
@@ -79,7 +79,7 @@ fn removing_every_profile_frees_everything() {
 fn a_document_triggers_only_the_rows_whose_constants_it_has() {
     let (engine, mut scratch) = (engine((0..120).flat_map(every_form)), run::Scratch::default());
     let mut triggered = |xml: &str| {
-        let index = engine.index.read();
+        let index = engine.read();
         scratch
             .run(&index, &document(xml), index.automaton.roots().map(|(_, root)| root).collect(), run::Purpose::Trigger)
             .unwrap();
@@ -93,7 +93,7 @@ fn a_document_triggers_only_the_rows_whose_constants_it_has() {
 #[test]
 fn content_lists_keep_only_what_a_candidate_matched() {
     let engine = engine(["//a/b".to_owned()]);
-    let (index, document) = (engine.index.read(), document("<r><x><y/><y/></x><w><a><b><z/></b><c/></a></w></r>"));
+    let (index, document) = (engine.read(), document("<r><x><y/><y/></x><w><a><b><z/></b><c/></a></w></r>"));
     let content = run::Scratch::default()
         .run(&index, &document, vec![index.automaton.root(None).unwrap()], run::Purpose::Trigger)
         .unwrap();

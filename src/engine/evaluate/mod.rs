@@ -19,53 +19,11 @@ pub use budget::{Budget, Meter, Overrun};
 
 use super::fragment::Fragment;
 use super::index::GroupId;
-use super::twig::{Edge, Shortcut, Twig};
+use super::plan::Plan;
 use crate::profile::regex::Regex;
-use crate::profile::shape::{Constant, Form, Origin, Part, Pattern, Select, Shape, Slot};
-use crate::profile::walk::{Slots, bit};
+use crate::profile::shape::{Constant, Form, Origin, Select, Slot};
 use crate::xml::tree::{NodeId, Tree};
 use table::{Cell, Indexed};
-
-/// What is worked out once for a group, when one of its rows first needs evaluating.
-pub struct Plan {
-    pub shape: Shape,
-    pub shortcut: Option<Shortcut>,
-    /// Equal for all groups whose views give the same fragments.
-    pub view: Vec<u8>,
-    /// The named sources that it reads.
-    pub sources: Vec<String>,
-    /// The slots that hold positions, which are numbers.
-    numeric_slots: Slots,
-}
-
-impl Plan {
-    pub fn new(shape: Shape) -> Self {
-        fn positions(pattern: &Pattern) -> Slots {
-            let own = pattern
-                .binds
-                .iter()
-                .filter(|(part, _)| *part == Part::Index)
-                .fold(0, |slots, &(_, slot)| slots | bit(slot));
-            pattern.children.iter().fold(own, |slots, child| slots | positions(child))
-        }
-        let Twig { steps, shortcut, .. } = Twig::of(&shape);
-        let (mut numeric_slots, mut view) = (0, Vec::new());
-        if let Form::XmlQl(select) = &shape.form {
-            select.visit(&mut |select| {
-                select.patterns.iter().for_each(|outermost| numeric_slots |= positions(&outermost.pattern))
-            });
-            if let Some(pivot) = shortcut.as_ref().and_then(|shortcut| shortcut.pivot.as_ref()) {
-                view = postcard::to_allocvec(&(&pivot.view.binds, &pivot.view.children, &select.template, &select.key))
-                    .expect("writing to a vector cannot fail");
-            }
-        }
-        let sources = steps
-            .into_iter()
-            .filter_map(|step| if let Edge::Root(source) = step.edge { source } else { None })
-            .collect();
-        Self { shape, shortcut, view, sources, numeric_slots }
-    }
-}
 
 /// Which of a run's documents.
 pub type DocumentId = u16;

@@ -5,8 +5,9 @@ mod xpath;
 
 use foldhash::HashMap;
 
-use super::Arrival;
-use super::evaluate::{Budget, Documents, Evaluation, Plan, Regexes};
+use super::arrival::{Arrival, OtherSource};
+use super::evaluate::{Budget, Documents, Evaluation, Regexes};
+use super::plan::Plan;
 use crate::profile::Query;
 use crate::profile::scalar::{nearest, number};
 use crate::profile::shape::{Form, Name, Qualifier};
@@ -25,7 +26,7 @@ pub(crate) fn explain(query: &Query, arrival: &Arrival) -> Result<String, Docume
         others: HashMap::default(),
         source: arrival.source,
     };
-    for (name, document) in plan.sources.iter().filter_map(|source| arrival.other(source)) {
+    for OtherSource { name, document } in plan.sources.iter().filter_map(|source| arrival.other(source)) {
         documents.others.insert(name, documents.contents.len() as u16);
         documents.contents.push(Tree::whole(document)?);
     }

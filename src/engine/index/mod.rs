@@ -17,7 +17,7 @@ use std::sync::OnceLock;
 use foldhash::HashMap;
 use smallvec::SmallVec;
 
-use super::evaluate::Plan;
+use super::plan::Plan;
 use super::twig::{Edge, Twig};
 use crate::profile::Query;
 use crate::profile::shape::{Constant, Shape};
