@@ -1,6 +1,7 @@
 //! Query groups as an operator sees them.
 
-use super::index::{Group, GroupId};
+use super::ids::{GroupId, Id};
+use super::index::Group;
 use super::shared_index::Engine;
 use super::twig::{Check, Edge, Field, Need, Twig};
 use crate::profile::shape::{Comparison, Form, TextTest};
@@ -68,7 +69,14 @@ fn view(id: GroupId, group: &Group) -> QueryGroup {
     let mut states: Vec<_> = twig.steps.iter().enumerate().map(state).collect();
     twig.needs.iter().for_each(|need| note_tests(need, &mut states));
     let syntax = if matches!(shape.form, Form::XPath(_)) { "xpath" } else { "xml-ql" };
-    QueryGroup { id: id.to_string(), syntax, profiles: group.profiles, rows: group.rows, exact: twig.exact, states }
+    QueryGroup {
+        id: id.number().to_string(),
+        syntax,
+        profiles: group.profiles,
+        rows: group.rows,
+        exact: twig.exact,
+        states,
+    }
 }
 
 fn note_tests(need: &Need, states: &mut [GroupState]) {

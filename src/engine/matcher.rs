@@ -7,10 +7,10 @@ use foldhash::{HashMap, HashSet};
 use super::arrival::{Arrival, OtherSource};
 use super::evaluate::{Budget, Documents, Regexes};
 use super::fragment::Fragment;
-use super::index::automaton::StateId;
-use super::index::{Index, RowId};
+use super::ids::{RowId, StateId};
+use super::index::Index;
+use super::pass::{Pass, Purpose};
 use super::round::{Fragments, ListId, Round};
-use super::run::{Purpose, Scratch};
 use super::shared_index::Engine;
 use crate::xml::DocumentError;
 
@@ -77,7 +77,7 @@ impl Matches {
 /// One thread's means of matching. Keep it from one document to the next: it holds that thread's caches.
 #[derive(Default)]
 pub struct Matcher {
-    scratch: Scratch,
+    pass: Pass,
     regexes: Regexes,
     budget: Budget,
     /// How many profiles the last document matched, as a guess at the next.
@@ -118,7 +118,7 @@ impl Matcher {
 
     #[cfg(test)]
     pub(super) fn cache_bytes(&self) -> usize {
-        self.scratch.dfa.bytes
+        self.pass.cache_bytes()
     }
 
     fn run_locked(
@@ -128,17 +128,17 @@ impl Matcher {
         wants_fragments: bool,
         is_wanted: impl Fn(RowId) -> bool,
     ) -> Result<Matches, DocumentError> {
-        let content = self.scratch.run(index, arrival.document, start_states(index, arrival), Purpose::Trigger)?;
+        let content = self.pass.run(index, arrival.document, start_states(index, arrival), Purpose::Trigger)?;
         let mut documents = Documents { contents: vec![content], others: HashMap::default(), source: arrival.source };
         if arrival.has_others() {
             self.read_others(index, arrival, &mut documents)?;
         }
         let mut matches =
             Matches { profiles: Vec::with_capacity(self.last_count + self.last_count / 4), ..Matches::default() };
-        let decider = &self.scratch.decider;
-        matches.rows.reserve(if wants_fragments { decider.reports.len() } else { 0 });
-        let mut round = Round::new(index, decider, &documents, &self.budget, &self.regexes);
-        decider.each_row(index, |id, row, anchors| {
+        let hits = self.pass.hits();
+        matches.rows.reserve(if wants_fragments { hits.as_slice().len() } else { 0 });
+        let mut round = Round::new(index, hits, &documents, &self.budget, &self.regexes);
+        hits.visit_rows(index, |id, row, anchors| {
             if row.exact && !wants_fragments {
                 matches.profiles.extend_from_slice(&row.profiles);
             } else if is_wanted(id) {
@@ -167,7 +167,7 @@ impl Matcher {
         documents: &mut Documents<'d>,
     ) -> Result<(), DocumentError> {
         let mut groups = HashSet::default();
-        self.scratch.decider.each_row(index, |_, row, _| groups.extend((!row.exact).then_some(row.group)));
+        self.pass.hits().visit_rows(index, |_, row, _| groups.extend((!row.exact).then_some(row.group)));
         for OtherSource { name, document } in groups
             .iter()
             .flat_map(|&group| &index.groups[group].plan().sources)
@@ -177,7 +177,7 @@ impl Matcher {
             {
                 documents.others.insert(name, id);
                 let roots = index.automaton.root(Some(name)).into_iter().collect();
-                documents.contents.push(self.scratch.run(index, document, roots, Purpose::Keep)?);
+                documents.contents.push(self.pass.run(index, document, roots, Purpose::Keep)?);
             }
         }
         Ok(())

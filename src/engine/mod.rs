@@ -1,15 +1,17 @@
 //! The filter engine. It does no I/O, has no async and reads no clock. `docs/architecture.md` explains it.
 
 mod arrival;
+mod collections;
 mod evaluate;
 mod explain;
 pub(crate) mod fragment;
+mod ids;
 mod index;
 mod inspect;
 mod matcher;
+mod pass;
 mod plan;
 mod round;
-mod run;
 mod shared_index;
 #[cfg(test)]
 mod tests;

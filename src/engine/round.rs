@@ -7,9 +7,10 @@ use smallvec::SmallVec;
 
 use super::evaluate::{Budget, Constructed, Documents, Evaluation, Overrun, Regexes, Request};
 use super::fragment::{Fragment, distinct};
-use super::index::{GroupId, Index, Row};
+use super::ids::GroupId;
+use super::index::{Index, Row};
+use super::pass::Hits;
 use super::plan::Plan;
-use super::run::Decider;
 use super::twig::Pivot;
 use crate::xml::tree::NodeId;
 
@@ -22,7 +23,7 @@ type Pivots = SmallVec<[NodeId; 4]>;
 
 pub struct Round<'a, 'd> {
     index: &'a Index,
-    decider: &'a Decider,
+    hits: &'a Hits,
     documents: &'a Documents<'d>,
     budget: &'a Budget,
     regexes: &'a Regexes,
@@ -40,13 +41,13 @@ pub struct Round<'a, 'd> {
 impl<'a, 'd> Round<'a, 'd> {
     pub fn new(
         index: &'a Index,
-        decider: &'a Decider,
+        hits: &'a Hits,
         documents: &'a Documents<'d>,
         budget: &'a Budget,
         regexes: &'a Regexes,
     ) -> Self {
         let (lists, constructed, plans, view_ids, views, single, merged) = Default::default();
-        Self { index, decider, documents, budget, regexes, lists, constructed, plans, view_ids, views, single, merged }
+        Self { index, hits, documents, budget, regexes, lists, constructed, plans, view_ids, views, single, merged }
     }
 
     /// `anchors` are the elements at which the row's trigger held. With `any`, one fragment is enough.
@@ -94,7 +95,7 @@ impl<'a, 'd> Round<'a, 'd> {
         let is_anchored = |node: &NodeId| anchors.binary_search(&content.ancestor(*node, pivot.depth)).is_ok();
         let mut pivots = match pivot.depth {
             0 => Pivots::from_slice(anchors),
-            _ => self.decider.nodes(row.witness).iter().copied().filter(is_anchored).collect(),
+            _ => self.hits.nodes(row.witness).iter().copied().filter(is_anchored).collect(),
         };
         let height = pivot.depth + plan.shortcut.as_ref().map_or(0, |shortcut| shortcut.anchor_depth);
         if height > 0 && pivots.len() > 1 {

@@ -5,7 +5,7 @@
 
 use parking_lot::{RwLock, RwLockReadGuard};
 
-use super::index::{Index, Packed};
+use super::index::{EncodedQuery, Index};
 use crate::profile::Query;
 
 /// How many profiles [`Engine::add_all`] adds each time that it takes the lock.
@@ -21,7 +21,7 @@ pub struct Engine {
 /// A profile that is ready to be added.
 struct Addition {
     id: u64,
-    encoded: Packed,
+    encoded: EncodedQuery,
     query: Query,
 }
 
@@ -33,20 +33,20 @@ impl Engine {
 
     /// Adds a profile under an id of the caller's choosing, in place of any that has this id.
     pub fn add(&self, id: u64, query: &Query) {
-        let encoded = Packed::new(query);
+        let encoded = EncodedQuery::new(query);
         self.index.write().add(id, query, &encoded);
     }
 
     /// Adds many, and takes the lock once for each few, so that threads which load side by side seldom wait.
     pub(crate) fn add_all(&self, profiles: impl IntoIterator<Item = (u64, Query)>) {
-        let prepare = |(id, query)| Addition { id, encoded: Packed::new(&query), query };
+        let prepare = |(id, query)| Addition { id, encoded: EncodedQuery::new(&query), query };
         let mut additions = profiles.into_iter().map(prepare).peekable();
 
         while additions.peek().is_some() {
             let batch: Vec<_> = additions.by_ref().take(ADDED_AT_ONCE).collect();
 
             let mut index = self.index.write();
-            index.fetch_for(batch.iter().map(|addition| addition.id));
+            index.prefetch(batch.iter().map(|addition| addition.id));
             for addition in &batch {
                 index.add(addition.id, &addition.query, &addition.encoded);
             }

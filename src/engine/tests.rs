@@ -67,23 +67,28 @@ fn removing_every_profile_frees_everything() {
             index.groups.bound(),
             index.rows.bound(),
             index.facts.bound(),
-            index.facts.probes.probes.bound(),
+            index.facts.probes.bound(),
             index.automaton.states.bound()
         ],
         [0; 5]
     );
-    assert!(index.partners("s").is_empty() && index.automaton.symbols_named("a").next().is_none());
+    assert!(index.partners("s").is_empty() && index.automaton.symbols.named("a").next().is_none());
 }
 
 #[test]
 fn a_document_triggers_only_the_rows_whose_constants_it_has() {
-    let (engine, mut scratch) = (engine((0..120).flat_map(every_form)), run::Scratch::default());
+    let (engine, mut scratch) = (engine((0..120).flat_map(every_form)), pass::Pass::default());
     let mut triggered = |xml: &str| {
         let index = engine.read();
         scratch
-            .run(&index, &document(xml), index.automaton.roots().map(|(_, root)| root).collect(), run::Purpose::Trigger)
+            .run(
+                &index,
+                &document(xml),
+                index.automaton.roots().map(|(_, root)| root).collect(),
+                pass::Purpose::Trigger,
+            )
             .unwrap();
-        scratch.decider.reports.iter().filter(|report| report.first_row != index::arena::NONE).count()
+        scratch.hits().as_slice().iter().filter(|hit| hit.first_row != ids::RowId::NONE).count()
     };
     assert_eq!(triggered("<other><x>v119</x></other>"), 0);
     // The equality, the set, the path, and the substrings v1, v11 and v119.
@@ -94,8 +99,8 @@ fn a_document_triggers_only_the_rows_whose_constants_it_has() {
 fn content_lists_keep_only_what_a_candidate_matched() {
     let engine = engine(["//a/b".to_owned()]);
     let (index, document) = (engine.read(), document("<r><x><y/><y/></x><w><a><b><z/></b><c/></a></w></r>"));
-    let content = run::Scratch::default()
-        .run(&index, &document, vec![index.automaton.root(None).unwrap()], run::Purpose::Trigger)
+    let content = pass::Pass::default()
+        .run(&index, &document, vec![index.automaton.root(None).unwrap()], pass::Purpose::Trigger)
         .unwrap();
     assert_eq!(
         (1..content.nodes.len() as u32).map(|node| content.name(node).written).collect::<Vec<_>>(),
@@ -123,7 +128,7 @@ fn the_transition_cache_stays_bounded_and_right_when_it_overflows() {
         let mut found = matcher.filter(&engine, &Arrival::new(&document(&xml))).unwrap().profiles().to_vec();
         found.sort_unstable();
         assert_eq!(found, (0..14).filter(|&id| chains[0][28 - id as usize] == "a").collect::<Vec<_>>());
-        assert!(matcher.cache_bytes() < 2 * run::CACHE_BOUND);
+        assert!(matcher.cache_bytes() < 2 * pass::MOST_CACHE_BYTES);
     }
 }
 

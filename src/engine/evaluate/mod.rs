@@ -18,7 +18,7 @@ use smallvec::SmallVec;
 pub use budget::{Budget, Meter, Overrun};
 
 use super::fragment::Fragment;
-use super::index::GroupId;
+use super::ids::GroupId;
 use super::plan::Plan;
 use crate::profile::regex::Regex;
 use crate::profile::shape::{Constant, Form, Origin, Select, Slot};

@@ -1,163 +1,136 @@
 //! The combined NFA: every group's FSM, with the states of common path prefixes shared.
 //!
-//! A state's outgoing edges are its wait lists: the states that wait, under a name, for it to become a candidate.
+//! It is a trie for each source, so a group costs at most one state for each of its steps: `/a/b/c` and `/a/b/d` take
+//! five states, the start state included. A state's outgoing edges are its wait lists: the states that wait, under a
+//! name, for it to become a candidate.
 
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use foldhash::HashMap;
-use smallvec::SmallVec;
 use thin_vec::ThinVec;
+use typed_index_collections::{TiSlice, TiVec};
 
-use super::arena::{Arena, NONE};
-use super::pairs::Pairs;
-use crate::engine::twig::Edge;
-use crate::profile::shape::{Name, Qualifier};
+use super::symbols::Symbols;
+use crate::engine::collections::{Arena, Pairs};
+use crate::engine::ids::{FactId, Id, ProbeId, StateId, Symbol};
+use crate::engine::twig::{Edge, StepId, Twig};
+use crate::profile::shape::Name;
 
-pub type StateId = u32;
-/// A name test, interned.
-pub type Symbol = u32;
-/// The symbol of `*`.
-pub const ANY_NAME: Symbol = 0;
-
-/// An edge's key: its symbol, and whether it is a descendant step.
-#[inline]
-pub fn label(symbol: Symbol, descendant: bool) -> u32 {
-    symbol << 1 | u32::from(descendant)
+#[derive(Clone, Copy)]
+pub enum Axis {
+    Child,
+    Descendant,
 }
 
-/// A symbol's bit in [`State::awaited`]. Only `*` has the lowest.
-#[inline]
-pub fn symbol_bit(symbol: Symbol) -> u64 {
-    if symbol == ANY_NAME { 1 } else { 2 << (symbol % 63) }
+/// An edge's symbol, with its axis in the lowest bit.
+#[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
+struct Label(u32);
+
+impl Label {
+    #[inline]
+    fn new(symbol: Symbol, axis: Axis) -> Self {
+        Self((symbol.number() << 1) | axis as u32)
+    }
+
+    fn symbol(self) -> Symbol {
+        Symbol::from_number(self.0 >> 1)
+    }
+}
+
+/// A Bloom filter of one word. It may admit a symbol that was never inserted.
+#[derive(Clone, Copy, Default)]
+struct SymbolFilter(u64);
+
+impl SymbolFilter {
+    /// `*` is asked about for every element, so it has the lowest bit to itself.
+    #[inline]
+    fn bit(symbol: Symbol) -> u64 {
+        if symbol == Symbol::ANY_NAME { 1 } else { 2 << (symbol.number() % (u64::BITS - 1)) }
+    }
+
+    fn insert(&mut self, symbol: Symbol) {
+        self.0 |= Self::bit(symbol);
+    }
+
+    #[inline]
+    fn admits(self, symbol: Symbol) -> bool {
+        self.0 & Self::bit(symbol) != 0
+    }
+
+    #[inline]
+    fn is_empty(self) -> bool {
+        self.0 == 0
+    }
 }
 
 pub struct State {
-    pub edges: Pairs,
-    /// A filter of the symbols on its child edges and on its descendant edges. It may have bits too many.
-    pub awaited: [u64; 2],
-    /// The fact that an element reached this state, if anything depends on that.
-    pub reached: u32,
-    pub probes: ThinVec<u32>,
+    edges: Pairs<Label, StateId>,
+    /// The symbols on its edges, by [`Axis`]. This spares most searches of `edges`, which may lie elsewhere in memory.
+    awaited: [SymbolFilter; 2],
+    /// The fact that an element reached this state, or [`FactId::NONE`] if nothing depends on that.
+    pub reached: FactId,
+    pub probes: ThinVec<ProbeId>,
+    /// [`StateId::NONE`] for a start state.
     parent: StateId,
-    label: u32,
-    holders: u32,
+    /// That of the edge from its parent.
+    label: Label,
+    references: u32,
+}
+
+impl State {
+    /// The state at the end of this edge, if there is one.
+    #[inline]
+    pub fn follow(&self, axis: Axis, symbol: Symbol) -> Option<StateId> {
+        if !self.awaited[axis as usize].admits(symbol) {
+            return None;
+        }
+        self.edges.get(Label::new(symbol, axis))
+    }
+
+    #[inline]
+    pub fn may_have_descendant_edges(&self) -> bool {
+        !self.awaited[Axis::Descendant as usize].is_empty()
+    }
+}
+
+/// One version of one automaton. No two automata share an epoch, and none has the default.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub struct Epoch(u64);
+
+impl Epoch {
+    fn unused() -> Self {
+        static NEXT: AtomicU64 = AtomicU64::new(1);
+        Self(NEXT.fetch_add(1, Ordering::Relaxed))
+    }
 }
 
 pub struct Automaton {
-    pub states: Arena<State>,
+    pub states: Arena<StateId, State>,
+    pub symbols: Symbols,
+    /// The start state of each source. `None` stands for any source.
     roots: HashMap<Option<String>, StateId>,
-    /// By local name. Each symbol has a count of the edges that carry it.
-    symbols: HashMap<String, SmallVec<[Symbol; 1]>>,
-    names: Arena<(Name, u32)>,
-    /// Changes whenever a cached candidate list could be out of date. No two automata share a value.
-    pub epoch: u64,
-}
-
-fn new_epoch() -> u64 {
-    static EPOCHS: AtomicU64 = AtomicU64::new(1);
-    EPOCHS.fetch_add(1, Ordering::Relaxed)
+    epoch: Epoch,
 }
 
 impl Default for Automaton {
     fn default() -> Self {
-        let mut names = Arena::default();
-        names.insert((Name { qualifier: Qualifier::Any, local: "*".into() }, 1));
         Self {
             states: Arena::default(),
+            symbols: Symbols::default(),
             roots: HashMap::default(),
-            symbols: HashMap::default(),
-            names,
-            epoch: new_epoch(),
+            epoch: Epoch::unused(),
         }
     }
 }
 
 impl Automaton {
-    pub fn touch(&mut self) {
-        self.epoch = new_epoch();
+    /// Changes whenever a cached candidate list could be out of date.
+    pub fn epoch(&self) -> Epoch {
+        self.epoch
     }
 
-    /// The state at the end of this edge, made if need be, with one more holder.
-    pub fn hold(&mut self, parent: StateId, edge: &Edge) -> StateId {
-        let state = match edge {
-            Edge::Root(source) => self.roots.get(source).copied().unwrap_or_else(|| {
-                let root = self.add_state(NONE, 0);
-                self.roots.insert(source.clone(), root);
-                root
-            }),
-            Edge::Child(name) | Edge::Descendant(name) => {
-                let descendant = matches!(edge, Edge::Descendant(_));
-                let symbol = name.as_ref().map_or(ANY_NAME, |name| self.symbol(name));
-                let label = label(symbol, descendant);
-                self.states[parent].edges.get(label).unwrap_or_else(|| {
-                    let state = self.add_state(parent, label);
-                    self.names[symbol].1 += 1;
-                    self.states[parent].edges.insert(label, state);
-                    self.states[parent].awaited[usize::from(descendant)] |= symbol_bit(symbol);
-                    state
-                })
-            }
-        };
-        self.states[state].holders += 1;
-        state
-    }
-
-    fn add_state(&mut self, parent: StateId, label: u32) -> StateId {
-        self.touch();
-        self.states.insert(State {
-            edges: Pairs::Empty,
-            awaited: [0; 2],
-            reached: NONE,
-            probes: ThinVec::new(),
-            parent,
-            label,
-            holders: 0,
-        })
-    }
-
-    fn symbol(&mut self, name: &Name) -> Symbol {
-        let known =
-            self.symbols_named(&name.local).find(|(_, other)| **other == name.qualifier).map(|(symbol, _)| symbol);
-        known.unwrap_or_else(|| {
-            let symbol = self.names.insert((name.clone(), 0));
-            self.symbols.entry(name.local.clone()).or_default().push(symbol);
-            symbol
-        })
-    }
-
-    /// A state must be released before its parent.
-    pub fn release(&mut self, id: StateId) {
-        self.states[id].holders -= 1;
-        if self.states[id].holders > 0 {
-            return;
-        }
-        self.touch();
-        let state = self.states.remove(id);
-        if state.parent == NONE {
-            return self.roots.retain(|_, root| *root != id);
-        }
-        let parent = &mut self.states[state.parent];
-        parent.edges.remove(state.label);
-        if parent.edges.is_empty() {
-            parent.awaited = [0; 2];
-        }
-        self.release_symbol(state.label >> 1);
-    }
-
-    fn release_symbol(&mut self, symbol: Symbol) {
-        self.names[symbol].1 -= 1;
-        if self.names[symbol].1 == 0 {
-            let (name, _) = self.names.remove(symbol);
-            let others = self.symbols.entry(name.local.clone()).or_default();
-            others.retain(|other| *other != symbol);
-            if others.is_empty() {
-                self.symbols.remove(&name.local);
-            }
-        }
-    }
-
-    pub fn symbols_named(&self, local: &str) -> impl Iterator<Item = (Symbol, &Qualifier)> {
-        self.symbols.get(local).into_iter().flatten().map(|&symbol| (symbol, &self.names[symbol].0.qualifier))
+    pub fn invalidate_caches(&mut self) {
+        self.epoch = Epoch::unused();
     }
 
     pub fn root(&self, source: Option<&str>) -> Option<StateId> {
@@ -166,5 +139,86 @@ impl Automaton {
 
     pub fn roots(&self) -> impl Iterator<Item = (Option<&str>, StateId)> {
         self.roots.iter().map(|(source, &root)| (source.as_deref(), root))
+    }
+
+    /// The state of each of the twig's steps, made if need be, with one more reference.
+    pub fn acquire_states(&mut self, twig: &Twig) -> Box<TiSlice<StepId, StateId>> {
+        let mut states = TiVec::with_capacity(twig.steps.len());
+        for step in &twig.steps {
+            let state = match &step.edge {
+                Edge::Root(source) => self.intern_root(source),
+                Edge::Child(name) => self.intern_edge(states[step.parent], Axis::Child, name.as_ref()),
+                Edge::Descendant(name) => self.intern_edge(states[step.parent], Axis::Descendant, name.as_ref()),
+            };
+            self.states[state].references += 1;
+            states.push(state);
+        }
+        states.into_boxed_slice()
+    }
+
+    fn intern_root(&mut self, source: &Option<String>) -> StateId {
+        if let Some(&known) = self.roots.get(source) {
+            return known;
+        }
+
+        let root = self.add_state(StateId::NONE, Label::default());
+        self.roots.insert(source.clone(), root);
+        root
+    }
+
+    /// Gives the state at the end of the edge.
+    fn intern_edge(&mut self, parent: StateId, axis: Axis, name: Option<&Name>) -> StateId {
+        let symbol = name.map_or(Symbol::ANY_NAME, |name| self.symbols.intern(name));
+        let label = Label::new(symbol, axis);
+        if let Some(known) = self.states[parent].edges.get(label) {
+            return known;
+        }
+
+        let state = self.add_state(parent, label);
+        self.symbols.acquire(symbol);
+
+        let parent = &mut self.states[parent];
+        parent.edges.insert(label, state);
+        parent.awaited[axis as usize].insert(symbol);
+        state
+    }
+
+    fn add_state(&mut self, parent: StateId, label: Label) -> StateId {
+        self.invalidate_caches();
+        self.states.insert(State {
+            edges: Pairs::Empty,
+            awaited: Default::default(),
+            reached: FactId::NONE,
+            probes: ThinVec::new(),
+            parent,
+            label,
+            references: 0,
+        })
+    }
+
+    pub fn release_states(&mut self, states: &TiSlice<StepId, StateId>) {
+        // Backwards, so that a state goes before its parent.
+        for &id in states.iter().rev() {
+            self.states[id].references -= 1;
+            if self.states[id].references == 0 {
+                self.remove_state(id);
+            }
+        }
+    }
+
+    fn remove_state(&mut self, id: StateId) {
+        self.invalidate_caches();
+        let state = self.states.remove(id);
+        if state.parent == StateId::NONE {
+            self.roots.retain(|_, root| *root != id);
+            return;
+        }
+
+        let parent = &mut self.states[state.parent];
+        parent.edges.remove(state.label);
+        if parent.edges.is_empty() {
+            parent.awaited = Default::default();
+        }
+        self.symbols.release(state.label.symbol());
     }
 }

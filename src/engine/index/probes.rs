@@ -1,25 +1,25 @@
 //! The index of constants. A *probe* reads one field at one state, and looks its value up among that state's
-//! constants, its *atoms*. No probe loops over its atoms, and none is rebuilt when one comes or goes.
+//! constants, its *atoms*. Each atom is a fact.
+//!
+//! No probe loops over its atoms, and none is rebuilt when one comes or goes. All atoms share one hash table, so a
+//! probe that tests equality has no table of its own.
 
-use std::collections::BTreeMap;
-use std::ops::Bound::{Excluded, Included, Unbounded};
+use std::ops::Index;
 
-use rstar::primitives::{GeomWithData, Rectangle};
-use rstar::{AABB, RTree};
-use smallvec::SmallVec;
-
-use super::arena::{Arena, Interner, Lookup};
-use super::automaton::{Automaton, StateId};
-use super::facts::{FactId, make_room};
+use super::automaton::Automaton;
+use super::circles::Circles;
+use super::fact_list::ensure_room;
+use super::keys::Key;
 use super::needles::Needles;
+use super::thresholds::Thresholds;
+use crate::engine::collections::{Arena, Interner, Lookup};
+use crate::engine::ids::{FactId, FieldId, Id, ProbeId, StateId};
 use crate::engine::twig::Field;
 use crate::profile::geo::{Area, Point};
 use crate::profile::scalar::each_word;
 use crate::profile::shape::{Comparison, Conversion, TextTest};
 
-pub type ProbeId = u32;
-pub type Key = SmallVec<[u8; 16]>;
-
+/// How a probe compares a value with its atoms.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Method {
     Present,
@@ -31,23 +31,49 @@ pub enum Method {
 }
 
 pub struct Probe {
-    pub field: u32,
+    pub field: FieldId,
     pub conversion: Option<Conversion>,
     pub method: Method,
-    pub atoms: u32,
+    pub atom_count: u32,
     state: StateId,
-    extra: Extra,
+    search_index: SearchIndex,
 }
 
-/// A circle's box, with its centre and radius, and its fact. A point is a circle without a radius.
-type Place = GeomWithData<Rectangle<[f64; 2]>, (Point, f64, FactId)>;
-
 /// What a method needs besides the hash table.
-enum Extra {
-    Nothing,
+enum SearchIndex {
+    None,
     Needles(Box<Needles>),
-    Thresholds(BTreeMap<i64, FactId>),
-    Places(Box<RTree<Place>>),
+    Thresholds(Thresholds),
+    Circles(Box<Circles>),
+}
+
+impl SearchIndex {
+    fn new(method: Method) -> Self {
+        match method {
+            Method::Present | Method::Equal | Method::Text(TextTest::HasWords) => Self::None,
+            Method::Text(_) => Self::Needles(Box::default()),
+            Method::Threshold(_) => Self::Thresholds(Thresholds::default()),
+            Method::Covers | Method::Near(_) => Self::Circles(Box::default()),
+        }
+    }
+
+    fn add(&mut self, key: &[u8], fact: FactId) {
+        match self {
+            Self::None => {}
+            Self::Needles(needles) => needles.add(key),
+            Self::Thresholds(thresholds) => thresholds.add(key, fact),
+            Self::Circles(circles) => circles.add(key, fact),
+        }
+    }
+
+    fn remove(&mut self, key: &[u8], fact: FactId) {
+        match self {
+            Self::None => {}
+            Self::Needles(needles) => needles.remove(key),
+            Self::Thresholds(thresholds) => thresholds.remove(key),
+            Self::Circles(circles) => circles.remove(key, fact),
+        }
+    }
 }
 
 struct Atom {
@@ -58,34 +84,29 @@ struct Atom {
 
 #[derive(Default)]
 pub struct Probes {
-    pub probes: Arena<Probe>,
-    pub fields: Interner<Field>,
+    probes: Arena<ProbeId, Probe>,
+    pub fields: Interner<FieldId, Field>,
+    /// By probe and key.
     atoms: Lookup<Atom>,
 }
 
-pub fn numbers_key(numbers: &[f64]) -> Key {
-    numbers.iter().flat_map(|number| number.to_le_bytes()).collect()
-}
+impl Index<ProbeId> for Probes {
+    type Output = Probe;
 
-fn number_in(key: &[u8], index: usize) -> f64 {
-    key.as_chunks::<8>().0.get(index).map_or(0.0, |&bytes| f64::from_le_bytes(bytes))
-}
-
-/// An integer that sorts as the number does.
-fn rank(number: f64) -> i64 {
-    let bits = number.to_bits() as i64;
-    bits ^ ((bits >> 63) as u64 >> 1) as i64
-}
-
-fn place(key: &[u8], fact: FactId) -> Place {
-    let (centre, km) = (Point { lat: number_in(key, 0), lon: number_in(key, 1) }, number_in(key, 2));
-    let (low, high) = centre.bounds(km);
-    GeomWithData::new(Rectangle::from_corners(low, high), (centre, km, fact))
+    #[inline]
+    fn index(&self, id: ProbeId) -> &Probe {
+        &self.probes[id]
+    }
 }
 
 impl Probes {
+    #[cfg(test)]
+    pub fn bound(&self) -> usize {
+        self.probes.bound()
+    }
+
     /// The probe, made if need be. The caller then gives it an atom.
-    pub fn probe(
+    pub fn intern(
         &mut self,
         automaton: &mut Automaton,
         state: StateId,
@@ -93,114 +114,110 @@ impl Probes {
         conversion: Option<Conversion>,
         method: Method,
     ) -> ProbeId {
-        let field_id = self.fields.find(field);
-        let is_it =
-            |probe: &Probe| Some(probe.field) == field_id && probe.conversion == conversion && probe.method == method;
-        if let Some(&known) = automaton.states[state].probes.iter().find(|&&id| is_it(&self.probes[id])) {
-            return known;
+        let known_field = self.fields.find(field);
+        for &id in &automaton.states[state].probes {
+            let probe = &self.probes[id];
+            if Some(probe.field) == known_field && probe.conversion == conversion && probe.method == method {
+                return id;
+            }
         }
-        let extra = match method {
-            Method::Present | Method::Equal | Method::Text(TextTest::HasWords) => Extra::Nothing,
-            Method::Text(_) => Extra::Needles(Box::default()),
-            Method::Threshold(_) => Extra::Thresholds(BTreeMap::new()),
-            Method::Covers | Method::Near(_) => Extra::Places(Box::default()),
-        };
-        let id =
-            self.probes.insert(Probe { field: self.fields.hold(field), conversion, method, atoms: 0, state, extra });
+
+        let field = self.fields.acquire(field);
+        let search_index = SearchIndex::new(method);
+        let id = self.probes.insert(Probe { field, conversion, method, atom_count: 0, state, search_index });
         automaton.states[state].probes.push(id);
-        automaton.touch();
+        automaton.invalidate_caches();
         id
     }
 
+    pub fn add_atom(&mut self, id: ProbeId, key: &[u8], fact: FactId) {
+        let probe = &mut self.probes[id];
+        probe.atom_count += 1;
+        probe.search_index.add(key, fact);
+
+        let hash = atom_hash(id, self.hash(key));
+        self.atoms.insert(hash, Atom { probe: id, fact, key: key.into() });
+    }
+
+    /// The probe goes with its last atom.
+    pub fn remove_atom(&mut self, automaton: &mut Automaton, id: ProbeId, key_hash: u32, fact: FactId) {
+        let Some(atom) = self.atoms.remove(atom_hash(id, key_hash), |atom| atom.fact == fact) else { return };
+
+        let probe = &mut self.probes[id];
+        probe.atom_count -= 1;
+        probe.search_index.remove(&atom.key, fact);
+
+        if probe.atom_count == 0 {
+            let probe = self.probes.remove(id);
+            self.fields.release(probe.field);
+            automaton.states[probe.state].probes.retain(|&other| other != id);
+            automaton.invalidate_caches();
+        }
+    }
+
+    /// The hash of a key alone, so that one value is hashed once for all the probes that read it.
     #[inline]
     pub fn hash(&self, key: &[u8]) -> u32 {
         self.atoms.hash(key)
     }
 
-    /// `hash` is that of the key alone, so that one value is hashed once for all the probes that read it.
+    /// The probe's atom with exactly this key.
     #[inline]
-    pub fn find(&self, probe: ProbeId, key: &[u8], hash: u32) -> Option<FactId> {
-        self.atoms.find(mix(probe, hash), |atom| atom.probe == probe && *atom.key == *key).map(|atom| atom.fact)
+    pub fn find(&self, probe: ProbeId, key: &[u8], key_hash: u32) -> Option<FactId> {
+        let atom = self.atoms.find(atom_hash(probe, key_hash), |atom| atom.probe == probe && *atom.key == *key)?;
+        Some(atom.fact)
     }
 
-    pub fn add_atom(&mut self, id: ProbeId, key: &[u8], fact: FactId) {
-        let probe = &mut self.probes[id];
-        probe.atoms += 1;
-        match &mut probe.extra {
-            Extra::Nothing => {}
-            Extra::Needles(needles) => needles.add(key),
-            Extra::Thresholds(thresholds) => _ = thresholds.insert(rank(number_in(key, 0)), fact),
-            Extra::Places(places) => places.insert(place(key, fact)),
-        }
-        self.atoms.insert(mix(id, self.hash(key)), Atom { probe: id, fact, key: key.into() });
-    }
-
-    pub fn remove_atom(&mut self, automaton: &mut Automaton, id: ProbeId, hash: u32, fact: FactId) {
-        let Some(Atom { key, .. }) = self.atoms.remove(mix(id, hash), |atom| atom.fact == fact) else { return };
-        let probe = &mut self.probes[id];
-        probe.atoms -= 1;
-        match &mut probe.extra {
-            Extra::Nothing => {}
-            Extra::Needles(needles) => needles.remove(&key),
-            Extra::Thresholds(thresholds) => _ = thresholds.remove(&rank(number_in(&key, 0))),
-            Extra::Places(places) => _ = places.remove(&place(&key, fact)),
-        }
-        if probe.atoms == 0 {
-            let probe = self.probes.remove(id);
-            self.fields.release(probe.field);
-            automaton.states[probe.state].probes.retain(|&other| other != id);
-            automaton.touch();
-        }
-    }
-
-    /// Reports each atom of a numeric probe that this number satisfies.
+    /// Adds each atom of a numeric probe that this number satisfies.
     pub fn search_number(&self, id: ProbeId, number: f64, found: &mut Vec<FactId>) {
-        let (Method::Threshold(comparison), Extra::Thresholds(thresholds)) =
-            (self.probes[id].method, &self.probes[id].extra)
-        else {
-            return found.extend(self.find(id, &number.to_le_bytes(), self.hash(&number.to_le_bytes())));
-        };
-        let passed = match comparison {
-            Comparison::Greater => (Unbounded, Excluded(rank(number))),
-            Comparison::GreaterOrEqual => (Unbounded, Included(rank(number))),
-            Comparison::Less => (Excluded(rank(number)), Unbounded),
-            _ => (Included(rank(number)), Unbounded),
-        };
-        found.extend(thresholds.range(passed).map(|(_, &fact)| fact));
+        let probe = &self.probes[id];
+        if let (Method::Threshold(comparison), SearchIndex::Thresholds(thresholds)) =
+            (probe.method, &probe.search_index)
+        {
+            found.extend(thresholds.passed_by(number, comparison));
+            return;
+        }
+
+        let key = number.to_le_bytes();
+        if let Some(fact) = self.find(id, &key, self.hash(&key)) {
+            found.push(fact);
+        }
     }
 
-    /// Reports each atom of a textual probe that this text satisfies, perhaps more than once.
+    /// Adds each atom of a textual probe that this text satisfies, perhaps more than once.
     pub fn search_text(&self, id: ProbeId, text: &str, found: &mut Vec<FactId>) {
         let mut look_up = |key: &[u8]| {
-            found.extend(self.find(id, key, self.hash(key)));
-            if found.len() == found.capacity() {
-                make_room(found);
+            if let Some(fact) = self.find(id, key, self.hash(key)) {
+                found.push(fact);
             }
+            ensure_room(found);
         };
-        match (self.probes[id].method, &self.probes[id].extra) {
+
+        let probe = &self.probes[id];
+        match (probe.method, &probe.search_index) {
             (Method::Present, _) => look_up(&[]),
-            (Method::Text(test), Extra::Needles(needles)) => needles.candidates(test, text.as_bytes(), look_up),
-            (Method::Text(_), _) => each_word(text, |word| look_up(word.as_bytes())),
-            (Method::Covers, Extra::Places(places)) => {
-                let Some(area) = Area::parse(text) else { return };
-                let (low, high) = area.bounds();
-                let near = places.locate_in_envelope_intersecting(AABB::from_corners(low, high));
-                found.extend(near.filter(|place| area.covers(place.data.0)).map(|place| place.data.2));
+            (Method::Text(test), SearchIndex::Needles(needles)) => {
+                needles.visit_candidates(test, text.as_bytes(), look_up);
             }
-            (Method::Near(comparison), Extra::Places(places)) => {
-                let Some(point) = Point::parse(text) else { return };
-                let near = places.locate_in_envelope_intersecting(AABB::from_point([point.lat, point.lon]));
-                found.extend(
-                    near.filter(|place| comparison.holds(point.distance_km(place.data.0).total_cmp(&place.data.1)))
-                        .map(|place| place.data.2),
-                );
+            (Method::Text(_), _) => each_word(text, |word| look_up(word.as_bytes())),
+            (Method::Covers, SearchIndex::Circles(circles)) => {
+                if let Some(area) = Area::parse(text) {
+                    found.extend(circles.covered_by(&area));
+                }
+            }
+            (Method::Near(comparison), SearchIndex::Circles(circles)) => {
+                if let Some(point) = Point::parse(text) {
+                    found.extend(circles.around(point, comparison));
+                }
             }
             _ => look_up(text.as_bytes()),
         }
     }
 }
 
+/// Scatters the probe's id over all the bits, by Fibonacci hashing, so that one key's atoms do not collide.
 #[inline]
-fn mix(probe: ProbeId, hash: u32) -> u32 {
-    hash ^ probe.wrapping_mul(0x9E37_79B1).rotate_left(11)
+fn atom_hash(probe: ProbeId, key_hash: u32) -> u32 {
+    const GOLDEN_RATIO: u32 = 0x9E37_79B1;
+    key_hash ^ probe.number().wrapping_mul(GOLDEN_RATIO).rotate_left(11)
 }

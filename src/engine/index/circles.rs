@@ -1,0 +1,65 @@
+//! The places that one probe compares a document's areas or points with. A point is a circle without a radius.
+//!
+//! An R-tree of their bounding boxes finds those nearby, and only those are tested exactly.
+
+use rstar::primitives::{GeomWithData, Rectangle};
+use rstar::{AABB, RTree};
+
+use super::keys::number_in;
+use crate::engine::ids::FactId;
+use crate::profile::geo::{Area, Point};
+use crate::profile::shape::Comparison;
+
+#[derive(PartialEq)]
+struct Circle {
+    centre: Point,
+    radius_km: f64,
+    fact: FactId,
+}
+
+type BoxedCircle = GeomWithData<Rectangle<[f64; 2]>, Circle>;
+
+#[derive(Default)]
+pub struct Circles {
+    tree: RTree<BoxedCircle>,
+}
+
+impl Circles {
+    pub fn add(&mut self, key: &[u8], fact: FactId) {
+        self.tree.insert(boxed_circle(key, fact));
+    }
+
+    pub fn remove(&mut self, key: &[u8], fact: FactId) {
+        self.tree.remove(&boxed_circle(key, fact));
+    }
+
+    /// The fact of each centre that the area covers.
+    pub fn covered_by(&self, area: &Area) -> impl Iterator<Item = FactId> {
+        let (low, high) = area.bounds();
+        let nearby = self.intersecting(AABB::from_corners(low, high));
+        nearby.filter(|circle| area.covers(circle.centre)).map(|circle| circle.fact)
+    }
+
+    /// The fact of each circle that the point lies in. The comparison, `<` or `<=`, says whether the rim counts.
+    pub fn around(&self, point: Point, comparison: Comparison) -> impl Iterator<Item = FactId> {
+        let is_around = move |circle: &&Circle| {
+            let distance_km = point.distance_km(circle.centre);
+            comparison.holds(distance_km.total_cmp(&circle.radius_km))
+        };
+        let nearby = self.intersecting(AABB::from_point([point.lat, point.lon]));
+        nearby.filter(is_around).map(|circle| circle.fact)
+    }
+
+    fn intersecting(&self, bounds: AABB<[f64; 2]>) -> impl Iterator<Item = &Circle> {
+        self.tree.locate_in_envelope_intersecting(bounds).map(|boxed| &boxed.data)
+    }
+}
+
+/// The key holds a latitude, a longitude and perhaps a radius.
+fn boxed_circle(key: &[u8], fact: FactId) -> BoxedCircle {
+    let centre = Point { lat: number_in(key, 0), lon: number_in(key, 1) };
+    let radius_km = number_in(key, 2);
+
+    let (low, high) = centre.bounds(radius_km);
+    GeomWithData::new(Rectangle::from_corners(low, high), Circle { centre, radius_km, fact })
+}

@@ -1,0 +1,157 @@
+//! The states that are active at an element, with all that the pass does there worked out beforehand.
+//!
+//! Their probes are put in batches, so that a field is read, converted and hashed once however many states test it.
+
+use std::borrow::Cow;
+use std::ops::Range;
+
+use crate::engine::ids::{FactId, FieldId, ProbeId, StateId, numbers};
+use crate::engine::index::Index;
+use crate::engine::index::probes::{Method, Probes};
+use crate::engine::twig::Field;
+use crate::profile::shape::Conversion;
+
+pub struct CandidateList {
+    /// The states that the element reached, sorted.
+    pub reached: Box<[StateId]>,
+    /// The states with descendant edges that it or an ancestor reached, sorted.
+    pub waiting: Box<[StateId]>,
+    /// The facts that hold by reaching these states.
+    pub facts: Box<[FactId]>,
+    /// The probes of these states, batch after batch.
+    probes: Box<[ProbeId]>,
+    /// The batches that read attributes.
+    pub at_start_tag: Box<[ProbeBatch]>,
+    pub at_end_tag: Box<[ProbeBatch]>,
+}
+
+/// The probes of a candidate list that read one field with one conversion.
+pub struct ProbeBatch {
+    pub field: FieldId,
+    conversion: Option<Conversion>,
+    /// In [`CandidateList::probes`].
+    probes: Range<usize>,
+    /// How many of them, the first, test equality and so need only the value's hash.
+    equalities: usize,
+}
+
+/// What decides a probe's batch, and its place there. It is copied out so that sorting need not visit the index.
+struct ProbeSummary {
+    id: ProbeId,
+    field: FieldId,
+    conversion: Option<Conversion>,
+    is_search: bool,
+}
+
+impl CandidateList {
+    pub fn new(index: &Index, reached: Vec<StateId>, waiting: Vec<StateId>) -> Self {
+        let states = reached.iter().map(|&state| &index.automaton.states[state]);
+        let facts = states.clone().map(|state| state.reached).filter(|&fact| fact != FactId::NONE).collect();
+
+        let probes = &index.facts.probes;
+        let summaries = in_batch_order(probes, states.flat_map(|state| &state.probes).copied());
+
+        let mut at_start_tag = Vec::new();
+        let mut at_end_tag = Vec::new();
+        for batch in batches(&summaries) {
+            match probes.fields[batch.field] {
+                Field::Attribute(_) => at_start_tag.push(batch),
+                Field::Value | Field::Texts | Field::Tag => at_end_tag.push(batch),
+            }
+        }
+
+        Self {
+            reached: reached.into(),
+            waiting: waiting.into(),
+            facts,
+            probes: summaries.iter().map(|probe| probe.id).collect(),
+            at_start_tag: at_start_tag.into(),
+            at_end_tag: at_end_tag.into(),
+        }
+    }
+
+    pub fn has_states(&self, reached: &[StateId], waiting: &[StateId]) -> bool {
+        numbers(&self.reached) == numbers(reached) && numbers(&self.waiting) == numbers(waiting)
+    }
+
+    #[inline]
+    pub fn has_reached(&self, state: StateId) -> bool {
+        self.reached.binary_search(&state).is_ok()
+    }
+
+    /// Whether nothing at or below the element can match.
+    #[inline]
+    pub fn is_dead(&self) -> bool {
+        self.reached.is_empty() && self.waiting.is_empty()
+    }
+
+    /// About how much memory it takes.
+    pub fn bytes(&self) -> usize {
+        /// Itself, its entry in the DFA's table, and what the allocator adds.
+        const OVERHEAD: usize = 200;
+
+        let ids = self.reached.len() + self.waiting.len() + self.facts.len() + self.probes.len();
+        let batches = self.at_start_tag.len() + self.at_end_tag.len();
+        OVERHEAD + ids * size_of::<StateId>() + batches * size_of::<ProbeBatch>()
+    }
+
+    /// Looks one value up with each probe of a batch.
+    pub fn probe(&self, probes: &Probes, batch: &ProbeBatch, value: &str, found: &mut Vec<FactId>) {
+        let (equalities, searches) = self.probes[batch.probes.clone()].split_at(batch.equalities);
+
+        let text = match batch.conversion {
+            None => Cow::Borrowed(value),
+            Some(Conversion::Lower) => Cow::Owned(value.to_lowercase()),
+            Some(numeric) => {
+                let Some(number) = numeric.to_number(value) else { return };
+                find_equal(probes, equalities, &number.to_le_bytes(), found);
+                for &probe in searches {
+                    probes.search_number(probe, number, found);
+                }
+                return;
+            }
+        };
+
+        find_equal(probes, equalities, text.as_bytes(), found);
+        for &probe in searches {
+            probes.search_text(probe, &text, found);
+        }
+    }
+}
+
+#[inline]
+fn find_equal(probes: &Probes, equalities: &[ProbeId], key: &[u8], found: &mut Vec<FactId>) {
+    if equalities.is_empty() {
+        return;
+    }
+    let hash = probes.hash(key);
+    found.extend(equalities.iter().filter_map(|&probe| probes.find(probe, key, hash)));
+}
+
+fn in_batch_order(probes: &Probes, ids: impl Iterator<Item = ProbeId>) -> Vec<ProbeSummary> {
+    let summarise = |id| {
+        let probe = &probes[id];
+        ProbeSummary { id, field: probe.field, conversion: probe.conversion, is_search: probe.method != Method::Equal }
+    };
+    let mut summaries: Vec<_> = ids.map(summarise).collect();
+
+    summaries.sort_unstable_by_key(|probe| {
+        let conversion = probe.conversion.map(|conversion| conversion as u8);
+        (probe.field, conversion, probe.is_search)
+    });
+    summaries
+}
+
+fn batches(in_order: &[ProbeSummary]) -> impl Iterator<Item = ProbeBatch> {
+    let mut end = 0;
+    in_order.chunk_by(|a, b| a.field == b.field && a.conversion == b.conversion).map(move |alike| {
+        let start = end;
+        end += alike.len();
+        ProbeBatch {
+            field: alike[0].field,
+            conversion: alike[0].conversion,
+            probes: start..end,
+            equalities: alike.partition_point(|probe| !probe.is_search),
+        }
+    })
+}
