@@ -58,6 +58,8 @@ ids! {
     GroupId;
     /// One set of a group's constants.
     RowId;
+    /// A step of one twig.
+    StepId;
     /// A state of the automaton.
     StateId;
     /// A name test on the automaton's edges.

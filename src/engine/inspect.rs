@@ -1,10 +1,14 @@
-//! Query groups as an operator sees them.
+//! Query groups as an operator sees them. A page costs a walk over all groups, and a twig for each one shown.
 
-use super::ids::{GroupId, Id};
+use std::cmp::Reverse;
+
+use typed_index_collections::{TiSlice, TiVec};
+
+use super::ids::{GroupId, Id, StepId};
 use super::index::Group;
 use super::shared_index::Engine;
-use super::twig::{Check, Edge, Field, Need, Twig};
-use crate::profile::shape::{Comparison, Form, TextTest};
+use super::twig::{Check, Edge, Field, Need, Test, Twig};
+use crate::profile::shape::{Comparison, Form, Name, TextTest};
 
 /// Queries of one shape, with their FSM.
 #[derive(Debug)]
@@ -42,58 +46,80 @@ impl Engine {
     /// The groups from the largest down, after skipping some.
     pub fn groups(&self, skip: usize, limit: usize) -> Vec<QueryGroup> {
         let index = self.read();
-        let mut groups: Vec<_> =
-            index.groups.iter().map(|(id, group)| (std::cmp::Reverse(group.profiles), id)).collect();
-        let wanted = skip.saturating_add(limit);
-        if wanted < groups.len() {
-            groups.select_nth_unstable(wanted);
-            groups.truncate(wanted);
+        let mut by_size: Vec<_> = index.groups.iter().map(|(id, group)| (Reverse(group.profiles), id)).collect();
+
+        // Only those up to the end of the page need sorting.
+        let page_end = skip.saturating_add(limit);
+        if page_end < by_size.len() {
+            by_size.select_nth_unstable(page_end);
+            by_size.truncate(page_end);
         }
-        groups.sort_unstable();
-        groups.into_iter().skip(skip).map(|(_, id)| view(id, &index.groups[id])).collect()
+        by_size.sort_unstable();
+
+        by_size.into_iter().skip(skip).map(|(_, id)| describe_group(id, &index.groups[id])).collect()
     }
 }
 
-fn view(id: GroupId, group: &Group) -> QueryGroup {
+fn describe_group(id: GroupId, group: &Group) -> QueryGroup {
     let shape = group.shape();
-    let twig = Twig::of(&shape);
-    let state = |(index, step): (usize, &super::twig::Step)| GroupState {
-        parent: Some(step.parent).filter(|&parent| parent != index),
-        name: match &step.edge {
-            Edge::Root(source) => source.clone().unwrap_or_else(|| "any source".into()),
-            Edge::Child(name) | Edge::Descendant(name) => name.as_ref().map_or_else(|| "*".into(), ToString::to_string),
-        },
-        descendant: matches!(step.edge, Edge::Descendant(_)),
-        tests: Vec::new(),
+    let syntax = match shape.form {
+        Form::XmlQl(_) => "xml-ql",
+        Form::XPath(_) => "xpath",
     };
-    let mut states: Vec<_> = twig.steps.iter().enumerate().map(state).collect();
-    twig.needs.iter().for_each(|need| note_tests(need, &mut states));
-    let syntax = if matches!(shape.form, Form::XPath(_)) { "xpath" } else { "xml-ql" };
+
+    let twig = Twig::of(&shape);
+    let mut states: TiVec<StepId, _> = twig.steps.keys().map(|step| describe_step(&twig, step)).collect();
+    for need in &twig.needs {
+        add_tests(need, &mut states);
+    }
+
     QueryGroup {
         id: id.number().to_string(),
         syntax,
         profiles: group.profiles,
         rows: group.rows,
         exact: twig.exact,
-        states,
+        states: states.into(),
     }
 }
 
-fn note_tests(need: &Need, states: &mut [GroupState]) {
-    let test = match need {
-        Need::All(_, needs) | Need::Any(_, needs) => return needs.iter().for_each(|need| note_tests(need, states)),
-        Need::UnlessEmpty(_, need) | Need::Witness(_, need) => return note_tests(need, states),
-        Need::Test(test) => test,
+/// Its tests are still to be added.
+fn describe_step(twig: &Twig, step: StepId) -> GroupState {
+    let edge = &twig.steps[step].edge;
+    let name = match edge {
+        Edge::Root(source) => source.as_deref().unwrap_or("any source").to_owned(),
+        Edge::Child(name) | Edge::Descendant(name) => name_or_wildcard(name.as_ref()),
     };
+    GroupState {
+        parent: twig.parent(step).map(StepId::index),
+        name,
+        descendant: matches!(edge, Edge::Descendant(_)),
+        tests: Vec::new(),
+    }
+}
+
+fn add_tests(need: &Need, states: &mut TiSlice<StepId, GroupState>) {
+    match need {
+        Need::Test(test) => states[test.step].tests.push(describe_test(test)),
+        Need::All(_, parts) | Need::Any(_, parts) => {
+            for part in parts {
+                add_tests(part, states);
+            }
+        }
+        Need::UnlessEmpty(_, inner) | Need::Witness(_, inner) => add_tests(inner, states),
+    }
+}
+
+fn describe_test(test: &Test) -> String {
     let field = match &test.field {
         Field::Value => "value".into(),
         Field::Texts => "text()".into(),
         Field::Tag => "name".into(),
-        Field::Attribute(name) => format!("@{}", name.as_ref().map_or_else(|| "*".into(), ToString::to_string)),
+        Field::Attribute(name) => format!("@{}", name_or_wildcard(name.as_ref())),
     };
-    let check = match &test.check {
-        Check::Present => return states[test.step].tests.push(field),
-        Check::Literal(text) => return states[test.step].tests.push(format!("{field} = {text}")),
+    let operator = match &test.check {
+        Check::Present => return field,
+        Check::Literal(text) => return format!("{field} = {text}"),
         Check::Equals(_) => "=",
         Check::Threshold(Comparison::Less, _) => "<",
         Check::Threshold(Comparison::LessOrEqual, _) => "≤",
@@ -106,5 +132,9 @@ fn note_tests(need: &Need, states: &mut [GroupState]) {
         Check::Covers { .. } => "covers",
         Check::Near { .. } => "near",
     };
-    states[test.step].tests.push(format!("{field} {check} ?"));
+    format!("{field} {operator} ?")
+}
+
+fn name_or_wildcard(name: Option<&Name>) -> String {
+    name.map_or_else(|| "*".into(), Name::to_string)
 }

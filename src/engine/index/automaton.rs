@@ -12,8 +12,8 @@ use typed_index_collections::{TiSlice, TiVec};
 
 use super::symbols::Symbols;
 use crate::engine::collections::{Arena, Pairs};
-use crate::engine::ids::{FactId, Id, ProbeId, StateId, Symbol};
-use crate::engine::twig::{Edge, StepId, Twig};
+use crate::engine::ids::{FactId, Id, ProbeId, StateId, StepId, Symbol};
+use crate::engine::twig::{Edge, Twig};
 use crate::profile::shape::Name;
 
 #[derive(Clone, Copy)]

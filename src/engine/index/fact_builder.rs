@@ -15,8 +15,8 @@ use super::facts::Facts;
 use super::keys::{Key, key_of_numbers};
 use super::needles::LONGEST_NEEDLE;
 use super::probes::Method;
-use crate::engine::ids::{FactId, StateId};
-use crate::engine::twig::{Check, Edge, Need, StepId, Test, Twig};
+use crate::engine::ids::{FactId, StateId, StepId};
+use crate::engine::twig::{Check, Edge, Need, Test, Twig};
 use crate::profile::scalar::each_word;
 use crate::profile::shape::{Constant, ConstantId, Conversion, TextTest};
 

@@ -5,9 +5,9 @@ use std::sync::OnceLock;
 use typed_index_collections::TiSlice;
 
 use super::encoding::decode;
-use crate::engine::ids::StateId;
+use crate::engine::ids::{StateId, StepId};
 use crate::engine::plan::Plan;
-use crate::engine::twig::{StepId, Twig};
+use crate::engine::twig::Twig;
 use crate::profile::shape::Shape;
 
 pub struct Group {

@@ -1,146 +1,208 @@
 //! XPath to a twig.
+//!
+//! Paths, `and`, `or` and most comparisons with a constant are expressed exactly. Positions, `not` and the like add only
+//! the steps that the evaluator will read. A path that could lead anywhere costs keeping the whole document.
 
-use super::{Check, Edge, Field, Need, StepId, Test, Twig};
-use crate::profile::shape::{Comparison, Conversion, Expression, Location, NodeTest, Qualifier, Step, XPath};
+use super::need::{Check, Field, Need, Test};
+use super::steps::{Edge, Twig};
+use crate::engine::ids::StepId;
+use crate::profile::shape::{Comparison, Conversion, Expression, Location, NodeTest, Qualifier, Step, TextTest, XPath};
 
 /// A test of the nodes at the end of a path.
-type Last = Option<(Option<Conversion>, Check)>;
+#[derive(Clone)]
+struct EndTest {
+    conversion: Option<Conversion>,
+    check: Check,
+}
 
-pub fn compile(mut twig: Twig, xpath: &XPath) -> Twig {
-    let root = twig.root(xpath.source.as_deref());
-    let need = path(&mut twig, root, &xpath.path.steps, None);
-    twig.needs.push(need);
+impl EndTest {
+    const PRESENT: Self = Self::of_text(Check::Present);
+
+    const fn of_text(check: Check) -> Self {
+        Self { conversion: None, check }
+    }
+
+    fn of_number(check: Check) -> Self {
+        Self { conversion: Some(Conversion::XPathNumber), check }
+    }
+
+    fn at(self, step: StepId, field: Field) -> Need {
+        Need::Test(Test { step, field, conversion: self.conversion, check: self.check })
+    }
+}
+
+struct Compiler {
+    twig: Twig,
+}
+
+pub fn compile(xpath: &XPath) -> Twig {
+    let mut compiler = Compiler { twig: Twig::empty() };
+    let root = compiler.twig.root(xpath.source.as_deref());
+    let need = compiler.path(root, &xpath.path.steps, None);
+
     // An attribute or a text may be empty, and then gives no fragment.
-    twig.exact &= !xpath.ordered && matches!(xpath.path.steps.last(), Some(Step { test: NodeTest::Element(_), .. }));
+    let selects_elements = matches!(xpath.path.steps.last(), Some(Step { test: NodeTest::Element(_), .. }));
+
+    let mut twig = compiler.twig;
+    twig.needs.push(need);
+    twig.exact &= selects_elements && !xpath.ordered;
     twig
 }
 
-fn path(twig: &mut Twig, from: StepId, steps: &[Step], last: Last) -> Need {
-    let Some((step, rest)) = steps.split_first() else {
-        return match last {
-            Some(_) if twig.is_root(from) => unindexed(twig, from),
-            Some((conversion, check)) => Need::Test(Test { step: from, field: Field::Value, conversion, check }),
-            None => Need::All(from, Vec::new()),
+impl Compiler {
+    fn location(&mut self, from: StepId, location: &Location, end_test: Option<EndTest>) -> Need {
+        if location.absolute { self.unindexed(from) } else { self.path(from, &location.steps, end_test) }
+    }
+
+    fn path(&mut self, from: StepId, steps: &[Step], end_test: Option<EndTest>) -> Need {
+        let Some((step, rest)) = steps.split_first() else {
+            return match end_test {
+                Some(_) if self.twig.is_root(from) => self.unindexed(from),
+                Some(end_test) => end_test.at(from, Field::Value),
+                None => Need::All(from, Vec::new()),
+            };
         };
-    };
-    let here = match &step.test {
-        NodeTest::Element(name) => {
-            twig.add(from, if step.descend { Edge::Descendant(name.clone()) } else { Edge::Child(name.clone()) })
-        }
-        NodeTest::Itself if !step.descend => from,
-        NodeTest::Attribute(name) if rest.is_empty() && step.predicates.is_empty() => {
-            return leaf(twig, from, step, &Field::Attribute(name.clone()), &last);
-        }
-        NodeTest::Text if rest.is_empty() && step.predicates.is_empty() => {
-            return leaf(twig, from, step, &Field::Texts, &last);
-        }
-        NodeTest::Itself => return unindexed(twig, from),
-        NodeTest::Attribute(name) => {
-            let present = leaf(twig, from, step, &Field::Attribute(name.clone()), &None);
-            unindexed(twig, from);
-            return present;
-        }
-        NodeTest::Text => return unindexed(twig, from),
-    };
-    let mut needs: Vec<_> = step.predicates.iter().filter_map(|expression| predicate(twig, here, expression)).collect();
-    if !rest.is_empty() || last.is_some() {
-        needs.push(path(twig, here, rest, last));
-    }
-    Need::All(here, needs)
-}
 
-/// An attribute or a text of `from`, or after `//` of any element below it too.
-fn leaf(twig: &mut Twig, from: StepId, step: &Step, field: &Field, last: &Last) -> Need {
-    let test = |step| {
-        let (conversion, check) = last.clone().unwrap_or((None, Check::Present));
-        Need::Test(Test { step, field: field.clone(), conversion, check })
-    };
-    if step.descend {
-        let below = test(twig.add(from, Edge::Descendant(None)));
-        return if twig.is_root(from) { below } else { Need::Any(from, vec![test(from), below]) };
-    }
-    if twig.is_root(from) {
-        return unindexed(twig, from);
-    }
-    if *field == Field::Texts {
-        // Text nodes are found between the children, so all of those are kept.
-        twig.add(from, Edge::Child(None));
-    }
-    test(from)
-}
-
-/// For the rare paths that could lead anywhere: keeps the whole document, and needs nothing more.
-fn unindexed(twig: &mut Twig, from: StepId) -> Need {
-    twig.exact = false;
-    twig.add(twig.root_of(from), Edge::Descendant(None));
-    Need::All(from, Vec::new())
-}
-
-fn location(twig: &mut Twig, from: StepId, location: &Location, last: Last) -> Need {
-    if location.absolute { unindexed(twig, from) } else { path(twig, from, &location.steps, last) }
-}
-
-/// `None` if the predicate implies nothing that the index can look up.
-fn predicate(twig: &mut Twig, at: StepId, expression: &Expression) -> Option<Need> {
-    let operands = match expression {
-        Expression::Path(inner) => return Some(location(twig, at, inner, None)),
-        Expression::All(parts) => {
-            return Some(Need::All(at, parts.iter().filter_map(|part| predicate(twig, at, part)).collect()));
-        }
-        Expression::Any(parts) => {
-            let needs: Vec<_> = parts.iter().map(|part| predicate(twig, at, part)).collect();
-            return Some(Need::Any(at, needs.into_iter().collect::<Option<_>>()?));
-        }
-        Expression::Compare(comparison, sides) => match &**sides {
-            [Expression::Path(inner), other @ (Expression::Text(_) | Expression::Number(_))] => {
-                return Some(compared(twig, at, inner, *comparison, other));
+        let ends_path = rest.is_empty() && step.predicates.is_empty();
+        let here = match &step.test {
+            NodeTest::Element(name) if step.descend => self.twig.add(from, Edge::Descendant(name.clone())),
+            NodeTest::Element(name) => self.twig.add(from, Edge::Child(name.clone())),
+            NodeTest::Itself if !step.descend => from,
+            NodeTest::Attribute(name) if ends_path => {
+                return self.leaf(from, step, Field::Attribute(name.clone()), end_test);
             }
-            [other @ (Expression::Text(_) | Expression::Number(_)), Expression::Path(inner)] => {
-                return Some(compared(twig, at, inner, comparison.mirrored(), other));
+            NodeTest::Text if ends_path => return self.leaf(from, step, Field::Texts, end_test),
+            NodeTest::Attribute(name) => {
+                let is_present = self.leaf(from, step, Field::Attribute(name.clone()), None);
+                self.keep_everything(from);
+                return is_present;
+            }
+            NodeTest::Itself | NodeTest::Text => return self.unindexed(from),
+        };
+
+        let mut needs = self.predicates(here, &step.predicates);
+        if !rest.is_empty() || end_test.is_some() {
+            needs.push(self.path(here, rest, end_test));
+        }
+        Need::All(here, needs)
+    }
+
+    /// An attribute or a text of `from`, or after `//` of any element below it too.
+    fn leaf(&mut self, from: StepId, step: &Step, field: Field, end_test: Option<EndTest>) -> Need {
+        let end_test = end_test.unwrap_or(EndTest::PRESENT);
+        if step.descend {
+            let below = self.twig.add(from, Edge::Descendant(None));
+            if self.twig.is_root(from) {
+                return end_test.at(below, field);
+            }
+            let own = end_test.clone().at(from, field.clone());
+            return Need::Any(from, vec![own, end_test.at(below, field)]);
+        }
+
+        if self.twig.is_root(from) {
+            return self.unindexed(from);
+        }
+        if field == Field::Texts {
+            // Text nodes are found between the children, so all of those are kept.
+            self.twig.add(from, Edge::Child(None));
+        }
+        end_test.at(from, field)
+    }
+
+    /// For the rare paths that could lead anywhere: a need that always holds, and the evaluator does the rest.
+    fn unindexed(&mut self, from: StepId) -> Need {
+        self.keep_everything(from);
+        Need::All(from, Vec::new())
+    }
+
+    fn keep_everything(&mut self, from: StepId) {
+        self.twig.exact = false;
+        let root = self.twig.root_of(from);
+        self.twig.add(root, Edge::Descendant(None));
+    }
+
+    /// The needs of those that have one.
+    fn predicates(&mut self, at: StepId, expressions: &[Expression]) -> Vec<Need> {
+        expressions.iter().filter_map(|expression| self.predicate(at, expression)).collect()
+    }
+
+    /// `None` if the predicate implies nothing that the index can look up.
+    fn predicate(&mut self, at: StepId, expression: &Expression) -> Option<Need> {
+        match expression {
+            Expression::Path(path) => Some(self.location(at, path, None)),
+            Expression::All(parts) => Some(Need::All(at, self.predicates(at, parts))),
+            Expression::Any(parts) => {
+                let needs = self.predicates(at, parts);
+                (needs.len() == parts.len()).then_some(Need::Any(at, needs))
+            }
+            Expression::Compare(comparison, sides) => self.comparison(at, *comparison, sides),
+            Expression::Search(test, sides) => self.search(at, *test, sides),
+            Expression::Not(operand) => self.left_to_evaluator(at, std::slice::from_ref(&**operand)),
+            Expression::Text(_) | Expression::Number(_) | Expression::Position | Expression::Last => {
+                self.left_to_evaluator(at, &[])
+            }
+        }
+    }
+
+    /// Adds the steps that the operands read, and needs nothing of them.
+    fn left_to_evaluator(&mut self, at: StepId, operands: &[Expression]) -> Option<Need> {
+        self.twig.exact = false;
+        for operand in operands {
+            self.predicate(at, operand);
+        }
+        None
+    }
+
+    fn comparison(&mut self, at: StepId, comparison: Comparison, sides: &[Expression; 2]) -> Option<Need> {
+        match sides {
+            [Expression::Path(path), constant @ (Expression::Text(_) | Expression::Number(_))] => {
+                Some(self.comparison_with_constant(at, path, comparison, constant))
+            }
+            [constant @ (Expression::Text(_) | Expression::Number(_)), Expression::Path(path)] => {
+                Some(self.comparison_with_constant(at, path, comparison.mirrored(), constant))
             }
             [Expression::Path(left), Expression::Path(right)] => {
-                twig.exact = false;
-                return Some(Need::All(at, vec![location(twig, at, left, None), location(twig, at, right, None)]));
+                self.twig.exact = false;
+                let left = self.location(at, left, None);
+                let right = self.location(at, right, None);
+                Some(Need::All(at, vec![left, right]))
             }
-            _ => &sides[..],
-        },
-        Expression::Search(test, sides) => match &**sides {
-            [Expression::Path(inner), Expression::Text(sought)] => {
-                // Only the first node is searched, while the index searches each.
-                twig.exact &= is_single(inner);
-                return Some(Need::UnlessEmpty(
-                    *sought,
-                    Box::new(location(twig, at, inner, Some((None, Check::Text(*test, *sought))))),
-                ));
-            }
-            _ => &sides[..],
-        },
-        Expression::Not(inner) => std::slice::from_ref(&**inner),
-        _ => &[],
-    };
-    twig.exact = false;
-    for operand in operands {
-        predicate(twig, at, operand);
-    }
-    None
-}
-
-fn compared(twig: &mut Twig, at: StepId, inner: &Location, comparison: Comparison, constant: &Expression) -> Need {
-    let last = match (comparison, constant) {
-        (Comparison::NotEqual, _) => None,
-        (Comparison::Equal, Expression::Text(text)) => Some((None, Check::Equals(*text))),
-        (Comparison::Equal, Expression::Number(number)) => {
-            Some((Some(Conversion::XPathNumber), Check::Equals(*number)))
+            _ => self.left_to_evaluator(at, sides),
         }
-        (_, Expression::Number(number)) => Some((Some(Conversion::XPathNumber), Check::Threshold(comparison, *number))),
-        _ => None,
-    };
-    twig.exact &= last.is_some();
-    location(twig, at, inner, last)
+    }
+
+    fn comparison_with_constant(
+        &mut self,
+        at: StepId,
+        path: &Location,
+        comparison: Comparison,
+        constant: &Expression,
+    ) -> Need {
+        let end_test = match (comparison, constant) {
+            (Comparison::NotEqual, _) => None,
+            (Comparison::Equal, Expression::Text(text)) => Some(EndTest::of_text(Check::Equals(*text))),
+            (Comparison::Equal, Expression::Number(number)) => Some(EndTest::of_number(Check::Equals(*number))),
+            (_, Expression::Number(number)) => Some(EndTest::of_number(Check::Threshold(comparison, *number))),
+            _ => None,
+        };
+        self.twig.exact &= end_test.is_some();
+        self.location(at, path, end_test)
+    }
+
+    fn search(&mut self, at: StepId, test: TextTest, sides: &[Expression; 2]) -> Option<Need> {
+        let [Expression::Path(path), Expression::Text(sought)] = sides else {
+            return self.left_to_evaluator(at, sides);
+        };
+
+        // XPath searches only the first node, while the index searches each.
+        self.twig.exact &= selects_at_most_one(path);
+        let need = self.location(at, path, Some(EndTest::of_text(Check::Text(test, *sought))));
+        Some(Need::UnlessEmpty(*sought, Box::new(need)))
+    }
 }
 
-fn is_single(location: &Location) -> bool {
-    location.steps.iter().all(|step| match &step.test {
+fn selects_at_most_one(path: &Location) -> bool {
+    path.steps.iter().all(|step| match &step.test {
         NodeTest::Itself => !step.descend,
         NodeTest::Attribute(Some(name)) => !step.descend && name.qualifier != Qualifier::Any,
         _ => false,
