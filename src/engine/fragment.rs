@@ -1,15 +1,22 @@
-//! One result of a query.
+//! One result of a query, and what makes two of them the same.
+//!
+//! A fragment's digest costs a parse of it, so that is worked out on first use, and shared by its clones.
 
 use std::fmt;
 use std::sync::{Arc, OnceLock};
+
+use foldhash::HashSet;
+use smallvec::SmallVec;
 
 use crate::xml::fragment::digest;
 
 /// A piece of XML that stands alone. Clones share their text.
 #[derive(Clone)]
-pub struct Fragment(Arc<Inner>);
+pub struct Fragment {
+    shared: Arc<Shared>,
+}
 
-struct Inner {
+struct Shared {
     xml: String,
     key: Option<u128>,
     digest: OnceLock<u128>,
@@ -17,22 +24,26 @@ struct Inner {
 
 impl Fragment {
     pub(crate) fn new(xml: String, key: Option<u128>) -> Self {
-        Self(Arc::new(Inner { xml, key, digest: OnceLock::new() }))
+        Self { shared: Arc::new(Shared { xml, key, digest: OnceLock::new() }) }
     }
 
     /// The XML: an element, text, or a mix of them.
     pub fn as_str(&self) -> &str {
-        &self.0.xml
+        &self.shared.xml
+    }
+
+    pub(super) fn is_empty(&self) -> bool {
+        self.as_str().is_empty()
     }
 
     /// The hash of its `KEY`, if the query has one and each of its variables had a value.
     pub(crate) fn key(&self) -> Option<u128> {
-        self.0.key
+        self.shared.key
     }
 
     /// Equal for fragments whose expanded names, attributes and normalised text are.
     pub(crate) fn digest(&self) -> u128 {
-        *self.0.digest.get_or_init(|| digest(&self.0.xml))
+        *self.shared.digest.get_or_init(|| digest(&self.shared.xml))
     }
 
     /// What makes it the same item in another version of a document.
@@ -55,30 +66,36 @@ impl fmt::Debug for Fragment {
 
 /// A set of hashes that needs no allocation while it is small.
 #[derive(Default)]
-pub(crate) struct Seen {
-    few: smallvec::SmallVec<[u128; 8]>,
-    many: foldhash::HashSet<u128>,
+pub(super) struct HashesSeen {
+    first_few: SmallVec<[u128; 8]>,
+    others: HashSet<u128>,
 }
 
-impl Seen {
+impl HashesSeen {
     /// Whether it is new.
     pub fn insert(&mut self, hash: u128) -> bool {
-        if self.few.contains(&hash) {
-            false
-        } else if self.few.len() < self.few.inline_size() {
-            self.few.push(hash);
-            true
-        } else {
-            self.many.insert(hash)
+        if self.first_few.contains(&hash) {
+            return false;
         }
+        if self.first_few.len() < self.first_few.inline_size() {
+            self.first_few.push(hash);
+            return true;
+        }
+        self.others.insert(hash)
     }
 }
 
 /// Keeps the first of each key, and the first of equal fragments.
 pub(crate) fn distinct<'a>(fragments: impl Iterator<Item = &'a Fragment>) -> Arc<[Fragment]> {
-    let (mut keys, mut digests) = (Seen::default(), Seen::default());
-    fragments
-        .filter(|fragment| fragment.key().is_none_or(|key| keys.insert(key)) && digests.insert(fragment.digest()))
-        .cloned()
-        .collect()
+    let mut keys = HashesSeen::default();
+    let mut digests = HashesSeen::default();
+
+    let mut kept = Vec::new();
+    for fragment in fragments {
+        let has_new_key = fragment.key().is_none_or(|key| keys.insert(key));
+        if has_new_key && digests.insert(fragment.digest()) {
+            kept.push(fragment.clone());
+        }
+    }
+    kept.into()
 }

@@ -5,7 +5,7 @@ use std::ops::Range;
 use foldhash::{HashMap, HashSet};
 
 use super::arrival::{Arrival, OtherSource};
-use super::evaluate::{Budget, Documents, Regexes};
+use super::evaluate::{Budget, Documents, RegexCache, Wanted};
 use super::fragment::Fragment;
 use super::ids::{RowId, StateId};
 use super::index::Index;
@@ -78,7 +78,7 @@ impl Matches {
 #[derive(Default)]
 pub struct Matcher {
     pass: Pass,
-    regexes: Regexes,
+    regexes: RegexCache,
     budget: Budget,
     /// How many profiles the last document matched, as a guess at the next.
     last_count: usize,
@@ -129,7 +129,7 @@ impl Matcher {
         is_wanted: impl Fn(RowId) -> bool,
     ) -> Result<Matches, DocumentError> {
         let content = self.pass.run(index, arrival.document, start_states(index, arrival), Purpose::Trigger)?;
-        let mut documents = Documents { contents: vec![content], others: HashMap::default(), source: arrival.source };
+        let mut documents = Documents::new(content, arrival.source);
         if arrival.has_others() {
             self.read_others(index, arrival, &mut documents)?;
         }
@@ -142,7 +142,8 @@ impl Matcher {
             if row.exact && !wants_fragments {
                 matches.profiles.extend_from_slice(&row.profiles);
             } else if is_wanted(id) {
-                match round.fragments(row, anchors, !wants_fragments) {
+                match round.fragments(row, anchors, if wants_fragments { Wanted::Fragments } else { Wanted::Existence })
+                {
                     Ok(list) if round.lists[list as usize].is_empty() => {}
                     Ok(list) => matches.push(id, &row.profiles, list),
                     Err(overrun) => {
@@ -173,11 +174,9 @@ impl Matcher {
             .flat_map(|&group| &index.groups[group].plan().sources)
             .filter_map(|source| arrival.other(source))
         {
-            if let Some(id) = documents.contents.len().try_into().ok().filter(|_| !documents.others.contains_key(name))
-            {
-                documents.others.insert(name, id);
+            if documents.can_add(name) {
                 let roots = index.automaton.root(Some(name)).into_iter().collect();
-                documents.contents.push(self.pass.run(index, document, roots, Purpose::Keep)?);
+                documents.add(name, self.pass.run(index, document, roots, Purpose::Keep)?);
             }
         }
         Ok(())

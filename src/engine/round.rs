@@ -5,7 +5,9 @@ use std::sync::Arc;
 use foldhash::HashMap;
 use smallvec::SmallVec;
 
-use super::evaluate::{Budget, Constructed, Documents, Evaluation, Overrun, Regexes, Request};
+use super::evaluate::{
+    Budget, DocumentId, Documents, Evaluation, FilledTemplates, Hints, Overrun, RegexCache, Sharing, Wanted,
+};
 use super::fragment::{Fragment, distinct};
 use super::ids::GroupId;
 use super::index::{Index, Row};
@@ -26,9 +28,9 @@ pub struct Round<'a, 'd> {
     hits: &'a Hits,
     documents: &'a Documents<'d>,
     budget: &'a Budget,
-    regexes: &'a Regexes,
+    regexes: &'a RegexCache,
     pub lists: Vec<Fragments>,
-    constructed: Constructed,
+    constructed: FilledTemplates,
     plans: HashMap<GroupId, (&'a Plan, ViewId)>,
     view_ids: HashMap<&'a [u8], ViewId>,
     /// A view's fragments at one element, with their repeats.
@@ -44,27 +46,26 @@ impl<'a, 'd> Round<'a, 'd> {
         hits: &'a Hits,
         documents: &'a Documents<'d>,
         budget: &'a Budget,
-        regexes: &'a Regexes,
+        regexes: &'a RegexCache,
     ) -> Self {
         let (lists, constructed, plans, view_ids, views, single, merged) = Default::default();
         Self { index, hits, documents, budget, regexes, lists, constructed, plans, view_ids, views, single, merged }
     }
 
-    /// `anchors` are the elements at which the row's trigger held. With `any`, one fragment is enough.
+    /// `anchors` are the elements at which the row's trigger held.
     #[inline]
-    pub fn fragments(&mut self, row: &Row, anchors: &[NodeId], any: bool) -> Result<ListId, Overrun> {
+    pub fn fragments(&mut self, row: &Row, anchors: &[NodeId], wanted: Wanted) -> Result<ListId, Overrun> {
         let (plan, view) = *self.plans.entry(row.group).or_insert_with(|| {
             let (plan, next) = (self.index.groups[row.group].plan(), self.view_ids.len() as ViewId);
             (plan, *self.view_ids.entry(&plan.view_key).or_insert(next))
         });
         let Some(pivot) = plan.pivot().filter(|_| row.exact) else {
-            let request = Request {
+            let hints = Hints {
                 anchors: plan.shortcut.as_ref().map(|_| anchors),
-                any,
-                shared: Some((row.group, &self.constructed)),
+                sharing: Some(Sharing { group: row.group, filled: &self.constructed }),
             };
             let fragments = Evaluation::new(self.documents, plan, &row.constants(), self.budget, self.regexes)
-                .fragments(request)?;
+                .fragments(wanted, hints)?;
             return Ok(self.keep(fragments.into()));
         };
         if let ([anchor], 0) = (anchors, pivot.depth)
@@ -91,7 +92,7 @@ impl<'a, 'd> Round<'a, 'd> {
 
     /// The elements at which the row's view applies, in the order of their outermost matches.
     fn pivots(&self, row: &Row, anchors: &[NodeId], plan: &Plan, pivot: &Pivot) -> Pivots {
-        let content = &self.documents.contents[0];
+        let content = self.documents.tree(DocumentId::ARRIVING);
         let is_anchored = |node: &NodeId| anchors.binary_search(&content.ancestor(*node, pivot.depth)).is_ok();
         let mut pivots = match pivot.depth {
             0 => Pivots::from_slice(anchors),

@@ -1,6 +1,15 @@
 //! One profile's cost is its own: past its budget for a document it is stopped, and no other is.
+//!
+//! Work is counted in steps, not in time, so a profile is stopped at the same point on every machine.
 
 use std::cell::Cell;
+
+// What each byte that a profile reads adds to its budget.
+const STEPS_PER_BYTE_READ: u64 = 2;
+const OUTPUT_PER_BYTE_READ: u64 = 4;
+
+/// How much text one step pays for.
+pub const BYTES_PER_STEP: usize = 16;
 
 /// What one profile may spend on one document. Both grow with the size of what the profile reads, so that a
 /// large document can be read in full while a cross product cannot.
@@ -23,10 +32,10 @@ impl Budget {
     pub(crate) fn meter(&self, bytes_read: usize) -> Meter {
         let bytes = bytes_read as u64;
         let limits = Self {
-            steps: self.steps.saturating_add(2 * bytes),
-            output_bytes: self.output_bytes.saturating_add(4 * bytes),
+            steps: self.steps.saturating_add(STEPS_PER_BYTE_READ * bytes),
+            output_bytes: self.output_bytes.saturating_add(OUTPUT_PER_BYTE_READ * bytes),
         };
-        Meter { limits, steps: Cell::new(0), output: Cell::new(0) }
+        Meter { limits, steps: Cell::new(0), output_bytes: Cell::new(0) }
     }
 }
 
@@ -44,36 +53,43 @@ pub enum Overrun {
     BadName(String),
 }
 
+/// What one profile has spent so far.
 pub struct Meter {
     limits: Budget,
     steps: Cell<u64>,
-    output: Cell<u64>,
+    output_bytes: Cell<u64>,
 }
 
 impl Meter {
     #[inline]
     pub fn work(&self, steps: usize) -> Result<(), Overrun> {
-        self.steps.set(self.steps.get() + steps as u64);
-        if self.steps.get() > self.limits.steps { Err(Overrun::Work(self.limits.steps)) } else { Ok(()) }
+        let spent = self.steps.get() + steps as u64;
+        self.steps.set(spent);
+        if spent > self.limits.steps {
+            return Err(Overrun::Work(self.limits.steps));
+        }
+        Ok(())
     }
 
     /// Charges for reading this much text.
     #[inline]
     pub fn read(&self, bytes: usize) -> Result<(), Overrun> {
-        self.work(1 + bytes / 16)
+        self.work(1 + bytes / BYTES_PER_STEP)
+    }
+
+    /// Charges for writing this much, and one step.
+    pub fn output(&self, bytes: usize) -> Result<(), Overrun> {
+        let written = self.output_bytes.get() + bytes as u64;
+        self.output_bytes.set(written);
+        if written > self.limits.output_bytes {
+            return Err(Overrun::Output(self.limits.output_bytes));
+        }
+        self.work(1)
     }
 
     /// How many more bytes of output it allows.
     pub fn room(&self) -> usize {
-        self.limits.output_bytes.saturating_sub(self.output.get()).try_into().unwrap_or(usize::MAX)
-    }
-
-    pub fn output(&self, bytes: usize) -> Result<(), Overrun> {
-        self.output.set(self.output.get() + bytes as u64);
-        if self.output.get() > self.limits.output_bytes {
-            Err(Overrun::Output(self.limits.output_bytes))
-        } else {
-            self.work(1)
-        }
+        let room = self.limits.output_bytes.saturating_sub(self.output_bytes.get());
+        room.try_into().unwrap_or(usize::MAX)
     }
 }

@@ -1,60 +1,57 @@
-//! CONSTRUCT: from bindings to fragments, in order and without repeats.
+//! CONSTRUCT: from a query's bindings to its results, in order and without repeats.
+//!
+//! It stops at the LIMIT, unless an open result could still grow. A group's rows share the fragment of a template that
+//! is filled from the same cells, but each is charged for its size.
 
+use std::cell::RefCell;
 use std::cmp::Ordering;
 
-use super::bind::{At, Rules};
-use super::pieces::{Element, Outcome, Piece, merge};
-use super::table::{Binding, Cell, Table};
-use super::{Evaluation, Overrun, Request};
-use crate::engine::fragment::{Fragment, Seen};
-use crate::profile::shape::{Filler, Form, Pattern, Select, Template, TemplateElement, Value};
-use crate::profile::walk::{bit, each_slot};
-use crate::xml::fragment::key_digest;
-use crate::xml::names::is_local_name;
-use crate::xml::text::{escape_into, shorten, write_attribute};
+use foldhash::HashMap;
+use smallvec::SmallVec;
+
+use super::budget::Overrun;
+use super::cell::Cell;
+use super::documents::{DocumentId, Element};
+use super::pieces::{Outcome, merge};
+use super::rules::Rules;
+use super::scalar::Scalar;
+use super::table::{Binding, NO_SLOTS, Table};
+use super::template::DefaultNamespace;
+use super::{Evaluation, Hints, Wanted};
+use crate::engine::fragment::{Fragment, HashesSeen};
+use crate::engine::ids::GroupId;
+use crate::profile::shape::{Form, Pattern, Select, SortKey, Template};
+use crate::profile::walk::{Slots, bit, each_slot};
 use crate::xml::tree::NodeId;
 
-/// Gathers a query's results, less the repeats.
+/// The fragments that one arrival's rows have built so far.
 #[derive(Default)]
-struct Gathered {
-    outcomes: Vec<Outcome>,
-    keys: Seen,
-    digests: Seen,
-    /// Repeats among open results show only once all are merged.
-    has_open: bool,
+pub struct FilledTemplates {
+    fragments: RefCell<HashMap<Filling, Fragment>>,
 }
 
-impl Gathered {
-    fn add(&mut self, outcome: Outcome) {
-        if matches!(&outcome, Outcome::Done(fragment) if fragment.as_str().is_empty())
-            || outcome.key().is_some_and(|key| !self.keys.insert(key))
-        {
-            return;
-        }
-        self.has_open |= matches!(outcome, Outcome::Open(..));
-        // A lone result needs no digest.
-        if let ([first], false) = (&self.outcomes[..], self.has_open) {
-            self.digests.insert(first.digest());
-        }
-        if self.outcomes.is_empty() || self.has_open || self.digests.insert(outcome.digest()) {
-            self.outcomes.push(outcome);
-        }
-    }
+/// A group's template, and the cells that fill it.
+#[derive(PartialEq, Eq, Hash)]
+struct Filling {
+    group: GroupId,
+    cells: SmallVec<[Cell; 4]>,
+}
 
-    fn finish(mut self, limit: usize) -> Vec<Outcome> {
-        if self.has_open {
-            let mut digests = Seen::default();
-            self.outcomes = merge(self.outcomes, Outcome::open_piece);
-            self.outcomes.retain(|outcome| digests.insert(outcome.digest()));
-        }
-        self.outcomes.truncate(limit);
-        self.outcomes
-    }
+/// Where a row shares its fragments with the others of its group.
+#[derive(Clone, Copy)]
+pub struct Sharing<'a> {
+    pub group: GroupId,
+    pub filled: &'a FilledTemplates,
 }
 
 impl Evaluation<'_, '_> {
-    pub(super) fn construct_outermost(&self, select: &Select, request: Request) -> Result<Vec<Fragment>, Overrun> {
-        let outcomes = self.outcomes(select, Binding { cells: &self.blank(), slots: 0 }, request, false)?;
+    pub(super) fn xmlql_fragments(
+        &self,
+        select: &Select,
+        wanted: Wanted,
+        hints: Hints,
+    ) -> Result<Vec<Fragment>, Overrun> {
+        let outcomes = self.outcomes(select, self.blank().binding(), wanted, hints, DefaultNamespace::None)?;
         Ok(outcomes.into_iter().map(Outcome::into_fragment).collect())
     }
 
@@ -63,196 +60,163 @@ impl Evaluation<'_, '_> {
         let Form::XmlQl(select @ Select { template: Some(template), .. }) = &self.plan.shape.form else {
             return Ok(Vec::new());
         };
-        let blank = self.blank();
-        let mut table = Table::empty(blank.len(), 0);
-        self.matches(
-            view,
-            At { document: 0, node },
-            Binding { cells: &blank, slots: 0 },
-            &Rules::default(),
-            &mut table,
-        )?;
-        let table = self.in_document_order(table, 0, 0)?;
-        let outcomes = table.rows().map(|cells| {
-            self.outcome(select, template, Binding { cells, slots: table.slots }, false).map(Outcome::into_fragment)
-        });
-        outcomes.filter(|outcome| !outcome.as_ref().is_ok_and(|fragment| fragment.as_str().is_empty())).collect()
+
+        let pivot = Element { document: DocumentId::ARRIVING, node };
+        let mut table = self.empty_table();
+        self.match_element(view, pivot, self.blank().binding(), &Rules::default(), &mut table)?;
+        let table = self.in_document_order(table, NO_SLOTS, NO_SLOTS)?;
+
+        let mut fragments = Vec::new();
+        for binding in table.bindings() {
+            let fragment = self.outcome(select, template, binding, DefaultNamespace::None)?.into_fragment();
+            if !fragment.is_empty() {
+                fragments.push(fragment);
+            }
+        }
+        Ok(fragments)
     }
 
-    fn outcomes(
+    /// The results of a query and of its blocks, under the binding of the queries around it.
+    pub(super) fn outcomes(
         &self,
         select: &Select,
         outer: Binding,
-        request: Request,
-        in_default_namespace: bool,
+        wanted: Wanted,
+        hints: Hints,
+        namespace: DefaultNamespace,
     ) -> Result<Vec<Outcome>, Overrun> {
-        let mut table = self.bindings(select, &select.conditions, outer, request.anchors)?;
-        if !select.order_by.is_empty() && !request.any {
-            table = self.sorted(select, &table)?;
+        let mut table = self.bindings(select, &select.conditions, outer, hints.anchors)?;
+        if wanted == Wanted::Fragments && !select.order_by.is_empty() {
+            table = self.sorted(&table, &select.order_by)?;
         }
-        let limit = select
-            .limit
-            .map_or(usize::MAX, |limit| self.constant(limit).number() as usize)
-            .min(if request.any { 1 } else { usize::MAX });
-        let sharing = request
-            .shared
-            .zip(select.template.as_ref().filter(|template| !template.has_skolem()).and_then(Template::plain_slots));
-        let mut gathered = Gathered::default();
-        for cells in table.rows() {
-            if gathered.outcomes.len() >= limit && (request.any || !gathered.has_open) {
+
+        let limit = self.limit(select, wanted);
+        let sharing = hints.sharing.and_then(|sharing| Some((sharing, filling_slots(select)?)));
+
+        let mut results = DistinctOutcomes::default();
+        for binding in table.bindings() {
+            let may_still_grow = wanted == Wanted::Fragments && results.has_open;
+            if results.outcomes.len() >= limit && !may_still_grow {
                 break;
             }
-            let binding = Binding { cells, slots: table.slots };
-            match (&select.template, sharing) {
-                (None, _) => {}
-                (Some(template), None) => {
-                    gathered.add(self.outcome(select, template, binding, in_default_namespace)?)
-                }
-                (Some(template), Some(((group, constructed), slots))) => {
-                    let slots = select.key.iter().fold(slots, |slots, &slot| slots | bit(slot));
-                    let filling = (group, each_slot(slots).map(|slot| cells[slot as usize]).collect());
-                    let known = constructed.borrow().get(&filling).cloned();
-                    let fragment = match known {
-                        Some(fragment) => self.meter.output(fragment.as_str().len()).map(|()| fragment)?,
-                        None => self.outcome(select, template, binding, false)?.into_fragment(),
-                    };
-                    constructed.borrow_mut().insert(filling, fragment.clone());
-                    gathered.add(Outcome::Done(fragment));
-                }
+
+            if let Some(template) = &select.template {
+                results.add(match sharing {
+                    Some((sharing, slots)) => self.shared_outcome(select, template, binding, sharing, slots)?,
+                    None => self.outcome(select, template, binding, namespace)?,
+                });
             }
             for block in &select.blocks {
-                let request = Request { any: request.any, ..Request::default() };
-                self.outcomes(block, binding, request, in_default_namespace)?
-                    .into_iter()
-                    .for_each(|outcome| gathered.add(outcome));
+                for outcome in self.outcomes(block, binding, wanted, Hints::default(), namespace)? {
+                    results.add(outcome);
+                }
             }
         }
-        Ok(gathered.finish(limit))
+        Ok(results.finish(limit))
     }
 
-    fn sorted(&self, select: &Select, table: &Table) -> Result<Table, Overrun> {
-        let mut keyed = Vec::with_capacity(table.len());
-        for (index, cells) in table.rows().enumerate() {
-            let keys = select
-                .order_by
-                .iter()
-                .map(|key| Ok(self.value(&key.value, Binding { cells, slots: table.slots })?.for_sorting()));
-            keyed.push((keys.collect::<Result<Vec<_>, _>>()?, index));
+    fn limit(&self, select: &Select, wanted: Wanted) -> usize {
+        let written = select.limit.map_or(usize::MAX, |limit| self.constant(limit).number() as usize);
+        match wanted {
+            Wanted::Existence => written.min(1),
+            Wanted::Fragments => written,
         }
-        keyed.sort_by(|(a, _), (b, _)| {
-            let mut orders = a.iter().zip(b).zip(&select.order_by).map(|((a, b), key)| a.sort_order(b, key.descending));
-            orders.find(|order| order.is_ne()).unwrap_or(Ordering::Equal)
-        });
-        Ok(table.select(keyed.into_iter().map(|(_, index)| index)))
     }
 
-    fn outcome(
+    /// `slots` are the query's [`filling_slots`].
+    fn shared_outcome(
         &self,
         select: &Select,
         template: &Template,
         binding: Binding,
-        in_default_namespace: bool,
+        Sharing { group, filled }: Sharing,
+        slots: Slots,
     ) -> Result<Outcome, Overrun> {
-        let values = select
-            .key
-            .iter()
-            .map(|&slot| Ok(self.cell_value(binding.cells[slot as usize])?.text()))
-            .collect::<Result<Option<Vec<_>>, _>>()?;
-        let key =
-            values.filter(|values| !values.is_empty()).map(|values| key_digest(values.iter().map(|value| &**value)));
-        let mut pieces = Vec::new();
-        self.fill(template, binding, in_default_namespace, &mut pieces)?;
-        Ok(Outcome::new(pieces.pop().unwrap_or(Piece::Markup(String::new())), key))
+        let filling = Filling { group, cells: each_slot(slots).map(|slot| binding[slot]).collect() };
+        if let Some(known) = filled.fragments.borrow().get(&filling) {
+            self.meter.output(known.as_str().len())?;
+            return Ok(Outcome::Done(known.clone()));
+        }
+
+        let fragment = self.outcome(select, template, binding, DefaultNamespace::None)?.into_fragment();
+        filled.fragments.borrow_mut().insert(filling, fragment.clone());
+        Ok(Outcome::Done(fragment))
     }
 
-    fn fill(
-        &self,
-        template: &Template,
-        binding: Binding,
-        in_default_namespace: bool,
-        out: &mut Vec<Piece>,
-    ) -> Result<(), Overrun> {
-        let mut markup = String::new();
-        match template {
-            Template::Text(text) => escape_into(&mut markup, text),
-            Template::Variable(slot) => match binding.cells[*slot as usize] {
-                Cell { node, part: part @ (Cell::CONTENT | Cell::ELEMENT), document } => {
-                    self.meter.read(self.content(document).inner(node).len())?;
-                    self.content(document).copy(
-                        &mut markup,
-                        node,
-                        part == Cell::ELEMENT,
-                        in_default_namespace,
-                        self.meter.room(),
-                    );
-                }
-                cell => escape_into(&mut markup, &self.cell_value(cell)?.text().unwrap_or_default()),
-            },
-            Template::Computed(value) => {
-                escape_into(&mut markup, &self.value(value, binding)?.text().unwrap_or_default())
+    /// ORDER-BY. Bindings with equal keys keep their order.
+    fn sorted(&self, table: &Table, keys: &[SortKey]) -> Result<Table, Overrun> {
+        let mut keyed = Vec::with_capacity(table.len());
+        for (index, binding) in table.bindings().enumerate() {
+            let mut values = Vec::with_capacity(keys.len());
+            for key in keys {
+                values.push(self.value(&key.value, binding)?.for_sorting());
             }
-            Template::Query(select) => {
-                out.extend(
-                    self.outcomes(select, binding, Request::default(), in_default_namespace)?
-                        .into_iter()
-                        .map(Outcome::into_piece),
-                );
-                return Ok(());
-            }
-            Template::Element(element) => {
-                out.extend(self.element(element, binding, in_default_namespace)?);
-                return Ok(());
-            }
+            keyed.push((values, index));
         }
-        self.meter.output(markup.len())?;
-        // A copy may start with a `>`, which after a `]]` of the piece before would form `]]>`.
-        if markup.starts_with('>') || markup.starts_with("]>") {
-            markup = markup.replacen('>', "&gt;", 1);
+
+        keyed.sort_by(|(a, _), (b, _)| compare_by_keys(a, b, keys));
+        Ok(table.select(keyed.into_iter().map(|(_, index)| index)))
+    }
+}
+
+fn compare_by_keys(a: &[Scalar], b: &[Scalar], keys: &[SortKey]) -> Ordering {
+    let mut orders = a.iter().zip(b).zip(keys).map(|((a, b), key)| a.sort_order(b, key));
+    orders.find(|order| order.is_ne()).unwrap_or(Ordering::Equal)
+}
+
+/// The slots that alone decide a fragment and its key, or `None` if more does.
+fn filling_slots(select: &Select) -> Option<Slots> {
+    let template = select.template.as_ref().filter(|template| !template.has_skolem())?;
+    let template_slots = template.plain_slots()?;
+    Some(select.key.iter().fold(template_slots, |slots, &slot| slots | bit(slot)))
+}
+
+/// A query's results so far: the first of each key, and the first of equal ones.
+#[derive(Default)]
+struct DistinctOutcomes {
+    outcomes: Vec<Outcome>,
+    keys: HashesSeen,
+    digests: HashesSeen,
+    /// Repeats among open results show only once all are merged.
+    has_open: bool,
+}
+
+impl DistinctOutcomes {
+    fn add(&mut self, outcome: Outcome) {
+        if outcome.is_empty() {
+            return;
         }
-        out.push(Piece::Markup(markup));
-        Ok(())
+        if let Some(key) = outcome.key()
+            && !self.keys.insert(key)
+        {
+            return;
+        }
+
+        self.has_open |= matches!(outcome, Outcome::Open { .. });
+        if self.has_open || self.note_digest(&outcome) {
+            self.outcomes.push(outcome);
+        }
     }
 
-    /// `None` if its name is a variable without a value.
-    fn element(
-        &self,
-        template: &TemplateElement,
-        binding: Binding,
-        mut in_default_namespace: bool,
-    ) -> Result<Option<Piece>, Overrun> {
-        let text = |filler: &Filler| match filler {
-            Filler::Literal(text) => Ok(Some(text.clone())),
-            Filler::Value(value) => Ok(self.value(value, binding)?.text().map(Into::into)),
-        };
-        let Some(name) = text(&template.name)? else { return Ok(None) };
-        if matches!(template.name, Filler::Value(_)) && !is_local_name(&name) {
-            return Err(Overrun::BadName(shorten(&name, 60).into_owned()));
+    /// Says whether it is new. A lone result needs no digest, so the first one's waits for a second.
+    fn note_digest(&mut self, outcome: &Outcome) -> bool {
+        if self.outcomes.is_empty() {
+            return true;
         }
-        let mut element = Element { name, attributes: String::new(), children: Vec::new() };
-        for (name, filler) in &template.attributes {
-            let Some(value) = text(filler)? else { continue };
-            write_attribute(&mut element.attributes, name, &value);
-            if name == "xmlns" {
-                in_default_namespace = !value.is_empty();
-            }
+        if let [first] = &self.outcomes[..] {
+            self.digests.insert(first.digest());
         }
-        self.meter.output(2 * element.name.len() + element.attributes.len() + 5)?;
-        template
-            .children
-            .iter()
-            .try_for_each(|child| self.fill(child, binding, in_default_namespace, &mut element.children))?;
-        Ok(Some(match &template.skolem {
-            None => Piece::Markup(element.write()),
-            Some((function, arguments)) => Piece::Open(self.skolem_identity(function, arguments, binding)?, element),
-        }))
+        self.digests.insert(outcome.digest())
     }
 
-    fn skolem_identity(&self, function: &str, arguments: &[Value], binding: Binding) -> Result<u128, Overrun> {
-        let values = arguments
-            .iter()
-            .map(|argument| Ok(self.value(argument, binding)?.text()))
-            .collect::<Result<Vec<_>, _>>()?;
-        // No text holds NUL, so that stands for a missing value.
-        Ok(key_digest([function].into_iter().chain(values.iter().map(|value| value.as_deref().unwrap_or("\0")))))
+    fn finish(self, limit: usize) -> Vec<Outcome> {
+        let mut outcomes = self.outcomes;
+        if self.has_open {
+            let mut digests = HashesSeen::default();
+            outcomes = merge(outcomes, Outcome::as_open);
+            outcomes.retain(|outcome| digests.insert(outcome.digest()));
+        }
+        outcomes.truncate(limit);
+        outcomes
     }
 }

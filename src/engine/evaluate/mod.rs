@@ -1,85 +1,72 @@
-//! From content lists to fragments, for the rows that the pass triggered. It never reads the document again.
+//! From content lists to fragments, for the rows that the pass triggered.
+//!
+//! It reads only the ranges that the pass kept. All work and all output are charged to the row's [`Meter`], so a row
+//! gives either all its fragments or an [`Overrun`]. Most modules here add methods to [`Evaluation`].
 
-pub mod bind;
+mod bindings;
 mod budget;
+mod cell;
+mod condition;
 mod construct;
+mod documents;
+mod join;
 mod path;
+mod pattern;
 mod pieces;
-pub mod table;
-pub mod value;
+mod regexes;
+mod rules;
+mod scalar;
+mod table;
+mod template;
+mod value;
 pub mod xpath;
 
 use std::cell::RefCell;
 use std::rc::Rc;
 
 use foldhash::HashMap;
-use smallvec::SmallVec;
 
 pub use budget::{Budget, Meter, Overrun};
+pub use construct::{FilledTemplates, Sharing};
+pub use documents::{DocumentId, Documents, Element};
+pub use path::{Start, all_elements};
+pub use regexes::RegexCache;
+pub use rules::{Order, Rules};
+pub use table::Table;
 
 use super::fragment::Fragment;
-use super::ids::GroupId;
 use super::plan::Plan;
-use crate::profile::regex::Regex;
-use crate::profile::shape::{Constant, Form, Origin, Select, Slot};
+use crate::profile::shape::{Constant, ConstantId, Form, Select, Slot};
 use crate::xml::tree::{NodeId, Tree};
-use table::{Cell, Indexed};
+use join::HashedTable;
 
-/// Which of a run's documents.
-pub type DocumentId = u16;
-
-/// The content lists of one run. The first is the arriving document's.
-pub struct Documents<'d> {
-    pub contents: Vec<Tree<'d>>,
-    /// The other sources that were read.
-    pub others: HashMap<&'d str, DocumentId>,
-    /// The arriving document's source. Without one, it stands for every source that is not among the others.
-    pub source: Option<&'d str>,
-}
-
-impl Documents<'_> {
-    pub fn of(&self, source: Option<&str>) -> Option<DocumentId> {
-        match source {
-            Some(name) if self.source != source => {
-                self.others.get(name).copied().or(self.source.is_none().then_some(0))
-            }
-            _ => Some(0),
-        }
-    }
-
-    fn of_origin(&self, origin: &Origin) -> Option<DocumentId> {
-        self.of(if let Origin::Source(name) = origin { Some(name) } else { None })
-    }
-}
-
-/// Fragments by group and by the cells that fill its template, so that members share them.
-pub type Constructed = RefCell<HashMap<(GroupId, SmallVec<[Cell; 4]>), Fragment>>;
-
-/// Compiled regular expressions, kept by a thread, and their size in bytes.
-#[derive(Default)]
-pub struct Regexes(RefCell<(HashMap<String, Option<Regex>>, usize)>);
-
-/// One row's evaluation against one run's documents.
+/// One row's evaluation against the documents of one arrival.
 pub struct Evaluation<'a, 'd> {
     pub documents: &'a Documents<'d>,
     pub plan: &'a Plan,
     pub constants: &'a [Constant],
     pub meter: Meter,
-    regexes: &'a Regexes,
+    regexes: &'a RegexCache,
     /// The matches of outermost patterns that depend on no outer variable, by their anchor slots.
-    tables: RefCell<HashMap<Slot, Rc<Indexed>>>,
-    /// The values of the aggregates that depend on no outer variable.
+    tables: RefCell<HashMap<Slot, Rc<HashedTable>>>,
+    /// The values of the aggregates that depend on no outer variable, by their queries' addresses.
     aggregates: RefCell<HashMap<*const Select, Option<f64>>>,
 }
 
-/// What the caller knows and wants of the outermost query.
+/// What the caller wants to know of a query.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Wanted {
+    /// Only whether it has a result, so any one fragment is enough.
+    Existence,
+    Fragments,
+}
+
+/// What the caller knows that spares the outermost query work.
 #[derive(Clone, Copy, Default)]
-pub struct Request<'a> {
+pub struct Hints<'a> {
     /// The only elements at which the plan's shortcut can match.
     pub anchors: Option<&'a [NodeId]>,
-    /// One fragment is enough.
-    pub any: bool,
-    pub shared: Option<(GroupId, &'a Constructed)>,
+    pub sharing: Option<Sharing<'a>>,
 }
 
 impl<'a, 'd> Evaluation<'a, 'd> {
@@ -88,33 +75,41 @@ impl<'a, 'd> Evaluation<'a, 'd> {
         plan: &'a Plan,
         constants: &'a [Constant],
         budget: &Budget,
-        regexes: &'a Regexes,
+        regexes: &'a RegexCache,
     ) -> Self {
-        let others = plan.sources.iter().filter_map(|source| documents.others.get(&**source)).copied();
-        let bytes = others.chain([0]).map(|id| documents.contents[id as usize].text.len()).sum();
         Self {
             documents,
             plan,
             constants,
-            meter: budget.meter(bytes),
+            meter: budget.meter(documents.bytes_read(&plan.sources)),
             regexes,
             tables: RefCell::default(),
             aggregates: RefCell::default(),
         }
     }
 
-    pub fn fragments(&self, request: Request) -> Result<Vec<Fragment>, Overrun> {
+    pub fn fragments(&self, wanted: Wanted, hints: Hints) -> Result<Vec<Fragment>, Overrun> {
         match &self.plan.shape.form {
-            Form::XmlQl(select) => self.construct_outermost(select, request),
-            Form::XPath(xpath) => self.select_fragments(xpath, request.any),
+            Form::XmlQl(select) => self.xmlql_fragments(select, wanted, hints),
+            Form::XPath(xpath) => self.xpath_fragments(xpath, wanted),
         }
     }
 
-    pub fn content(&self, document: DocumentId) -> &'a Tree<'d> {
-        &self.documents.contents[document as usize]
+    pub fn tree(&self, document: DocumentId) -> &'a Tree<'d> {
+        self.documents.tree(document)
     }
 
-    pub fn constant(&self, id: u32) -> &'a Constant {
+    pub fn constant(&self, id: ConstantId) -> &'a Constant {
         &self.constants[id as usize]
+    }
+
+    /// The slot of the first occurrence of this slot's variable. Slots that share one are joined.
+    pub fn first_slot(&self, slot: Slot) -> Slot {
+        self.plan.shape.first_slots[slot as usize]
+    }
+
+    /// How many cells a binding has.
+    fn width(&self) -> usize {
+        self.plan.shape.first_slots.len()
     }
 }

@@ -1,8 +1,14 @@
 //! Regular paths over kept elements.
+//!
+//! A walk moves a whole set of elements at each step, so it never backtracks, and a repetition goes on from each element
+//! only once. Every element that it looks at is charged for.
 
+use std::ops::Range;
+
+use foldhash::HashSet;
 use smallvec::SmallVec;
 
-use super::{Meter, Overrun};
+use super::budget::{Meter, Overrun};
 use crate::profile::shape::{Name, Path, Qualifier};
 use crate::xml::tree::{DOCUMENT, NodeId, Tree};
 
@@ -20,8 +26,15 @@ pub enum Start {
 }
 
 pub struct Walker<'a, 'd> {
-    pub content: &'a Tree<'d>,
+    pub tree: &'a Tree<'d>,
     pub meter: &'a Meter,
+}
+
+/// A [`Name`], or a part of a dotted one.
+#[derive(Clone, Copy)]
+struct NameTest<'n> {
+    qualifier: &'n Qualifier,
+    local: &'n str,
 }
 
 /// The set that a walk has reached: these elements, and perhaps still its start.
@@ -37,7 +50,7 @@ impl Reached {
         self.nodes.extend(other.nodes);
     }
 
-    fn tidied(mut self) -> Self {
+    fn sorted_distinct(mut self) -> Self {
         self.nodes.sort_unstable();
         self.nodes.dedup();
         self
@@ -47,77 +60,120 @@ impl Reached {
 impl Walker<'_, '_> {
     pub fn follow(&self, path: &Path, start: Start) -> Result<Nodes, Overrun> {
         let mut reached = self.walk(path, &Reached { start: Some(start), nodes: Nodes::new() })?;
+
         // With zero steps, the pattern applies to the parent itself.
         match reached.start {
             Some(Start::Inside(parent)) => reached.nodes.push(parent),
-            Some(Start::Anywhere) => reached.nodes = (1..self.content.nodes.len() as NodeId).collect(),
-            _ => return Ok(reached.nodes),
+            Some(Start::Anywhere) => reached.nodes = all_elements(self.tree).collect(),
+            Some(Start::At(_)) | None => return Ok(reached.nodes),
         }
-        Ok(reached.tidied().nodes)
+        Ok(reached.sorted_distinct().nodes)
     }
 
     fn walk(&self, path: &Path, from: &Reached) -> Result<Reached, Overrun> {
         self.meter.work(1 + from.nodes.len())?;
         match path {
             Path::Any => self.step(None, from),
-            Path::Name(name) => self.step(Some((&name.qualifier, &name.local)), from),
+            Path::Name(name) => self.step(Some(NameTest { qualifier: &name.qualifier, local: &name.local }), from),
             Path::Dotted(name) => self.dotted(name, from),
             Path::Sequence(paths) => paths.iter().try_fold(from.clone(), |reached, path| self.walk(path, &reached)),
             Path::Choice(paths) => {
                 let mut all = Reached::default();
-                paths.iter().try_for_each(|path| self.walk(path, from).map(|reached| all.add(reached)))?;
-                Ok(all.tidied())
+                for path in paths {
+                    all.add(self.walk(path, from)?);
+                }
+                Ok(all.sorted_distinct())
             }
             Path::Repeat { path, optional, many } => {
                 let mut all = self.walk(path, from)?;
-                let mut known: foldhash::HashSet<_> = all.nodes.iter().copied().collect();
-                let mut frontier = Reached { start: None, nodes: all.nodes.clone() };
-                while *many && !frontier.nodes.is_empty() {
-                    frontier = self.walk(path, &frontier)?;
-                    frontier.nodes.retain(|node| known.insert(*node));
-                    all.add(frontier.clone());
+                if *many {
+                    self.repeat(path, &mut all)?;
                 }
                 if *optional {
                     all.add(from.clone());
                 }
-                Ok(all.tidied())
+                Ok(all.sorted_distinct())
             }
         }
+    }
+
+    /// Adds all that further rounds of the path reach.
+    fn repeat(&self, path: &Path, all: &mut Reached) -> Result<(), Overrun> {
+        let mut known: HashSet<_> = all.nodes.iter().copied().collect();
+        let mut frontier = Reached { start: None, nodes: all.nodes.clone() };
+        while !frontier.nodes.is_empty() {
+            frontier = self.walk(path, &frontier)?;
+            frontier.nodes.retain(|node| known.insert(*node));
+            all.add(frontier.clone());
+        }
+        Ok(())
     }
 
     /// Any run of the parts may be one element's name.
     fn dotted(&self, name: &Name, from: &Reached) -> Result<Reached, Overrun> {
-        let mut before = vec![(0, from.clone())];
-        for end in name.local.match_indices('.').map(|(dot, _)| dot).chain([name.local.len()]) {
-            let mut here = Reached::default();
-            for (start, reached) in &before {
-                let qualifier = if *start == 0 { &name.qualifier } else { &Qualifier::Plain };
-                here.add(self.step(Some((qualifier, &name.local[*start..end])), reached)?);
-            }
-            before.push((end + 1, here.tidied()));
+        /// What the parts before an offset in the name lead to.
+        struct Prefix {
+            length: usize,
+            reached: Reached,
         }
-        Ok(before.pop().unwrap_or_default().1)
+
+        let dots = name.local.match_indices('.').map(|(dot, _)| dot);
+        let mut prefixes = vec![Prefix { length: 0, reached: from.clone() }];
+        for end in dots.chain([name.local.len()]) {
+            let mut reached = Reached::default();
+            for prefix in &prefixes {
+                let qualifier = if prefix.length == 0 { &name.qualifier } else { &Qualifier::Plain };
+                let rest = NameTest { qualifier, local: &name.local[prefix.length..end] };
+                reached.add(self.step(Some(rest), &prefix.reached)?);
+            }
+            prefixes.push(Prefix { length: end + 1, reached: reached.sorted_distinct() });
+        }
+        Ok(prefixes.pop().map(|whole| whole.reached).unwrap_or_default())
     }
 
-    fn step(&self, name: Option<(&Qualifier, &str)>, from: &Reached) -> Result<Reached, Overrun> {
-        let (content, mut nodes, mut visited) = (self.content, Nodes::new(), 0);
-        let mut visit = |node: NodeId| {
-            visited += 1;
-            if name.is_none_or(|(qualifier, local)| content.is_named(node, qualifier, local)) {
-                nodes.push(node);
-            }
-        };
+    /// One step to elements of this name, or of any.
+    fn step(&self, name: Option<NameTest>, from: &Reached) -> Result<Reached, Overrun> {
+        let tree = self.tree;
+        let mut step = Step { tree, name, nodes: Nodes::new(), visited: 0 };
+
         match (from.start, name) {
             (None, _) => {}
-            (Some(Start::Inside(parent)), _) => content.children(parent).for_each(&mut visit),
-            (Some(Start::At(node)), _) => visit(node),
-            (Some(Start::Anywhere), Some((_, local))) => {
-                content.descendants_called(DOCUMENT, local).iter().copied().for_each(&mut visit)
+            (Some(Start::Inside(parent)), _) => step.visit(tree.children(parent)),
+            (Some(Start::At(node)), _) => step.visit([node]),
+            (Some(Start::Anywhere), Some(name)) => {
+                step.visit(tree.descendants_called(DOCUMENT, name.local).iter().copied());
             }
-            (Some(Start::Anywhere), None) => (1..content.nodes.len() as NodeId).for_each(&mut visit),
+            (Some(Start::Anywhere), None) => step.visit(all_elements(tree)),
         }
-        from.nodes.iter().for_each(|&parent| content.children(parent).for_each(&mut visit));
-        self.meter.work(visited)?;
-        Ok(Reached { start: None, nodes }.tidied())
+        for &parent in &from.nodes {
+            step.visit(tree.children(parent));
+        }
+
+        self.meter.work(step.visited)?;
+        Ok(Reached { start: None, nodes: step.nodes }.sorted_distinct())
     }
+}
+
+/// Collects the elements that have a name, and counts those that it looked at.
+struct Step<'a, 'd> {
+    tree: &'a Tree<'d>,
+    name: Option<NameTest<'a>>,
+    nodes: Nodes,
+    visited: usize,
+}
+
+impl Step<'_, '_> {
+    #[inline]
+    fn visit(&mut self, candidates: impl IntoIterator<Item = NodeId>) {
+        for node in candidates {
+            self.visited += 1;
+            if self.name.is_none_or(|name| self.tree.is_named(node, name.qualifier, name.local)) {
+                self.nodes.push(node);
+            }
+        }
+    }
+}
+
+pub fn all_elements(tree: &Tree) -> Range<NodeId> {
+    DOCUMENT + 1..tree.nodes.len() as NodeId
 }

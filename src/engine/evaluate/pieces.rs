@@ -1,123 +1,175 @@
-//! Results under construction. An element with a Skolem function stays open, since later ones may merge into it.
+//! Results under construction.
+//!
+//! Most are written out as soon as they are filled. An element with a Skolem function stays *open*, as a tree, since
+//! later siblings with the same identity merge into it: `<a ID=F(1)>x</>` and `<a ID=F(1)><y/></>` become `<a>x<y/></a>`.
 
 use foldhash::HashMap;
 
-use crate::engine::fragment::{Fragment, Seen};
+use crate::engine::fragment::{Fragment, HashesSeen};
 use crate::xml::fragment::{digest, outermost_nodes};
 
 #[derive(Clone)]
 pub enum Piece {
     Markup(String),
-    Open(u128, Element),
+    Open(OpenElement),
 }
 
 #[derive(Clone)]
-pub struct Element {
+pub struct OpenElement {
+    /// The hash of its Skolem function and arguments.
+    pub identity: u128,
+    pub element: NewElement,
+}
+
+/// An element of a template, filled but not yet written.
+#[derive(Clone)]
+pub struct NewElement {
     pub name: String,
     /// As they are written, each after a space.
     pub attributes: String,
     pub children: Vec<Piece>,
 }
 
-impl Element {
+impl NewElement {
+    /// What it takes without its children.
+    pub fn tag_bytes(&self) -> usize {
+        2 * self.name.len() + self.attributes.len() + "<></>".len()
+    }
+
     pub fn write(self) -> String {
-        let mut out = ["<", &self.name, &self.attributes, ">"].concat();
-        let empty = out.len();
-        merge(self.children, |piece| Some(piece)).into_iter().for_each(|child| out.push_str(&child.write()));
-        if out.len() == empty {
-            out.insert(empty - 1, '/');
-        } else {
-            out.extend(["</", &self.name, ">"]);
+        let mut xml = ["<", &self.name, &self.attributes, ">"].concat();
+        let content_start = xml.len();
+        for child in merge(self.children, Piece::as_open) {
+            xml.push_str(&child.write());
         }
-        out
+
+        if xml.len() == content_start {
+            xml.insert(content_start - 1, '/');
+        } else {
+            xml.extend(["</", &self.name, ">"]);
+        }
+        xml
     }
 }
 
 impl Piece {
-    /// A variable's content may be several children.
-    fn into_nodes(self) -> Vec<Self> {
-        match self {
-            Self::Markup(markup) => {
-                outermost_nodes(&markup).into_iter().map(|node| Self::Markup(node.into())).collect()
-            }
-            open => vec![open],
-        }
-    }
-
     pub fn write(self) -> String {
         match self {
             Self::Markup(markup) => markup,
-            Self::Open(_, element) => element.write(),
+            Self::Open(open) => open.element.write(),
         }
+    }
+
+    fn as_open(&mut self) -> Option<&mut OpenElement> {
+        match self {
+            Self::Markup(_) => None,
+            Self::Open(open) => Some(open),
+        }
+    }
+
+    /// A variable's content may be several children.
+    fn into_nodes(self) -> Vec<Self> {
+        let Self::Markup(markup) = &self else { return vec![self] };
+        outermost_nodes(markup).into_iter().map(|node| Self::Markup(node.into())).collect()
     }
 }
 
 /// One result of a query.
 pub enum Outcome {
     Done(Fragment),
-    Open(Piece, Option<u128>),
+    Open { open: OpenElement, key: Option<u128> },
 }
 
 impl Outcome {
     pub fn new(piece: Piece, key: Option<u128>) -> Self {
         match piece {
             Piece::Markup(markup) => Self::Done(Fragment::new(markup, key)),
-            open => Self::Open(open, key),
+            Piece::Open(open) => Self::Open { open, key },
         }
+    }
+
+    pub fn is_empty(&self) -> bool {
+        matches!(self, Self::Done(fragment) if fragment.is_empty())
     }
 
     pub fn key(&self) -> Option<u128> {
         match self {
             Self::Done(fragment) => fragment.key(),
-            Self::Open(_, key) => *key,
+            Self::Open { key, .. } => *key,
         }
     }
 
     pub fn digest(&self) -> u128 {
         match self {
             Self::Done(fragment) => fragment.digest(),
-            Self::Open(piece, _) => digest(&piece.clone().write()),
+            Self::Open { open, .. } => digest(&open.element.clone().write()),
         }
     }
 
     pub fn into_fragment(self) -> Fragment {
         match self {
             Self::Done(fragment) => fragment,
-            Self::Open(piece, key) => Fragment::new(piece.write(), key),
+            Self::Open { open, key } => Fragment::new(open.element.write(), key),
         }
     }
 
     pub fn into_piece(self) -> Piece {
         match self {
             Self::Done(fragment) => Piece::Markup(fragment.as_str().to_owned()),
-            Self::Open(piece, _) => piece,
+            Self::Open { open, .. } => Piece::Open(open),
         }
     }
 
-    pub fn open_piece(&mut self) -> Option<&mut Piece> {
-        if let Self::Open(piece, _) = self { Some(piece) } else { None }
+    pub fn as_open(&mut self) -> Option<&mut OpenElement> {
+        match self {
+            Self::Done(_) => None,
+            Self::Open { open, .. } => Some(open),
+        }
+    }
+}
+
+/// The first sibling with some identity.
+struct First {
+    /// Among the merged siblings.
+    index: usize,
+    children: HashesSeen,
+}
+
+impl First {
+    /// Notes a child, and says whether it is new. An open one always is, since it is merged in its own turn.
+    fn note_child(&mut self, child: &Piece) -> bool {
+        match child {
+            Piece::Markup(markup) => self.children.insert(digest(markup)),
+            Piece::Open(_) => true,
+        }
     }
 }
 
 /// Merges siblings with one Skolem identity into the first, and drops the children that it has already.
-pub fn merge<T>(siblings: Vec<T>, piece: impl Fn(&mut T) -> Option<&mut Piece>) -> Vec<T> {
-    let mut merged: Vec<T> = Vec::with_capacity(siblings.len());
-    let mut firsts = HashMap::<u128, (usize, Seen)>::default();
-    let is_new =
-        |seen: &mut Seen, child: &Piece| !matches!(child, Piece::Markup(markup) if !seen.insert(digest(markup)));
+pub fn merge<T>(siblings: Vec<T>, as_open: impl Fn(&mut T) -> Option<&mut OpenElement>) -> Vec<T> {
+    let mut merged = Vec::with_capacity(siblings.len());
+    let mut firsts = HashMap::<u128, First>::default();
+
     for mut sibling in siblings {
-        if let Some(Piece::Open(identity, element)) = piece(&mut sibling) {
-            element.children = element.children.drain(..).flat_map(Piece::into_nodes).collect();
-            if let Some((index, seen)) = firsts.get_mut(identity) {
-                if let Some(Piece::Open(_, first)) = piece(&mut merged[*index]) {
-                    first.children.extend(element.children.drain(..).filter(|child| is_new(seen, child)));
-                }
-                continue;
+        let Some(OpenElement { identity, element }) = as_open(&mut sibling) else {
+            merged.push(sibling);
+            continue;
+        };
+        element.children = element.children.drain(..).flat_map(Piece::into_nodes).collect();
+
+        if let Some(first) = firsts.get_mut(identity) {
+            if let Some(target) = as_open(&mut merged[first.index]) {
+                let new_children = element.children.drain(..).filter(|child| first.note_child(child));
+                target.element.children.extend(new_children);
             }
-            let mut seen = Seen::default();
-            element.children.iter().for_each(|child| _ = is_new(&mut seen, child));
-            firsts.insert(*identity, (merged.len(), seen));
+            continue;
         }
+
+        let mut first = First { index: merged.len(), children: HashesSeen::default() };
+        for child in &element.children {
+            first.note_child(child);
+        }
+        firsts.insert(*identity, first);
         merged.push(sibling);
     }
     merged

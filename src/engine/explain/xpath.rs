@@ -1,133 +1,167 @@
-//! Finds the first step or predicate of an XPath that no node passes.
+//! Finds the first step or predicate of an XPath that no node passes. Each step is taken again for each predicate.
 
-use super::{common_name, missing_attribute, missing_element, seen, unreadable_number};
+use super::missing::{Relation, common_name, missing_attribute, missing_element};
+use super::quoting::{SAMPLE, as_written, never_met, seen, unreadable_number};
 use crate::engine::evaluate::xpath::{Item, Items, Selector};
-use crate::engine::evaluate::{Evaluation, Overrun};
+use crate::engine::evaluate::{DocumentId, Evaluation, Order, Overrun};
 use crate::profile::Wording;
 use crate::profile::scalar::number;
-use crate::profile::shape::{Conversion, Expression, Location, NodeTest, Step, XPath};
-use crate::xml::text::{normalize, shorten};
-use crate::xml::tree::DOCUMENT;
+use crate::profile::shape::{Conversion, Expression, Name, NodeTest, Step, XPath};
+use crate::xml::tree::{DOCUMENT, NodeId};
 
-pub fn explain(evaluation: &Evaluation, wording: &Wording, xpath: &XPath) -> Result<String, Overrun> {
-    if evaluation.documents.of(xpath.source.as_deref()) != Some(0) {
-        return Ok("the query reads another source".into());
-    }
-    let selector = Selector {
-        content: evaluation.content(0),
-        constants: evaluation.constants,
-        meter: &evaluation.meter,
-        ordered: false,
-    };
-    let in_order = Selector { ordered: true, ..selector };
-    let mut written = wording
-        .conditions
-        .iter()
-        .map(|span| format!("the predicate [{}]", shorten(&normalize(&wording.text[span.clone()]), 120)));
-    Ok(match walk(&selector, &[selector.root()], &xpath.path.steps, &mut written)? {
-        Err(reason) => reason,
-        Ok(_)
-            if xpath.ordered
-                && in_order.follow(Items::from_slice(&[selector.root()]), &xpath.path.steps)?.is_empty() =>
-        {
-            "the path matches, but not in the order written, which ORDERED asks for".into()
-        }
-        Ok(_) => "the selected nodes are empty".into(),
-    })
+const ROOT_ELEMENT: NodeId = DOCUMENT + 1;
+/// For how many parts of an `and` or an `or` evidence is given.
+const PARTS_SHOWN: usize = 3;
+
+/// How a walk along some steps ended.
+enum Walk {
+    Reached(Items),
+    Failed { reason: String },
 }
 
-/// The nodes at the end of the steps, or why there are none.
+pub fn explain(evaluation: &Evaluation, wording: &Wording, xpath: &XPath) -> Result<String, Overrun> {
+    if evaluation.documents.of(xpath.source.as_deref()) != Some(DocumentId::ARRIVING) {
+        return Ok("the query reads another source".into());
+    }
+
+    let selector = evaluation.selector(Order::Any);
+    let root = [selector.root()];
+    let steps = &xpath.path.steps;
+    let mut names = wording.conditions.iter().map(|span| format!("the predicate [{}]", as_written(wording, span)));
+    if let Walk::Failed { reason } = walk(&selector, &root, steps, &mut names)? {
+        return Ok(reason);
+    }
+
+    if xpath.ordered {
+        let in_order = evaluation.selector(Order::AsWritten).follow(Items::from_slice(&root), steps)?;
+        if in_order.is_empty() {
+            return Ok("the path matches, but not in the order written, which ORDERED asks for".into());
+        }
+    }
+    Ok("the selected nodes are empty".into())
+}
+
+/// `predicate_names` says what to call each predicate that the walk meets.
 fn walk(
     selector: &Selector,
     from: &[Item],
     steps: &[Step],
-    written: &mut dyn Iterator<Item = String>,
-) -> Result<Result<Items, String>, Overrun> {
+    predicate_names: &mut dyn Iterator<Item = String>,
+) -> Result<Walk, Overrun> {
     let mut items = Items::from_slice(from);
     for step in steps {
         let mut reached = selector.advance(&items, step, &[])?;
         if reached.is_empty() {
-            return Ok(Err(no_node(selector, &items, step)));
+            return Ok(Walk::Failed { reason: no_node(selector, &items, step) });
         }
+
         for (index, predicate) in step.predicates.iter().enumerate() {
-            let name = written.next().unwrap_or_else(|| "an inner predicate".into());
+            let name = predicate_names.next().unwrap_or_else(|| "an inner predicate".into());
             let kept = selector.advance(&items, step, &step.predicates[..=index])?;
             if kept.is_empty() {
-                let scope = if index > 0 { " together with those before it" } else { "" };
-                let evidence = evidence(selector, &reached, predicate)?.map(|evidence| format!("; {evidence}"));
-                return Ok(Err(format!("{name} is never met{scope}{}", evidence.unwrap_or_default())));
+                let problem = never_met(&name, index);
+                let reason = match evidence(selector, &reached, predicate)? {
+                    Some(evidence) => format!("{problem}; {evidence}"),
+                    None => problem,
+                };
+                return Ok(Walk::Failed { reason });
             }
             reached = kept;
         }
         items = reached;
     }
-    Ok(Ok(items))
+    Ok(Walk::Reached(items))
 }
 
+/// Why the step selects nothing, even without its predicates.
 fn no_node(selector: &Selector, from: &[Item], step: &Step) -> String {
-    let content = selector.content;
+    if from.iter().all(|item| item.is_leaf()) {
+        return "an attribute or a text has nothing below it".into();
+    }
+
+    let tree = selector.tree;
     let nodes: Vec<_> = from.iter().map(|item| item.node).collect();
-    let owner = common_name(content, &nodes);
+    let owner = common_name(tree, &nodes);
     match &step.test {
-        _ if from.iter().all(|item| item.is_leaf()) => "an attribute or a text has nothing below it".into(),
-        NodeTest::Element(Some(name))
-            if nodes == [DOCUMENT] && !step.descend && content.name(1).local != name.local =>
-        {
-            format!("the root element is `{}`, not `{name}`; //{name} looks at any depth", content.name(1).in_a_query())
+        NodeTest::Element(Some(name)) if step.descend => missing_element(tree, name, &nodes, Relation::Descendant),
+        NodeTest::Element(Some(name)) if nodes == [DOCUMENT] && tree.name(ROOT_ELEMENT).local != name.local => {
+            let root = tree.name(ROOT_ELEMENT).in_a_query();
+            format!("the root element is `{root}`, not `{name}`; //{name} looks at any depth")
         }
-        NodeTest::Element(Some(name)) => {
-            missing_element(content, name, &nodes, if step.descend { "inside" } else { "a child of" })
-        }
+        NodeTest::Element(Some(name)) => missing_element(tree, name, &nodes, Relation::Child),
         NodeTest::Attribute(Some(name)) if step.descend => {
-            let (first, last) =
-                (nodes[0], nodes.iter().map(|&node| content.node(node).after).max().unwrap_or_default());
-            missing_attribute(content, name, &Vec::from_iter(first..last))
+            let after_last = nodes.iter().map(|&node| tree.node(node).after).max().unwrap_or_default();
+            let owners: Vec<_> = (nodes[0]..after_last).collect();
+            missing_attribute(tree, name, &owners)
         }
-        NodeTest::Attribute(Some(name)) => missing_attribute(content, name, &nodes),
+        NodeTest::Attribute(Some(name)) => missing_attribute(tree, name, &nodes),
         NodeTest::Attribute(None) => format!("`{owner}` has no attributes"),
         NodeTest::Text => format!("`{owner}` has no text of its own"),
-        _ => format!("`{owner}` has no child elements"),
+        NodeTest::Element(None) | NodeTest::Itself => format!("`{owner}` has no child elements"),
     }
 }
 
+/// What the predicate's path found at these items, or why it found nothing.
 fn evidence(selector: &Selector, items: &[Item], predicate: &Expression) -> Result<Option<String>, Overrun> {
-    let (path, other) = match predicate {
+    let (path, compared_with) = match predicate {
         Expression::Path(path) => (path, None),
         Expression::Compare(_, sides) | Expression::Search(_, sides) => match &**sides {
             [Expression::Path(path), other] | [other, Expression::Path(path)] => (path, Some(other)),
             _ => return Ok(None),
         },
-        Expression::All(parts) | Expression::Any(parts) => {
-            let notes = parts
-                .iter()
-                .take(3)
-                .filter_map(|part| evidence(selector, items, part).transpose())
-                .collect::<Result<Vec<_>, _>>()?;
-            return Ok(Some(notes.join("; ")).filter(|notes| !notes.is_empty()));
-        }
+        Expression::All(parts) | Expression::Any(parts) => return evidence_of_parts(selector, items, parts),
         _ => return Ok(None),
     };
+
     let root = [selector.root()];
-    let found = match walk(selector, if path.absolute { &root } else { items }, &path.steps, &mut std::iter::empty())? {
-        Ok(found) => found,
-        Err(reason) => return Ok(Some(reason)),
+    let from = if path.absolute { &root } else { items };
+    let mut found = match walk(selector, from, &path.steps, &mut std::iter::empty())? {
+        Walk::Reached(found) => found,
+        Walk::Failed { reason } => return Ok(Some(reason)),
     };
-    let Some(other) = other else { return Ok(None) };
-    let values =
-        found.iter().take(2000).map(|&item| selector.text(item).map(String::from)).collect::<Result<Vec<_>, _>>()?;
-    let is_exponent = |value: &&String| number(value).is_some() && Conversion::XPathNumber.to_number(value).is_none();
-    let exponent = values
-        .iter()
-        .find(is_exponent)
-        .map(|value| format!("\"{value}\" is not a number in XPath, which allows no exponent or `+`"));
-    Ok(Some(match (other, unreadable_number(&values, None).or(exponent)) {
-        (Expression::Path(Location { steps, .. }), _)
-            if let [Step { test: NodeTest::Element(Some(name)), .. }] = &steps[..] =>
-        {
-            format!("{}; `{name}` is taken for an element, so put a text in quotes", seen(&values, None))
+    let Some(compared_with) = compared_with else { return Ok(None) };
+
+    found.truncate(SAMPLE);
+    let values: Vec<_> = selector.texts(&found)?.into_iter().map(String::from).collect();
+    Ok(Some(describe_values(selector, &values, compared_with)))
+}
+
+fn evidence_of_parts(selector: &Selector, items: &[Item], parts: &[Expression]) -> Result<Option<String>, Overrun> {
+    let mut notes = Vec::new();
+    for part in parts.iter().take(PARTS_SHOWN) {
+        if let Some(note) = evidence(selector, items, part)? {
+            notes.push(note);
         }
-        (Expression::Text(constant), _) => seen(&values, Some(selector.constants[*constant as usize].text())),
-        (Expression::Number(_), Some(unreadable)) => format!("{unreadable}; {}", seen(&values, None)),
-        _ => seen(&values, None),
-    }))
+    }
+    Ok((!notes.is_empty()).then(|| notes.join("; ")))
+}
+
+fn describe_values(selector: &Selector, values: &[String], compared_with: &Expression) -> String {
+    if let Expression::Text(constant) = compared_with {
+        return seen(values, Some(selector.constant(*constant).text()));
+    }
+
+    let seen = seen(values, None);
+    if let Some(name) = as_bare_name(compared_with) {
+        return format!("{seen}; `{name}` is taken for an element, so put a text in quotes");
+    }
+    if matches!(compared_with, Expression::Number(_))
+        && let Some(unreadable) = unreadable_number(values, None).or_else(|| number_only_outside_xpath(values))
+    {
+        return format!("{unreadable}; {seen}");
+    }
+    seen
+}
+
+/// A path of one name may be a text whose quotes were forgotten.
+fn as_bare_name(expression: &Expression) -> Option<&Name> {
+    let Expression::Path(path) = expression else { return None };
+    let [Step { test: NodeTest::Element(name), .. }] = &path.steps[..] else { return None };
+    name.as_ref()
+}
+
+fn number_only_outside_xpath(values: &[String]) -> Option<String> {
+    let is_such = |value: &&String| number(value).is_some() && Conversion::XPathNumber.to_number(value).is_none();
+    let value = values.iter().find(is_such)?;
+    Some(format!("\"{value}\" is not a number in XPath, which allows no exponent or `+`"))
 }

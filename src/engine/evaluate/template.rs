@@ -1,0 +1,164 @@
+//! Fills a template from one binding. What comes out is well-formed, and each piece is charged for as it is written.
+
+use super::budget::Overrun;
+use super::cell::{Cell, CellPart};
+use super::pieces::{NewElement, OpenElement, Outcome, Piece};
+use super::scalar::Scalar;
+use super::table::Binding;
+use super::{Evaluation, Hints, Wanted};
+use crate::profile::shape::{Filler, Select, Slot, Template, TemplateElement, Value};
+use crate::xml::fragment::key_digest;
+use crate::xml::names::is_local_name;
+use crate::xml::text::{escape_into, shorten, write_attribute};
+
+/// How much of a bad name is quoted.
+const QUOTED_NAME_LENGTH: usize = 60;
+/// No text holds NUL, so that can stand for a missing value.
+const MISSING_ARGUMENT: &str = "\0";
+
+/// Whether the template's elements around a piece declare a default namespace, which a copy must not fall into.
+#[derive(Clone, Copy, PartialEq)]
+pub enum DefaultNamespace {
+    None,
+    Declared,
+}
+
+impl Evaluation<'_, '_> {
+    /// The query's result for one binding.
+    pub(super) fn outcome(
+        &self,
+        select: &Select,
+        template: &Template,
+        binding: Binding,
+        namespace: DefaultNamespace,
+    ) -> Result<Outcome, Overrun> {
+        let key = self.result_key(&select.key, binding)?;
+
+        let mut pieces = Vec::new();
+        self.fill(template, binding, namespace, &mut pieces)?;
+        let piece = pieces.pop().unwrap_or(Piece::Markup(String::new()));
+        Ok(Outcome::new(piece, key))
+    }
+
+    /// `None` without a KEY, or if one of its variables has no value.
+    fn result_key(&self, slots: &[Slot], binding: Binding) -> Result<Option<u128>, Overrun> {
+        if slots.is_empty() {
+            return Ok(None);
+        }
+
+        let mut values = Vec::with_capacity(slots.len());
+        for &slot in slots {
+            let Some(value) = self.cell_value(binding[slot])?.text() else { return Ok(None) };
+            values.push(value);
+        }
+        Ok(Some(key_digest(values.iter().map(|value| &**value))))
+    }
+
+    fn fill(
+        &self,
+        template: &Template,
+        binding: Binding,
+        namespace: DefaultNamespace,
+        out: &mut Vec<Piece>,
+    ) -> Result<(), Overrun> {
+        let markup = match template {
+            Template::Text(text) => escaped(text),
+            Template::Variable(slot) => self.cell_markup(binding[*slot], namespace)?,
+            Template::Computed(value) => value_markup(self.value(value, binding)?),
+            Template::Query(select) => {
+                let outcomes = self.outcomes(select, binding, Wanted::Fragments, Hints::default(), namespace)?;
+                out.extend(outcomes.into_iter().map(Outcome::into_piece));
+                return Ok(());
+            }
+            Template::Element(element) => {
+                if let Some(piece) = self.fill_element(element, binding, namespace)? {
+                    out.push(piece);
+                }
+                return Ok(());
+            }
+        };
+
+        self.meter.output(markup.len())?;
+        out.push(Piece::Markup(with_safe_start(markup)));
+        Ok(())
+    }
+
+    /// An element or its content is copied, and anything else becomes text.
+    fn cell_markup(&self, cell: Cell, namespace: DefaultNamespace) -> Result<String, Overrun> {
+        if !matches!(cell.part, CellPart::CONTENT | CellPart::ELEMENT) {
+            return Ok(value_markup(self.cell_value(cell)?));
+        }
+
+        let tree = self.tree(cell.document);
+        self.meter.read(tree.inner(cell.node).len())?;
+
+        let with_tags = cell.part == CellPart::ELEMENT;
+        let into_default_namespace = namespace == DefaultNamespace::Declared;
+        let mut markup = String::new();
+        tree.copy(&mut markup, cell.node, with_tags, into_default_namespace, self.meter.room());
+        Ok(markup)
+    }
+
+    /// `None` if its name is a variable without a value.
+    fn fill_element(
+        &self,
+        template: &TemplateElement,
+        binding: Binding,
+        mut namespace: DefaultNamespace,
+    ) -> Result<Option<Piece>, Overrun> {
+        let Some(name) = self.filler_text(&template.name, binding)? else { return Ok(None) };
+        if matches!(template.name, Filler::Value(_)) && !is_local_name(&name) {
+            return Err(Overrun::BadName(shorten(&name, QUOTED_NAME_LENGTH).into_owned()));
+        }
+
+        let mut element = NewElement { name, attributes: String::new(), children: Vec::new() };
+        for (name, filler) in &template.attributes {
+            let Some(value) = self.filler_text(filler, binding)? else { continue };
+            write_attribute(&mut element.attributes, name, &value);
+            if name == "xmlns" {
+                namespace = if value.is_empty() { DefaultNamespace::None } else { DefaultNamespace::Declared };
+            }
+        }
+        self.meter.output(element.tag_bytes())?;
+
+        for child in &template.children {
+            self.fill(child, binding, namespace, &mut element.children)?;
+        }
+
+        let Some((function, arguments)) = &template.skolem else { return Ok(Some(Piece::Markup(element.write()))) };
+        let identity = self.skolem_identity(function, arguments, binding)?;
+        Ok(Some(Piece::Open(OpenElement { identity, element })))
+    }
+
+    fn filler_text(&self, filler: &Filler, binding: Binding) -> Result<Option<String>, Overrun> {
+        Ok(match filler {
+            Filler::Literal(text) => Some(text.clone()),
+            Filler::Value(value) => self.value(value, binding)?.text().map(String::from),
+        })
+    }
+
+    fn skolem_identity(&self, function: &str, arguments: &[Value], binding: Binding) -> Result<u128, Overrun> {
+        let mut values = Vec::with_capacity(arguments.len());
+        for argument in arguments {
+            values.push(self.value(argument, binding)?.text());
+        }
+
+        let values = values.iter().map(|value| value.as_deref().unwrap_or(MISSING_ARGUMENT));
+        Ok(key_digest(std::iter::once(function).chain(values)))
+    }
+}
+
+fn escaped(text: &str) -> String {
+    let mut markup = String::new();
+    escape_into(&mut markup, text);
+    markup
+}
+
+fn value_markup(value: Scalar) -> String {
+    escaped(&value.text().unwrap_or_default())
+}
+
+/// A copy may start with a `>`, which after a `]]` of the piece before would form `]]>`.
+fn with_safe_start(markup: String) -> String {
+    if markup.starts_with('>') || markup.starts_with("]>") { markup.replacen('>', "&gt;", 1) } else { markup }
+}
