@@ -22,6 +22,9 @@ struct Shared {
     digest: OnceLock<u128>,
 }
 
+/// A query's results, in order. Rows with the same results share one list.
+pub(crate) type Fragments = Arc<[Fragment]>;
+
 impl Fragment {
     pub(crate) fn new(xml: String, key: Option<u128>) -> Self {
         Self { shared: Arc::new(Shared { xml, key, digest: OnceLock::new() }) }
@@ -86,7 +89,7 @@ impl HashesSeen {
 }
 
 /// Keeps the first of each key, and the first of equal fragments.
-pub(crate) fn distinct<'a>(fragments: impl Iterator<Item = &'a Fragment>) -> Arc<[Fragment]> {
+pub(crate) fn distinct<'a>(fragments: impl Iterator<Item = &'a Fragment>) -> Fragments {
     let mut keys = HashesSeen::default();
     let mut digests = HashesSeen::default();
 

@@ -76,6 +76,10 @@ ids! {
     CandidateListId;
     /// The symbols that one element name satisfies.
     ClassId;
+    /// A view, within one arrival. Groups whose views are equal have the same one.
+    ViewId;
+    /// A list of the fragments that one arrival gave.
+    FragmentListId;
 }
 
 // An `Option` of an id takes eight bytes, so the structures that the pass reads have `NONE` in its place.

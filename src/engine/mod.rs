@@ -1,17 +1,30 @@
 //! The filter engine. It does no I/O, has no async and reads no clock. `docs/architecture.md` explains it.
+//!
+//! A document's cost follows its size and what it matches, not the number of profiles. Each module imports only from
+//! those listed before it:
+//!
+//! | Module | Job |
+//! |---|---|
+//! | `ids`, `collections`, `fragment`, `arrival` | Plain types that the others share |
+//! | `twig`, `plan` | What a shape asks of a document, and what its evaluation needs |
+//! | `index`, `shared_index` | The automaton, the facts and the rows of all profiles |
+//! | `pass` | One read of a document, to its triggered rows and content lists |
+//! | `evaluate`, `fragment_builder` | From content lists to fragments |
+//! | `matches`, `matcher`, `explain`, `inspect` | What callers ask for |
 
 mod arrival;
 mod collections;
 mod evaluate;
 mod explain;
 pub(crate) mod fragment;
+mod fragment_builder;
 mod ids;
 mod index;
 mod inspect;
 mod matcher;
+mod matches;
 mod pass;
 mod plan;
-mod round;
 mod shared_index;
 #[cfg(test)]
 mod tests;
@@ -22,5 +35,6 @@ pub use evaluate::Budget;
 pub(crate) use explain::explain;
 pub use fragment::Fragment;
 pub use inspect::{GroupState, QueryGroup};
-pub use matcher::{Matcher, Matches};
+pub use matcher::Matcher;
+pub use matches::Matches;
 pub use shared_index::Engine;

@@ -1,0 +1,194 @@
+//! Builds the fragments of the rows that one arrival triggered, only when they are asked for.
+//!
+//! A row with a *view* (see `twig::shortcut`) needs no evaluation of its own. The view is applied once at each element,
+//! and all rows with the same view and pivots get the same list. So a million rows that ask for one headline cost one
+//! fragment, and two look-ups each. Any other row is evaluated.
+
+use foldhash::HashMap;
+use smallvec::SmallVec;
+use typed_index_collections::TiVec;
+
+use super::evaluate::{
+    Budget, DocumentId, Documents, Evaluation, FilledTemplates, Hints, Overrun, RegexCache, Sharing, Wanted,
+};
+use super::fragment::{Fragment, Fragments, distinct};
+use super::ids::{FragmentListId, GroupId, ViewId};
+use super::index::{Index, Row};
+use super::pass::Hits;
+use super::plan::Plan;
+use super::twig::Pivot;
+use crate::xml::tree::NodeId;
+
+type Pivots = SmallVec<[NodeId; 4]>;
+
+pub struct FragmentBuilder<'a, 'd> {
+    index: &'a Index,
+    hits: &'a Hits,
+    documents: &'a Documents<'d>,
+    budget: &'a Budget,
+    regexes: &'a RegexCache,
+    pub lists: TiVec<FragmentListId, Fragments>,
+    filled: FilledTemplates,
+    plans: HashMap<GroupId, GroupPlan<'a>>,
+    /// By [`Plan::view_key`].
+    view_ids: HashMap<&'a [u8], ViewId>,
+    /// With their repeats.
+    view_fragments: HashMap<ViewAt, Vec<Fragment>>,
+    view_lists: HashMap<ViewAtAll, Result<FragmentListId, Overrun>>,
+    /// Those of `view_lists` with one pivot, which is the usual case, under a key that is quicker to make.
+    one_pivot_lists: HashMap<ViewAt, FragmentListId>,
+}
+
+#[derive(Clone, Copy)]
+struct GroupPlan<'a> {
+    plan: &'a Plan,
+    view: ViewId,
+}
+
+/// A view at one element.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+struct ViewAt {
+    view: ViewId,
+    node: NodeId,
+}
+
+/// A view at all of a row's pivots.
+#[derive(PartialEq, Eq, Hash)]
+struct ViewAtAll {
+    view: ViewId,
+    pivots: Pivots,
+}
+
+impl ViewAtAll {
+    fn each(&self) -> impl Iterator<Item = ViewAt> + Clone {
+        self.pivots.iter().map(|&node| ViewAt { view: self.view, node })
+    }
+}
+
+impl<'a, 'd> FragmentBuilder<'a, 'd> {
+    pub fn new(
+        index: &'a Index,
+        hits: &'a Hits,
+        documents: &'a Documents<'d>,
+        budget: &'a Budget,
+        regexes: &'a RegexCache,
+    ) -> Self {
+        Self {
+            index,
+            hits,
+            documents,
+            budget,
+            regexes,
+            lists: TiVec::new(),
+            filled: FilledTemplates::default(),
+            plans: HashMap::default(),
+            view_ids: HashMap::default(),
+            view_fragments: HashMap::default(),
+            view_lists: HashMap::default(),
+            one_pivot_lists: HashMap::default(),
+        }
+    }
+
+    /// `anchors` are the elements at which the row's trigger held. The list may be empty.
+    #[inline]
+    pub fn build(&mut self, row: &Row, anchors: &[NodeId], wanted: Wanted) -> Result<FragmentListId, Overrun> {
+        let GroupPlan { plan, view } = self.plan_of(row.group);
+        let pivot = match plan.pivot() {
+            Some(pivot) if row.exact => pivot,
+            _ => return self.evaluate(row, plan, anchors, wanted),
+        };
+
+        if pivot.depth == 0
+            && let [node] = *anchors
+            && let Some(&known) = self.one_pivot_lists.get(&ViewAt { view, node })
+        {
+            return Ok(known);
+        }
+
+        let pivots = self.pivots(row, anchors, plan, pivot);
+        self.view_list(plan, pivot, ViewAtAll { view, pivots })
+    }
+
+    #[inline]
+    fn plan_of(&mut self, group: GroupId) -> GroupPlan<'a> {
+        *self.plans.entry(group).or_insert_with(|| {
+            let plan = self.index.groups[group].plan();
+            let unused_id = ViewId::from(self.view_ids.len());
+            let view = *self.view_ids.entry(&plan.view_key).or_insert(unused_id);
+            GroupPlan { plan, view }
+        })
+    }
+
+    fn evaluate(
+        &mut self,
+        row: &Row,
+        plan: &Plan,
+        anchors: &[NodeId],
+        wanted: Wanted,
+    ) -> Result<FragmentListId, Overrun> {
+        let hints = Hints {
+            anchors: plan.shortcut.is_some().then_some(anchors),
+            sharing: Some(Sharing { group: row.group, filled: &self.filled }),
+        };
+        let constants = row.constants();
+        let evaluation = Evaluation::new(self.documents, plan, &constants, self.budget, self.regexes);
+
+        let fragments = evaluation.fragments(wanted, hints)?;
+        Ok(self.lists.push_and_get_key(fragments.into()))
+    }
+
+    /// The elements at which the row's view applies, in the order of their outermost matches.
+    fn pivots(&self, row: &Row, anchors: &[NodeId], plan: &Plan, pivot: &Pivot) -> Pivots {
+        let tree = self.documents.tree(DocumentId::ARRIVING);
+        let is_below_anchor = |node: &NodeId| anchors.binary_search(&tree.ancestor(*node, pivot.depth)).is_ok();
+        let mut pivots = match pivot.depth {
+            0 => Pivots::from_slice(anchors),
+            _ => self.hits.nodes(row.witness).iter().copied().filter(is_below_anchor).collect(),
+        };
+
+        let anchor_depth = plan.shortcut.as_ref().map_or(0, |shortcut| shortcut.anchor_depth);
+        let below_outermost = anchor_depth + pivot.depth;
+        if below_outermost > 0 && pivots.len() > 1 {
+            pivots.sort_by_key(|&node| tree.ancestor(node, below_outermost));
+        }
+        pivots
+    }
+
+    /// [`Self::apply_view`], remembered for the other rows. So is an overrun.
+    #[inline]
+    fn view_list(&mut self, plan: &Plan, pivot: &Pivot, places: ViewAtAll) -> Result<FragmentListId, Overrun> {
+        if let Some(known) = self.view_lists.get(&places) {
+            return known.clone();
+        }
+
+        let list = self.apply_view(plan, pivot, &places);
+        if let [node] = places.pivots[..]
+            && let Ok(list) = list
+        {
+            self.one_pivot_lists.insert(ViewAt { view: places.view, node }, list);
+        }
+        self.view_lists.insert(places, list.clone());
+        list
+    }
+
+    fn apply_view(&mut self, plan: &Plan, pivot: &Pivot, places: &ViewAtAll) -> Result<FragmentListId, Overrun> {
+        // A view tests no constants.
+        let evaluation = Evaluation::new(self.documents, plan, &[], self.budget, self.regexes);
+        for place in places.each() {
+            if let Some(known) = self.view_fragments.get(&place) {
+                for fragment in known {
+                    evaluation.meter.output(fragment.as_str().len())?;
+                }
+            } else {
+                let fragments = evaluation.view_fragments(&pivot.view, place.node)?;
+                self.view_fragments.insert(place, fragments);
+            }
+        }
+
+        // A lone result needs no digest.
+        let all = places.each().flat_map(|place| &self.view_fragments[&place]);
+        let has_several = all.clone().nth(1).is_some();
+        let fragments = if has_several { distinct(all) } else { all.cloned().collect() };
+        Ok(self.lists.push_and_get_key(fragments))
+    }
+}

@@ -1,0 +1,131 @@
+//! What one document gave. A matching profile costs its id; fragments are kept once for all the rows that share them.
+
+use std::ops::Range;
+
+use foldhash::{HashMap, HashSet};
+use typed_index_collections::TiVec;
+
+use super::evaluate::Overrun;
+use super::fragment::{Fragment, Fragments};
+use super::ids::{FragmentListId, RowId};
+
+/// What one document gave.
+#[derive(Debug, Default)]
+pub struct Matches {
+    /// Row after row.
+    profiles: Vec<u64>,
+    /// Empty if no fragments were wanted.
+    rows: Vec<MatchedRow>,
+    lists: TiVec<FragmentListId, Fragments>,
+    stopped: Vec<Stopped>,
+}
+
+#[derive(Debug)]
+struct MatchedRow {
+    id: RowId,
+    /// Where its profiles end in [`Matches::profiles`], and the next row's begin.
+    profiles_end: usize,
+    list: FragmentListId,
+}
+
+#[derive(Debug)]
+struct Stopped {
+    profile: u64,
+    reason: String,
+}
+
+/// A row's fragments in two versions of a document.
+#[derive(PartialEq, Eq, Hash)]
+struct Change {
+    now: FragmentListId,
+    before: Option<FragmentListId>,
+}
+
+impl Matches {
+    /// The id of each profile that has a result, once, in no set order.
+    pub fn profiles(&self) -> &[u64] {
+        &self.profiles
+    }
+
+    /// Profiles with the fragments that they all get. Empty after [`Matcher::filter`](crate::Matcher::filter).
+    pub fn results(&self) -> impl Iterator<Item = (&[u64], &[Fragment])> {
+        self.shared_results().map(|(profiles, fragments)| (profiles, &**fragments))
+    }
+
+    /// The profiles that were stopped, as at their [`Budget`](crate::Budget), each with the reason. They have no results.
+    pub fn stopped(&self) -> impl Iterator<Item = (u64, &str)> {
+        self.stopped.iter().map(|stopped| (stopped.profile, stopped.reason.as_str()))
+    }
+
+    /// [`Matches::results`], with lists that can be kept without a copy.
+    pub(crate) fn shared_results(&self) -> impl Iterator<Item = (&[u64], &Fragments)> {
+        self.rows_with_profiles().map(|(row, profiles)| (&self.profiles[profiles], &self.lists[row.list]))
+    }
+
+    fn rows_with_profiles(&self) -> impl Iterator<Item = (&MatchedRow, Range<usize>)> {
+        let mut start = 0;
+        self.rows.iter().map(move |row| {
+            let profiles = start..row.profiles_end;
+            start = row.profiles_end;
+            (row, profiles)
+        })
+    }
+
+    pub(super) fn with_capacity(profiles: usize, rows: usize) -> Self {
+        Self { profiles: Vec::with_capacity(profiles), rows: Vec::with_capacity(rows), ..Self::default() }
+    }
+
+    /// For profiles whose fragments are not wanted.
+    #[inline]
+    pub(super) fn add_profiles(&mut self, profiles: &[u64]) {
+        self.profiles.extend_from_slice(profiles);
+    }
+
+    /// `list` is among those that [`Matches::set_lists`] gives later.
+    #[inline]
+    pub(super) fn add_row(&mut self, id: RowId, profiles: &[u64], list: FragmentListId) {
+        self.add_profiles(profiles);
+        self.rows.push(MatchedRow { id, profiles_end: self.profiles.len(), list });
+    }
+
+    pub(super) fn add_stopped(&mut self, profiles: &[u64], overrun: &Overrun) {
+        for &profile in profiles {
+            self.stopped.push(Stopped { profile, reason: overrun.to_string() });
+        }
+    }
+
+    pub(super) fn set_lists(&mut self, lists: TiVec<FragmentListId, Fragments>) {
+        self.lists = lists;
+    }
+
+    pub(super) fn row_ids(&self) -> HashSet<RowId> {
+        self.rows.iter().map(|row| row.id).collect()
+    }
+
+    /// What is left of each row's fragments without the items that it had `before`.
+    pub(super) fn without(self, before: &Self) -> Self {
+        let lists_before: HashMap<_, _> = before.rows.iter().map(|row| (row.id, row.list)).collect();
+
+        // Rows that share both lists share their difference too.
+        let mut differences = HashMap::default();
+        let mut news = Self::default();
+        for (row, profiles) in self.rows_with_profiles() {
+            let change = Change { now: row.list, before: lists_before.get(&row.id).copied() };
+            let list = *differences.entry(change).or_insert_with_key(|change| {
+                let known = change.before.map_or(&[][..], |list| &before.lists[list]);
+                news.lists.push_and_get_key(difference(&self.lists[change.now], known))
+            });
+            if !news.lists[list].is_empty() {
+                news.add_row(row.id, &self.profiles[profiles], list);
+            }
+        }
+        Self { stopped: self.stopped, ..news }
+    }
+}
+
+fn difference(fragments: &[Fragment], known: &[Fragment]) -> Fragments {
+    let known: HashSet<_> = known.iter().map(Fragment::identity).collect();
+    // With nothing known, no identity has to be worked out.
+    let is_new = |fragment: &&Fragment| known.is_empty() || !known.contains(&fragment.identity());
+    fragments.iter().filter(is_new).cloned().collect()
+}
