@@ -1,5 +1,7 @@
 //! What only the inside can show. `tests/engine` compares results with a reference evaluator.
 
+use super::ids::RowId;
+use super::pass::{MOST_CACHE_BYTES, Pass, Purpose};
 use super::*;
 use crate::{Document, Query, ReadOptions};
 
@@ -9,7 +11,9 @@ fn document(xml: &str) -> Document {
 
 fn engine(queries: impl IntoIterator<Item = String>) -> Engine {
     let engine = Engine::new();
-    (0..).zip(queries).for_each(|(id, query)| engine.add(id, &Query::parse(&query).unwrap()));
+    for (id, query) in (0..).zip(queries) {
+        engine.add(id, &Query::parse(&query).unwrap());
+    }
     engine
 }
 
@@ -39,14 +43,16 @@ fn every_form(n: usize) -> Vec<String> {
 #[test]
 fn queries_of_one_shape_form_one_group_and_equal_ones_share_a_row() {
     let query = |name: &str, n: usize| {
-        format!(
-            "WHERE <a><b>v{n}</><c>${name}</></>, ${name} IN {{{}}} CONSTRUCT <r>${name}</>",
-            vec!["x"; n % 3 + 1].join(",")
-        )
+        let members = vec!["x"; n % 3 + 1].join(",");
+        format!("WHERE <a><b>v{n}</><c>${name}</></>, ${name} IN {{{members}}} CONSTRUCT <r>${name}</>")
     };
     let engine = engine((0..100).flat_map(|n| [query("x", n), query("other", n)]));
+
     let index = engine.read();
-    assert_eq!((index.len(), index.groups.len(), index.rows.len(), index.automaton.states.len()), (200, 1, 100, 4));
+    assert_eq!(index.len(), 200);
+    assert_eq!(index.groups.len(), 1);
+    assert_eq!(index.rows.len(), 100);
+    assert_eq!(index.automaton.states.len(), 4);
 }
 
 #[test]
@@ -60,36 +66,31 @@ fn removing_every_profile_frees_everything() {
     let engine = engine((0..120).flat_map(every_form));
     let mut ids: Vec<_> = (0..engine.len() as u64).collect();
     fastrand::Rng::with_seed(1).shuffle(&mut ids);
-    assert!(ids.into_iter().all(|id| engine.remove(id)));
+    for id in ids {
+        assert!(engine.remove(id));
+    }
+
     let index = engine.read();
-    assert_eq!(
-        [
-            index.groups.bound(),
-            index.rows.bound(),
-            index.facts.bound(),
-            index.facts.probes.bound(),
-            index.automaton.states.bound()
-        ],
-        [0; 5]
-    );
-    assert!(index.partners("s").is_empty() && index.automaton.symbols.named("a").next().is_none());
+    assert_eq!(index.groups.bound(), 0);
+    assert_eq!(index.rows.bound(), 0);
+    assert_eq!(index.facts.bound(), 0);
+    assert_eq!(index.facts.probes.bound(), 0);
+    assert_eq!(index.automaton.states.bound(), 0);
+    assert!(index.partners("s").is_empty());
+    assert!(index.automaton.symbols.named("a").next().is_none());
 }
 
 #[test]
 fn a_document_triggers_only_the_rows_whose_constants_it_has() {
-    let (engine, mut scratch) = (engine((0..120).flat_map(every_form)), pass::Pass::default());
+    let engine = engine((0..120).flat_map(every_form));
+    let index = engine.read();
+    let mut pass = Pass::default();
     let mut triggered = |xml: &str| {
-        let index = engine.read();
-        scratch
-            .run(
-                &index,
-                &document(xml),
-                index.automaton.roots().map(|(_, root)| root).collect(),
-                pass::Purpose::Trigger,
-            )
-            .unwrap();
-        scratch.hits().as_slice().iter().filter(|hit| hit.first_row != ids::RowId::NONE).count()
+        let roots = index.automaton.roots().map(|(_, root)| root).collect();
+        pass.run(&index, &document(xml), roots, Purpose::Trigger).unwrap();
+        pass.hits().as_slice().iter().filter(|hit| hit.first_row != RowId::NONE).count()
     };
+
     assert_eq!(triggered("<other><x>v119</x></other>"), 0);
     // The equality, the set, the path, and the substrings v1, v11 and v119.
     assert_eq!(triggered("<r><a><b>v119</b><h/></a></r>"), 6);
@@ -98,37 +99,41 @@ fn a_document_triggers_only_the_rows_whose_constants_it_has() {
 #[test]
 fn content_lists_keep_only_what_a_candidate_matched() {
     let engine = engine(["//a/b".to_owned()]);
-    let (index, document) = (engine.read(), document("<r><x><y/><y/></x><w><a><b><z/></b><c/></a></w></r>"));
-    let content = pass::Pass::default()
-        .run(&index, &document, vec![index.automaton.root(None).unwrap()], pass::Purpose::Trigger)
-        .unwrap();
-    assert_eq!(
-        (1..content.nodes.len() as u32).map(|node| content.name(node).written).collect::<Vec<_>>(),
-        ["r", "w", "a", "b"]
-    );
+    let index = engine.read();
+    let document = document("<r><x><y/><y/></x><w><a><b><z/></b><c/></a></w></r>");
+
+    let roots = vec![index.automaton.root(None).unwrap()];
+    let tree = Pass::default().run(&index, &document, roots, Purpose::Trigger).unwrap();
+
+    let kept: Vec<_> = evaluate::all_elements(&tree).map(|node| tree.name(node).written).collect();
+    assert_eq!(kept, ["r", "w", "a", "b"]);
+}
+
+/// Elements of these names, each inside the one before.
+fn nested(names: &[String], innermost: &str) -> String {
+    names.iter().rev().fold(innermost.to_owned(), |xml, name| format!("<{name}>{xml}</{name}>"))
 }
 
 #[test]
 fn the_transition_cache_stays_bounded_and_right_when_it_overflows() {
     // The DFA of `//a/*/*…` has a state for each sequence of ancestors.
     let engine = engine((1..15).map(|stars| format!("//a{}/z", "/*".repeat(stars))));
-    let (mut rng, mut matcher) = (fastrand::Rng::with_seed(2), Matcher::new());
+    let mut rng = fastrand::Rng::with_seed(2);
+    let mut matcher = Matcher::new();
+
     for round in 0..30 {
-        let chains: Vec<Vec<_>> = (0..60)
-            .map(|_| (0..30).map(|level| if rng.bool() { "a".into() } else { format!("new{round}x{level}") }).collect())
-            .collect();
-        let chain = |names: &Vec<String>, inside: &str| {
-            names.iter().rev().fold(inside.to_owned(), |xml, name| format!("<{name}>{xml}</{name}>"))
-        };
-        let xml = format!(
-            "<r>{}{}</r>",
-            chains[1..].iter().map(|names| chain(names, "")).collect::<String>(),
-            chain(&chains[0], "<z/>")
-        );
-        let mut found = matcher.filter(&engine, &Arrival::new(&document(&xml))).unwrap().profiles().to_vec();
+        let mut random_name = |level| if rng.bool() { "a".into() } else { format!("new{round}x{level}") };
+        let chains: Vec<Vec<_>> = (0..60).map(|_| (0..30).map(&mut random_name).collect()).collect();
+        let without_z: String = chains[1..].iter().map(|names| nested(names, "")).collect();
+        let with_z = nested(&chains[0], "<z/>");
+        let document = document(&format!("<r>{without_z}{with_z}</r>"));
+
+        let mut found = matcher.filter(&engine, &Arrival::new(&document)).unwrap().profiles().to_vec();
         found.sort_unstable();
-        assert_eq!(found, (0..14).filter(|&id| chains[0][28 - id as usize] == "a").collect::<Vec<_>>());
-        assert!(matcher.cache_bytes() < 2 * pass::MOST_CACHE_BYTES);
+
+        let expected: Vec<_> = (0..14).filter(|&id| chains[0][28 - id as usize] == "a").collect();
+        assert_eq!(found, expected);
+        assert!(matcher.cache_bytes() < 2 * MOST_CACHE_BYTES);
     }
 }
 
@@ -177,5 +182,7 @@ fn explanations_name_what_failed_and_suggest_from_the_document() {
         ("ORDERED //major[program]/late/text()", "has no text"),
         ("//major[fee > 50]", "\"56,63\" is not a number"),
     ];
-    cases.iter().for_each(|(query, expected)| assert_explains(query, xml, expected));
+    for (query, expected) in cases {
+        assert_explains(query, xml, expected);
+    }
 }
