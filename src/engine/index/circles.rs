@@ -17,7 +17,9 @@ struct Circle {
     fact: FactId,
 }
 
-type BoxedCircle = GeomWithData<Rectangle<[f64; 2]>, Circle>;
+/// A latitude and a longitude. The R-tree builds an array through closures, which are not always inlined.
+type Corner = (f64, f64);
+type BoxedCircle = GeomWithData<Rectangle<Corner>, Circle>;
 
 #[derive(Default)]
 pub struct Circles {
@@ -36,7 +38,7 @@ impl Circles {
     /// The fact of each centre that the area covers.
     pub fn covered_by(&self, area: &Area) -> impl Iterator<Item = FactId> {
         let (low, high) = area.bounds();
-        let nearby = self.intersecting(AABB::from_corners(low, high));
+        let nearby = self.intersecting(AABB::from_corners(low.into(), high.into()));
         nearby.filter(|circle| area.covers(circle.centre)).map(|circle| circle.fact)
     }
 
@@ -46,11 +48,11 @@ impl Circles {
             let distance_km = point.distance_km(circle.centre);
             comparison.holds(distance_km.total_cmp(&circle.radius_km))
         };
-        let nearby = self.intersecting(AABB::from_point([point.lat, point.lon]));
+        let nearby = self.intersecting(AABB::from_point((point.lat, point.lon)));
         nearby.filter(is_around).map(|circle| circle.fact)
     }
 
-    fn intersecting(&self, bounds: AABB<[f64; 2]>) -> impl Iterator<Item = &Circle> {
+    fn intersecting(&self, bounds: AABB<Corner>) -> impl Iterator<Item = &Circle> {
         self.tree.locate_in_envelope_intersecting(bounds).map(|boxed| &boxed.data)
     }
 }
@@ -61,5 +63,5 @@ fn boxed_circle(key: &[u8], fact: FactId) -> BoxedCircle {
     let radius_km = number_in(key, 2);
 
     let (low, high) = centre.bounds(radius_km);
-    GeomWithData::new(Rectangle::from_corners(low, high), Circle { centre, radius_km, fact })
+    GeomWithData::new(Rectangle::from_corners(low.into(), high.into()), Circle { centre, radius_km, fact })
 }
