@@ -52,7 +52,8 @@ impl Matches {
         self.shared_results().map(|(profiles, fragments)| (profiles, &**fragments))
     }
 
-    /// The profiles that were stopped, as at their [`Budget`](crate::Budget), each with the reason. They have no results.
+    /// The profiles that were stopped, as at their [`Budget`](crate::Budget), each with the reason. They have no
+    /// results.
     pub fn stopped(&self) -> impl Iterator<Item = (u64, &str)> {
         self.stopped.iter().map(|stopped| (stopped.profile, stopped.reason.as_str()))
     }

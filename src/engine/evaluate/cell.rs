@@ -1,4 +1,4 @@
-//! What a variable is bound to: a place in a document, in eight bytes. Its text is read only when it is needed.
+//! What a variable is bound to: a place in a document, in eight bytes. Its text is read only when needed.
 
 use super::documents::{DocumentId, Element};
 use crate::xml::tree::{DOCUMENT, NodeId};

@@ -1,7 +1,7 @@
 //! Regular paths over kept elements.
 //!
-//! A walk moves a whole set of elements at each step, so it never backtracks, and a repetition goes on from each element
-//! only once. Every element that it looks at is charged for.
+//! A walk moves a whole set of elements at each step, so it never backtracks, and a repetition goes on from each
+//! element only once. Every element that it looks at is charged for.
 
 use std::ops::Range;
 

@@ -1,7 +1,8 @@
 //! Results under construction.
 //!
 //! Most are written out as soon as they are filled. An element with a Skolem function stays *open*, as a tree, since
-//! later siblings with the same identity merge into it: `<a ID=F(1)>x</>` and `<a ID=F(1)><y/></>` become `<a>x<y/></a>`.
+//! later siblings with the same identity merge into it: `<a ID=F(1)>x</>` and `<a ID=F(1)><y/></>` become
+//! `<a>x<y/></a>`.
 
 use foldhash::HashMap;
 

@@ -133,7 +133,7 @@ impl FactBuilder<'_> {
 
     /// A chain of conjunctions, each of the one before and one more partner.
     fn all(&mut self, step: StepId, mut terms: Terms) -> Term {
-        // Any other term implies that the state was reached, and the pass relies on that fact's being in no conjunction.
+        // Any other term implies that the state was reached, and the pass expects that fact in no conjunction.
         let reached = self.automaton.states[self.states[step]].reached;
         terms.retain(|term| term.fact != reached);
         match terms[..] {

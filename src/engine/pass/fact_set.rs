@@ -1,4 +1,4 @@
-//! The facts that hold at the closing element: a queue of those with consequences, and a bit for each to test partners.
+//! The facts that hold at the closing element: a queue to work through, and bits to look partners up in.
 //!
 //! Filling and emptying it cost only what it holds. The queue starts with the facts that hold by reaching a state.
 //! Those get no bits, since they come once and are in no conjunction.

@@ -1,7 +1,7 @@
 //! XPath to a twig.
 //!
-//! Paths, `and`, `or` and most comparisons with a constant are expressed exactly. Positions, `not` and the like add only
-//! the steps that the evaluator will read. A path that could lead anywhere costs keeping the whole document.
+//! Paths, `and`, `or` and most comparisons with a constant are expressed exactly. Positions, `not` and the like add
+//! only the steps that the evaluator will read. A path that could lead anywhere costs keeping the whole document.
 
 use super::need::{Check, Field, Need, Test};
 use super::steps::{Edge, Twig};

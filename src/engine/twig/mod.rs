@@ -5,8 +5,8 @@
 //! result. Where the need also *implies* a result, the twig is *exact*. Otherwise each triggered row costs an
 //! evaluation. A twig is about as large as its query.
 //!
-//! `//info[event='Flood']/headline` is exact. With `not(…)` around its predicate it would have the same steps, but need
-//! only a headline, and be inexact.
+//! `//info[event='Flood']/headline` is exact. With `not(…)` around its predicate it would have the same steps, but
+//! need only a headline, and be inexact.
 //!
 //! ```text
 //! steps                    need

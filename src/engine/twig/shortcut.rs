@@ -11,7 +11,8 @@
 //!
 //! Here `alert` only leads to `info`, so that is the anchor. The pivot is `area`, because the names that a member gets
 //! depend on which areas have its code. The view is `<area><name>$n</></>`, whatever the event and the code. Since the
-//! pivot lies below the anchor, the pass also notes the row's *witness*: the fact that an area has that code and a name.
+//! pivot lies below the anchor, the pass also notes the row's *witness*: the fact that an area has that code and a
+//! name.
 
 use crate::engine::ids::StepId;
 use crate::profile::shape::{Origin, Pattern, Presence, Select};
