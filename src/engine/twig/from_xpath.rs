@@ -80,8 +80,10 @@ impl Compiler {
             NodeTest::Itself | NodeTest::Text => return self.unindexed(from),
         };
 
-        let mut needs = self.predicates(here, &step.predicates);
-        if !rest.is_empty() || end_test.is_some() {
+        let goes_on = !rest.is_empty() || end_test.is_some();
+        let mut needs = Vec::with_capacity(step.predicates.len() + usize::from(goes_on));
+        self.add_predicates(here, &step.predicates, &mut needs);
+        if goes_on {
             needs.push(self.path(here, rest, end_test));
         }
         Need::All(here, needs)
@@ -121,18 +123,27 @@ impl Compiler {
         self.twig.add(root, Edge::Descendant(None));
     }
 
-    /// The needs of those that have one.
-    fn predicates(&mut self, at: StepId, expressions: &[Expression]) -> Vec<Need> {
-        expressions.iter().filter_map(|expression| self.predicate(at, expression)).collect()
+    /// Adds the needs of those that have one.
+    fn add_predicates(&mut self, at: StepId, expressions: &[Expression], needs: &mut Vec<Need>) {
+        for expression in expressions {
+            if let Some(need) = self.predicate(at, expression) {
+                needs.push(need);
+            }
+        }
     }
 
     /// `None` if the predicate implies nothing that the index can look up.
     fn predicate(&mut self, at: StepId, expression: &Expression) -> Option<Need> {
         match expression {
             Expression::Path(path) => Some(self.location(at, path, None)),
-            Expression::All(parts) => Some(Need::All(at, self.predicates(at, parts))),
+            Expression::All(parts) => {
+                let mut needs = Vec::new();
+                self.add_predicates(at, parts, &mut needs);
+                Some(Need::All(at, needs))
+            }
             Expression::Any(parts) => {
-                let needs = self.predicates(at, parts);
+                let mut needs = Vec::new();
+                self.add_predicates(at, parts, &mut needs);
                 (needs.len() == parts.len()).then_some(Need::Any(at, needs))
             }
             Expression::Compare(comparison, sides) => self.comparison(at, *comparison, sides),
