@@ -143,6 +143,9 @@ fn is_between_words(c: char) -> bool {
 
 /// Lower case by way of upper case, so that ß meets SS and final sigma meets sigma. İ is taken for I.
 fn fold_case(word: &str) -> String {
+    if word.is_ascii() {
+        return word.to_ascii_lowercase();
+    }
     word.chars()
         .map(|c| if c == 'İ' { 'I' } else { c })
         .flat_map(char::to_lowercase)

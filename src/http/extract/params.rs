@@ -2,8 +2,8 @@
 
 use std::str::FromStr;
 
-use actix_web::web::{Path, Query};
 use actix_web::HttpRequest;
+use actix_web::web::{Path, Query};
 use serde::de::DeserializeOwned;
 
 use super::define::extractor;
