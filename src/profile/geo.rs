@@ -22,11 +22,18 @@ pub struct Point {
     pub lon: f64,
 }
 
-/// South-west and north-east corners, as `[lat, lon]`.
-pub type Bounds = ([f64; 2], [f64; 2]);
+/// A box on the map that does not cross the antimeridian.
+#[derive(Clone, Copy)]
+pub struct Bounds {
+    pub south_west: Point,
+    pub north_east: Point,
+}
 
 fn at_every_longitude(south: f64, north: f64) -> Bounds {
-    ([south, -MOST_LONGITUDE], [north, MOST_LONGITUDE])
+    Bounds {
+        south_west: Point { lat: south, lon: -MOST_LONGITUDE },
+        north_east: Point { lat: north, lon: MOST_LONGITUDE },
+    }
 }
 
 fn numbers(text: &str) -> Option<Vec<f64>> {
@@ -70,7 +77,10 @@ impl Point {
         let avoids_poles = south > -MOST_LATITUDE && north < MOST_LATITUDE;
         let avoids_antimeridian = self.lon.abs() + half_width < MOST_LONGITUDE;
         if avoids_poles && avoids_antimeridian {
-            ([south, self.lon - half_width], [north, self.lon + half_width])
+            Bounds {
+                south_west: Point { lat: south, lon: self.lon - half_width },
+                north_east: Point { lat: north, lon: self.lon + half_width },
+            }
         } else {
             at_every_longitude(south, north)
         }
@@ -173,7 +183,7 @@ fn polygon_bounds(ring: &[Point]) -> Bounds {
     if low.lon < -MOST_LONGITUDE || high.lon > MOST_LONGITUDE {
         return at_every_longitude(low.lat, high.lat);
     }
-    ([low.lat, low.lon], [high.lat, high.lon])
+    Bounds { south_west: low, north_east: high }
 }
 
 #[cfg(test)]
@@ -182,9 +192,9 @@ mod tests {
 
     fn covers(area: &str, lat: f64, lon: f64) -> bool {
         let area = Area::parse(area).unwrap();
-        let (low, high) = area.bounds();
+        let Bounds { south_west: low, north_east: high } = area.bounds();
         let covered = area.covers(Point { lat, lon });
-        assert!(!covered || ((low[0]..=high[0]).contains(&lat) && (low[1]..=high[1]).contains(&lon)));
+        assert!(!covered || ((low.lat..=high.lat).contains(&lat) && (low.lon..=high.lon).contains(&lon)));
         covered
     }
 

@@ -7,7 +7,7 @@ use rstar::{AABB, RTree};
 
 use super::keys::number_in;
 use crate::engine::ids::FactId;
-use crate::profile::geo::{Area, Point};
+use crate::profile::geo::{Area, Bounds, Point};
 use crate::profile::shape::Comparison;
 
 #[derive(PartialEq)]
@@ -37,8 +37,7 @@ impl Circles {
 
     /// The fact of each centre that the area covers.
     pub fn covered_by(&self, area: &Area) -> impl Iterator<Item = FactId> {
-        let (low, high) = area.bounds();
-        let nearby = self.intersecting(AABB::from_corners(low.into(), high.into()));
+        let nearby = self.intersecting(envelope(area.bounds()));
         nearby.filter(|circle| area.covers(circle.centre)).map(|circle| circle.fact)
     }
 
@@ -62,6 +61,9 @@ fn boxed_circle(key: &[u8], fact: FactId) -> BoxedCircle {
     let centre = Point { lat: number_in(key, 0), lon: number_in(key, 1) };
     let radius_km = number_in(key, 2);
 
-    let (low, high) = centre.bounds(radius_km);
-    GeomWithData::new(Rectangle::from_corners(low.into(), high.into()), Circle { centre, radius_km, fact })
+    GeomWithData::new(envelope(centre.bounds(radius_km)).into(), Circle { centre, radius_km, fact })
+}
+
+fn envelope(Bounds { south_west, north_east }: Bounds) -> AABB<Corner> {
+    AABB::from_corners((south_west.lat, south_west.lon), (north_east.lat, north_east.lon))
 }
