@@ -4,8 +4,7 @@
 //! rows is first evaluated.
 
 use super::twig::{Edge, Pivot, Shortcut, Twig};
-use crate::profile::shape::{Form, Part, Pattern, Select, Shape};
-use crate::profile::walk::{Slots, bit};
+use crate::profile::shape::{Form, Part, Pattern, Select, Shape, SlotSet};
 
 pub struct Plan {
     pub shape: Shape,
@@ -15,7 +14,7 @@ pub struct Plan {
     /// The named sources that it reads.
     pub sources: Vec<String>,
     /// The slots that hold positions, which are numbers.
-    pub numeric_slots: Slots,
+    pub numeric_slots: SlotSet,
 }
 
 impl Plan {
@@ -27,7 +26,7 @@ impl Plan {
         };
         let sources = steps.into_iter().filter_map(|step| named_source(step.edge)).collect();
 
-        let mut plan = Self { shape, shortcut, view_key: Vec::new(), sources, numeric_slots: 0 };
+        let mut plan = Self { shape, shortcut, view_key: Vec::new(), sources, numeric_slots: SlotSet::EMPTY };
         if let Form::XmlQl(select) = &plan.shape.form {
             plan.numeric_slots = numeric_slots(select);
             if let Some(pivot) = plan.pivot() {
@@ -48,8 +47,8 @@ fn view_key(select: &Select, view: &Pattern) -> Vec<u8> {
     postcard::to_allocvec(&parts).expect("writing to a vector cannot fail")
 }
 
-fn numeric_slots(select: &Select) -> Slots {
-    let mut slots = 0;
+fn numeric_slots(select: &Select) -> SlotSet {
+    let mut slots = SlotSet::EMPTY;
     select.visit(&mut |select| {
         for outermost in &select.patterns {
             slots |= position_slots(&outermost.pattern);
@@ -58,11 +57,11 @@ fn numeric_slots(select: &Select) -> Slots {
     slots
 }
 
-fn position_slots(pattern: &Pattern) -> Slots {
-    let mut slots = 0;
+fn position_slots(pattern: &Pattern) -> SlotSet {
+    let mut slots = SlotSet::EMPTY;
     for (part, slot) in &pattern.binds {
         if *part == Part::Index {
-            slots |= bit(*slot);
+            slots.insert(*slot);
         }
     }
     for child in &pattern.children {

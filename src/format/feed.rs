@@ -35,7 +35,7 @@ pub fn is_feed(document: &Document) -> bool {
 /// One link for each entry, as written, in document order.
 pub fn entry_links(document: &Document) -> Vec<String> {
     let Ok(tree) = Tree::whole(document) else { return Vec::new() };
-    let entries = [atom::ENTRY, rss::ENTRY].into_iter().flat_map(|name| tree.descendants_called(DOCUMENT, name));
+    let entries = [atom::ENTRY, rss::ENTRY].into_iter().flat_map(|name| tree.descendants_named(DOCUMENT, name));
     entries.filter_map(|&entry| best_link(&tree, entry)).collect()
 }
 

@@ -3,32 +3,12 @@
 //! No answer is kept: each is a new walk, whose length and depth the limits on a query bound.
 
 use super::shape::{
-    Condition, Expression, Filler, Origin, Path, Pattern, Select, Slot, Template, TemplateElement, Value,
+    Condition, Expression, Origin, Path, Pattern, Select, Skolem, Slot, SlotSet, Template, TemplateElement,
+    TextOrValue, Value,
 };
 
-/// A set of slots, with one bit for each.
-pub type Slots = u128;
-
-/// The set of this slot alone.
-pub fn bit(slot: Slot) -> Slots {
-    1 << slot
-}
-
-/// In rising order.
-pub fn each_slot(mut slots: Slots) -> impl Iterator<Item = Slot> {
-    std::iter::from_fn(move || {
-        if slots == 0 {
-            return None;
-        }
-        let lowest = slots.trailing_zeros() as Slot;
-        // This clears the lowest bit.
-        slots &= slots - 1;
-        Some(lowest)
-    })
-}
-
 /// `None` stands for any slots at all.
-fn union(first: Option<Slots>, second: Option<Slots>) -> Option<Slots> {
+fn union(first: Option<SlotSet>, second: Option<SlotSet>) -> Option<SlotSet> {
     Some(first? | second?)
 }
 
@@ -41,7 +21,7 @@ impl Select {
     }
 
     /// The queries directly inside this one: nested queries, aggregates and blocks.
-    pub fn inner(&self) -> Vec<&Select> {
+    pub fn subqueries(&self) -> Vec<&Select> {
         let mut found = Vec::new();
         if let Some(template) = &self.template {
             template.visit(&mut |template| {
@@ -71,18 +51,18 @@ impl Select {
     /// This query and all those inside it.
     pub fn visit<'a>(&'a self, visitor: &mut impl FnMut(&'a Select)) {
         visitor(self);
-        for inner in self.inner() {
+        for inner in self.subqueries() {
             inner.visit(visitor);
         }
     }
 
     /// The slots that its WHERE binds or reads.
-    fn slots_in_where(&self, first_slots: &[Slot]) -> Slots {
-        let mut slots = 0;
+    fn slots_in_where(&self, first_slots: &[Slot]) -> SlotSet {
+        let mut slots = SlotSet::EMPTY;
         for outermost in &self.patterns {
             slots |= outermost.pattern.slots();
             if let Origin::Variable(slot) = outermost.origin {
-                slots |= bit(slot);
+                slots.insert(slot);
             }
         }
         for condition in &self.conditions {
@@ -94,12 +74,12 @@ impl Select {
 
 impl Pattern {
     /// The slots that it and its children bind.
-    pub fn slots(&self) -> Slots {
+    pub fn slots(&self) -> SlotSet {
         self.children.iter().fold(self.own_slots(), |slots, child| slots | child.slots())
     }
 
-    pub fn own_slots(&self) -> Slots {
-        self.binds.iter().fold(0, |slots, &(_, slot)| slots | bit(slot))
+    pub fn own_slots(&self) -> SlotSet {
+        self.binds.iter().map(|&(_, slot)| slot).collect()
     }
 }
 
@@ -143,8 +123,8 @@ impl Condition {
     }
 
     /// The slots that it reads, or `None` if it holds an aggregate, which may read any.
-    pub fn slots(&self) -> Option<Slots> {
-        let mut slots = Some(0);
+    pub fn slots(&self) -> Option<SlotSet> {
+        let mut slots = Some(SlotSet::EMPTY);
         self.each_value(&mut |value| slots = union(slots, value.slots()));
         slots
     }
@@ -174,21 +154,21 @@ impl Value {
     }
 
     /// The first slot of each variable that it names, also inside its aggregates.
-    pub fn named_slots(&self, first_slots: &[Slot]) -> Slots {
-        let mut slots = 0;
+    pub fn named_slots(&self, first_slots: &[Slot]) -> SlotSet {
+        let mut slots = SlotSet::EMPTY;
         self.visit(&mut |value| match value {
-            Self::Variable(slot) => slots |= bit(*slot),
+            Self::Variable(slot) => slots.insert(*slot),
             Self::Aggregate(_, _, select) => slots |= select.slots_in_where(first_slots),
             _ => {}
         });
-        each_slot(slots).fold(0, |firsts, slot| firsts | bit(first_slots[slot as usize]))
+        slots.iter().map(|slot| first_slots[slot as usize]).collect()
     }
 
     /// The slots that it reads, or `None` if it holds an aggregate, which may read any.
-    pub fn slots(&self) -> Option<Slots> {
-        let mut slots = Some(0);
+    pub fn slots(&self) -> Option<SlotSet> {
+        let mut slots = Some(SlotSet::EMPTY);
         self.visit(&mut |value| match value {
-            Self::Variable(slot) => slots = union(slots, Some(bit(*slot))),
+            Self::Variable(slot) => slots = union(slots, Some(SlotSet::of(*slot))),
             Self::Aggregate(..) => slots = None,
             _ => {}
         });
@@ -217,17 +197,17 @@ impl Template {
     }
 
     /// The slots that it is filled from, or `None` if it depends on more than those: constants or nested queries.
-    pub fn plain_slots(&self) -> Option<Slots> {
-        let mut slots = 0;
+    pub fn plain_slots(&self) -> Option<SlotSet> {
+        let mut slots = SlotSet::EMPTY;
         let mut is_plain = true;
         self.visit(&mut |template| match template {
-            Self::Variable(slot) => slots |= bit(*slot),
+            Self::Variable(slot) => slots.insert(*slot),
             Self::Query(_) => is_plain = false,
             _ => {}
         });
         self.each_value(&mut |value| {
             value.visit(&mut |value| match value {
-                Value::Variable(slot) => slots |= bit(*slot),
+                Value::Variable(slot) => slots.insert(*slot),
                 Value::Convert(..) => {}
                 _ => is_plain = false,
             });
@@ -249,15 +229,15 @@ impl Template {
 impl TemplateElement {
     /// The values in its name, its attributes and its Skolem function.
     fn each_value<'a>(&'a self, visitor: &mut impl FnMut(&'a Value)) {
-        if let Filler::Value(value) = &self.name {
+        if let TextOrValue::Value(value) = &self.name {
             visitor(value);
         }
-        for (_, filler) in &self.attributes {
-            if let Filler::Value(value) = filler {
+        for attribute in &self.attributes {
+            if let TextOrValue::Value(value) = &attribute.value {
                 visitor(value);
             }
         }
-        if let Some((_, arguments)) = &self.skolem {
+        if let Some(Skolem { arguments, .. }) = &self.skolem {
             for argument in arguments {
                 visitor(argument);
             }

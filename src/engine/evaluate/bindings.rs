@@ -14,9 +14,8 @@ use super::documents::{DocumentId, Element};
 use super::join::HashedTable;
 use super::path::{Nodes, Start};
 use super::rules::{Order, Rules, certain_slots};
-use super::table::{Binding, Blank, NO_SLOTS, Table};
-use crate::profile::shape::{Condition, Origin, Outermost, Select, Slot};
-use crate::profile::walk::{Slots, bit, each_slot};
+use super::table::{Binding, Blank, Table};
+use crate::profile::shape::{Condition, Origin, Outermost, Select, Slot, SlotSet};
 use crate::xml::tree::NodeId;
 
 impl Evaluation<'_, '_> {
@@ -25,7 +24,7 @@ impl Evaluation<'_, '_> {
     }
 
     pub fn empty_table(&self) -> Table {
-        Table::empty(self.width(), NO_SLOTS)
+        Table::empty(self.width(), SlotSet::EMPTY)
     }
 
     /// Each binding that extends `outer` and meets these conditions. `anchors` are as in [`Hints`](super::Hints).
@@ -48,7 +47,7 @@ impl Evaluation<'_, '_> {
             }
         }
 
-        let anchor_slots = select.patterns.iter().fold(NO_SLOTS, |slots, outermost| slots | bit(outermost.anchor));
+        let anchor_slots = select.patterns.iter().map(|outermost| outermost.anchor).collect();
         table = self.in_document_order(table, anchor_slots, outer.slots)?;
         for condition in rules.remaining() {
             table = self.meeting(condition, &table)?;
@@ -57,26 +56,26 @@ impl Evaluation<'_, '_> {
     }
 
     /// The first pattern that makes no cross product with the slots set so far, or else the very first.
-    fn choose_next(&self, waiting: &[&Outermost], set: Slots, rules: &Rules) -> usize {
+    fn choose_next(&self, waiting: &[&Outermost], set: SlotSet, rules: &Rules) -> usize {
         if waiting.len() == 1 {
             return 0;
         }
         let is_cheap = |outermost: &&Outermost| match outermost.origin {
-            Origin::Variable(slot) => set & bit(slot) != 0,
+            Origin::Variable(slot) => set.contains(slot),
             Origin::Source(_) | Origin::Any => self.has_join_key(set, outermost.pattern.slots(), &rules.equalities),
         };
         waiting.iter().position(is_cheap).unwrap_or(0)
     }
 
     /// Sorts by the outermost matches and then by the query's own variables, and drops repeats.
-    pub(super) fn in_document_order(&self, table: Table, anchors: Slots, outer: Slots) -> Result<Table, Overrun> {
+    pub(super) fn in_document_order(&self, table: Table, anchors: SlotSet, outer: SlotSet) -> Result<Table, Overrun> {
         if table.len() < 2 {
             return Ok(table);
         }
         self.meter.work(table.len() * table.binding_cost())?;
 
-        let variables = self.first_occurrences(table.slots & !outer & !anchors);
-        let by: Vec<_> = each_slot(anchors).chain(each_slot(variables)).collect();
+        let variables = self.first_occurrences(table.slots - outer - anchors);
+        let by: Vec<_> = anchors.iter().chain(variables.iter()).collect();
         Ok(table.sorted_distinct(&by))
     }
 
@@ -86,7 +85,7 @@ impl Evaluation<'_, '_> {
         table: &Table,
         outermost: &Outermost,
         rules: &Rules,
-        outer: Slots,
+        outer: SlotSet,
         anchors: Option<&[NodeId]>,
     ) -> Result<Table, Overrun> {
         if self.encloses_outer_variable(outermost, outer) {
@@ -95,7 +94,7 @@ impl Evaluation<'_, '_> {
         if let Origin::Variable(container) = outermost.origin {
             return self.extend_in_variable(table, outermost, container, rules);
         }
-        if table.slots == NO_SLOTS {
+        if table.slots.is_empty() {
             return self.match_alone(outermost, &self.blank(), rules, anchors);
         }
 
@@ -104,9 +103,9 @@ impl Evaluation<'_, '_> {
     }
 
     /// Whether it names an outer variable inside NOT or OPTIONAL, where no later join could compare it.
-    fn encloses_outer_variable(&self, outermost: &Outermost, outer: Slots) -> bool {
-        let enclosed = outermost.pattern.slots() & !certain_slots(&outermost.pattern);
-        each_slot(enclosed).any(|slot| outer & bit(self.first_slot(slot)) != 0)
+    fn encloses_outer_variable(&self, outermost: &Outermost, outer: SlotSet) -> bool {
+        let enclosed = outermost.pattern.slots() - certain_slots(&outermost.pattern);
+        enclosed.iter().any(|slot| outer.contains(self.first_slot(slot)))
     }
 
     /// Matches the pattern anew for each binding.
@@ -206,7 +205,7 @@ impl Evaluation<'_, '_> {
                 out.set(index, outermost.anchor, Cell::of(outermost_match, CellPart::ELEMENT));
             }
         }
-        out.slots |= bit(outermost.anchor);
+        out.slots.insert(outermost.anchor);
         Ok(())
     }
 

@@ -15,13 +15,12 @@ use super::documents::{DocumentId, Element};
 use super::pieces::{Outcome, merge};
 use super::rules::Rules;
 use super::scalar::Scalar;
-use super::table::{Binding, NO_SLOTS, Table};
+use super::table::{Binding, Table};
 use super::template::DefaultNamespace;
 use super::{Evaluation, Hints, Wanted};
 use crate::engine::fragment::{Fragment, HashesSeen};
 use crate::engine::ids::GroupId;
-use crate::profile::shape::{Form, Pattern, Select, SortKey, Template};
-use crate::profile::walk::{Slots, bit, each_slot};
+use crate::profile::shape::{Form, Pattern, Select, SlotSet, SortKey, Template};
 use crate::xml::tree::NodeId;
 
 /// The fragments that one arrival's rows have built so far.
@@ -64,7 +63,7 @@ impl Evaluation<'_, '_> {
         let pivot = Element { document: DocumentId::ARRIVING, node };
         let mut table = self.empty_table();
         self.match_element(view, pivot, self.blank().binding(), &Rules::default(), &mut table)?;
-        let table = self.in_document_order(table, NO_SLOTS, NO_SLOTS)?;
+        let table = self.in_document_order(table, SlotSet::EMPTY, SlotSet::EMPTY)?;
 
         let mut fragments = Vec::new();
         for binding in table.bindings() {
@@ -130,9 +129,9 @@ impl Evaluation<'_, '_> {
         template: &Template,
         binding: Binding,
         Sharing { group, filled }: Sharing,
-        slots: Slots,
+        slots: SlotSet,
     ) -> Result<Outcome, Overrun> {
-        let filling = Filling { group, cells: each_slot(slots).map(|slot| binding[slot]).collect() };
+        let filling = Filling { group, cells: slots.iter().map(|slot| binding[slot]).collect() };
         if let Some(known) = filled.fragments.borrow().get(&filling) {
             self.meter.output(known.as_str().len())?;
             return Ok(Outcome::Done(known.clone()));
@@ -165,10 +164,10 @@ fn compare_by_keys(a: &[Scalar], b: &[Scalar], keys: &[SortKey]) -> Ordering {
 }
 
 /// The slots that alone decide a fragment and its key, or `None` if more does.
-fn filling_slots(select: &Select) -> Option<Slots> {
+fn filling_slots(select: &Select) -> Option<SlotSet> {
     let template = select.template.as_ref().filter(|template| !template.has_skolem())?;
     let template_slots = template.plain_slots()?;
-    Some(select.key.iter().fold(template_slots, |slots, &slot| slots | bit(slot)))
+    Some(template_slots | select.key.iter().copied().collect())
 }
 
 /// A query's results so far: the first of each key, and the first of equal ones.

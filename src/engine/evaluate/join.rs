@@ -12,10 +12,9 @@ use xxhash_rust::xxh3::xxh3_128_with_seed;
 
 use super::Evaluation;
 use super::budget::Overrun;
-use super::rules::{Equality, Operand, Order, is_subset};
+use super::rules::{Equality, Operand, Order};
 use super::table::{Binding, Table};
-use crate::profile::shape::Value;
-use crate::profile::walk::{Slots, each_slot};
+use crate::profile::shape::{SlotSet, Value};
 
 /// The right side of a join. It may be joined many times, and so keeps its hash table.
 pub struct HashedTable {
@@ -31,7 +30,7 @@ impl From<Table> for HashedTable {
 
 struct Buckets {
     /// The slots of the left side that they were made for, which decide the key.
-    left_slots: Slots,
+    left_slots: SlotSet,
     /// The indexes of the bindings with each key.
     by_key: HashMap<u128, SmallVec<[u32; 2]>>,
 }
@@ -74,7 +73,7 @@ impl Evaluation<'_, '_> {
             outdated => Some(&*outdated.insert(self.buckets(right, &columns, left.slots)?)),
         };
 
-        let added_slots = right.slots & !left.slots;
+        let added_slots = right.slots - left.slots;
         let mut joined = Table::empty(self.width(), left.slots | right.slots);
         for (binding, before) in left.bindings().zip(&left.spans) {
             let mut pair_with = |index: usize| {
@@ -82,7 +81,7 @@ impl Evaluation<'_, '_> {
                 let span = right.spans[index];
                 if order == Order::Any || span.start >= before.end {
                     let cells = joined.push(binding.cells, span);
-                    for slot in each_slot(added_slots) {
+                    for slot in added_slots.iter() {
                         cells[slot as usize] = right.binding(index)[slot];
                     }
                 }
@@ -105,14 +104,14 @@ impl Evaluation<'_, '_> {
     }
 
     /// Whether a join of tables with these slots has a key, and so is no cross product.
-    pub(super) fn has_join_key(&self, left: Slots, right: Slots, equalities: &[Equality]) -> bool {
+    pub(super) fn has_join_key(&self, left: SlotSet, right: SlotSet, equalities: &[Equality]) -> bool {
         !self.key_columns(left, right, equalities).is_empty()
     }
 
-    fn key_columns<'s>(&self, left: Slots, right: Slots, equalities: &[Equality<'s>]) -> Vec<KeyColumn<'s>> {
+    fn key_columns<'s>(&self, left: SlotSet, right: SlotSet, equalities: &[Equality<'s>]) -> Vec<KeyColumn<'s>> {
         let mut columns = Vec::new();
-        for right_slot in each_slot(right & !left) {
-            if let Some(left_slot) = self.other_occurrence(right_slot, left & !right) {
+        for right_slot in (right - left).iter() {
+            if let Some(left_slot) = self.other_occurrence(right_slot, left - right) {
                 columns.push(KeyColumn {
                     left: Cow::Owned(Value::Variable(left_slot)),
                     right: Cow::Owned(Value::Variable(right_slot)),
@@ -121,8 +120,8 @@ impl Evaluation<'_, '_> {
             }
         }
 
-        let only_on_left = |operand: Operand| is_subset(operand.slots, left) && !is_subset(operand.slots, right);
-        let only_on_right = |operand: Operand| is_subset(operand.slots, right) && !is_subset(operand.slots, left);
+        let only_on_left = |operand: Operand| operand.slots.is_subset(left) && !operand.slots.is_subset(right);
+        let only_on_right = |operand: Operand| operand.slots.is_subset(right) && !operand.slots.is_subset(left);
         for equality in equalities {
             if only_on_left(equality.left) && only_on_right(equality.right) {
                 columns.push(self.equality_column(equality.left.value, equality.right.value));
@@ -138,7 +137,7 @@ impl Evaluation<'_, '_> {
         KeyColumn { left: Cow::Borrowed(left), right: Cow::Borrowed(right), is_numeric }
     }
 
-    fn buckets(&self, right: &Table, columns: &[KeyColumn], left_slots: Slots) -> Result<Buckets, Overrun> {
+    fn buckets(&self, right: &Table, columns: &[KeyColumn], left_slots: SlotSet) -> Result<Buckets, Overrun> {
         let mut buckets = Buckets { left_slots, by_key: HashMap::default() };
         for (index, binding) in right.bindings().enumerate() {
             if let Some(key) = self.key(columns, Side::Right, binding)? {

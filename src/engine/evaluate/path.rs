@@ -141,7 +141,7 @@ impl Walker<'_, '_> {
             (Some(Start::Inside(parent)), _) => step.visit(tree.children(parent)),
             (Some(Start::At(node)), _) => step.visit([node]),
             (Some(Start::Anywhere), Some(name)) => {
-                step.visit(tree.descendants_called(DOCUMENT, name.local).iter().copied());
+                step.visit(tree.descendants_named(DOCUMENT, name.local).iter().copied());
             }
             (Some(Start::Anywhere), None) => step.visit(all_elements(tree)),
         }

@@ -12,9 +12,8 @@ use super::documents::{DocumentId, Element};
 use super::join::HashedTable;
 use super::path::{Nodes, Start, Walker};
 use super::rules::{Order, Rules};
-use super::table::{Binding, NO_SLOTS, Span, Table};
-use crate::profile::shape::{ConstantId, Name, Part, Path, Pattern, Presence, Slot};
-use crate::profile::walk::{Slots, bit, each_slot};
+use super::table::{Binding, Span, Table};
+use crate::profile::shape::{ConstantId, Name, Part, Path, Pattern, Presence, Slot, SlotSet};
 
 type Cells = SmallVec<[Cell; 2]>;
 
@@ -89,7 +88,7 @@ impl Evaluation<'_, '_> {
     /// Extends each binding by each of the cells that the slot may take there.
     fn bind(&self, table: &Table, slot: Slot, cells: &[Cell], rules: &Rules) -> Result<Table, Overrun> {
         let earlier = self.other_occurrence(slot, table.slots);
-        let slots = table.slots | bit(slot);
+        let slots = table.slots | SlotSet::of(slot);
 
         let mut extended = Table::empty(self.width(), slots);
         for binding in table.bindings() {
@@ -136,7 +135,7 @@ impl Evaluation<'_, '_> {
     ) -> Result<Table, Overrun> {
         let child_slots = child.slots();
         let is_in_order = rules.order == Order::AsWritten && child.presence == Presence::Required;
-        let one_is_enough = child.presence == Presence::Absent || (child_slots == NO_SLOTS && !is_in_order);
+        let one_is_enough = child.presence == Presence::Absent || (child_slots.is_empty() && !is_in_order);
 
         let mut found = Table::empty(outer.cells.len(), outer.slots);
         for node in self.follow(&child.path, parent.document, Start::Inside(parent.node))? {
@@ -155,7 +154,7 @@ impl Evaluation<'_, '_> {
         match child.presence {
             Presence::Absent => Ok(table.empty_like()),
             _ if one_is_enough => Ok(table),
-            _ if child_slots == NO_SLOTS => Ok(after_earliest(&table, &mut found.spans)),
+            _ if child_slots.is_empty() => Ok(after_earliest(&table, &mut found.spans)),
             Presence::Required => self.join_required(&table, found, rules),
             Presence::Optional => {
                 // An outer variable that it names was compared inside it, and must not take part in joins.
@@ -166,11 +165,11 @@ impl Evaluation<'_, '_> {
     }
 
     /// Binds the variables of a child that is not there to no value.
-    fn with_missing(&self, mut table: Table, child_slots: Slots, parent: Element) -> Table {
+    fn with_missing(&self, mut table: Table, child_slots: SlotSet, parent: Element) -> Table {
         let missing = self.first_occurrences(child_slots);
         table.slots |= missing;
         for index in 0..table.len() {
-            for slot in each_slot(missing) {
+            for slot in missing.iter() {
                 table.set(index, slot, Cell::of(parent, CellPart::MISSING));
             }
         }
@@ -183,7 +182,7 @@ impl Evaluation<'_, '_> {
             return Ok(joined);
         }
 
-        let all_slots: Vec<_> = each_slot(joined.slots).collect();
+        let all_slots: Vec<_> = joined.slots.iter().collect();
         Ok(joined.sorted_distinct(&all_slots))
     }
 
@@ -203,14 +202,14 @@ impl Evaluation<'_, '_> {
     }
 
     /// Those of the slots that are the first occurrences of their variables.
-    pub(super) fn first_occurrences(&self, slots: Slots) -> Slots {
-        let firsts = each_slot(slots).filter(|&slot| self.first_slot(slot) == slot);
-        firsts.fold(NO_SLOTS, |slots, slot| slots | bit(slot))
+    pub(super) fn first_occurrences(&self, slots: SlotSet) -> SlotSet {
+        let firsts = slots.iter().filter(|&slot| self.first_slot(slot) == slot);
+        firsts.collect()
     }
 
     /// An occurrence of this slot's variable among those.
-    pub(super) fn other_occurrence(&self, slot: Slot, among: Slots) -> Option<Slot> {
-        each_slot(among).find(|&other| self.first_slot(other) == self.first_slot(slot))
+    pub(super) fn other_occurrence(&self, slot: Slot, among: SlotSet) -> Option<Slot> {
+        among.iter().find(|&other| self.first_slot(other) == self.first_slot(slot))
     }
 }
 

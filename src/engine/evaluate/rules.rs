@@ -2,9 +2,7 @@
 
 use smallvec::SmallVec;
 
-use super::table::NO_SLOTS;
-use crate::profile::shape::{Comparison, Condition, Pattern, Presence, Select, Slot, Value};
-use crate::profile::walk::Slots;
+use crate::profile::shape::{Comparison, Condition, Pattern, Presence, Select, Slot, SlotSet, Value};
 
 /// Whether siblings must match in the order in which they are written, as `ORDERED` asks.
 #[derive(Clone, Copy, Default, PartialEq)]
@@ -38,7 +36,7 @@ struct Filter<'s> {
 /// A condition that is applied to whole tables.
 struct Deferred<'s> {
     /// The slots that it waits for. With `None` it waits until the end.
-    slots: Option<Slots>,
+    slots: Option<SlotSet>,
     condition: &'s Condition,
 }
 
@@ -52,7 +50,7 @@ pub struct Equality<'s> {
 #[derive(Clone, Copy)]
 pub struct Operand<'s> {
     pub value: &'s Value,
-    pub slots: Slots,
+    pub slots: SlotSet,
 }
 
 impl<'s> Operand<'s> {
@@ -68,8 +66,8 @@ impl<'s> Rules<'s> {
     }
 
     /// `outer` are the slots that the enclosing queries have set.
-    pub(super) fn new(select: &'s Select, conditions: &'s [Condition], outer: Slots) -> Self {
-        let mut certain = NO_SLOTS;
+    pub(super) fn new(select: &'s Select, conditions: &'s [Condition], outer: SlotSet) -> Self {
+        let mut certain = SlotSet::EMPTY;
         for outermost in &select.patterns {
             certain |= certain_slots(&outermost.pattern);
         }
@@ -81,7 +79,7 @@ impl<'s> Rules<'s> {
         rules
     }
 
-    fn add(&mut self, condition: &'s Condition, certain: Slots, outer: Slots) {
+    fn add(&mut self, condition: &'s Condition, certain: SlotSet, outer: SlotSet) {
         if let Condition::All(parts) = condition {
             for part in parts {
                 self.add(part, certain, outer);
@@ -90,7 +88,7 @@ impl<'s> Rules<'s> {
         }
 
         let slots = condition.slots();
-        if let Some(slot) = slots.filter(|slots| slots & certain != 0).and_then(only_slot) {
+        if let Some(slot) = slots.filter(|slots| slots.overlaps(certain)).and_then(SlotSet::only) {
             self.filters.push(Filter { slot, condition });
             return;
         }
@@ -98,7 +96,7 @@ impl<'s> Rules<'s> {
         if let Condition::Compare(Comparison::Equal, left, right) = condition
             && let Some(left) = Operand::of(left)
             && let Some(right) = Operand::of(right)
-            && is_subset(left.slots | right.slots, certain | outer)
+            && (left.slots | right.slots).is_subset(certain | outer)
         {
             self.equalities.push(Equality { left, right });
         }
@@ -111,8 +109,8 @@ impl<'s> Rules<'s> {
     }
 
     /// Takes out the deferred conditions that read no slots but these.
-    pub(super) fn take_ready(&mut self, set: Slots) -> impl Iterator<Item = &'s Condition> {
-        let is_ready = move |deferred: &mut Deferred| deferred.slots.is_some_and(|slots| is_subset(slots, set));
+    pub(super) fn take_ready(&mut self, set: SlotSet) -> impl Iterator<Item = &'s Condition> {
+        let is_ready = move |deferred: &mut Deferred| deferred.slots.is_some_and(|slots| slots.is_subset(set));
         self.deferred.extract_if(.., is_ready).map(|deferred| deferred.condition)
     }
 
@@ -123,15 +121,7 @@ impl<'s> Rules<'s> {
 }
 
 /// The slots that every match of the pattern gives a value.
-pub fn certain_slots(pattern: &Pattern) -> Slots {
+pub fn certain_slots(pattern: &Pattern) -> SlotSet {
     let required = pattern.children.iter().filter(|child| child.presence == Presence::Required);
     required.fold(pattern.own_slots(), |slots, child| slots | certain_slots(child))
-}
-
-pub fn is_subset(slots: Slots, of: Slots) -> bool {
-    slots & !of == 0
-}
-
-fn only_slot(slots: Slots) -> Option<Slot> {
-    slots.is_power_of_two().then(|| slots.trailing_zeros() as Slot)
 }

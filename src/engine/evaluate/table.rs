@@ -6,10 +6,7 @@ use smallvec::{SmallVec, smallvec};
 
 use super::budget::Overrun;
 use super::cell::Cell;
-use crate::profile::shape::Slot;
-use crate::profile::walk::Slots;
-
-pub const NO_SLOTS: Slots = 0;
+use crate::profile::shape::{Slot, SlotSet};
 
 /// How many of a binding's cells one step pays for.
 const CELLS_PER_STEP: usize = 2;
@@ -25,7 +22,7 @@ pub struct Span {
 #[derive(Clone, Copy)]
 pub struct Binding<'t> {
     pub cells: &'t [Cell],
-    pub slots: Slots,
+    pub slots: SlotSet,
 }
 
 impl Index<Slot> for Binding<'_> {
@@ -55,7 +52,7 @@ impl Blank {
     }
 
     pub fn binding(&self) -> Binding<'_> {
-        Binding { cells: &self.cells, slots: NO_SLOTS }
+        Binding { cells: &self.cells, slots: SlotSet::EMPTY }
     }
 }
 
@@ -64,13 +61,13 @@ impl Blank {
 pub struct Table {
     /// How many cells a binding has.
     width: usize,
-    pub slots: Slots,
+    pub slots: SlotSet,
     cells: Cells,
     pub spans: SmallVec<[Span; 2]>,
 }
 
 impl Table {
-    pub fn empty(width: usize, slots: Slots) -> Self {
+    pub fn empty(width: usize, slots: SlotSet) -> Self {
         Self { width, slots, cells: SmallVec::new(), spans: SmallVec::new() }
     }
 

@@ -6,8 +6,9 @@ use super::pieces::{NewElement, OpenElement, Outcome, Piece};
 use super::scalar::Scalar;
 use super::table::Binding;
 use super::{Evaluation, Hints, Wanted};
-use crate::profile::shape::{Filler, Select, Slot, Template, TemplateElement, Value};
+use crate::profile::shape::{Select, Skolem, Slot, Template, TemplateAttribute, TemplateElement, TextOrValue};
 use crate::xml::fragment::key_digest;
+use crate::xml::fragment::{self, Surroundings};
 use crate::xml::names::is_local_name;
 use crate::xml::text::{escape_into, shorten, write_attribute};
 
@@ -90,12 +91,19 @@ impl Evaluation<'_, '_> {
         }
 
         let tree = self.tree(cell.document);
-        self.meter.read(tree.inner(cell.node).len())?;
+        self.meter.read(tree.content(cell.node).len())?;
 
-        let with_tags = cell.part == CellPart::ELEMENT;
-        let into_default_namespace = namespace == DefaultNamespace::Declared;
+        let node = tree.node(cell.node);
+        let original =
+            if cell.part == CellPart::ELEMENT { tree.slice(node.start..node.end) } else { tree.content(cell.node) };
+        let surroundings = Surroundings {
+            scopes: &tree.scopes,
+            scope: node.scope,
+            into_default_namespace: namespace == DefaultNamespace::Declared,
+            room: self.meter.room(),
+        };
         let mut markup = String::new();
-        tree.copy(&mut markup, cell.node, with_tags, into_default_namespace, self.meter.room());
+        fragment::copy(&mut markup, original, surroundings);
         Ok(markup)
     }
 
@@ -106,14 +114,14 @@ impl Evaluation<'_, '_> {
         binding: Binding,
         mut namespace: DefaultNamespace,
     ) -> Result<Option<Piece>, Overrun> {
-        let Some(name) = self.filler_text(&template.name, binding)? else { return Ok(None) };
-        if matches!(template.name, Filler::Value(_)) && !is_local_name(&name) {
+        let Some(name) = self.text_of(&template.name, binding)? else { return Ok(None) };
+        if matches!(template.name, TextOrValue::Value(_)) && !is_local_name(&name) {
             return Err(Overrun::BadName(shorten(&name, QUOTED_NAME_LENGTH).into_owned()));
         }
 
         let mut element = NewElement { name, attributes: String::new(), children: Vec::new() };
-        for (name, filler) in &template.attributes {
-            let Some(value) = self.filler_text(filler, binding)? else { continue };
+        for TemplateAttribute { name, value } in &template.attributes {
+            let Some(value) = self.text_of(value, binding)? else { continue };
             write_attribute(&mut element.attributes, name, &value);
             if name == "xmlns" {
                 namespace = if value.is_empty() { DefaultNamespace::None } else { DefaultNamespace::Declared };
@@ -125,26 +133,26 @@ impl Evaluation<'_, '_> {
             self.fill(child, binding, namespace, &mut element.children)?;
         }
 
-        let Some((function, arguments)) = &template.skolem else { return Ok(Some(Piece::Markup(element.write()))) };
-        let identity = self.skolem_identity(function, arguments, binding)?;
+        let Some(skolem) = &template.skolem else { return Ok(Some(Piece::Markup(element.write()))) };
+        let identity = self.skolem_identity(skolem, binding)?;
         Ok(Some(Piece::Open(OpenElement { identity, element })))
     }
 
-    fn filler_text(&self, filler: &Filler, binding: Binding) -> Result<Option<String>, Overrun> {
-        Ok(match filler {
-            Filler::Literal(text) => Some(text.clone()),
-            Filler::Value(value) => self.value(value, binding)?.text().map(String::from),
+    fn text_of(&self, content: &TextOrValue, binding: Binding) -> Result<Option<String>, Overrun> {
+        Ok(match content {
+            TextOrValue::Text(text) => Some(text.clone()),
+            TextOrValue::Value(value) => self.value(value, binding)?.text().map(String::from),
         })
     }
 
-    fn skolem_identity(&self, function: &str, arguments: &[Value], binding: Binding) -> Result<u128, Overrun> {
+    fn skolem_identity(&self, Skolem { function, arguments }: &Skolem, binding: Binding) -> Result<u128, Overrun> {
         let mut values = Vec::with_capacity(arguments.len());
         for argument in arguments {
             values.push(self.value(argument, binding)?.text());
         }
 
         let values = values.iter().map(|value| value.as_deref().unwrap_or(MISSING_ARGUMENT));
-        Ok(key_digest(std::iter::once(function).chain(values)))
+        Ok(key_digest(std::iter::once(function.as_str()).chain(values)))
     }
 }
 

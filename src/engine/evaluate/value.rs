@@ -11,7 +11,6 @@ use super::scalar::Scalar;
 use super::table::Binding;
 use crate::profile::geo::Point;
 use crate::profile::shape::{Aggregate, Conversion, Select, Value};
-use crate::profile::walk::bit;
 use crate::xml::text::attribute_value;
 
 /// The arguments of `covers` and `distance_km`.
@@ -44,7 +43,7 @@ impl<'a> Evaluation<'a, '_> {
     /// Whether it is a number in every document.
     pub fn is_numeric(&self, value: &Value) -> bool {
         match value {
-            Value::Variable(slot) => self.plan.numeric_slots & bit(*slot) != 0,
+            Value::Variable(slot) => self.plan.numeric_slots.contains(*slot),
             Value::Text(_) | Value::Convert(Conversion::Lower, _) => false,
             Value::Number(_) | Value::Convert(..) | Value::Distance(_) | Value::Aggregate(..) => true,
         }
@@ -70,7 +69,7 @@ impl<'a> Evaluation<'a, '_> {
                 }
 
                 let number = self.aggregate(*kind, inner.as_deref(), select, binding)?;
-                let names_outer_variable = value.named_slots(&self.plan.shape.first_slots) & binding.slots != 0;
+                let names_outer_variable = value.named_slots(&self.plan.shape.first_slots).overlaps(binding.slots);
                 if !names_outer_variable {
                     self.aggregates.borrow_mut().insert(address, number);
                 }

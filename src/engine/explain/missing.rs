@@ -60,7 +60,7 @@ fn other_namespace(tree: &Tree, name: &Name, nearby: &[NodeId]) -> Option<String
 /// Looks deeper below the parents first, and then in the whole document.
 fn other_place(tree: &Tree, name: &Name, parents: &[NodeId]) -> Option<String> {
     let path_below = |ancestor: NodeId| {
-        let &found = tree.descendants_called(ancestor, &name.local).first()?;
+        let &found = tree.descendants_named(ancestor, &name.local).first()?;
         Some(path_between(tree, ancestor, found))
     };
     let path = parents.iter().copied().chain([DOCUMENT]).find_map(path_below)?;

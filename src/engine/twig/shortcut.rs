@@ -15,8 +15,7 @@
 //! name.
 
 use crate::engine::ids::StepId;
-use crate::profile::shape::{Origin, Pattern, Presence, Select};
-use crate::profile::walk::{Slots, bit};
+use crate::profile::shape::{Origin, Pattern, Presence, Select, SlotSet};
 
 #[derive(Debug)]
 pub struct Shortcut {
@@ -101,9 +100,9 @@ fn is_plain_step(pattern: &Pattern) -> bool {
 /// What a query does with its variables.
 struct Variables {
     /// Those that fill the template or the key.
-    used: Slots,
+    used: SlotSet,
     /// Those that a condition reads.
-    tested: Slots,
+    tested: SlotSet,
 }
 
 impl Variables {
@@ -116,9 +115,9 @@ impl Variables {
 
         let mut used = template.plain_slots()?;
         for &slot in &select.key {
-            used |= bit(slot);
+            used.insert(slot);
         }
-        let mut tested = 0;
+        let mut tested = SlotSet::EMPTY;
         for condition in &select.conditions {
             tested |= condition.slots()?;
         }
@@ -133,7 +132,7 @@ impl Variables {
 
         let mut contributors = self.contributors(anchor);
         let child = contributors.next()?;
-        let is_only_contributor = contributors.next().is_none() && anchor.own_slots() & self.used == 0;
+        let is_only_contributor = contributors.next().is_none() && !anchor.own_slots().overlaps(self.used);
         if !is_only_contributor || !is_plain_step(child) {
             return None;
         }
@@ -148,12 +147,12 @@ impl Variables {
 
     /// The children that bind a variable which the result uses.
     fn contributors<'s>(&self, pattern: &'s Pattern) -> impl Iterator<Item = &'s Pattern> {
-        pattern.children.iter().filter(|child| child.slots() & self.used != 0)
+        pattern.children.iter().filter(|child| child.slots().overlaps(self.used))
     }
 
     fn is_untested(&self, pattern: &Pattern) -> bool {
         pattern.equals.is_empty()
-            && pattern.own_slots() & self.tested == 0
+            && !pattern.own_slots().overlaps(self.tested)
             && pattern.children.iter().all(|child| self.is_untested(child))
     }
 }

@@ -16,6 +16,7 @@ mod constant;
 mod operator;
 mod pattern;
 mod select;
+mod slot_set;
 mod xpath;
 
 use serde::{Deserialize, Serialize};
@@ -24,7 +25,10 @@ pub use crate::xml::name_test::{Name, Qualifier};
 pub use constant::{Constant, ConstantId};
 pub use operator::{Comparison, Conversion, TextTest};
 pub use pattern::{MOST_SLOTS, Origin, Outermost, Part, Path, Pattern, Presence, Slot};
-pub use select::{Aggregate, Condition, Filler, Select, SortKey, Template, TemplateElement, Value};
+pub use select::{
+    Aggregate, Condition, Select, Skolem, SortKey, Template, TemplateAttribute, TemplateElement, TextOrValue, Value,
+};
+pub use slot_set::SlotSet;
 pub use xpath::{Expression, Location, NodeTest, Step, XPath};
 
 #[derive(Clone, Debug, Serialize, Deserialize)]

@@ -7,7 +7,7 @@ use crate::xml::name_test::Name;
 
 /// A column of a binding. Each occurrence of a variable in a pattern has its own, and so has each outermost match.
 pub type Slot = u8;
-/// Sets of slots are kept as the bits of a `u128`.
+/// As many as a `SlotSet` has bits.
 pub const MOST_SLOTS: usize = 128;
 
 /// A pattern that stands directly in a WHERE.

@@ -72,17 +72,29 @@ pub enum Template {
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct TemplateElement {
-    pub name: Filler,
+    pub name: TextOrValue,
     /// With the namespace declarations that the element needs.
-    pub attributes: Vec<(String, Filler)>,
-    /// The function and the arguments of `ID=F(…)`. Elements that agree in them are merged.
-    pub skolem: Option<(String, Vec<Value>)>,
+    pub attributes: Vec<TemplateAttribute>,
+    pub skolem: Option<Skolem>,
     pub children: Vec<Template>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct TemplateAttribute {
+    pub name: String,
+    pub value: TextOrValue,
+}
+
+/// `ID=F(…)`. Elements that agree in it are merged.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Skolem {
+    pub function: String,
+    pub arguments: Vec<Value>,
 }
 
 /// A name or an attribute's value in a template.
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub enum Filler {
-    Literal(String),
+pub enum TextOrValue {
+    Text(String),
     Value(Value),
 }

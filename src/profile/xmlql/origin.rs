@@ -5,9 +5,8 @@
 
 use super::grammar::{Pair, Rule, unquote};
 use super::variables::Variables;
-use crate::profile::shape::{Origin, Outermost, Pattern, Slot};
+use crate::profile::shape::{Origin, Outermost, Pattern, Slot, SlotSet};
 use crate::profile::syntax::fault;
-use crate::profile::walk::{Slots, bit};
 use crate::xml::Fault;
 use crate::xml::text::normalize;
 
@@ -74,7 +73,7 @@ fn inherited(later: &[Option<Origin>], anchor: Slot) -> Origin {
 fn in_binding_order(mut waiting: Vec<Waiting>) -> Result<Vec<Outermost>, Fault> {
     let mut ordered = Vec::with_capacity(waiting.len());
     while let Some(first) = waiting.first() {
-        let unbound = waiting.iter().fold(0, |slots, other| slots | other.outermost.pattern.slots());
+        let unbound = waiting.iter().fold(SlotSet::EMPTY, |slots, other| slots | other.outermost.pattern.slots());
         let Some(ready) = waiting.iter().position(|other| other.is_ready(unbound)) else {
             let offset = first.source.as_ref().map_or(0, |source| source.as_span().start());
             return Err(Fault::new(offset, "a pattern cannot lie IN a variable that depends on that pattern"));
@@ -85,9 +84,9 @@ fn in_binding_order(mut waiting: Vec<Waiting>) -> Result<Vec<Outermost>, Fault> 
 }
 
 impl Waiting<'_> {
-    fn is_ready(&self, unbound: Slots) -> bool {
+    fn is_ready(&self, unbound: SlotSet) -> bool {
         match self.outermost.origin {
-            Origin::Variable(slot) => unbound & bit(slot) == 0,
+            Origin::Variable(slot) => !unbound.contains(slot),
             Origin::Any | Origin::Source(_) => true,
         }
     }

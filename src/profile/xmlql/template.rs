@@ -6,7 +6,7 @@ use super::Reader;
 use super::call::Call;
 use super::grammar::{Pair, Rule, check_end_tag, unquote};
 use crate::profile::builder::{Level, Namespace};
-use crate::profile::shape::{Filler, Template, TemplateElement, Value};
+use crate::profile::shape::{Skolem, Template, TemplateAttribute, TemplateElement, TextOrValue, Value};
 use crate::profile::syntax::{fault, first_child, next};
 use crate::xml::Fault;
 use crate::xml::names::{SPACE, XML_NAMESPACE, XMLNS_NAMESPACE, checked_split, declared_prefix, split};
@@ -44,11 +44,11 @@ impl<'i> Reader<'i, '_> {
         Ok(Template::Element(Box::new(element)))
     }
 
-    fn element_name(&self, head: &Pair<'i>) -> Result<Filler, Fault> {
+    fn element_name(&self, head: &Pair<'i>) -> Result<TextOrValue, Fault> {
         if head.as_rule() == Rule::variable {
-            return Ok(Filler::Value(Value::Variable(self.variables.look_up(head)?)));
+            return Ok(TextOrValue::Value(Value::Variable(self.variables.look_up(head)?)));
         }
-        Ok(Filler::Literal(head.as_str().to_owned()))
+        Ok(TextOrValue::Text(head.as_str().to_owned()))
     }
 
     fn template_attribute(
@@ -58,7 +58,7 @@ impl<'i> Reader<'i, '_> {
         value: Pair<'i>,
     ) -> Result<(), Fault> {
         let written = name.as_str();
-        if element.attributes.iter().any(|(other, _)| other == written) {
+        if element.attributes.iter().any(|other| other.name == written) {
             return Err(fault(name, format!("the attribute `{written}` is given twice")));
         }
         if let Some(prefix) = declared_prefix(written) {
@@ -67,16 +67,17 @@ impl<'i> Reader<'i, '_> {
 
         if let Some(call) = skolem_call(written, &value)? {
             let arguments = call.arguments.into_iter().map(|argument| self.value(argument));
-            element.skolem = Some((call.name.to_owned(), arguments.collect::<Result<_, _>>()?));
+            let arguments = arguments.collect::<Result<_, _>>()?;
+            element.skolem = Some(Skolem { function: call.name.to_owned(), arguments });
             return Ok(());
         }
 
-        let filler = match value.as_rule() {
-            Rule::string => Filler::Literal(compose(unquote(&value)).into_owned()),
-            Rule::number => Filler::Literal(value.as_str().to_owned()),
-            _ => Filler::Value(self.value(value)?),
+        let content = match value.as_rule() {
+            Rule::string => TextOrValue::Text(compose(unquote(&value)).into_owned()),
+            Rule::number => TextOrValue::Text(value.as_str().to_owned()),
+            _ => TextOrValue::Value(self.value(value)?),
         };
-        element.attributes.push((written.to_owned(), filler));
+        element.attributes.push(TemplateAttribute { name: written.to_owned(), value: content });
         Ok(())
     }
 
@@ -133,7 +134,9 @@ impl<'i> Reader<'i, '_> {
             let remedy = format!("add xmlns:{prefix}=\"…\" to <Profile>, or leave the prefix out");
             return Err(fault(name, format!("the prefix `{prefix}` is not declared; {remedy}")));
         };
-        element.attributes.push((format!("xmlns:{prefix}"), Filler::Literal(uri.to_owned())));
+        element
+            .attributes
+            .push(TemplateAttribute { name: format!("xmlns:{prefix}"), value: TextOrValue::Text(uri.to_owned()) });
         self.template_namespaces.push(Namespace { prefix: prefix.to_owned(), uri: uri.to_owned() });
         Ok(())
     }

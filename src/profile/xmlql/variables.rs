@@ -7,9 +7,8 @@ use std::ops::Range;
 
 use super::grammar::Pair;
 use crate::profile::hint::suggestion;
-use crate::profile::shape::{MOST_SLOTS, Part, Slot};
+use crate::profile::shape::{MOST_SLOTS, Part, Slot, SlotSet};
 use crate::profile::syntax::{fault, range};
-use crate::profile::walk::{Slots, bit};
 use crate::xml::Fault;
 
 /// A pattern, known by its offset in the query.
@@ -41,7 +40,7 @@ pub struct Variables<'i> {
     /// Where in `in_scope` the WHERE being read starts.
     where_start: usize,
     /// The slots that hold an element or its content, and so can follow IN.
-    containers: Slots,
+    containers: SlotSet,
     /// The innermost NOT or OPTIONAL pattern being read.
     pub not_or_optional: Option<PatternId>,
     /// By slot: that of the variable's first occurrence.
@@ -75,7 +74,7 @@ impl<'i> Variables<'i> {
             self.in_scope.push(Variable { name, first_slot: slot, not_or_optional: self.not_or_optional });
         }
         if matches!(part, Part::Content | Part::Element) {
-            self.containers |= bit(slot);
+            self.containers.insert(slot);
         }
         Ok(slot)
     }
@@ -119,6 +118,6 @@ impl<'i> Variables<'i> {
     }
 
     pub fn is_container(&self, slot: Slot) -> bool {
-        self.containers & bit(slot) != 0
+        self.containers.contains(slot)
     }
 }

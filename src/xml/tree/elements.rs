@@ -8,7 +8,6 @@ use foldhash::{HashMap, HashMapExt};
 
 use super::name::{ElementName, attribute_fits};
 use crate::xml::document::Document;
-use crate::xml::fragment::{self, Surroundings};
 use crate::xml::name_test::{Name, Qualifier};
 use crate::xml::scan::StartTag;
 use crate::xml::scopes::{NamespaceId, ScopeId, Scopes};
@@ -151,7 +150,7 @@ impl<'d> Tree<'d> {
     }
 
     /// The descendants of `id` with this local name, in any namespace.
-    pub fn descendants_called(&self, id: NodeId, local: &str) -> &[NodeId] {
+    pub fn descendants_named(&self, id: NodeId, local: &str) -> &[NodeId] {
         let by_local_name = self.by_local_name.get_or_init(|| self.group_by_local_name());
         let Some(nodes) = by_local_name.get(local) else { return &[] };
 
@@ -192,13 +191,13 @@ impl<'d> Tree<'d> {
     }
 
     /// Its content, as written.
-    pub fn inner(&self, id: NodeId) -> &'d str {
+    pub fn content(&self, id: NodeId) -> &'d str {
         let node = self.node(id);
         self.slice(node.content_start..node.content_end)
     }
 
     pub fn value(&self, id: NodeId) -> Cow<'d, str> {
-        value_of(self.inner(id))
+        value_of(self.content(id))
     }
 
     /// Without namespace declarations.
@@ -250,13 +249,5 @@ impl<'d> Tree<'d> {
         if start < range.end {
             each(start..range.end);
         }
-    }
-
-    /// Appends a copy of the `whole` element, or of its content. The last two arguments are as in [`Surroundings`].
-    pub fn copy(&self, out: &mut String, id: NodeId, whole: bool, into_default_namespace: bool, room: usize) {
-        let node = self.node(id);
-        let content = if whole { self.slice(node.start..node.end) } else { self.inner(id) };
-        let from = Surroundings { scopes: &self.scopes, scope: node.scope, into_default_namespace, room };
-        fragment::copy(out, content, from);
     }
 }

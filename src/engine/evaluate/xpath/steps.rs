@@ -91,7 +91,7 @@ impl Selector<'_, '_> {
         let item = |node| Item::element(tree, node);
         let Some(name) = name else { return (ancestor + 1..tree.node(ancestor).after).map(item).collect() };
 
-        let namesakes = tree.descendants_called(ancestor, &name.local).iter().copied();
+        let namesakes = tree.descendants_named(ancestor, &name.local).iter().copied();
         namesakes.filter(|&node| tree.name(node).fits(&name.qualifier, &tree.scopes)).map(item).collect()
     }
 

@@ -9,7 +9,6 @@ use super::quoting::{as_written, distinct, never_met};
 use crate::engine::evaluate::{Evaluation, Order, Overrun, Start, Table};
 use crate::profile::Wording;
 use crate::profile::shape::{Origin, Outermost, Pattern, Select, Slot};
-use crate::profile::walk::each_slot;
 
 struct Explainer<'a, 'e, 'd> {
     evaluation: &'a Evaluation<'e, 'd>,
@@ -95,7 +94,7 @@ impl Explainer<'_, '_, '_> {
 
     /// Names the variables by which the pattern is joined with earlier ones.
     fn failed_join(&self, pattern: &Pattern) -> String {
-        let joined = each_slot(pattern.slots()).filter(|&slot| self.evaluation.first_slot(slot) != slot);
+        let joined = pattern.slots().iter().filter(|&slot| self.evaluation.first_slot(slot) != slot);
         match &distinct(joined.map(|slot| self.variable(slot)))[..] {
             [] => "never together".into(),
             [only] => format!("the occurrences of `{only}` never have equal values"),

@@ -14,7 +14,7 @@ use super::need::{Field, Need};
 use super::shortcut::{Pivot, Shortcut};
 use super::steps::{Twig, USUAL_STEPS};
 use crate::engine::ids::StepId;
-use crate::profile::shape::{Filler, Origin, Part, Pattern, Presence, Select, Slot, Template};
+use crate::profile::shape::{Origin, Part, Pattern, Presence, Select, Slot, Template, TextOrValue};
 
 /// Where an element lies in the twig.
 #[derive(Clone, Copy)]
@@ -104,7 +104,7 @@ impl Compiler<'_> {
     /// Whether no binding can fill the template with nothing.
     fn always_gives_fragment(&self, select: &Select) -> bool {
         match &select.template {
-            Some(Template::Element(element)) => matches!(element.name, Filler::Literal(_)),
+            Some(Template::Element(element)) => matches!(element.name, TextOrValue::Text(_)),
             Some(Template::Variable(slot)) => self.variables[*slot as usize]
                 .is_some_and(|variable| *variable.part == Part::Element && variable.presence == Presence::Required),
             _ => false,

@@ -43,7 +43,7 @@ impl<'s> Compiler<'s> {
             self.pattern_in_source(root, &outermost.pattern, presence);
         }
 
-        for inner in select.inner() {
+        for inner in select.subqueries() {
             let names_source = select.named_sources().next().is_some();
             let default_source = if names_source { DefaultSource::Enclosing } else { default_source };
             self.select(inner, Presence::Optional, default_source);
