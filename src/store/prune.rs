@@ -6,7 +6,7 @@
 use std::time::Duration;
 
 use super::payload::Payload;
-use super::{Json, Result, Transaction, args};
+use super::{Result, Transaction, args};
 use crate::model::{DAY, DeliveryId, DocumentId, Partitions, Tick, Time, first_id_at};
 
 /// Rows of one table in one step. Documents are large, so fewer of those.
@@ -74,8 +74,11 @@ impl Transaction {
         // Even a new message may be a digest of items a period older than itself.
         let sql = "SELECT cargo FROM deliveries \
                    WHERE state = 'pending' AND (attempts > 0 OR created < $1 OR cargo LIKE '{\"digest%')";
-        for Json(payload) in self.values::<Json<Payload>>(sql, args![expiry.max(now - MARGIN)]).await? {
-            documents.extend(payload.items().iter().map(|item| item.id.document));
+        for stored in self.values::<String>(sql, args![expiry.max(now - MARGIN)]).await? {
+            // One row that is damaged, or from a later release, must not stop all pruning.
+            if let Ok(payload) = serde_json::from_str::<Payload>(&stored) {
+                documents.extend(payload.items().iter().map(|item| item.id.document));
+            }
         }
         documents.sort_unstable();
         documents.dedup();
@@ -157,5 +160,28 @@ impl Transaction {
         let sql = "DELETE FROM links \
                    WHERE done AND listed < $1 AND listed <> (SELECT version FROM sources WHERE id = links.source)";
         self.run(sql, args![bounds.first_kept]).await
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::store::Store;
+
+    #[tokio::test]
+    async fn a_delivery_that_cannot_be_read_does_not_stop_pruning() {
+        let folder = tempfile::tempdir().unwrap();
+        let store = Store::open(&format!("sqlite://{}/t.db", folder.path().display())).await.unwrap();
+        let mut transaction = store.write().await.unwrap();
+        for sql in [
+            "INSERT INTO subscribers (id, created, suspended, webhook_secret) VALUES (1, 0, FALSE, '')",
+            "INSERT INTO deliveries VALUES (1, 1, '', '', '{\"later\":1}', FALSE, 'pending', 0, FALSE, 1, NULL, 0)",
+            "INSERT INTO deliveries VALUES (2, 1, '', '', '\"test\"', FALSE, 'sent', 0, FALSE, 1, NULL, 0)",
+        ] {
+            transaction.run(sql, args![]).await.unwrap();
+        }
+
+        transaction.prune(Time::now(), Time::now()).await.unwrap();
+        assert_eq!(transaction.values::<i64>("SELECT id FROM deliveries", args![]).await.unwrap(), [1]);
     }
 }
