@@ -13,6 +13,7 @@ mod params;
 pub use caller::{Admin, Known, Me, MeEvenIfSuspended, Newcomer, Publisher, identify};
 pub(super) use define::extractor;
 pub use document::{DocumentBody, DocumentMemory, IdempotencyKey};
+pub use draft::UnreadDraft;
 pub use import::ImportLineBody;
 pub use json::{Check, Checked, JsonBody, Label, given};
 pub use paging::{PageParams, Paged};

@@ -7,8 +7,8 @@ use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
 use crate::accounts::{Draft, Profiles};
-use crate::http::extract::{JsonBody, Me, PageParams, Paged, PathId};
-use crate::http::problem::{Problem, Reply};
+use crate::http::extract::{JsonBody, Me, PageParams, Paged, PathId, UnreadDraft};
+use crate::http::problem::Reply;
 use crate::http::views::{List, ProfileView};
 use crate::model::{Owner, ProfileId};
 use crate::news::{Preview, Previews};
@@ -80,13 +80,13 @@ pub async fn read_profile(Me(me): Me, PathId(id): PathId<ProfileId>, profiles: D
 pub async fn replace_profile(
     Me(me): Me,
     PathId(id): PathId<ProfileId>,
-    draft: Result<Draft, Problem>,
+    draft: UnreadDraft,
     profiles: Data<Profiles>,
     previews: Data<Previews>,
 ) -> Reply {
     // Another's id is a 404, whatever the body is.
     profiles.get(Owner::Subscriber(me), id).await?;
-    let mut draft = draft?;
+    let mut draft = draft.read().await?;
     profiles.replace(me, id, &mut draft).await?;
     Ok(HttpResponse::Ok().json(saved(&previews, id, draft).await))
 }
