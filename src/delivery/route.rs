@@ -1,5 +1,7 @@
 //! From a profile's addresses to the places that they stand for.
 
+use foldhash::HashSet;
+
 use super::channel::Channels;
 use super::contacts::{AddressBook, Wanted};
 use crate::store::outbox::Route;
@@ -27,13 +29,16 @@ impl<'a> Router<'a> {
         Ok(Self { channels, book: wanted.load(reader).await? })
     }
 
-    /// Each place that a recipient's news goes to, once.
+    /// Each place that a recipient's news goes to, once: devices first, and then the addresses as they were written.
     pub fn routes(&self, recipient: &Recipient) -> Vec<Route> {
         let contacts = self.book.of(recipient.subscriber);
         let addresses = recipient.routing.to.iter();
         let mut routes: Vec<_> = addresses.flat_map(|address| self.channels.at(address).routes(contacts)).collect();
-        routes.sort_unstable();
-        routes.dedup();
+        if routes.len() > 1 {
+            let mut seen = HashSet::default();
+            routes.retain(|route| seen.insert(route.address.clone()));
+            routes.sort_by_key(|route| self.channels.at(&route.address).channel().routed_by.is_none());
+        }
         routes
     }
 }
