@@ -16,7 +16,7 @@ const LARGEST: SizeLimit = SizeLimit::new("import", 512 << 20);
 const BATCH: usize = 8192;
 
 #[derive(Deserialize, utoipa::ToSchema)]
-#[serde(deny_unknown_fields)]
+#[serde(deny_unknown_fields, expecting = "struct ImportLine")]
 #[schema(as = ImportLine)]
 pub struct ImportLineBody {
     subscriber: String,

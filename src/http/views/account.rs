@@ -22,7 +22,7 @@ impl From<SignedUp> for Credentials {
 }
 
 #[derive(Serialize, Deserialize, ToSchema)]
-#[serde(deny_unknown_fields)]
+#[serde(deny_unknown_fields, expecting = "struct QuietHours")]
 #[schema(as = QuietHours)]
 pub struct QuietHoursView {
     /// A time of day, such as `22:00`, in the subscriber's time zone.
