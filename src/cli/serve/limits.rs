@@ -61,6 +61,8 @@ fn at_least_one() -> RangedI64ValueParser<u32> {
 /// A day is 24 hours.
 pub fn duration(text: &str) -> Result<Duration, &'static str> {
     let read = || {
+        // Whatever is accepted must be accepted for ever, so not all that jiff reads.
+        text.strip_suffix(['s', 'm', 'h', 'd'])?.parse::<u32>().ok()?;
         let span: Span = text.parse().ok()?;
         Duration::try_from(span.to_duration(SpanRelativeTo::days_are_24_hours()).ok()?).ok()
     };
@@ -77,6 +79,6 @@ mod tests {
         let seconds = |text| duration(text).ok().map(|duration| duration.as_secs());
         assert_eq!(["1s", "090s", "5m", "12h", "30d"].map(seconds), [1, 90, 300, 43_200, 2_592_000].map(Some));
         assert_eq!(["1000000s", "1000000d"].map(seconds), [1_000_000, 86_400_000_000].map(Some));
-        assert_eq!(["", "30", "0s", "-5m", "1ms", "1mo", "1000001d", "soon"].map(seconds), [None; 8]);
+        assert_eq!(["", "30", "0s", "-5m", "1ms", "1mo", "1000001d", "1h30m", "1w"].map(seconds), [None; 9]);
     }
 }
