@@ -1,6 +1,6 @@
 //! The HTTP interface: checked input in, views out. It never knows how anything is stored.
 //!
-//! A handler gets its caller and its input from `extract`, calls one of the [`Parts`], and answers with one of `views`.
+//! A handler gets its caller and its input from `extract`, leaves the work to the [`Parts`], and writes the answer.
 
 mod access;
 mod assets;

@@ -11,7 +11,7 @@ impl Reader {
 }
 
 impl Transaction {
-    /// The clock stays locked until the transaction ends. Take it before any other lock.
+    /// The clock stays locked until the transaction ends. Take it before the row of a source or a profile.
     pub async fn take_tick(&mut self) -> Result<Tick> {
         self.take_ticks(1).await
     }
