@@ -2,14 +2,12 @@
 
 use std::sync::Arc;
 
-use super::kind::SourceKind;
+use super::log::Checked;
 use crate::error::{Error, Result};
-use crate::format::feed::is_feed;
 use crate::metrics::Metrics;
-use crate::model::{DocumentId, Partitions, Time};
-use crate::store::documents::{DocumentKind, NewDocument};
+use crate::model::Partitions;
+use crate::store::Store;
 use crate::store::sources::Source;
-use crate::store::{Store, Transaction};
 use crate::tasks::{Processors, Signal};
 use crate::xml::{Document, DocumentError, ReadOptions};
 
@@ -43,14 +41,10 @@ impl Intake {
     }
 
     /// Decodes, repairs and checks it, as its source's settings say. A source that is yet to be made has none.
-    pub(super) async fn read(&self, received: Received, source: Option<&Source>) -> Result<Document> {
+    pub(super) async fn read(&self, received: Received, source: Option<&Source>) -> Result<Checked> {
         let strict = source.is_some_and(|source| source.settings.strict);
         let options = ReadOptions { strict, charset: received.charset, ..self.reading.clone() };
-        let read = move || {
-            let document = Document::read(received.bytes, &options)?;
-            document.check()?;
-            Ok::<_, DocumentError>(document)
-        };
+        let read = move || Checked::of(Document::read(received.bytes, &options)?);
 
         let document = self.processors.compute(read).await?;
         if document.is_err() {
@@ -65,21 +59,6 @@ impl Intake {
         self.to_match.raise();
         self.to_announce.raise();
     }
-}
-
-/// The transaction must have taken the tick of `id`, and after that locked `source`.
-pub(super) async fn log(
-    transaction: &mut Transaction,
-    source: &Source,
-    id: DocumentId,
-    kind: &DocumentKind,
-    document: &Document,
-) -> Result<()> {
-    // A polled feed's items drop out and come back.
-    let is_polled_feed = || SourceKind::of(&source.settings).polling().is_some() && is_feed(document);
-    let remember = source.settings.remember.unwrap_or_else(|| kind.is_version() && is_polled_feed());
-    let new = NewDocument { id, kind, remember, warnings: document.warnings(), body: document.body() };
-    Ok(transaction.log_document(source, &new, Time::now()).await?)
 }
 
 /// How a source's health puts it.

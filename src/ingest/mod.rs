@@ -5,6 +5,7 @@
 mod charset;
 mod intake;
 mod kind;
+mod log;
 mod name;
 mod outlines;
 mod poll;

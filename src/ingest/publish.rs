@@ -2,7 +2,8 @@
 
 use std::sync::Arc;
 
-use super::intake::{Intake, Received, describe_refusal, log};
+use super::intake::{Intake, Received, describe_refusal};
+use super::log::{Checked, log};
 use super::name::SourceName;
 use crate::error::{Error, Result};
 use crate::model::{DocumentId, Time};
@@ -44,7 +45,8 @@ impl Publishing {
         Ok(self.store.read().await?.document_by_key(source.id, key).await?.is_some())
     }
 
-    async fn accept(&self, name: &SourceName, kind: &DocumentKind, document: &Document) -> Result<Accepted> {
+    async fn accept(&self, name: &SourceName, kind: &DocumentKind, checked: &Checked) -> Result<Accepted> {
+        let document = &checked.document;
         let mut transaction = self.store.write().await?;
         let id = transaction.take_tick().await?.document();
         let source = transaction.ensure_source(name, Time::now()).await?;
@@ -54,7 +56,7 @@ impl Publishing {
             return answer_again(&mut transaction, earlier, document).await;
         }
 
-        log(&mut transaction, &source, id, kind, document).await?;
+        log(&mut transaction, &source, id, kind, checked).await?;
         transaction.commit().await?;
         self.intake.logged();
         Ok(Accepted { id, warnings: document.warnings().to_vec() })

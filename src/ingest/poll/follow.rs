@@ -6,11 +6,11 @@ use super::fetch::{Failure, Validators};
 use super::lease::Stop;
 use super::source::{Poll, Polled};
 use crate::ingest::intake::Received;
+use crate::ingest::log::Checked;
 use crate::model::Time;
 use crate::profile::address::without_secrets;
 use crate::store::documents::DocumentKind;
 use crate::store::links::{Link, LinkState};
-use crate::xml::Document;
 
 /// After one poll. Any others wait for the next.
 const MOST_FETCHES: usize = 500;
@@ -40,13 +40,13 @@ impl Poll<'_> {
         Ok(())
     }
 
-    async fn fetch_linked(&self, link: &Link) -> Result<Document, Failure> {
+    async fn fetch_linked(&self, link: &Link) -> Result<Checked, Failure> {
         let fetched = self.fetcher.fetch(&link.url, self.polling, &Validators::default()).await?;
         // A 304 that nobody asked for is an empty document.
         self.read(fetched.body.unwrap_or(Received { bytes: Vec::new(), charset: None })).await
     }
 
-    async fn save_linked(&self, link: &Link, document: &Document) -> Result<(), Stop> {
+    async fn save_linked(&self, link: &Link, document: &Checked) -> Result<(), Stop> {
         let (mut renewal, _) = self.log(&DocumentKind::EVENT, document).await?;
         renewal.transaction.note_link_attempt(self.source.id, link, LinkState::Done).await?;
         renewal.commit().await?;

@@ -9,8 +9,9 @@ use super::fetch::{Failure, Fetcher, Validators};
 use super::lease::{Lease, Renewal, Stop};
 use crate::error::Error;
 use crate::format::feed::entry_links;
-use crate::ingest::intake::{Intake, Received, describe_refusal, log};
+use crate::ingest::intake::{Intake, Received, describe_refusal};
 use crate::ingest::kind::{Polling, is_http};
+use crate::ingest::log::{Checked, log};
 use crate::metrics::Metrics;
 use crate::model::{DocumentId, Time};
 use crate::secret;
@@ -42,7 +43,7 @@ pub struct Polled {
 
 /// A document that differs from the last good one.
 struct Change {
-    document: Document,
+    document: Checked,
     /// In the order in which to follow them.
     links: Vec<String>,
 }
@@ -95,16 +96,19 @@ impl Poll<'_> {
         Ok(change)
     }
 
-    pub async fn read(&self, received: Received) -> Result<Document, Failure> {
+    pub async fn read(&self, received: Received) -> Result<Checked, Failure> {
         self.intake.check_room().await?;
         Ok(self.intake.read(received, Some(self.source)).await?)
     }
 
-    async fn with_links(&self, document: Document, base: Url) -> Result<Change, Error> {
+    async fn with_links(&self, document: Checked, base: Url) -> Result<Change, Error> {
         if !self.polling.follows_links {
             return Ok(Change { document, links: Vec::new() });
         }
-        self.intake.processors.compute(move || Change { links: links_to_follow(&document, &base), document }).await
+        self.intake
+            .processors
+            .compute(move || Change { links: links_to_follow(&document.document, &base), document })
+            .await
     }
 
     /// Jitter keeps sources that were declared together from staying in step.
@@ -117,7 +121,7 @@ impl Poll<'_> {
     }
 
     /// Logs a document in a transaction that is left open for more.
-    pub async fn log(&self, kind: &DocumentKind, document: &Document) -> Result<(Renewal<'_>, DocumentId), Stop> {
+    pub async fn log(&self, kind: &DocumentKind, document: &Checked) -> Result<(Renewal<'_>, DocumentId), Stop> {
         let (mut renewal, id) = self.lease.renew_to_log().await?;
         // A publisher may have sent it a version meanwhile.
         let source = renewal.transaction.ensure_source(&self.source.name, Time::now()).await?;
