@@ -11,6 +11,7 @@ use super::limits::ProfileLimits;
 use super::{MISUSED, inputs};
 use crate::profile::Profile;
 use crate::profile::address::Address;
+use crate::profile::preferences::Preferences;
 use crate::profile::schedule::Schedule;
 
 /// How many of a schedule's next times are shown.
@@ -60,6 +61,16 @@ fn describe(profile: &Profile, now: Timestamp) -> String {
     }
     if profile.urgent {
         text += &line("urgent", "passes through quiet hours");
+    }
+    let Preferences { urgent_from, language, once_per_item } = &profile.preferences;
+    if let Some(least) = urgent_from {
+        text += &line("urgent", &format!("passes through quiet hours if it is {} or worse", least.name()));
+    }
+    if let Some(language) = language {
+        text += &line("language", &format!("{language}, where an alert has it"));
+    }
+    if *once_per_item {
+        text += &line("edits", "are no news once an item has matched");
     }
 
     for address in &profile.destinations {

@@ -142,7 +142,7 @@ mod tests {
         let mut time = |subscriber, urgent, now| {
             timing(
                 SubscriberId::from_number(subscriber),
-                &Routing { to: Vec::new(), every: None, urgent },
+                &Routing { to: Vec::new(), every: None, urgent, preferences: Default::default() },
                 &hours,
                 &mut brake,
                 Time::from_millis(now),

@@ -13,6 +13,7 @@ mod host;
 mod limits;
 mod model;
 mod parse;
+pub(crate) mod preferences;
 mod query;
 pub(crate) mod regex;
 pub(crate) mod scalar;

@@ -1,6 +1,7 @@
 //! A profile as the service uses it: what to look for, and when and where to send it.
 
 use super::address::Address;
+use super::preferences::Preferences;
 use super::query::Query;
 use super::schedule::Schedule;
 
@@ -13,6 +14,7 @@ pub struct Profile {
     /// Never empty: without any address, results go to all devices.
     pub(crate) destinations: Vec<Address>,
     pub(crate) urgent: bool,
+    pub(crate) preferences: Preferences,
 }
 
 impl Profile {

@@ -92,7 +92,10 @@ fn an_error_shows_its_place_in_the_profile_even_if_the_query_is_escaped() {
 #[test]
 fn a_bad_envelope_is_refused_by_name() {
     let cases = [
-        ("<Evry/>", "<Evry> does not belong in <PushMode>, which holds Every, PushTo or Urgent; did you mean `Every`?"),
+        (
+            "<Evry/>",
+            "<Evry> does not belong in <PushMode>, which holds Every, PushTo, Urgent, Language or OncePerItem; did you mean `Every`?",
+        ),
         ("<Every><PeriodSize>1</PeriodSize></Every>", "needs a <PeriodType>"),
         ("<Every><PeriodSize>0</><PeriodType>day</></Every>", "`0` is not a whole number"),
         ("<Every><PeriodType>day</><At>25:00</></Every>", "not a time of day"),
@@ -105,6 +108,9 @@ fn a_bad_envelope_is_refused_by_name() {
         ("<PushTo><address>\"a b\"@example.org</address></PushTo>", "is not an address"),
         ("<Urgent>no</Urgent>", "with nothing in it"),
         ("<Urgent/><Urgent/>", "only once"),
+        ("<Urgent severity=\"Bad\"/>", "`Bad` is no severity"),
+        ("<Language>French</Language>", "a language is a tag such as fr"),
+        ("<OncePerItem>no</OncePerItem>", "with nothing in it"),
     ];
     for (mode, expected) in cases {
         assert_says(&with_mode(mode).expect_err(mode), expected);

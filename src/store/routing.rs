@@ -7,6 +7,7 @@ use super::stored_as_json;
 use crate::model::Time;
 use crate::profile::Profile;
 use crate::profile::address::Address;
+use crate::profile::preferences::Preferences;
 use crate::profile::schedule::Schedule;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -16,9 +17,15 @@ pub struct Routing {
     pub every: Option<Periods>,
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub urgent: bool,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub preferences: Preferences,
 }
 
 stored_as_json!(Routing);
+
+fn is_default(preferences: &Preferences) -> bool {
+    *preferences == Preferences::default()
+}
 
 /// It is written as a JSON list.
 #[derive(Clone, Debug, PartialEq, Serialize_tuple, Deserialize_tuple)]
@@ -34,6 +41,7 @@ impl Routing {
             to: profile.destinations.clone(),
             every: profile.schedule.clone().map(|schedule| Periods { schedule, counted_from: created }),
             urgent: profile.urgent,
+            preferences: profile.preferences.clone(),
         }
     }
 }

@@ -6,6 +6,7 @@
 mod element;
 mod every;
 mod grammar;
+mod push_mode;
 mod query_text;
 mod root;
 

@@ -1,19 +1,18 @@
 //! `<Profile>` and what it holds: the name, the query, the addresses and the push mode.
 
 use super::element::Element;
+use super::grammar;
+use super::push_mode::{PushMode, address, push_mode};
 use super::query_text::QueryText;
-use super::{every, grammar};
 use crate::profile::address::Address;
 use crate::profile::builder::{Builder, Namespace};
 use crate::profile::limits::Limits;
 use crate::profile::model::Profile;
 use crate::profile::query::Query;
-use crate::profile::schedule::Schedule;
 use crate::profile::{xmlql, xpath};
 use crate::xml::Fault;
 use crate::xml::text::{shown, trim};
 
-const MOST_DESTINATIONS: usize = 20;
 const LONGEST_NAME: usize = 200;
 
 pub fn parse(text: &str, limits: Limits) -> Result<Profile, Fault> {
@@ -30,13 +29,13 @@ pub fn parse(text: &str, limits: Limits) -> Result<Profile, Fault> {
         Some(element) => address(&element)?,
         None => Address::AllDevices,
     };
-    let PushMode { schedule, push_to, urgent } = match mode {
+    let PushMode { schedule, push_to, urgent, preferences } = match mode {
         Some(element) => push_mode(&element)?,
         None => PushMode::default(),
     };
 
     let destinations = push_to.unwrap_or_else(|| vec![own_address]);
-    Ok(Profile { name, query, schedule, destinations, urgent })
+    Ok(Profile { name, query, schedule, destinations, urgent, preferences })
 }
 
 fn root_element(text: &str) -> Result<Element<'_>, Fault> {
@@ -73,52 +72,4 @@ fn query(element: &Element, namespaces: &[Namespace], limits: Limits) -> Result<
         xmlql::parse(&query.text, builder)
     };
     parsed.map_err(|fault| Fault::new(query.offset_in_profile(fault.offset), fault.message))
-}
-
-fn address(element: &Element) -> Result<Address, Fault> {
-    let [token] = element.attributes(["token"])?;
-    Address::parse(&element.text()?, token).map_err(|cause| element.fault(cause))
-}
-
-#[derive(Default)]
-struct PushMode {
-    schedule: Option<Schedule>,
-    push_to: Option<Vec<Address>>,
-    urgent: bool,
-}
-
-fn push_mode(element: &Element) -> Result<PushMode, Fault> {
-    element.refuse_attributes()?;
-    let [every, push_to, urgent] = element.unique_children(["Every", "PushTo", "Urgent"])?;
-    if let Some(urgent) = &urgent
-        && !urgent.plain_text()?.is_empty()
-    {
-        return Err(urgent.fault("write <Urgent/> with nothing in it, or leave it out"));
-    }
-
-    let schedule = every.as_ref().map(every::schedule).transpose()?;
-    let push_to = push_to.as_ref().map(destinations).transpose()?;
-    Ok(PushMode { schedule, push_to, urgent: urgent.is_some() })
-}
-
-/// Each address once, in the order written.
-fn destinations(push_to: &Element) -> Result<Vec<Address>, Fault> {
-    push_to.refuse_attributes()?;
-
-    let mut addresses = Vec::new();
-    for child in push_to.children(&["address"])? {
-        let address = address(&child.element)?;
-        if !addresses.contains(&address) {
-            addresses.push(address);
-        }
-        if addresses.len() > MOST_DESTINATIONS {
-            let message = format!("there are more addresses than the limit of {MOST_DESTINATIONS}");
-            return Err(child.element.fault(message));
-        }
-    }
-
-    if addresses.is_empty() {
-        return Err(push_to.fault("<PushTo> needs at least one <address>"));
-    }
-    Ok(addresses)
 }

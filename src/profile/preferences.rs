@@ -1,0 +1,72 @@
+//! What a profile says about which of its results reach a person, and how loudly.
+
+use std::fmt;
+
+use serde::{Deserialize, Serialize};
+
+/// CAP's scale, which the other formats' scales are mapped to.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+pub enum Severity {
+    Minor,
+    Moderate,
+    Severe,
+    Extreme,
+}
+
+impl Severity {
+    pub const ALL: [Self; 4] = [Self::Minor, Self::Moderate, Self::Severe, Self::Extreme];
+
+    pub fn parse(text: &str) -> Option<Self> {
+        Self::ALL.into_iter().find(|severity| severity.name().eq_ignore_ascii_case(text))
+    }
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Minor => "Minor",
+            Self::Moderate => "Moderate",
+            Self::Severe => "Severe",
+            Self::Extreme => "Extreme",
+        }
+    }
+}
+
+/// The form of a BCP 47 tag, such as `fr` or `fr-CA`.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub struct Language(String);
+
+/// The length that BCP 47 asks every reader to accept.
+const LONGEST_TAG: usize = 35;
+
+impl Language {
+    pub const EXPECTED: &str = "a language is a tag such as fr or fr-CA";
+
+    /// Publishers also write `fr_CA`.
+    pub fn parse(text: &str) -> Option<Self> {
+        let tag = text.replace('_', "-");
+        let mut subtags = tag.split('-');
+        let primary = subtags.next()?;
+        let is_primary = (2..=3).contains(&primary.len()) && primary.bytes().all(|byte| byte.is_ascii_alphabetic());
+        let is_subtag = |subtag: &str| !subtag.is_empty() && subtag.bytes().all(|byte| byte.is_ascii_alphanumeric());
+        (is_primary && subtags.all(is_subtag) && tag.len() <= LONGEST_TAG).then_some(Self(tag))
+    }
+}
+
+impl fmt::Display for Language {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.0)
+    }
+}
+
+/// Stored as JSON with each profile revision.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub struct Preferences {
+    /// Results of at least this severity are urgent.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub urgent_from: Option<Severity>,
+    /// Of an alert's translations, the one to send.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub language: Option<Language>,
+    /// An edit of a feed's item is no news if the item matched before it.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub once_per_item: bool,
+}
