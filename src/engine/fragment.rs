@@ -5,7 +5,7 @@
 use std::fmt;
 use std::sync::{Arc, OnceLock};
 
-use foldhash::HashSet;
+use foldhash::HashMap;
 use smallvec::SmallVec;
 
 use crate::xml::fragment::digest;
@@ -14,12 +14,17 @@ use crate::xml::fragment::digest;
 #[derive(Clone)]
 pub struct Fragment {
     shared: Arc<Shared>,
+    origins: Origins,
 }
+
+/// Where the elements that gave a result start in the arriving document, in no order and perhaps with repeats.
+pub(super) type Origins = SmallVec<[u32; 4]>;
 
 struct Shared {
     xml: String,
     key: Option<u128>,
     digest: OnceLock<u128>,
+    text_hash: OnceLock<u128>,
 }
 
 /// A query's results, in order. Rows with the same results share one list.
@@ -27,7 +32,24 @@ pub(crate) type Fragments = Arc<[Fragment]>;
 
 impl Fragment {
     pub(crate) fn new(xml: String, key: Option<u128>) -> Self {
-        Self { shared: Arc::new(Shared { xml, key, digest: OnceLock::new() }) }
+        Self {
+            shared: Arc::new(Shared { xml, key, digest: OnceLock::new(), text_hash: OnceLock::new() }),
+            origins: Origins::new(),
+        }
+    }
+
+    /// Equal results are one fragment, which has the origins of them all.
+    pub(crate) fn origins(&self) -> &[u32] {
+        &self.origins
+    }
+
+    pub(super) fn add_origins(&mut self, origins: &[u32]) {
+        self.origins.extend_from_slice(origins);
+    }
+
+    /// Of its text as it is.
+    pub(crate) fn text_hash(&self) -> u128 {
+        *self.shared.text_hash.get_or_init(|| xxhash_rust::xxh3::xxh3_128(self.shared.xml.as_bytes()))
     }
 
     /// The XML: an element, text, or a mix of them.
@@ -71,20 +93,27 @@ impl fmt::Debug for Fragment {
 #[derive(Default)]
 pub(super) struct HashesSeen {
     first_few: SmallVec<[u128; 8]>,
-    others: HashSet<u128>,
+    /// Each with the number of those that came before it.
+    others: HashMap<u128, usize>,
 }
 
 impl HashesSeen {
     /// Whether it is new.
     pub fn insert(&mut self, hash: u128) -> bool {
-        if self.first_few.contains(&hash) {
+        if self.position(hash).is_some() {
             return false;
         }
         if self.first_few.len() < self.first_few.inline_size() {
             self.first_few.push(hash);
-            return true;
+        } else {
+            self.others.insert(hash, self.first_few.len() + self.others.len());
         }
-        self.others.insert(hash)
+        true
+    }
+
+    /// How many others were inserted before it.
+    pub fn position(&self, hash: u128) -> Option<usize> {
+        self.first_few.iter().position(|&known| known == hash).or_else(|| self.others.get(&hash).copied())
     }
 }
 
@@ -93,11 +122,13 @@ pub(crate) fn distinct<'a>(fragments: impl Iterator<Item = &'a Fragment>) -> Fra
     let mut keys = HashesSeen::default();
     let mut digests = HashesSeen::default();
 
-    let mut kept = Vec::new();
+    let mut kept: Vec<Fragment> = Vec::new();
     for fragment in fragments {
         let has_new_key = fragment.key().is_none_or(|key| keys.insert(key));
         if has_new_key && digests.insert(fragment.digest()) {
             kept.push(fragment.clone());
+        } else if let Some(equal) = digests.position(fragment.digest()) {
+            kept[equal].add_origins(fragment.origins());
         }
     }
     kept.into()

@@ -48,15 +48,25 @@ impl Matcher {
 
     /// The results of a version, less those of the version before: the same `KEY`, or else an equal fragment.
     pub fn news(&mut self, engine: &Engine, arrival: &Arrival, previous: &Arrival) -> Result<Matches, DocumentError> {
+        Ok(self.news_and_before(engine, arrival, previous)?.0)
+    }
+
+    /// [`Matcher::news`], and what the version before gave to the profiles that match now.
+    pub(crate) fn news_and_before(
+        &mut self,
+        engine: &Engine,
+        arrival: &Arrival,
+        previous: &Arrival,
+    ) -> Result<(Matches, Matches), DocumentError> {
         let index = engine.read();
         let now = self.match_rows(&index, arrival, Wanted::Fragments, every_row)?;
         let rows_now = now.row_ids();
         if rows_now.is_empty() {
-            return Ok(now);
+            return Ok((now, Matches::default()));
         }
 
         let before = self.match_rows(&index, previous, Wanted::Fragments, |row| rows_now.contains(&row))?;
-        Ok(now.without(&before))
+        Ok((now.without(&before), before))
     }
 
     #[cfg(test)]

@@ -18,10 +18,10 @@ use super::scalar::Scalar;
 use super::table::{Binding, Table};
 use super::template::DefaultNamespace;
 use super::{Evaluation, Hints, Wanted};
-use crate::engine::fragment::{Fragment, HashesSeen};
+use crate::engine::fragment::{Fragment, HashesSeen, Origins};
 use crate::engine::ids::GroupId;
 use crate::profile::shape::{Form, Pattern, Select, SlotSet, SortKey, Template};
-use crate::xml::tree::NodeId;
+use crate::xml::tree::{DOCUMENT, NodeId};
 
 /// The fragments that one arrival's rows have built so far.
 #[derive(Default)]
@@ -67,8 +67,10 @@ impl Evaluation<'_, '_> {
 
         let mut fragments = Vec::new();
         for binding in table.bindings() {
-            let fragment = self.outcome(select, template, binding, DefaultNamespace::None)?.into_fragment();
+            let mut fragment = self.outcome(select, template, binding, DefaultNamespace::None)?.into_fragment();
             if !fragment.is_empty() {
+                fragment.add_origins(&[self.tree(DocumentId::ARRIVING).node(node).start]);
+                fragment.add_origins(&self.origins(binding));
                 fragments.push(fragment);
             }
         }
@@ -100,10 +102,12 @@ impl Evaluation<'_, '_> {
             }
 
             if let Some(template) = &select.template {
-                results.add(match sharing {
+                let mut outcome = match sharing {
                     Some((sharing, slots)) => self.shared_outcome(select, template, binding, sharing, slots)?,
                     None => self.outcome(select, template, binding, namespace)?,
-                });
+                };
+                outcome.add_origins(&self.origins(binding));
+                results.add(outcome);
             }
             for block in &select.blocks {
                 for outcome in self.outcomes(block, binding, wanted, Hints::default(), namespace)? {
@@ -112,6 +116,13 @@ impl Evaluation<'_, '_> {
             }
         }
         Ok(results.finish(limit))
+    }
+
+    fn origins(&self, binding: Binding) -> Origins {
+        let tree = self.tree(DocumentId::ARRIVING);
+        let cells = binding.slots.iter().map(|slot| binding[slot]);
+        let own = cells.filter(|cell| cell.document == DocumentId::ARRIVING && cell.node != DOCUMENT);
+        own.map(|cell| tree.node(cell.node).start).collect()
     }
 
     fn limit(&self, select: &Select, wanted: Wanted) -> usize {
@@ -185,27 +196,24 @@ impl DistinctOutcomes {
         if outcome.is_empty() {
             return;
         }
-        if let Some(key) = outcome.key()
-            && !self.keys.insert(key)
-        {
+        let has_new_key = outcome.key().is_none_or(|key| self.keys.insert(key));
+        self.has_open |= has_new_key && matches!(outcome, Outcome::Open { .. });
+        // A lone result needs no digest, so the first one's waits for a second.
+        if self.has_open || self.outcomes.is_empty() {
+            self.outcomes.extend(has_new_key.then_some(outcome));
             return;
-        }
-
-        self.has_open |= matches!(outcome, Outcome::Open { .. });
-        if self.has_open || self.note_digest(&outcome) {
-            self.outcomes.push(outcome);
-        }
-    }
-
-    /// Says whether it is new. A lone result needs no digest, so the first one's waits for a second.
-    fn note_digest(&mut self, outcome: &Outcome) -> bool {
-        if self.outcomes.is_empty() {
-            return true;
         }
         if let [first] = &self.outcomes[..] {
             self.digests.insert(first.digest());
         }
-        self.digests.insert(outcome.digest())
+
+        let digest = outcome.digest();
+        if let Some(equal) = self.digests.position(digest) {
+            self.outcomes[equal].add_origins(outcome.origins());
+        } else if has_new_key {
+            self.digests.insert(digest);
+            self.outcomes.push(outcome);
+        }
     }
 
     fn finish(self, limit: usize) -> Vec<Outcome> {

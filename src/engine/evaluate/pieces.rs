@@ -6,7 +6,7 @@
 
 use foldhash::HashMap;
 
-use crate::engine::fragment::{Fragment, HashesSeen};
+use crate::engine::fragment::{Fragment, HashesSeen, Origins};
 use crate::xml::fragment::{digest, outermost_nodes};
 
 #[derive(Clone)]
@@ -20,6 +20,8 @@ pub struct OpenElement {
     /// The hash of its Skolem function and arguments.
     pub identity: u128,
     pub element: NewElement,
+    /// Empty unless it is a whole result.
+    pub origins: Origins,
 }
 
 /// An element of a template, filled but not yet written.
@@ -100,6 +102,20 @@ impl Outcome {
         }
     }
 
+    pub fn origins(&self) -> &[u32] {
+        match self {
+            Self::Done(fragment) => fragment.origins(),
+            Self::Open { open, .. } => &open.origins,
+        }
+    }
+
+    pub fn add_origins(&mut self, origins: &[u32]) {
+        match self {
+            Self::Done(fragment) => fragment.add_origins(origins),
+            Self::Open { open, .. } => open.origins.extend_from_slice(origins),
+        }
+    }
+
     pub fn digest(&self) -> u128 {
         match self {
             Self::Done(fragment) => fragment.digest(),
@@ -110,7 +126,11 @@ impl Outcome {
     pub fn into_fragment(self) -> Fragment {
         match self {
             Self::Done(fragment) => fragment,
-            Self::Open { open, key } => Fragment::new(open.element.write(), key),
+            Self::Open { open, key } => {
+                let mut fragment = Fragment::new(open.element.write(), key);
+                fragment.add_origins(&open.origins);
+                fragment
+            }
         }
     }
 
@@ -152,7 +172,7 @@ pub fn merge<T>(siblings: Vec<T>, as_open: impl Fn(&mut T) -> Option<&mut OpenEl
     let mut firsts = HashMap::<u128, First>::default();
 
     for mut sibling in siblings {
-        let Some(OpenElement { identity, element }) = as_open(&mut sibling) else {
+        let Some(OpenElement { identity, element, origins }) = as_open(&mut sibling) else {
             merged.push(sibling);
             continue;
         };
@@ -162,6 +182,7 @@ pub fn merge<T>(siblings: Vec<T>, as_open: impl Fn(&mut T) -> Option<&mut OpenEl
             if let Some(target) = as_open(&mut merged[first.index]) {
                 let new_children = element.children.drain(..).filter(|child| first.note_child(child));
                 target.element.children.extend(new_children);
+                target.origins.append(origins);
             }
             continue;
         }

@@ -135,7 +135,7 @@ impl Evaluation<'_, '_> {
 
         let Some(skolem) = &template.skolem else { return Ok(Some(Piece::Markup(element.write()))) };
         let identity = self.skolem_identity(skolem, binding)?;
-        Ok(Some(Piece::Open(OpenElement { identity, element })))
+        Ok(Some(Piece::Open(OpenElement { identity, element, origins: Default::default() })))
     }
 
     fn text_of(&self, content: &TextOrValue, binding: Binding) -> Result<Option<String>, Overrun> {

@@ -43,7 +43,7 @@ impl<'d> Evaluation<'_, 'd> {
         let selector = self.selector(Order::from_ordered(xpath.ordered));
         let items = selector.follow(smallvec![selector.root()], &xpath.path.steps)?;
 
-        let mut fragments = Vec::new();
+        let mut fragments: Vec<Fragment> = Vec::new();
         let mut digests = HashesSeen::default();
         for &item in &items {
             let fragment = selector.fragment(item)?;
@@ -54,7 +54,10 @@ impl<'d> Evaluation<'_, 'd> {
             if wanted == Wanted::Existence || items.len() == 1 {
                 return Ok(vec![fragment]);
             }
-            if digests.insert(fragment.digest()) {
+            if let Some(equal) = digests.position(fragment.digest()) {
+                fragments[equal].add_origins(fragment.origins());
+            } else {
+                digests.insert(fragment.digest());
                 fragments.push(fragment);
             }
         }
@@ -99,6 +102,8 @@ impl<'a> Selector<'a, '_> {
         }
 
         self.meter.output(xml.len())?;
-        Ok(Fragment::new(xml, None))
+        let mut fragment = Fragment::new(xml, None);
+        fragment.add_origins(&[self.tree.node(item.node).start]);
+        Ok(fragment)
     }
 }
