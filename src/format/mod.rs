@@ -10,6 +10,7 @@ pub mod feed;
 mod html;
 pub mod outline;
 mod quakeml;
+pub mod records;
 mod rss;
 mod siri;
 mod survey;

@@ -49,6 +49,17 @@ impl Language {
         let is_subtag = |subtag: &str| !subtag.is_empty() && subtag.bytes().all(|byte| byte.is_ascii_alphanumeric());
         (is_primary && subtags.all(is_subtag) && tag.len() <= LONGEST_TAG).then_some(Self(tag))
     }
+
+    /// How well it suits someone who wants that language: the greater, the better. English is the last resort.
+    #[cfg(feature = "service")]
+    pub fn fit(&self, wanted: Option<&Self>) -> u8 {
+        let primary = |language: &Self| language.0.split('-').next().unwrap_or_default().to_ascii_lowercase();
+        match wanted {
+            Some(wanted) if wanted.0.eq_ignore_ascii_case(&self.0) => 3,
+            Some(wanted) if primary(wanted) == primary(self) => 2,
+            _ => u8::from(primary(self) == "en"),
+        }
+    }
 }
 
 impl fmt::Display for Language {

@@ -1,0 +1,261 @@
+//! CAP 1.0 to 1.2, and the entries of indexes that repeat an alert's fields.
+
+use foldhash::HashMap;
+
+use super::Record;
+use super::alert::{Alert, Area, Claim, Part, Sequence, Zone};
+use super::element::{Element, Mark, mark, time};
+use super::vtec::{self, Vtec};
+use crate::profile::preferences::{Language, Severity};
+
+const DEFAULT_LANGUAGE: &str = "en-US";
+/// Of one alert. Any further ones count as the alert's own text.
+const MOST_INFOS: usize = 500;
+
+pub fn alert(element: Element) -> Option<Record> {
+    let identifier = element.field("identifier")?;
+    if element.child("msgType").is_none() && element.child("info").is_none() {
+        return None;
+    }
+
+    let mut reader = AlertReader::new(element, &identifier, element.field("sent").as_deref());
+    for info in element.all("info").take(MOST_INFOS) {
+        reader.add_part(info, info.all("area").map(area).collect());
+    }
+    Some(Record { alert: Some(reader.finish()), ..Record::at(element) })
+}
+
+/// Feeds have fields called `status` and `expires` too, so it takes two of CAP's.
+pub fn is_summary(entry: Element) -> bool {
+    let fields = ["msgType", "urgency", "certainty", "severity", "areaDesc", "event"];
+    fields.iter().filter(|name| entry.child(name).is_some()).count() >= 2
+}
+
+pub fn summary(entry: Element, id: &str) -> Alert {
+    // An entry's id is often a URL that ends in the alert's identifier.
+    let in_the_id = id.find("/urn:").map_or(id, |slash| &id[slash + 1..]);
+    let identifier = entry.field("identifier").unwrap_or(in_the_id.into());
+    let sent = ["sent", "updated", "published", "pubDate"].into_iter().find_map(|name| entry.field(name));
+
+    let mut reader = AlertReader::new(entry, &identifier, sent.as_deref());
+    let area = area(entry);
+    let names_an_area = area.name.is_some() || area.outline.is_some() || !area.zones.is_empty();
+    reader.add_part(entry, Vec::from_iter(names_an_area.then_some(area)));
+    Alert { is_summary: true, ..reader.finish() }
+}
+
+struct AlertReader<'t, 'd> {
+    element: Element<'t, 'd>,
+    /// What the message as a whole claims.
+    claim: Claim,
+    alert: Alert,
+    /// For each part, what its translations must share with it.
+    gists: Vec<Gist>,
+}
+
+#[derive(PartialEq)]
+struct Gist {
+    claim: Claim,
+    severity: Option<Severity>,
+    event_code: Option<String>,
+    /// Not their names, which are translated too.
+    places: Vec<Mark>,
+}
+
+impl<'t, 'd> AlertReader<'t, 'd> {
+    fn new(element: Element<'t, 'd>, identifier: &str, sent: Option<&str>) -> Self {
+        let claim = if element.field("status").is_some_and(|status| is_test(&status)) {
+            Claim::Test("status")
+        } else if element.says("msgType", "Ack") || element.says("msgType", "Error") {
+            Claim::Test("msgType")
+        } else if element.says("msgType", "Cancel") {
+            Claim::Cancelled
+        } else {
+            Claim::Live
+        };
+        let alert = Alert {
+            identifier: identifier_mark(identifier),
+            references: element.field("references").map_or_else(Vec::new, |list| references(&list).collect()),
+            sequence: Sequence { version: None, sent: sent.and_then(time) },
+            ..Alert::default()
+        };
+        Self { element, claim, alert, gists: Vec::new() }
+    }
+
+    fn add_part(&mut self, info: Element, areas: Vec<Area>) {
+        let parameters: Vec<_> = info.all("parameter").flat_map(pairs).collect();
+        let mut codes = Vec::new();
+        for Pair { name, value } in &parameters {
+            if name.ends_with("VTEC") {
+                codes.extend(vtec::codes(value));
+            } else if name == "expiredReferences" {
+                self.alert.event_keys.extend(references(value));
+            }
+        }
+        self.alert.event_keys.extend(codes.iter().map(|code| code.key));
+
+        // With several codes, the text is about the one that goes on.
+        codes.sort_by_key(|code| code.claim.is_end());
+        let own_code = codes.first();
+        let event = info.field("event").map(|event| mark([&*event.to_lowercase()]));
+        let language = info.field("language").unwrap_or(DEFAULT_LANGUAGE.into());
+        let part = Part {
+            span: info.span(),
+            claim: self.claim_of(info, &parameters, own_code),
+            hazard: own_code.map(|code| code.key).or(event),
+            event,
+            is_coded: own_code.is_some(),
+            severity: info.field("severity").and_then(|severity| Severity::parse(&severity)),
+            expires: info.field("expires").and_then(|expires| time(&expires)),
+            language: Language::parse(&language),
+            link: info.field("web").map(String::from),
+            areas,
+            ..Part::default()
+        };
+
+        let is_test = matches!(part.claim, Claim::Test(_));
+        let other_ends = codes.iter().skip(1).filter(|code| code.claim.is_end() && !is_test);
+        let other_ends: Vec<_> = other_ends.map(|code| unwritten_end(code, &part)).collect();
+        let event_code = info.all("eventCode").flat_map(pairs).next().map(|pair| pair.value);
+        self.push(part, event_code);
+        for end in other_ends {
+            self.push(end, None);
+        }
+    }
+
+    fn claim_of(&self, info: Element, parameters: &[Pair], code: Option<&Vtec>) -> Claim {
+        let is_over_here = |Pair { name, value }: &Pair| name.ends_with("Alert_Location_Status") && value == "ended";
+        let is_over = info.says("responseType", "AllClear")
+            || info.says("urgency", "Past")
+            || parameters.iter().any(is_over_here);
+        match (self.claim, code.map(|code| code.claim)) {
+            (test @ Claim::Test(_), _) | (_, Some(test @ Claim::Test(_))) => test,
+            (_, Some(end)) if end.is_end() => end,
+            (Claim::Live, _) if is_over && !self.is_report(info) => Claim::Ended,
+            (claim, _) => claim,
+        }
+    }
+
+    /// An earthquake is in the past when it is first reported, and that is no all-clear.
+    fn is_report(&self, info: Element) -> bool {
+        let follows_nothing = self.alert.references.is_empty() && self.alert.event_keys.is_empty();
+        follows_nothing && self.element.says("msgType", "Alert") && !info.says("responseType", "AllClear")
+    }
+
+    fn push(&mut self, mut part: Part, event_code: Option<String>) {
+        let places = |area: &Area| area.zones.iter().map(|zone| zone.key).chain(area.outline).collect::<Vec<_>>();
+        let places = part.areas.iter().flat_map(places).collect();
+        let gist = Gist { claim: part.claim, severity: part.severity, event_code, places };
+
+        let parts = &self.alert.parts;
+        let lacks_this_language = |original: usize| {
+            let translations = parts.iter().filter(|other| other.translates == Some(original));
+            translations.chain([&parts[original]]).all(|other| other.language != part.language)
+        };
+        let is_original = |&index: &usize| {
+            parts[index].translates.is_none() && self.gists[index] == gist && lacks_this_language(index)
+        };
+        if let Some(original) = (0..parts.len()).find(is_original) {
+            part.hazard = parts[original].hazard;
+            part.translates = Some(original);
+        }
+        self.alert.parts.push(part);
+        self.gists.push(gist);
+    }
+
+    fn finish(mut self) -> Alert {
+        if self.alert.parts.is_empty() {
+            self.alert.parts.push(Part { span: self.element.span(), claim: self.claim, ..Part::default() });
+        }
+        self.alert
+    }
+}
+
+/// Whatever else a status says, it is safer to believe the alert.
+fn is_test(status: &str) -> bool {
+    ["Test", "Exercise", "Draft", "System"].iter().any(|test| test.eq_ignore_ascii_case(status))
+}
+
+/// The end of another event, which only a code in this part tells of.
+fn unwritten_end(code: &Vtec, part: &Part) -> Part {
+    let span = part.span.end..part.span.end;
+    Part {
+        span,
+        claim: code.claim,
+        hazard: Some(code.key),
+        is_coded: true,
+        areas: part.areas.clone(),
+        ..Part::default()
+    }
+}
+
+fn identifier_mark(identifier: &str) -> Mark {
+    mark(["cap", identifier])
+}
+
+/// Each is `sender,identifier,sent`. Senders and dates are often wrong, and some are bare identifiers.
+fn references(list: &str) -> impl Iterator<Item = Mark> + use<> {
+    let list = list.replace(", ", ",");
+    let mut identifiers = Vec::new();
+    for reference in list.split_whitespace() {
+        match reference.split(',').collect::<Vec<_>>()[..] {
+            // CAP 1.0 wrote `identifier/sender`, and an identifier may have slashes of its own.
+            [bare] => identifiers.extend([bare].into_iter().chain(bare.rsplit_once('/').map(|(before, _)| before))),
+            ref fields => identifiers.extend(fields.iter().skip(1).step_by(3)),
+        }
+    }
+    identifiers.into_iter().filter(|text| !text.is_empty()).map(identifier_mark).collect::<Vec<_>>().into_iter()
+}
+
+struct Pair {
+    name: String,
+    value: String,
+}
+
+/// CAP 1.0 writes `name=value`, and an index has several pairs in one element.
+fn pairs(element: Element) -> Vec<Pair> {
+    let names = element.all("valueName").map(Element::text);
+    let values = element.all("value").map(Element::text);
+    let mut pairs: Vec<_> =
+        names.zip(values).map(|(name, value)| Pair { name: name.into(), value: value.into() }).collect();
+    if pairs.is_empty()
+        && let Some((name, value)) = element.text().split_once('=')
+    {
+        pairs.push(Pair { name: name.trim().to_owned(), value: value.trim().to_owned() });
+    }
+    pairs
+}
+
+fn area(element: Element) -> Area {
+    let mut boundaries = HashMap::<_, Vec<_>>::default();
+    let mut own_shapes = Vec::new();
+    for shape in element.children().filter(|child| matches!(child.name(), "polygon" | "circle")) {
+        match shape.attribute("zone") {
+            Some(zone) => boundaries.entry(zone).or_default().push(shape.span()),
+            None => own_shapes.push(shape.tree.content(shape.id).trim()),
+        }
+    }
+    own_shapes.retain(|shape| !shape.is_empty());
+
+    let mut zones = Vec::new();
+    for geocode in element.all("geocode") {
+        let first = zones.len();
+        // DWD writes a polygon's holes as geocodes.
+        for Pair { name, value } in pairs(geocode).into_iter().filter(|pair| pair.name != "EXCLUDE_POLYGON") {
+            for code in value.split_whitespace() {
+                let spans = boundaries.remove(&*format!("{name}/{code}")).unwrap_or_default();
+                zones.push(Zone { scheme: mark([&*name]), key: mark([&name, code]), spans });
+            }
+        }
+        if let [only] = &mut zones[first..] {
+            only.spans.push(geocode.span());
+        }
+    }
+
+    Area {
+        span: element.span(),
+        name: element.field("areaDesc").map(|name| mark([&*name.to_lowercase()])),
+        outline: (!own_shapes.is_empty()).then(|| mark(own_shapes)),
+        zones,
+    }
+}
