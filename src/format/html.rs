@@ -10,6 +10,8 @@ const INLINE_TAGS: &str =
 const OTHER_TAGS: &str = "article aside audio blockquote body br button center dd div dl dt embed figcaption figure \
                           footer form h1 h2 h3 h4 h5 h6 head header hr html iframe img input li link meta nav object \
                           ol p picture pre script section source style svg table tbody td th thead tr ul video";
+/// HTML needs no end tag for these.
+const UNCLOSED_TAGS: &str = "br hr li p wbr";
 
 pub fn is_inline(tag: &str) -> bool {
     is_among(INLINE_TAGS, tag)
@@ -28,18 +30,25 @@ pub fn plain_text(text: &str) -> String {
     } else {
         text.to_owned()
     };
+    on_one_line(&plain)
+}
+
+pub fn on_one_line(plain: &str) -> String {
     let is_odd_space = |c: char| c.is_control() || matches!(c, '\u{A0}' | '\u{2028}' | '\u{2029}');
     normalize(&plain.replace(is_odd_space, " ")).into_owned()
 }
 
+/// A tag that is never closed, and stands for nothing by itself, is only being talked about.
 fn has_tags(text: &str) -> bool {
-    text.contains('>') && text.match_indices('<').any(|(at, _)| starts_with_tag_name(&text[at + 1..]))
+    text.contains('>') && text.match_indices('<').any(|(at, _)| starts_with_markup(&text[at + 1..]))
 }
 
-fn starts_with_tag_name(text: &str) -> bool {
+fn starts_with_markup(text: &str) -> bool {
+    let is_end_tag = text.starts_with('/');
     let text = text.strip_prefix('/').unwrap_or(text);
     let (name, rest) = text.split_at(text.bytes().take_while(u8::is_ascii_alphanumeric).count());
-    rest.starts_with(['>', ' ', '/', '\n', '\t']) && (is_inline(name) || is_among(OTHER_TAGS, name))
+    let is_tag = rest.starts_with(['>', ' ', '/', '\n', '\t']) && (is_inline(name) || is_among(OTHER_TAGS, name));
+    is_tag && (is_end_tag || !rest.starts_with('>') || is_among(UNCLOSED_TAGS, name))
 }
 
 fn has_entities(text: &str) -> bool {
