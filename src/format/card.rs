@@ -1,11 +1,16 @@
 //! A fragment as a person reads it: lines of plain text, and a link.
 
+use std::borrow::Cow;
+
+use jiff::ZonedDateTime;
+use jiff::tz::TimeZone;
 use serde::Serialize;
 
-use super::html;
+use super::records::{Mark, mark};
+use super::{html, times};
 use crate::xml::names::split;
 use crate::xml::tag::Tag;
-use crate::xml::text::{Token, attribute_value, shorten, text_of, tokens, trim};
+use crate::xml::text::{Token, attribute_value, normalize, shorten, text_of, tokens, trim};
 
 const MOST_LINES: usize = 40;
 const LONGEST_LINE: usize = 2000;
@@ -15,6 +20,8 @@ const LONGEST_BRIEF_LINE: usize = 180;
 const LONGEST_LINK: usize = 2000;
 /// How many places in one text are tried for a link.
 const MOST_LINK_STARTS: usize = 20;
+/// As attributes of a record's fragment, these tell it from others and are not for reading.
+const BOOKKEEPING: [&str; 8] = ["id", "guid", "identifier", "published", "updated", "pubDate", "language", "version"];
 
 #[derive(Clone, Debug, PartialEq, Serialize, utoipa::ToSchema)]
 pub struct Line {
@@ -22,17 +29,22 @@ pub struct Line {
     pub label: String,
     /// Plain text, never markup.
     pub text: String,
+    /// What it says, if it is a time of a record.
+    #[serde(skip)]
+    moment: Option<ZonedDateTime>,
 }
 
 impl Line {
     /// A bare link is no line, since it is offered as the link.
-    fn new(name: &str, text: &str) -> Option<Self> {
-        let text = html::plain_text(text);
+    fn new(name: &str, text: &str, record: Option<&[Mark]>) -> Option<Self> {
+        let is_plain = record.is_some_and(|plain| !plain.is_empty() && plain.contains(&mark([&*normalize(text)])));
+        let text = if is_plain { html::on_one_line(text) } else { html::plain_text(text) };
         let is_bare_link = starts_with_web_scheme(&text) && !text.contains(' ');
         if text.is_empty() || is_bare_link {
             return None;
         }
-        Some(Self { label: local_name(name).to_owned(), text: shorten(&text, LONGEST_LINE).into_owned() })
+        let moment = record.and_then(|_| times::moment(&text));
+        Some(Self { label: local_name(name).to_owned(), text: shorten(&text, LONGEST_LINE).into_owned(), moment })
     }
 }
 
@@ -41,13 +53,26 @@ impl Line {
 pub struct Card {
     /// The first is its heading.
     pub lines: Vec<Line>,
-    /// The first http(s) link in the fragment.
+    /// The link of its record, or else the first http(s) link in the fragment.
     pub link: Option<String>,
 }
 
 impl Card {
     pub fn of(fragment: &str) -> Self {
-        let mut reader = CardReader::new(fragment);
+        Self::read(fragment, None)
+    }
+
+    /// For a fragment of a record, with those of the record's texts that are declared to be plain.
+    pub fn of_record(fragment: &str, plain_texts: &[Mark]) -> Self {
+        Self::read(fragment, Some(plain_texts))
+    }
+
+    pub fn saying(label: &str, text: &str, link: Option<String>) -> Self {
+        Self { lines: vec![Line { label: label.to_owned(), text: text.to_owned(), moment: None }], link }
+    }
+
+    fn read(fragment: &str, record: Option<&[Mark]>) -> Self {
+        let mut reader = CardReader::new(fragment, record);
         for token in tokens(fragment) {
             match token {
                 Token::Text(text) | Token::CData(text) if !trim(text).is_empty() => reader.text(text),
@@ -57,6 +82,52 @@ impl Card {
             }
         }
         reader.finish()
+    }
+
+    pub fn heading(&self) -> &str {
+        self.lines.first().map_or("", |line| &line.text)
+    }
+
+    pub fn short_heading(&self) -> Cow<'_, str> {
+        shorten(self.heading(), LONGEST_BRIEF_LINE)
+    }
+
+    /// With a word before its heading.
+    pub fn headed(mut self, word: &str) -> Self {
+        if let Some(heading) = self.lines.first_mut() {
+            heading.text = format!("{word}: {}", heading.text);
+            heading.moment = None;
+        }
+        self
+    }
+
+    /// Takes in what another fragment of the same record adds, such as a further area.
+    pub fn merge(&mut self, other: Self) {
+        self.link = self.link.take().or(other.link);
+        for line in other.lines {
+            let is_listed =
+                |own: &Line| own.text == line.text || own.text.split("; ").any(|listed| listed == line.text);
+            if self.lines.iter().any(|own| own.label == line.label && is_listed(own)) {
+                continue;
+            }
+            let has_room = self.lines.len() < MOST_LINES;
+            match self.lines.iter_mut().skip(1).rfind(|own| own.label == line.label && own.moment.is_none()) {
+                Some(own) => own.text = shorten(&format!("{}; {}", own.text, line.text), LONGEST_LINE).into_owned(),
+                None if has_room => self.lines.push(line),
+                None => {}
+            }
+        }
+    }
+
+    /// With its times as that zone's people read them.
+    pub fn in_zone(&self, zone: Option<&TimeZone>) -> Cow<'_, Self> {
+        let mut card = Cow::Borrowed(self);
+        for (index, line) in self.lines.iter().enumerate() {
+            if let Some(moment) = &line.moment {
+                card.to_mut().lines[index].text = times::readable(moment, zone);
+            }
+        }
+        card
     }
 
     /// Its first few lines as one.
@@ -77,6 +148,8 @@ struct OpenElement<'f> {
 
 struct CardReader<'f> {
     fragment: &'f str,
+    /// Its record's plain texts, if it has a record.
+    record: Option<&'f [Mark]>,
     card: Card,
     /// They follow the lines of the elements.
     attribute_lines: Vec<Line>,
@@ -86,8 +159,9 @@ struct CardReader<'f> {
 }
 
 impl<'f> CardReader<'f> {
-    fn new(fragment: &'f str) -> Self {
+    fn new(fragment: &'f str, record: Option<&'f [Mark]>) -> Self {
         Self {
+            record,
             fragment,
             card: Card::default(),
             attribute_lines: Vec::new(),
@@ -133,7 +207,7 @@ impl<'f> CardReader<'f> {
             // Those of inner elements with text are mostly about form: type="html", isPermaLink="false".
             let is_telling = is_outermost || (tag.is_empty() && !matches!(attribute.name, "rel" | "type"));
             if is_telling && self.attribute_lines.len() < MOST_LINES {
-                self.attribute_lines.extend(Line::new(attribute.name, &value));
+                self.attribute_lines.extend(Line::new(attribute.name, &value, self.record));
             }
         }
     }
@@ -151,7 +225,7 @@ impl<'f> CardReader<'f> {
         if element.has_own_text && element.first_line < MOST_LINES {
             let text = spaced_text(&self.fragment[element.content_start..content_end]);
             self.card.lines.truncate(element.first_line);
-            self.card.lines.extend(Line::new(element.name, &text));
+            self.card.lines.extend(Line::new(element.name, &text, self.record));
         }
     }
 
@@ -166,13 +240,16 @@ impl<'f> CardReader<'f> {
             self.close(whole, self.fragment.len());
         }
         let mut card = self.card;
+        if self.record.is_some() && !card.lines.is_empty() {
+            self.attribute_lines.retain(|line| !BOOKKEEPING.contains(&&*line.label));
+        }
         card.lines.extend(self.attribute_lines);
         card.lines.truncate(MOST_LINES);
 
         if card.lines.is_empty() {
             let label = local_name(self.first_name.unwrap_or_default()).to_owned();
             let text = card.link.clone().unwrap_or_else(|| label.clone());
-            card.lines.push(Line { label, text });
+            card.lines.push(Line { label, text, moment: None });
         }
         card
     }
