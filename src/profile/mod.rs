@@ -20,6 +20,8 @@ pub(crate) mod scalar;
 pub(crate) mod schedule;
 pub(crate) mod shape;
 mod syntax;
+#[cfg(feature = "service")]
+mod tested;
 #[cfg(test)]
 mod tests;
 pub(crate) mod walk;
