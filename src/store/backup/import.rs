@@ -47,7 +47,7 @@ pub async fn import(store: &Store, input: impl BufRead) -> Result<u64> {
                 return Ok(count);
             }
             (heading, _) => {
-                let table = TABLES.iter().find(|table| table.has_heading(&heading));
+                let table = TABLES.iter().find_map(|table| table.as_headed(&heading));
                 let unknown = || format!("line {number} is neither a known table nor one of its rows");
                 batch.table = Some(table.with_context(unknown)?);
             }
@@ -63,7 +63,7 @@ fn format_of(first_line: &str) -> Option<u64> {
 /// The rows that are read and not yet inserted.
 #[derive(Default)]
 struct Batch {
-    table: Option<&'static Table>,
+    table: Option<Table>,
     rows: Vec<Vec<Arg<'static>>>,
     bytes: usize,
 }

@@ -11,6 +11,7 @@ const SMALL_ROWS: usize = 5000;
 const LARGE_ROWS: usize = 500;
 const HUGE_ROWS: usize = 8;
 
+#[derive(Clone, Copy)]
 pub struct Table {
     pub name: &'static str,
     pub columns: &'static [Column],
@@ -53,8 +54,12 @@ impl Table {
         json!({ "table": self.name, "columns": self.column_names() })
     }
 
-    pub fn has_heading(&self, line: &Value) -> bool {
-        line["table"] == self.name && line["columns"] == json!(self.column_names())
+    /// The table as the file that has this heading knew it. Migrations add columns at the end, and they may be null.
+    pub fn as_headed(&self, line: &Value) -> Option<Self> {
+        let known =
+            self.columns.get(..line["columns"].as_array()?.len()).filter(|known| known.len() >= self.key_length)?;
+        let table = Self { columns: known, ..*self };
+        (line["table"] == self.name && line["columns"] == json!(table.column_names())).then_some(table)
     }
 
     /// For the values of its first columns.
