@@ -71,6 +71,10 @@ local_id!(
 );
 local_id!(DeliveryId);
 local_id!(
+/// Of the messages about one alert or disruption.
+ThreadId
+);
+local_id!(
     /// Of one run of one process.
     NodeId
 );

@@ -9,6 +9,11 @@ pub fn to_json(value: &impl Serialize) -> String {
     serde_json::to_string(value).expect("stored types have only string keys")
 }
 
+/// For fields that are left out when they say nothing.
+pub fn is_default<T: Default + PartialEq>(value: &T) -> bool {
+    *value == T::default()
+}
+
 /// A row reads such a column with `#[sqlx(try_from = "Json<T>")]`, given [`stored_as_json!`] for `T`.
 pub struct Json<T>(pub T);
 

@@ -47,6 +47,7 @@ impl Transaction {
         let steps = [
             self.prune_results(&bounds, &still_to_send).await?,
             self.prune_documents(&bounds).await?,
+            self.prune_memories(&bounds).await?,
             self.prune_deliveries(expiry).await?,
             self.prune_revisions(&bounds, now).await?,
         ];
@@ -136,6 +137,21 @@ impl Transaction {
                    )";
         let deleted = self.execute(sql, args![bounds.first_kept, bounds.first_unfinished, DOCUMENTS_STEP]).await?;
         Ok(Pruned::of(deleted, DOCUMENTS_STEP))
+    }
+
+    /// The threads and feed items of which nothing has been heard for the whole retention time.
+    async fn prune_memories(&mut self, bounds: &Bounds) -> Result<Pruned> {
+        // Intake writes them under the clock's lock, and this must not wait for it while it holds other rows.
+        let lock = self.dialect().row_lock("FOR UPDATE SKIP LOCKED");
+        let sql =
+            format!("DELETE FROM threads WHERE id IN (SELECT id FROM threads WHERE document < $1 LIMIT $2 {lock})");
+        let threads = self.execute(&sql, args![bounds.first_kept, STEP]).await?;
+        let sql = format!(
+            "DELETE FROM feed_items \
+             WHERE (source, mark) IN (SELECT source, mark FROM feed_items WHERE document < $1 LIMIT $2 {lock})"
+        );
+        let items = self.execute(&sql, args![bounds.first_kept, STEP]).await?;
+        Ok(Pruned::of(threads.max(items), STEP))
     }
 
     async fn prune_deliveries(&mut self, expiry: Time) -> Result<Pruned> {

@@ -11,4 +11,4 @@ pub use export::export;
 pub use import::import;
 
 /// Rises when a migration changes a table; `import` must then go on reading the older ones.
-const FORMAT: u64 = 1;
+const FORMAT: u64 = 2;

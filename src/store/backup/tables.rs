@@ -69,7 +69,7 @@ impl Table {
 }
 
 /// Each comes after those that it refers to. `nodes` describes processes, so it is left out.
-pub static TABLES: [Table; 19] = [
+pub static TABLES: [Table; 23] = [
     Table { name: "settings", columns: &[Text("name"), Text("value")], key_length: 1, page: SMALL_ROWS },
     Table { name: "clock", columns: &[Integer("id"), Integer("tick")], key_length: 1, page: SMALL_ROWS },
     Table {
@@ -82,6 +82,7 @@ pub static TABLES: [Table; 19] = [
             Integer("quiet_start"),
             Integer("quiet_end"),
             Text("webhook_secret"),
+            Text("language"),
         ],
         key_length: 1,
         page: SMALL_ROWS,
@@ -216,6 +217,25 @@ pub static TABLES: [Table; 19] = [
         key_length: 1,
         page: HUGE_ROWS,
     },
+    Table { name: "verdicts", columns: &[Integer("document"), Text("records")], key_length: 1, page: HUGE_ROWS },
+    Table {
+        name: "threads",
+        columns: &[Integer("id"), Integer("source"), Integer("document"), Text("state")],
+        key_length: 1,
+        page: LARGE_ROWS,
+    },
+    Table {
+        name: "thread_keys",
+        columns: &[Integer("source"), Integer("mark"), Integer("thread")],
+        key_length: 2,
+        page: SMALL_ROWS,
+    },
+    Table {
+        name: "feed_items",
+        columns: &[Integer("source"), Integer("mark"), Integer("item"), Integer("content"), Integer("document")],
+        key_length: 2,
+        page: SMALL_ROWS,
+    },
     Table {
         name: "work",
         columns: &[Integer("document"), Integer("low"), Integer("high"), Bool("announced")],
@@ -231,6 +251,7 @@ pub static TABLES: [Table; 19] = [
             Integer("created"),
             Integer("omitted"),
             Text("fragments"),
+            Text("notes"),
         ],
         key_length: 1,
         page: LARGE_ROWS,

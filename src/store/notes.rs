@@ -1,0 +1,135 @@
+//! What an inbox item's fragments are to its person, one note for each record. They are stored with the contents.
+
+use serde::{Deserialize, Serialize};
+
+use super::{is_default, stored_as_json};
+use crate::model::{Kind, ThreadId, Time};
+use crate::profile::preferences::{Language, Severity};
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Note {
+    /// Their places in the item. An end may have none.
+    pub fragments: Vec<usize>,
+    /// Whether they are of no one record.
+    #[serde(skip_serializing_if = "is_default")]
+    pub is_untraced: bool,
+    #[serde(skip_serializing_if = "is_default")]
+    pub kind: Kind,
+    #[serde(skip_serializing_if = "is_default")]
+    pub telling: Telling,
+    #[serde(skip_serializing_if = "is_default")]
+    pub thread: Option<ThreadId>,
+    /// Those that it warns of.
+    #[serde(skip_serializing_if = "is_default")]
+    pub hazards: Vec<u64>,
+    /// Those whose earlier warnings it ends, or takes the place of.
+    #[serde(skip_serializing_if = "is_default")]
+    pub closes: Vec<u64>,
+    /// For a warning in a thread: its card's first line, and the mark of all its lines. For an end: all that it says.
+    #[serde(skip_serializing_if = "is_default")]
+    pub heading: String,
+    #[serde(skip_serializing_if = "is_default")]
+    pub reading: u64,
+    #[serde(skip_serializing_if = "is_default")]
+    pub severity: Option<Severity>,
+    #[serde(skip_serializing_if = "is_default")]
+    pub expires: Option<Time>,
+    #[serde(skip_serializing_if = "is_default")]
+    pub embargo: Option<Time>,
+    #[serde(skip_serializing_if = "is_default")]
+    pub language: Option<Language>,
+    #[serde(skip_serializing_if = "is_default")]
+    pub link: Option<String>,
+    #[serde(skip_serializing_if = "is_default")]
+    pub plain_texts: Vec<u64>,
+}
+
+stored_as_json!(Vec<Note>);
+
+/// Whether a person is told. Programs always are.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Telling {
+    #[default]
+    Loud,
+    Silent,
+    Not(Reason),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Reason {
+    Test,
+    Expired,
+    Suspended,
+    AlreadyEnded,
+    Replaced,
+    Unchanged,
+    OtherLanguage,
+    NotWarned,
+    StillLive,
+}
+
+impl Reason {
+    /// It completes "not sent, since …".
+    pub fn explain(self) -> &'static str {
+        match self {
+            Self::Test => "it is a test, an exercise or a draft, and the query does not ask for those",
+            Self::Expired => "it had expired when it came",
+            Self::Suspended => "it is suspended",
+            Self::AlreadyEnded => "its end came before it",
+            Self::Replaced => "a later message about it came first",
+            Self::Unchanged => "it reads as the last message about it did, and is no worse",
+            Self::OtherLanguage => "it is sent in another language",
+            Self::NotWarned => "it ends nothing that this profile is warned of",
+            Self::StillLive => "the hazard goes on in another area that this profile follows",
+        }
+    }
+}
+
+impl Note {
+    /// For a fragment of no one record.
+    pub fn untraced(fragment: usize) -> Self {
+        Self { fragments: vec![fragment], is_untraced: true, ..Self::default() }
+    }
+
+    pub fn is_told(&self) -> bool {
+        self.reason().is_none()
+    }
+
+    /// Why no person is told.
+    pub fn reason(&self) -> Option<Reason> {
+        match self.telling {
+            Telling::Loud | Telling::Silent => None,
+            Telling::Not(reason) => Some(reason),
+        }
+    }
+
+    /// Whether its person knows what it warns of, from it or from an earlier one that read the same.
+    pub fn is_warning(&self) -> bool {
+        matches!(self.kind, Kind::New | Kind::Update) && matches!(self.reason(), None | Some(Reason::Unchanged))
+    }
+
+    /// Whether it ends that earlier warning, or takes its place.
+    pub fn overtakes(&self, earlier: &Self) -> bool {
+        let covers = |hazard| self.closes.contains(hazard) || (self.is_warning() && self.hazards.contains(hazard));
+        let theirs = match earlier.kind {
+            Kind::New | Kind::Update => &earlier.hazards,
+            Kind::End => &earlier.closes,
+            Kind::Test | Kind::Expired => return false,
+        };
+        self.thread == earlier.thread && theirs.iter().any(covers)
+    }
+
+    /// Among an item's notes, the greatest speaks for it.
+    pub fn importance(&self) -> impl Ord + use<> {
+        let loudness = match self.telling {
+            Telling::Loud => 3,
+            Telling::Silent => 2,
+            Telling::Not(Reason::OtherLanguage) => 0,
+            Telling::Not(_) => 1,
+        };
+        (loudness, self.kind, self.severity)
+    }
+}
