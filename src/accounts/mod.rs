@@ -19,7 +19,7 @@ pub use import::{BadLine, CheckedImport, ImportLine, Importer};
 pub use inboxes::{InboxPage, Inboxes};
 pub use profiles::{ProfileReport, Profiles};
 pub use shares::Shares;
-pub use subscribers::{Account, Holdings, HoursChange, SignedUp, Subscribers};
+pub use subscribers::{Account, AccountChange, Holdings, SignedUp, Subscribers};
 pub use tokens::Tokens;
 
 pub use crate::store::devices::{Device, Subscription};

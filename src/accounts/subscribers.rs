@@ -6,6 +6,7 @@ use super::emails::EmailAddress;
 use crate::delivery::timing::next_digest;
 use crate::error::{Error, Result};
 use crate::model::{EmailState, Grant, Hours, Owner, Page, QuietHours, SubscriberId, Time};
+use crate::profile::preferences::Language;
 use crate::store::emails::Email;
 use crate::store::subscribers::Subscriber;
 use crate::store::{Store, Transaction};
@@ -30,9 +31,10 @@ pub struct Holdings {
 }
 
 /// `None` leaves a setting as it is, and `Some(None)` clears it.
-pub struct HoursChange {
+pub struct AccountChange {
     pub time_zone: Option<Option<String>>,
     pub quiet: Option<Option<QuietHours>>,
+    pub language: Option<Option<Language>>,
 }
 
 impl Subscribers {
@@ -76,7 +78,7 @@ impl Subscribers {
     }
 
     /// What waits is timed again by the new clock.
-    pub async fn change_hours(&self, id: SubscriberId, change: HoursChange) -> Result<()> {
+    pub async fn change(&self, id: SubscriberId, change: AccountChange) -> Result<()> {
         let mut transaction = self.store.write().await?;
         let before = transaction.subscriber(id).await?.ok_or(Error::NotFound("subscriber"))?.hours;
         let hours = Hours {
@@ -84,6 +86,9 @@ impl Subscribers {
             quiet: change.quiet.unwrap_or(before.quiet),
         };
         transaction.set_hours(id, &hours).await?;
+        if let Some(language) = &change.language {
+            transaction.set_language(id, language.as_ref()).await?;
+        }
         transaction.reconsider_quiet(id, Time::now()).await?;
         if hours.time_zone != before.time_zone {
             move_digests(&mut transaction, id, &hours).await?;

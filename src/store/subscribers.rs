@@ -6,6 +6,7 @@ use jiff::civil;
 
 use super::{Reader, Result, Transaction, args};
 use crate::model::{Hours, Page, ProfileId, QuietHours, SubscriberId, Time, new_id};
+use crate::profile::preferences::Language;
 use crate::secret;
 
 #[derive(Clone, Debug, sqlx::FromRow)]
@@ -16,6 +17,17 @@ pub struct Subscriber {
     #[sqlx(flatten, try_from = "HoursColumns")]
     pub hours: Hours,
     pub webhook_secret: String,
+    #[sqlx(try_from = "Option<String>")]
+    pub language: LanguageColumn,
+}
+
+#[derive(Clone, Debug)]
+pub struct LanguageColumn(pub Option<Language>);
+
+impl From<Option<String>> for LanguageColumn {
+    fn from(tag: Option<String>) -> Self {
+        Self(tag.and_then(|tag| Language::parse(&tag)))
+    }
 }
 
 #[derive(sqlx::FromRow)]
@@ -74,6 +86,11 @@ impl Transaction {
         let end = hours.quiet.map(|quiet| minutes_after_midnight(quiet.end));
         let sql = "UPDATE subscribers SET time_zone = $2, quiet_start = $3, quiet_end = $4 WHERE id = $1";
         self.run(sql, args![id, hours.time_zone.as_deref(), start, end]).await
+    }
+
+    pub async fn set_language(&mut self, id: SubscriberId, language: Option<&Language>) -> Result<()> {
+        let tag = language.map(ToString::to_string);
+        self.run("UPDATE subscribers SET language = $2 WHERE id = $1", args![id, tag.as_deref()]).await
     }
 
     pub async fn set_suspended(&mut self, id: SubscriberId, suspended: bool) -> Result<()> {

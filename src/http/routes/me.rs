@@ -6,7 +6,7 @@ use jiff::tz::TimeZone;
 use serde::Deserialize;
 use utoipa::ToSchema;
 
-use crate::accounts::{HoursChange, Subscribers};
+use crate::accounts::{AccountChange, Subscribers};
 use crate::http::extract::Me;
 use crate::http::extract::MeEvenIfSuspended;
 use crate::http::extract::given;
@@ -15,6 +15,7 @@ use crate::http::problem::Problem;
 use crate::http::problem::Reply;
 use crate::http::views::{MeView, QuietHoursView};
 use crate::model::QuietHours;
+use crate::profile::preferences::Language;
 use crate::profile::schedule::time_of_day;
 
 /// What is left out stays as it is, and null clears it.
@@ -26,15 +27,19 @@ pub struct MeChange {
     time_zone: Option<Option<String>>,
     #[serde(default, deserialize_with = "given")]
     quiet_hours: Option<Option<QuietHoursView>>,
+    /// A tag such as `fr` or `fr-CA`: which translation of an alert to send, unless a profile says.
+    #[serde(default, deserialize_with = "given")]
+    language: Option<Option<String>>,
 }
 
-impl Check for HoursChange {
+impl Check for AccountChange {
     type Given = MeChange;
 
     fn check(given: MeChange) -> Result<Self, Problem> {
         Ok(Self {
             time_zone: given.time_zone.map(|zone| zone.map(checked_zone).transpose()).transpose()?,
             quiet: given.quiet_hours.map(|hours| hours.map(checked_quiet).transpose()).transpose()?,
+            language: given.language.map(|tag| tag.as_deref().map(checked_language).transpose()).transpose()?,
         })
     }
 }
@@ -45,6 +50,10 @@ fn checked_zone(name: String) -> Result<String, Problem> {
         Some(name) => Ok(name.to_owned()),
         None => Err(Problem::invalid(format!("time_zone {name:?} is not an IANA time zone, such as Asia/Yangon"))),
     }
+}
+
+fn checked_language(tag: &str) -> Result<Language, Problem> {
+    Language::parse(tag).ok_or_else(|| Problem::invalid(Language::EXPECTED))
 }
 
 fn checked_quiet(given: QuietHoursView) -> Result<QuietHours, Problem> {
@@ -61,15 +70,15 @@ pub async fn read_me(Me(me): Me, subscribers: Data<Subscribers>) -> Reply {
     Ok(HttpResponse::Ok().json(MeView::from(subscribers.account(me).await?)))
 }
 
-/// Set my time zone or quiet hours
+/// Set my time zone, quiet hours or language
 #[utoipa::path(
     tag = "subscriber",
     request_body = MeChange,
     responses((status = 200, description = "The account", body = MeView))
 )]
 #[patch("/v1/me")]
-pub async fn change_me(Me(me): Me, Checked(change): Checked<HoursChange>, subscribers: Data<Subscribers>) -> Reply {
-    subscribers.change_hours(me, change).await?;
+pub async fn change_me(Me(me): Me, Checked(change): Checked<AccountChange>, subscribers: Data<Subscribers>) -> Reply {
+    subscribers.change(me, change).await?;
     Ok(HttpResponse::Ok().json(MeView::from(subscribers.account(me).await?)))
 }
 

@@ -57,6 +57,7 @@ pub struct SubscriberView {
     suspended: bool,
     time_zone: Option<String>,
     quiet_hours: Option<QuietHoursView>,
+    language: Option<String>,
     emails: Vec<EmailView>,
 }
 
@@ -68,6 +69,7 @@ impl From<Account> for SubscriberView {
             suspended: subscriber.suspended,
             time_zone: subscriber.hours.time_zone,
             quiet_hours: subscriber.hours.quiet.map(QuietHoursView::from),
+            language: subscriber.language.0.map(|language| language.to_string()),
             emails: emails.into_iter().map(EmailView::from).collect(),
         }
     }
