@@ -11,6 +11,7 @@ mod outlines;
 mod poll;
 mod publish;
 mod sources;
+mod threads;
 
 pub use charset::charset_of;
 pub use intake::{Intake, Received};
