@@ -1,6 +1,7 @@
 //! The steps that every way in takes: make sure of room, check the bytes, log the document, and say that it is there.
 
 use std::sync::Arc;
+use std::time::Duration;
 
 use super::log::Checked;
 use crate::error::{Error, Result};
@@ -22,6 +23,7 @@ pub struct Intake {
     pub store: Store,
     pub reading: ReadOptions,
     pub max_backlog: usize,
+    pub retention: Duration,
     pub processors: Processors,
     pub metrics: Arc<Metrics>,
     pub to_match: Signal,
@@ -44,7 +46,8 @@ impl Intake {
     pub(super) async fn read(&self, received: Received, source: Option<&Source>) -> Result<Checked> {
         let strict = source.is_some_and(|source| source.settings.strict);
         let options = ReadOptions { strict, charset: received.charset, ..self.reading.clone() };
-        let read = move || Checked::of(Document::read(received.bytes, &options)?);
+        let retention = self.retention;
+        let read = move || Checked::of(Document::read(received.bytes, &options)?, retention);
 
         let document = self.processors.compute(read).await?;
         if document.is_err() {

@@ -1,24 +1,38 @@
-//! Puts a checked document into the log.
+//! Puts a checked document into the log, with the verdicts on its records.
 
+use std::time::Duration;
+
+use url::Url;
+
+use super::feed_items::Memory;
+use super::judge::Judge;
 use super::kind::SourceKind;
+use super::threads::Ledger;
 use crate::error::Result;
 use crate::format::feed::is_feed;
+use crate::format::records::{Record, records};
 use crate::model::{DocumentId, Time};
+use crate::profile::address::without_secrets;
 use crate::store::Transaction;
 use crate::store::documents::{DocumentKind, NewDocument};
 use crate::store::sources::Source;
+use crate::store::verdicts::Verdicts;
+use crate::xml::tree::Tree;
 use crate::xml::{Document, DocumentError};
 
 /// A document with all that can be worked out before the transaction that logs it.
 pub struct Checked {
     pub document: Document,
+    records: Vec<Record>,
+    /// How long its source remembers an item.
+    retention: Duration,
 }
 
 impl Checked {
     /// It reads the whole document, so it belongs on a processor.
-    pub fn of(document: Document) -> std::result::Result<Self, DocumentError> {
-        document.check()?;
-        Ok(Self { document })
+    pub fn of(document: Document, retention: Duration) -> std::result::Result<Self, DocumentError> {
+        let records = records(&Tree::whole(&document)?);
+        Ok(Self { document, records, retention })
     }
 }
 
@@ -28,11 +42,49 @@ pub(super) async fn log(
     source: &Source,
     id: DocumentId,
     kind: &DocumentKind,
-    Checked { document }: &Checked,
-) -> Result<()> {
+    checked: &Checked,
+) -> Result<Verdicts> {
+    let Checked { document, records, retention } = checked;
+    let polling = SourceKind::of(&source.settings).polling();
     // A polled feed's items drop out and come back.
-    let is_polled_feed = || SourceKind::of(&source.settings).polling().is_some() && is_feed(document);
+    let is_polled_feed = || polling.is_some() && is_feed(document);
     let remember = source.settings.remember.unwrap_or_else(|| kind.is_version() && is_polled_feed());
+    let now = Time::now();
     let new = NewDocument { id, kind, remember, warnings: document.warnings(), body: document.body() };
-    Ok(transaction.log_document(source, &new, Time::now()).await?)
+    transaction.log_document(source, &new, now).await?;
+
+    let previous = match source.version.filter(|_| kind.is_version()) {
+        Some(version) => transaction.verdicts(version).await?,
+        None => Verdicts::default(),
+    };
+    if records.is_empty() && previous.records.is_empty() {
+        return Ok(Verdicts::default());
+    }
+
+    let url = source.poll_state.moved_to.as_ref().or(source.settings.url.as_ref());
+    let judge = Judge {
+        document: id,
+        records,
+        previous: previous.records.iter().map(|record| (record.fingerprint, record)).collect(),
+        // Subscribers see the links, and must not see the operator's key.
+        base: url.and_then(|url| Url::parse(&without_secrets(url)).ok()),
+        now,
+    };
+    let mut ledger = Ledger::load(transaction, source.id, &judge.new_alerts()).await?;
+    let mut verdicts = judge.judge(&mut ledger);
+    ledger.save(transaction, source.id, id).await?;
+
+    if remember {
+        let memory = Memory {
+            source: source.id,
+            document: id,
+            is_version: kind.is_version(),
+            current_version: source.version,
+            previous: &previous,
+            horizon: now - *retention,
+        };
+        memory.identify(transaction, records, &mut verdicts.records).await?;
+    }
+    transaction.add_verdicts(id, &verdicts).await?;
+    Ok(verdicts)
 }

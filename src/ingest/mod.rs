@@ -3,7 +3,9 @@
 //! Every way in ends at the [`Intake`], and a document is acknowledged only once it is in the log.
 
 mod charset;
+mod feed_items;
 mod intake;
+mod judge;
 mod kind;
 mod log;
 mod name;
@@ -15,6 +17,7 @@ mod threads;
 
 pub use charset::charset_of;
 pub use intake::{Intake, Received};
+pub use judge::judge_alone;
 pub use kind::SourceKind;
 pub use name::SourceName;
 pub use outlines::Outlines;

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::intake::{Intake, Received, describe_refusal};
+use super::judge::not_sent;
 use super::log::{Checked, log};
 use super::name::SourceName;
 use crate::error::{Error, Result};
@@ -21,6 +22,8 @@ pub struct Accepted {
     pub id: DocumentId,
     /// The repairs that were made.
     pub warnings: Vec<String>,
+    /// Why some of its records reach no person.
+    pub not_sent: Vec<String>,
 }
 
 impl Publishing {
@@ -56,10 +59,10 @@ impl Publishing {
             return answer_again(&mut transaction, earlier, document).await;
         }
 
-        log(&mut transaction, &source, id, kind, checked).await?;
+        let verdicts = log(&mut transaction, &source, id, kind, checked).await?;
         transaction.commit().await?;
         self.intake.logged();
-        Ok(Accepted { id, warnings: document.warnings().to_vec() })
+        Ok(Accepted { id, warnings: document.warnings().to_vec(), not_sent: not_sent(&verdicts) })
     }
 }
 
@@ -69,5 +72,5 @@ async fn answer_again(reader: &mut Reader, earlier: Logged, document: &Document)
     if reader.document_body(id).await?.is_some_and(|body| body != document.body()) {
         return Err(Error::Invalid(format!("this Idempotency-Key was used for a different document, {id}")));
     }
-    Ok(Accepted { id, warnings })
+    Ok(Accepted { id, warnings, not_sent: not_sent(&reader.verdicts(id).await?) })
 }

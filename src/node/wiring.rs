@@ -64,6 +64,7 @@ impl Wiring {
             store: store.clone(),
             reading: settings.reading.clone(),
             max_backlog: settings.max_backlog,
+            retention: settings.retention,
             processors: processors.clone(),
             metrics: Arc::clone(&metrics),
             to_match: signals.to_match.clone(),

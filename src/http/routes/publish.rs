@@ -23,17 +23,21 @@ struct Published {
     id: String,
     /// The repairs that were made.
     warnings: Vec<String>,
+    /// Why some of its records reach no person, though inboxes and webhooks may get them.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    #[schema(required = false)]
+    not_sent: Vec<String>,
     /// With `wait`: how many profiles had news.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(format = Int64)]
     matched: Option<usize>,
 }
 
-async fn answer(Accepted { id, warnings }: Accepted, waiting: Waiting, progress: &Progress) -> HttpResponse {
+async fn answer(Accepted { id, warnings, not_sent }: Accepted, waiting: Waiting, progress: &Progress) -> HttpResponse {
     // The document is safe by now, so a wait that fails must not make the publisher send it again.
     let matched = if waiting.wait == Some(true) { progress.await_results(id).await.unwrap_or_default() } else { None };
     let mut response = if matched.is_some() { HttpResponse::Ok() } else { HttpResponse::Accepted() };
-    response.json(Published { id: id.to_string(), warnings, matched })
+    response.json(Published { id: id.to_string(), warnings, not_sent, matched })
 }
 
 /// Publish a new version
