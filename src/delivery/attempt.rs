@@ -4,10 +4,12 @@ use std::sync::Arc;
 
 use foldhash::HashMap;
 
+use super::cards::zone_named;
 use super::channel::{Channels, Sender};
 use super::contacts::{AddressBook, Wanted};
 use super::message::{Entry, Message, MessageKind, SharedContent};
 use super::outcome::Outcome;
+use super::selection::select;
 use super::timing::quiet_until;
 use crate::model::{ContentId, ProfileId, SubscriberId, Time};
 use crate::store::outbox::Delivery;
@@ -84,10 +86,18 @@ impl Batch {
         let message = Message {
             id: delivery.id,
             kind: MessageKind::of(&delivery.payload),
+            shown: select(&entries, destination.channel().audience, now),
             entries,
+            zone: zone_named(owner.hours.time_zone.as_deref()),
             urgent: delivery.urgent,
             public_url: Arc::clone(public_url),
         };
+        if message.is_void() {
+            return Err(Outcome::Skipped("it expired before it could be sent"));
+        }
+        if let Some(end) = message.embargo().filter(|&end| now < end) {
+            return Err(Outcome::Postponed(end));
+        }
         Ok(Attempt { sender, message })
     }
 

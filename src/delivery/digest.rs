@@ -9,6 +9,7 @@ use foldhash::HashMap;
 
 use super::channel::{Channels, LongDigest};
 use super::route::Router;
+use super::selection::Audience;
 use super::timing::quiet_until;
 use crate::model::{ProfileId, SubscriberId, Time};
 use crate::store::held::{Held, HoldReason};
@@ -99,7 +100,11 @@ impl Digests {
             }),
             urgent: key.urgent,
         };
-        match self.channels.at(&key.route.address).channel().long_digest {
+        let channel = self.channels.at(&key.route.address).channel();
+        if channel.audience == Audience::People && items.iter().all(|held| held.fragment_count == 0) {
+            return Vec::new();
+        }
+        match channel.long_digest {
             LongDigest::Split => items.chunks(MOST_ITEMS).map(|listed| delivery(listed, &[])).collect(),
             LongDigest::Cut => {
                 let (listed, further) = items.split_at(items.len().min(MOST_ITEMS));

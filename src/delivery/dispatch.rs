@@ -4,9 +4,13 @@ use std::sync::Arc;
 
 use super::channel::Channels;
 use super::route::Router;
-use super::timing::{Brake, Timing, timing};
+use super::selection::Audience;
+use super::timing::{Brake, Timing, timing, timing_without_brake};
 use crate::model::Time;
+use crate::profile::preferences::Severity;
 use crate::store::held::Held;
+use crate::store::inbox::Content;
+use crate::store::notes::Note;
 use crate::store::outbox::NewDelivery;
 use crate::store::payload::{ItemRef, Payload};
 use crate::store::revisions::Recipient;
@@ -16,8 +20,32 @@ use crate::tasks::Signal;
 /// An item that has just reached an inbox.
 pub struct News<'a> {
     pub item: ItemRef,
-    pub fragment_count: usize,
+    pub gist: Gist,
     pub recipient: &'a Recipient,
+}
+
+/// What decides where and when a content goes.
+#[derive(Clone, Copy)]
+pub struct Gist {
+    /// How many of its cards a person is told of.
+    told: usize,
+    /// The worst of those.
+    severity: Option<Severity>,
+    /// Whether it renews a warning, which may still be waiting for a digest and would otherwise expire there.
+    renews: bool,
+}
+
+impl Gist {
+    pub fn of(content: &Content) -> Self {
+        let told = || content.notes().iter().filter(|note| note.is_told());
+        // If all of it was too large for the inbox, that is told.
+        let has_only_omitted = content.notes().is_empty();
+        Self {
+            told: told().count() + usize::from(has_only_omitted),
+            severity: told().filter_map(|note| note.severity).max(),
+            renews: content.notes().iter().any(Note::is_warning),
+        }
+    }
 }
 
 pub struct Dispatcher {
@@ -33,20 +61,36 @@ impl Dispatcher {
         let router = Router::load(transaction, &self.channels, recipients).await?;
         let mut deliveries = Vec::new();
         let mut held = Vec::new();
-        for &News { item, fragment_count, recipient } in news {
+        for &News { item, gist, recipient } in news {
             let Recipient { subscriber, ref routing, ref hours, .. } = *recipient;
-            let routes = router.routes(recipient);
+            let mut routes = router.routes(recipient);
             // By the time of a digest, there may be a device.
             if routes.is_empty() && routing.every.is_none() {
                 continue;
             }
-            match timing(subscriber, routing, hours, &mut self.brake, now) {
+            if gist.told == 0 {
+                routes.retain(|route| self.channels.at(&route.address).channel().audience == Audience::Programs);
+            }
+
+            let is_grave = routing.preferences.urgent_from.is_some_and(|least| gist.severity >= Some(least));
+            let timing = if is_grave {
+                Timing::Now
+            } else if gist.told > 0 || !routes.is_empty() {
+                timing(subscriber, routing, hours, &mut self.brake, now)
+            } else if gist.renews {
+                timing_without_brake(routing, hours, now)
+            } else {
+                continue;
+            };
+            match timing {
                 Timing::Now => {
-                    let urgent = routing.urgent;
+                    let urgent = routing.urgent || is_grave;
                     let delivery = |route| NewDelivery { subscriber, route, payload: Payload::Item(item), urgent };
                     deliveries.extend(routes.into_iter().map(delivery));
                 }
-                Timing::Held { due, reason } => held.push(Held { item, subscriber, fragment_count, due, reason }),
+                Timing::Held { due, reason } => {
+                    held.push(Held { item, subscriber, fragment_count: gist.told, due, reason })
+                }
             }
         }
         transaction.hold(&held).await?;

@@ -1,31 +1,39 @@
 //! What one delivery says, whatever its channel.
 
+use std::borrow::Cow;
 use std::ops::Deref;
 use std::sync::{Arc, OnceLock};
 
+use jiff::tz::TimeZone;
+
+use super::cards::card;
+use super::selection::{Audience, Shown, select};
 use crate::format::card::Card;
-use crate::model::{DeliveryId, ItemId};
+use crate::model::{DeliveryId, ItemId, Kind, ThreadId, Time};
 use crate::store::inbox::Content;
+use crate::store::notes::Note;
 use crate::store::payload::Payload;
 use crate::xml::text::shorten;
 
-/// How many fragments a notification's text shows.
+/// How many cards a notification's text shows.
 const SHOWN: usize = 4;
 const LONGEST_TITLE: usize = 100;
 
 /// Fragments, shared by all the messages of a batch that carry them, so that their cards are made once.
 pub struct SharedContent {
     content: Content,
-    first_cards: OnceLock<Vec<Card>>,
+    /// Beside its notes.
+    cards: Vec<OnceLock<Card>>,
 }
 
 impl SharedContent {
     pub fn new(content: Content) -> Arc<Self> {
-        Arc::new(Self { content, first_cards: OnceLock::new() })
+        Arc::new(Self { cards: vec![OnceLock::new(); content.notes().len()], content })
     }
 
-    fn first_cards(&self) -> &[Card] {
-        self.first_cards.get_or_init(|| self.fragments.iter().take(SHOWN).map(|fragment| Card::of(fragment)).collect())
+    pub fn card(&self, note: usize) -> &Card {
+        let own = &self.notes()[note];
+        self.cards[note].get_or_init(|| card(&self.content, own, &own.fragments))
     }
 }
 
@@ -71,6 +79,13 @@ impl MessageKind {
             Payload::Test => Self::Test,
         }
     }
+
+    fn further_fragments(self) -> usize {
+        match self {
+            Self::Digest { further_fragments } => further_fragments,
+            Self::News | Self::Confirmation | Self::Test => 0,
+        }
+    }
 }
 
 pub struct Message {
@@ -79,39 +94,86 @@ pub struct Message {
     pub kind: MessageKind,
     /// The oldest first. A test or a confirmation has none.
     pub entries: Vec<Entry>,
+    pub shown: Vec<Shown>,
+    /// The subscriber's.
+    pub zone: Option<TimeZone>,
     pub urgent: bool,
     /// Where its links lead, without a closing slash.
     pub public_url: Arc<str>,
 }
 
 impl Message {
-    /// What the news of one item would say. It has no ids and no links of its own, and is never sent.
+    /// What the news of one item would say, were it sent. It has no ids and no links of its own.
     pub fn sample(profile_name: Option<&str>, content: Content) -> Self {
-        let entry = Entry {
+        let entries = vec![Entry {
             item: ItemId::default(),
             profile_name: profile_name.map(str::to_owned),
             content: SharedContent::new(content),
-        };
-        let id = DeliveryId::default();
-        Self { id, kind: MessageKind::News, entries: vec![entry], urgent: false, public_url: Arc::default() }
-    }
-
-    pub fn fragments(&self) -> impl Iterator<Item = &str> {
-        self.entries.iter().flat_map(|entry| entry.content.fragments.iter().map(String::as_str))
-    }
-
-    /// How many of its fragments the inbox has.
-    pub fn count(&self) -> usize {
-        let own: usize = self.entries.iter().map(|entry| entry.content.fragments.len()).sum();
-        match self.kind {
-            MessageKind::Digest { further_fragments } => own + further_fragments,
-            MessageKind::News | MessageKind::Confirmation | MessageKind::Test => own,
+        }];
+        let mut shown = select(&entries, Audience::People, Time::EPOCH);
+        if shown.is_empty() {
+            shown = select(&entries, Audience::Programs, Time::EPOCH);
         }
+        let id = DeliveryId::default();
+        Self { id, kind: MessageKind::News, entries, shown, zone: None, urgent: false, public_url: Arc::default() }
     }
 
-    /// How many were over the limit for one item, and are nowhere.
+    fn notes(&self) -> impl Iterator<Item = (&Entry, &Note)> {
+        self.shown.iter().map(|shown| {
+            let entry = &self.entries[shown.entry];
+            (entry, &entry.content.notes()[shown.note])
+        })
+    }
+
+    /// Whether it has items, but nothing of them is left to say.
+    pub fn is_void(&self) -> bool {
+        !self.entries.is_empty() && self.count() + self.omitted() == 0
+    }
+
+    /// Those of its cards.
+    pub fn fragments(&self) -> impl Iterator<Item = &str> {
+        self.notes().flat_map(|(entry, note)| {
+            note.fragments.iter().filter_map(|&index| entry.content.fragments.get(index)).map(String::as_str)
+        })
+    }
+
+    /// Those, and the fragments of further items.
+    pub fn fragment_count(&self) -> usize {
+        self.fragments().count() + self.kind.further_fragments()
+    }
+
+    /// How many cards it stands for.
+    pub fn count(&self) -> usize {
+        self.shown.len() + self.kind.further_fragments()
+    }
+
+    /// How many fragments were over the limit for one item, and are nowhere.
     pub fn omitted(&self) -> usize {
         self.entries.iter().map(|entry| entry.content.omitted).sum()
+    }
+
+    /// The kind that matters most.
+    pub fn news_kind(&self) -> Option<Kind> {
+        self.notes().max_by_key(|(_, note)| note.importance()).map(|(_, note)| note.kind)
+    }
+
+    /// The thread that it is wholly about.
+    pub fn thread(&self) -> Option<ThreadId> {
+        let first = self.notes().next()?.1.thread?;
+        self.notes().all(|(_, note)| note.thread == Some(first)).then_some(first)
+    }
+
+    pub fn is_silent(&self) -> bool {
+        !self.shown.is_empty() && !self.shown.iter().any(|shown| shown.is_loud)
+    }
+
+    /// When nothing that it says will hold any more.
+    pub fn expires(&self) -> Option<Time> {
+        self.notes().map(|(_, note)| note.expires.unwrap_or(Time::NEVER)).max().filter(|&last| last != Time::NEVER)
+    }
+
+    pub fn embargo(&self) -> Option<Time> {
+        self.notes().filter_map(|(_, note)| note.embargo).max()
     }
 
     /// What all its entries have in common, if they do.
@@ -132,8 +194,12 @@ impl Message {
         shorten(&title.replace(breaks_line, " "), LONGEST_TITLE).into_owned()
     }
 
-    pub fn first_cards(&self) -> impl Iterator<Item = &Card> {
-        self.entries.iter().flat_map(|entry| entry.content.first_cards()).take(SHOWN)
+    /// Each with its item, and its times in the subscriber's zone.
+    pub fn cards(&self) -> impl Iterator<Item = (&Entry, Cow<'_, Card>)> {
+        self.shown.iter().map(|shown| {
+            let entry = &self.entries[shown.entry];
+            (entry, entry.content.card(shown.note).in_zone(self.zone.as_ref()))
+        })
     }
 
     /// A few lines of plain text.
@@ -141,16 +207,19 @@ impl Message {
         if self.entries.is_empty() {
             return "This is a test. Notifications reach this device.".into();
         }
-        let mut lines: Vec<_> = self.first_cards().map(Card::brief).collect();
+        let mut lines: Vec<_> = self.cards().take(SHOWN).map(|(_, card)| card.brief()).collect();
         if let more @ 1.. = self.count() + self.omitted() - lines.len() {
             lines.push(format!("and {more} more"));
         }
         lines.join("\n")
     }
 
-    /// The first link in its fragments.
+    /// The first link of its first cards.
     pub fn link(&self) -> Option<&str> {
-        self.first_cards().find_map(|card| card.link.as_deref())
+        self.shown
+            .iter()
+            .take(SHOWN)
+            .find_map(|shown| self.entries[shown.entry].content.card(shown.note).link.as_deref())
     }
 
     /// Where the app shows it.

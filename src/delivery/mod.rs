@@ -2,21 +2,25 @@
 //! It never knows the engine.
 
 mod attempt;
+pub mod cards;
 pub mod channel;
 pub mod contacts;
 mod digest;
 mod dispatch;
+mod facts;
 pub mod message;
 mod outbox;
 mod outcome;
 mod queues;
 mod route;
+mod selection;
 mod settle;
 pub mod timing;
 mod worker;
 
 pub use digest::Digests;
-pub use dispatch::{Dispatcher, News};
+pub use dispatch::{Dispatcher, Gist, News};
+pub use facts::Facts;
 pub use outbox::{DeliveryReport, Outbox};
 pub use timing::Brake;
 pub use worker::Worker;

@@ -17,16 +17,22 @@ pub enum Timing {
 
 /// For one new item. The brake counts it if nothing else decides.
 pub fn timing(subscriber: SubscriberId, routing: &Routing, hours: &Hours, brake: &mut Brake, now: Time) -> Timing {
-    if let Some(due) = next_digest(routing, hours, now) {
-        return Timing::Held { due, reason: HoldReason::Schedule };
+    match timing_without_brake(routing, hours, now) {
+        Timing::Now if !routing.urgent => folded_until(brake.holds_until(subscriber, now)),
+        decided => decided,
     }
-    if routing.urgent {
-        return Timing::Now;
+}
+
+pub fn timing_without_brake(routing: &Routing, hours: &Hours, now: Time) -> Timing {
+    match next_digest(routing, hours, now) {
+        Some(due) => Timing::Held { due, reason: HoldReason::Schedule },
+        None if routing.urgent => Timing::Now,
+        None => folded_until(quiet_until(hours, now)),
     }
-    match quiet_until(hours, now).or_else(|| brake.holds_until(subscriber, now)) {
-        Some(due) => Timing::Held { due, reason: HoldReason::Folded },
-        None => Timing::Now,
-    }
+}
+
+fn folded_until(due: Option<Time>) -> Timing {
+    due.map_or(Timing::Now, |due| Timing::Held { due, reason: HoldReason::Folded })
 }
 
 /// When the profile's next digest is due, if it has a schedule.

@@ -1,58 +1,80 @@
-//! Stores each list of fragments once, however many profiles get it and in however many batches.
-//!
-//! The engine gives profiles with equal results one and the same list, so a list is known by its address.
+//! Stores each list of fragments with its notes once, however many profiles get it and in however many batches.
 
 use std::sync::Arc;
 
 use foldhash::{HashMap, HashSet};
+use xxhash_rust::xxh3::Xxh3Default;
 
 use super::limits::{ItemLimits, Limited};
+use super::meaning::{Reader, notes};
 use super::result::OwedResult;
-use crate::delivery::News;
+use crate::delivery::{Gist, News};
 use crate::engine::Fragment;
 use crate::model::{ContentId, DocumentId, Time, new_id};
+use crate::profile::preferences::Language;
 use crate::store::inbox::Content;
 use crate::store::payload::ItemRef;
 use crate::store::{self, Transaction};
 
 pub struct Contents {
     limits: ItemLimits,
-    known: HashMap<ListKey, Known>,
+    /// `None` for results that come to nothing.
+    known: HashMap<Circumstances, Option<Known>>,
+    /// The engine gives many profiles one and the same list, which is then hashed once.
+    last_list: Option<(Arc<[Fragment]>, u128)>,
     unwritten: Vec<Content>,
 }
 
+/// All that decides a content.
 #[derive(PartialEq, Eq, Hash)]
-struct ListKey {
+struct Circumstances {
     document: DocumentId,
-    address: usize,
+    list: u128,
+    language: Option<Language>,
+    earlier_contents: Vec<ContentId>,
+    /// Which of the document's excerpts and tests concern the profile.
+    concerns: Vec<bool>,
 }
 
+#[derive(Clone, Copy)]
 struct Known {
     id: ContentId,
-    fragment_count: usize,
-    /// Keeps the address from being used again.
-    _list: Arc<[Fragment]>,
+    gist: Gist,
 }
 
 impl Contents {
     pub fn new(limits: ItemLimits) -> Self {
-        Self { limits, known: HashMap::default(), unwritten: Vec::new() }
+        Self { limits, known: HashMap::default(), last_list: None, unwritten: Vec::new() }
     }
 
-    /// Gives the result its content, which is new if its list is.
-    pub fn assign<'a>(&mut self, result: &OwedResult<'a>, now: Time) -> News<'a> {
-        let document = result.document.id;
-        let key = ListKey { document, address: result.fragments.as_ptr().addr() };
-        let known = self.known.entry(key).or_insert_with(|| {
-            let id = new_id();
-            let Limited { fragments, omitted } = self.limits.apply(&result.fragments);
-            let fragment_count = fragments.len();
-            let source = result.document.source_name.clone();
-            self.unwritten.push(Content { id, document, source, created: now, omitted, fragments });
-            Known { id, fragment_count, _list: Arc::clone(&result.fragments) }
+    /// Gives the result its content, unless it has neither a fragment nor an end.
+    pub fn assign<'a>(&mut self, result: &OwedResult<'a>, now: Time) -> Option<News<'a>> {
+        let circumstances = self.circumstances(result);
+        let known = self.known.entry(circumstances).or_insert_with(|| {
+            let content = content(result, self.limits, now)?;
+            let known = Known { id: content.id, gist: Gist::of(&content) };
+            self.unwritten.push(content);
+            Some(known)
         });
-        let item = ItemRef { id: result.item, content: known.id };
-        News { item, fragment_count: known.fragment_count, recipient: result.recipient }
+        let Known { id, gist } = (*known)?;
+        Some(News { item: ItemRef { id: result.item, content: id }, gist, recipient: result.recipient })
+    }
+
+    fn circumstances(&mut self, result: &OwedResult) -> Circumstances {
+        let meaning = &result.document.meaning;
+        let revision = result.recipient.revision;
+        let list = match &self.last_list {
+            Some((last, hash)) if Arc::ptr_eq(last, &result.fragments) => *hash,
+            _ => self.last_list.insert((Arc::clone(&result.fragments), hash_of(&result.fragments))).1,
+        };
+        let concerned = meaning.excerpts.0.values().chain(meaning.askers.values());
+        Circumstances {
+            document: result.item.document,
+            list,
+            language: result.recipient.language().filter(|_| !meaning.verdicts.records.is_empty()).cloned(),
+            earlier_contents: result.earlier_contents.clone(),
+            concerns: concerned.map(|revisions| revisions.contains(&revision)).collect(),
+        }
     }
 
     /// Writes the new contents that these items refer to. In a replay, the others were stored the first time.
@@ -62,16 +84,45 @@ impl Contents {
         let unused: HashSet<_> =
             contents.extract_if(.., |content| !used.contains(&content.id)).map(|content| content.id).collect();
         if !unused.is_empty() {
-            self.known.retain(|_, known| !unused.contains(&known.id));
+            self.known.retain(|_, known| known.is_none_or(|known| !unused.contains(&known.id)));
         }
         transaction.add_contents(&contents).await
     }
 
     pub fn forget(&mut self, finished: &[DocumentId]) {
-        self.known.retain(|key, _| !finished.contains(&key.document));
+        self.known.retain(|circumstances, _| !finished.contains(&circumstances.document));
     }
 
     pub fn forget_all(&mut self) {
         *self = Self::new(self.limits);
     }
+}
+
+fn hash_of(fragments: &[Fragment]) -> u128 {
+    let mut hasher = Xxh3Default::new();
+    for fragment in fragments {
+        hasher.update(&fragment.text_hash().to_le_bytes());
+        hasher.update(&fragment.origins().len().to_le_bytes());
+        hasher.update(bytemuck::cast_slice(fragment.origins()));
+    }
+    hasher.digest128()
+}
+
+fn content(result: &OwedResult, limits: ItemLimits, now: Time) -> Option<Content> {
+    let (logged, meaning) = (&result.document.logged, &result.document.meaning);
+    let revision = result.recipient.revision;
+    let Limited { fragments, omitted } = limits.apply(&result.fragments);
+
+    let reader = Reader {
+        standing: meaning.history.standing(&result.earlier_contents),
+        language: result.recipient.language(),
+        asks_for: &|element| meaning.askers.get(element).is_some_and(|askers| askers.contains(&revision)),
+        is_concerned_by: &|excerpt| meaning.excerpts.concerns(excerpt, revision),
+    };
+    let notes = notes(&fragments, &meaning.verdicts, &reader, logged.created);
+    if notes.is_empty() && omitted == 0 {
+        return None;
+    }
+    let content = Content::unstored(&logged.source_name, fragments.iter().map(Fragment::to_string).collect(), omitted);
+    Some(content.with_notes(notes).stored_as(new_id(), logged.id, now))
 }

@@ -9,7 +9,7 @@ pub struct ItemLimits {
 }
 
 pub struct Limited {
-    pub fragments: Vec<String>,
+    pub fragments: Vec<Fragment>,
     /// How many did not fit.
     pub omitted: usize,
 }
@@ -19,13 +19,14 @@ impl ItemLimits {
     pub(super) fn apply(self, all: &[Fragment]) -> Limited {
         let mut room = self.bytes;
         let mut fragments = Vec::new();
-        for text in all.iter().map(Fragment::as_str) {
+        for fragment in all {
+            let text = fragment.as_str();
             if fragments.len() == self.fragments {
                 break;
             }
             if text.len() <= room {
                 room -= text.len();
-                fragments.push(text.to_owned());
+                fragments.push(fragment.clone());
             }
         }
         Limited { omitted: all.len() - fragments.len(), fragments }

@@ -7,12 +7,14 @@ mod indexer;
 mod joins;
 mod limits;
 mod matching;
+mod meaning;
 mod pipeline;
 mod preview;
 mod progress;
 mod recorder;
 mod remembered;
 mod result;
+mod told;
 
 pub use index::ProfileIndex;
 pub use indexer::Indexer;

@@ -55,7 +55,25 @@ impl Pipeline {
 
     /// Finishes those of these that still wait for this shard.
     pub async fn finish_among(&mut self, documents: &[DocumentId]) -> Result<usize> {
-        self.finish(Selection::Among(documents)).await
+        let documents = self.with_earlier_in_their_threads(documents).await?;
+        self.finish(Selection::Among(&documents)).await
+    }
+
+    /// Another replica may have been handed those, but an end cannot be recorded before its warning is.
+    async fn with_earlier_in_their_threads(&self, documents: &[DocumentId]) -> Result<Vec<DocumentId>> {
+        let mut reader = self.store.read().await?;
+        let mut all = documents.to_vec();
+        let mut next = 0;
+        while let Some(&document) = all.get(next) {
+            let mut earlier = reader.verdicts(document).await?.earlier_documents();
+            earlier.retain(|earlier| !all.contains(earlier));
+            if !earlier.is_empty() {
+                let waiting = reader.unfinished(self.shard.partitions(), Selection::Among(&earlier)).await?;
+                all.extend(waiting.iter().map(|logged| logged.id));
+            }
+            next += 1;
+        }
+        Ok(all)
     }
 
     async fn finish(&mut self, selection: Selection<'_>) -> Result<usize> {

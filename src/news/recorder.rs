@@ -13,7 +13,8 @@ use super::index::revision_of;
 use super::limits::ItemLimits;
 use super::matching::Matched;
 use super::remembered::drop_announced;
-use super::result::{RawResult, owed};
+use super::result::{Judged, RawResult, owed};
+use super::told;
 use crate::delivery::{Dispatcher, News};
 use crate::engine::Matches;
 use crate::error::Result;
@@ -54,7 +55,7 @@ impl Batch {
     }
 
     fn add(&mut self, result: RawResult) {
-        if result.document.remember {
+        if result.document.logged.remember {
             self.keys += result.fragments.len();
         }
         self.results.push(result);
@@ -81,24 +82,36 @@ impl Recorder {
     }
 
     /// Its last results wait for the next batch, or for [`Recorder::flush`].
-    pub(super) async fn record(&mut self, Matched { document, matches }: Matched) -> Result<()> {
+    pub(super) async fn record(&mut self, Matched { document, matches, mut meaning }: Matched) -> Result<()> {
         self.note_stopped(&document, &matches).await?;
+        // Who was told of its threads is read from the inbox.
+        if meaning.verdicts.earlier_documents().iter().any(|earlier| self.batch.complete.contains(earlier)) {
+            self.flush().await?;
+        }
+        told::load_history(&self.store, &mut meaning).await?;
 
         let mut results = Vec::new();
         for (ids, fragments) in matches.shared_results() {
             results.extend(ids.iter().map(|&id| (revision_of(id), fragments)));
         }
-        // In the order of the keys, so that pages fill one after another and replicas lock in one order.
-        results.sort_unstable_by_key(|&(revision, _)| revision);
+        told::load_askers(&self.store, &mut meaning, results.iter().map(|&(revision, _)| revision).collect()).await?;
 
-        let document = Arc::new(document);
+        // An end goes to those who were warned, whether or not it matches their query.
+        let no_fragments = Arc::default();
+        let warned = told::warned(&self.store, document.id, &meaning, self.partitions).await?;
+        results.extend(warned.into_iter().map(|revision| (revision, &no_fragments)));
+        // In the order of the keys, so that pages fill one after another and replicas lock in one order.
+        results.sort_unstable_by_key(|&(revision, fragments)| (revision, fragments.is_empty()));
+        results.dedup_by_key(|&mut (revision, _)| revision);
+
+        let document = Arc::new(Judged { has_known_items: meaning.has_known_items(), logged: document, meaning });
         for (revision, fragments) in results {
             if self.batch.is_full() {
                 self.flush().await?;
             }
             self.batch.add(RawResult { document: Arc::clone(&document), revision, fragments: Arc::clone(fragments) });
         }
-        self.batch.complete.push(document.id);
+        self.batch.complete.push(document.logged.id);
         Ok(())
     }
 
@@ -128,9 +141,10 @@ impl Recorder {
         let recipients = transaction.recipients(&revisions).await?;
         let mut results = owed(results, &recipients);
         drop_announced(transaction, &mut results).await?;
+        told::add_earlier_contents(transaction, &mut results).await?;
 
         let now = Time::now();
-        let items = results.iter().map(|result| self.contents.assign(result, now)).collect();
+        let items = results.iter().filter_map(|result| self.contents.assign(result, now)).collect();
         let added = add_to_inboxes(transaction, items).await?;
         self.contents.write(transaction, &added).await?;
         self.dispatcher.dispatch(transaction, &added, now).await?;

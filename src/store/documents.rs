@@ -8,6 +8,7 @@ use crate::model::{DocumentId, SourceId, Tick, Time};
 #[derive(Clone, Debug, sqlx::FromRow)]
 pub struct Logged {
     pub id: DocumentId,
+    pub source: SourceId,
     pub source_name: String,
     pub is_version: bool,
     /// For a version: the one that it replaced.
@@ -62,7 +63,7 @@ pub struct SourceVersion {
 }
 
 pub(super) const SELECT: &str =
-    "SELECT id, source_name, is_version, previous, remember, created, bytes, warnings FROM documents";
+    "SELECT id, source, source_name, is_version, previous, remember, created, bytes, warnings FROM documents";
 
 impl Reader {
     pub async fn document_by_key(&mut self, source: SourceId, key: &str) -> Result<Option<Logged>> {

@@ -9,6 +9,7 @@ pub struct Held {
     #[sqlx(flatten)]
     pub item: ItemRef,
     pub subscriber: SubscriberId,
+    /// How many of its cards a person is told of.
     #[sqlx(rename = "fragments", try_from = "i64")]
     pub fragment_count: usize,
     /// [`Time::NEVER`] while its profile is paused.

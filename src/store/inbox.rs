@@ -1,5 +1,9 @@
 //! The inbox: one item for each profile and document, exactly once. Equal fragments are stored once, as contents.
 
+use std::sync::OnceLock;
+
+use super::arg::Arg;
+use super::notes::Note;
 use super::payload::ItemRef;
 use super::{Json, Reader, Result, Transaction, args, to_json};
 use crate::model::{ContentId, DocumentId, Id, ItemId, Page, ProfileId, SubscriberId, Time};
@@ -15,6 +19,21 @@ pub struct Content {
     pub omitted: usize,
     #[sqlx(try_from = "Json<Vec<String>>")]
     pub fragments: Vec<String>,
+    #[sqlx(rename = "notes", try_from = "Option<Json<Vec<Note>>>")]
+    stored_notes: Notes,
+}
+
+/// None are stored if no fragment is of a record. Then each gets its own when they are first needed.
+#[derive(Clone, Debug, Default)]
+struct Notes {
+    notes: OnceLock<Vec<Note>>,
+    are_stored: bool,
+}
+
+impl From<Option<Json<Vec<Note>>>> for Notes {
+    fn from(column: Option<Json<Vec<Note>>>) -> Self {
+        column.map_or_else(Self::default, |Json(notes)| Self { notes: notes.into(), are_stored: true })
+    }
 }
 
 impl Content {
@@ -27,7 +46,21 @@ impl Content {
             created: Time::EPOCH,
             omitted,
             fragments,
+            stored_notes: Notes::default(),
         }
+    }
+
+    pub fn stored_as(self, id: ContentId, document: DocumentId, created: Time) -> Self {
+        Self { id, document, created, ..self }
+    }
+
+    pub fn with_notes(self, notes: Vec<Note>) -> Self {
+        let are_stored = !notes.iter().all(|note| note.is_untraced);
+        Self { stored_notes: Notes { notes: notes.into(), are_stored }, ..self }
+    }
+
+    pub fn notes(&self) -> &[Note] {
+        self.stored_notes.notes.get_or_init(|| (0..self.fragments.len()).map(Note::untraced).collect())
     }
 }
 
@@ -36,6 +69,8 @@ pub struct Item {
     pub profile: ProfileId,
     /// The profile's, while it exists and has one.
     pub name: Option<String>,
+    /// The subscriber's.
+    pub time_zone: Option<String>,
     #[sqlx(flatten)]
     pub content: Content,
 }
@@ -51,21 +86,15 @@ pub struct NewItem {
     pub subscriber: SubscriberId,
 }
 
-/// The hash of a fragment's `KEY`, and the item that announces it.
-#[derive(PartialEq, Eq, Hash, sqlx::FromRow)]
-pub struct AnnouncedKey {
-    #[sqlx(flatten)]
-    pub item: ItemId,
-    key_hash: String,
+#[derive(sqlx::FromRow)]
+pub struct ContentNotes {
+    pub id: ContentId,
+    #[sqlx(try_from = "Json<Vec<Note>>")]
+    pub notes: Vec<Note>,
 }
 
-impl AnnouncedKey {
-    pub fn new(item: ItemId, key: u128) -> Self {
-        Self { item, key_hash: format!("{key:032x}") }
-    }
-}
-
-const SELECT: &str = "SELECT i.profile, p.name, c.* FROM inbox i \
+const SELECT: &str = "SELECT i.profile, p.name, s.time_zone, c.* FROM inbox i \
+                      JOIN subscribers s ON s.id = i.subscriber \
                       JOIN contents c ON c.id = i.content LEFT JOIN profiles p ON p.id = i.profile";
 
 impl Reader {
@@ -96,6 +125,23 @@ impl Reader {
         self.optional(&sql, args![subscriber, id.document, id.profile]).await
     }
 
+    pub async fn notes_of(&mut self, documents: &[DocumentId]) -> Result<Vec<ContentNotes>> {
+        let among = self.dialect().among("$1");
+        self.all(
+            &format!("SELECT id, notes FROM contents WHERE document {among} AND notes IS NOT NULL"),
+            args![documents],
+        )
+        .await
+    }
+
+    pub async fn items_among(&mut self, documents: &[DocumentId], profiles: &[ProfileId]) -> Result<Vec<ItemRef>> {
+        let (of_documents, of_profiles) = (self.dialect().among("$1"), self.dialect().among("$2"));
+        let sql = format!(
+            "SELECT document, profile, content FROM inbox WHERE document {of_documents} AND profile {of_profiles}"
+        );
+        self.all(&sql, args![documents, profiles]).await
+    }
+
     /// How many profiles had news from a document.
     pub async fn item_count(&mut self, document: DocumentId) -> Result<usize> {
         self.count("SELECT COUNT(*) FROM inbox WHERE document = $1", args![document]).await
@@ -105,8 +151,9 @@ impl Reader {
 impl Transaction {
     pub async fn add_contents(&mut self, contents: &[Content]) -> Result<()> {
         let mut rows = Vec::new();
-        for Content { id, document, source, created, omitted, fragments } in contents {
-            rows.push(args![*id, *document, source, *created, *omitted, to_json(fragments)]);
+        for content @ Content { id, document, source, created, omitted, fragments, stored_notes } in contents {
+            let notes = Arg::Text(stored_notes.are_stored.then(|| to_json(&content.notes()).into()));
+            rows.push(args![*id, *document, source, *created, *omitted, to_json(fragments), notes]);
         }
         self.insert("INSERT INTO contents", rows, "").await
     }
@@ -118,11 +165,5 @@ impl Transaction {
         };
         let tail = "ON CONFLICT DO NOTHING RETURNING document, profile";
         self.insert_returning("INSERT INTO inbox", items.iter().map(row).collect(), tail).await
-    }
-
-    /// Gives those that their profiles had not announced before.
-    pub async fn remember(&mut self, keys: &[AnnouncedKey]) -> Result<Vec<AnnouncedKey>> {
-        let rows = keys.iter().map(|key| args![key.item.profile, &key.key_hash, key.item.document]).collect();
-        self.insert_returning("INSERT INTO remembered", rows, "ON CONFLICT DO NOTHING RETURNING *").await
     }
 }

@@ -23,6 +23,7 @@ pub mod payload;
 mod pool;
 pub mod profiles;
 mod prune;
+pub mod remembered;
 pub mod revisions;
 pub mod routing;
 mod settings;

@@ -3,9 +3,12 @@
 use std::ops::RangeInclusive;
 
 use super::routing::Routing;
-use super::subscribers::HoursColumns;
+use super::subscribers::{HoursColumns, LanguageColumn};
 use super::{Json, Reader, Result, Transaction, args, to_json};
-use crate::model::{DocumentId, Hours, Partition, Partitions, ProfileId, RevisionId, SubscriberId, Tick, Time};
+use crate::model::{
+    ContentId, DocumentId, Hours, Partition, Partitions, ProfileId, RevisionId, SubscriberId, Tick, Time,
+};
+use crate::profile::preferences::Language;
 
 pub(super) struct NewRevision<'a> {
     pub id: RevisionId,
@@ -32,9 +35,16 @@ pub struct Recipient {
     pub routing: Routing,
     #[sqlx(flatten, try_from = "HoursColumns")]
     pub hours: Hours,
+    #[sqlx(try_from = "Option<String>")]
+    language: LanguageColumn,
 }
 
 impl Recipient {
+    /// The profile's, or else the subscriber's.
+    pub fn language(&self) -> Option<&Language> {
+        self.routing.preferences.language.as_ref().or(self.language.0.as_ref())
+    }
+
     pub fn sees(&self, document: DocumentId) -> bool {
         self.revision.tick() < document.tick() && self.until.is_none_or(|until| document.tick() < until)
     }
@@ -61,12 +71,37 @@ impl Reader {
         self.values("SELECT id FROM revisions WHERE until > $1 AND until <= $2", args![after, through]).await
     }
 
+    /// Those of these whose text has this name in it.
+    pub async fn revisions_naming(&mut self, revisions: &[RevisionId], name: &str) -> Result<Vec<RevisionText>> {
+        let among = self.dialect().among("$1");
+        let sql = format!("SELECT id, xml FROM revisions WHERE id {among} AND xml LIKE $2");
+        self.all(&sql, args![revisions, format!("%{name}%")]).await
+    }
+
+    /// For the profiles of these partitions that got any of these contents: the revision that sees `document`.
+    pub async fn revisions_with_items(
+        &mut self,
+        earlier: &[DocumentId],
+        contents: &[ContentId],
+        document: DocumentId,
+        partitions: Partitions,
+    ) -> Result<Vec<RevisionId>> {
+        let (of_documents, of_contents) = (self.dialect().among("$1"), self.dialect().among("$2"));
+        // `+ 0` keeps the planner on the index of profiles.
+        let sql = format!(
+            "SELECT id FROM revisions \
+             WHERE profile IN (SELECT profile FROM inbox WHERE document {of_documents} AND content {of_contents}) \
+             AND id + 0 < $3 AND COALESCE(until, $3 + 1) > $3 AND slice >= $4 AND slice < $5"
+        );
+        self.values(&sql, args![earlier, contents, document, partitions.low, partitions.high]).await
+    }
+
     /// Deleted profiles and suspended subscribers are left out.
     pub async fn recipients(&mut self, revisions: &[RevisionId]) -> Result<Vec<Recipient>> {
         let among = self.dialect().among("$1");
         let sql = format!(
             "SELECT r.id AS revision, r.until, r.profile, r.subscriber, r.routing, \
-                    s.time_zone, s.quiet_start, s.quiet_end \
+                    s.time_zone, s.quiet_start, s.quiet_end, s.language \
              FROM revisions r JOIN subscribers s ON s.id = r.subscriber \
              WHERE r.id {among} AND NOT s.suspended"
         );

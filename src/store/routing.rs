@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 use serde_tuple::{Deserialize_tuple, Serialize_tuple};
 
-use super::stored_as_json;
+use super::{is_default, stored_as_json};
 use crate::model::Time;
 use crate::profile::Profile;
 use crate::profile::address::Address;
@@ -22,10 +22,6 @@ pub struct Routing {
 }
 
 stored_as_json!(Routing);
-
-fn is_default(preferences: &Preferences) -> bool {
-    *preferences == Preferences::default()
-}
 
 /// It is written as a JSON list.
 #[derive(Clone, Debug, PartialEq, Serialize_tuple, Deserialize_tuple)]

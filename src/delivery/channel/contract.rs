@@ -5,6 +5,7 @@ use async_trait::async_trait;
 use crate::delivery::contacts::{ContactKind, Contacts};
 use crate::delivery::message::Message;
 use crate::delivery::outcome::Outcome;
+use crate::delivery::selection::Audience;
 use crate::error::Result;
 use crate::store::outbox::Route;
 use crate::store::payload::Payload;
@@ -15,6 +16,7 @@ use crate::store::{self, Transaction};
 pub struct Channel {
     /// In the API, the metrics and the log.
     pub name: &'static str,
+    pub audience: Audience,
     /// Deliveries of one urgency that a host gets at once.
     pub at_once_for_a_host: usize,
     pub long_digest: LongDigest,

@@ -17,8 +17,9 @@ use super::contract::{Channel, Destination, LongDigest, Sender, Standing};
 use crate::delivery::contacts::{ContactKind, Contacts};
 use crate::delivery::message::{Entry, Message, MessageKind};
 use crate::delivery::outcome::Outcome;
+use crate::delivery::selection::Audience;
 use crate::format::card::Card;
-use crate::model::{DeliveryId, EmailState};
+use crate::model::{EmailState, Kind};
 use crate::profile::address::Address;
 use crate::store::emails::Email;
 use crate::store::outbox::Route;
@@ -28,6 +29,7 @@ use crate::xml::text::shorten;
 
 const EMAIL: Channel = Channel {
     name: "email",
+    audience: Audience::People,
     at_once_for_a_host: 8,
     long_digest: LongDigest::Cut,
     routed_by: None,
@@ -115,7 +117,7 @@ impl Sender for EmailSender {
             MessageKind::Confirmation => confirmation(&self.email, message),
             MessageKind::News | MessageKind::Digest { .. } | MessageKind::Test => news(&self.email, message),
         };
-        mailer.send(mail, &self.email.address, message.id).await
+        mailer.send(mail, &self.email.address, message).await
     }
 }
 
@@ -159,15 +161,24 @@ impl Mailer {
         Ok(Self { transport: builder.build(), from: settings.from })
     }
 
-    async fn send(&self, mail: Mail, to: &str, id: DeliveryId) -> Outcome {
+    async fn send(&self, mail: Mail, to: &str, message: &Message) -> Outcome {
         let Ok(to) = to.parse::<lettre::Address>() else {
             return Outcome::Failed("the address cannot be used in SMTP".into());
         };
-        let written = mail
-            .headers
+        let domain = self.from.email.domain();
+        let mut headers = mail.headers;
+        // A thread's mails all refer to one that does not exist, by which mail programs put them together.
+        if let Some(thread) = message.thread() {
+            let root = format!("<thread.{thread}@{domain}>");
+            if message.news_kind() != Some(Kind::New) {
+                headers = headers.in_reply_to(root.clone());
+            }
+            headers = headers.references(root);
+        }
+        let written = headers
             .from(self.from.clone())
             .to(to.into())
-            .message_id(Some(format!("<{id}@{}>", self.from.email.domain())))
+            .message_id(Some(format!("<{}@{domain}>", message.id)))
             .raw_header(header("Auto-Submitted", "auto-generated".into()))
             .multipart(mail.bodies.into_parts());
         let written = match written {
@@ -213,7 +224,7 @@ fn confirmation(email: &Email, message: &Message) -> Mail {
 
 fn news(email: &Email, message: &Message) -> Mail {
     let mut bodies = Bodies::default();
-    let shown = bodies.cards(&message.entries);
+    let shown = bodies.cards(message);
     if let more @ 1.. = message.count() - shown {
         bodies.paragraph(&format!("{more} more are in your inbox."));
     }
@@ -238,9 +249,13 @@ fn subject(message: &Message) -> String {
     if message.common(Entry::title).is_none() {
         return format!("Tidings: {title}");
     }
-    match (message.count(), message.first_cards().next().and_then(|card| card.lines.first())) {
-        (1, Some(heading)) => format!("{title}: {}", shorten(&heading.text, LONGEST_SUBJECT_LINE)),
-        (count, _) => format!("{title}: {count} new"),
+    match (message.count(), message.cards().next()) {
+        (1, Some((_, card))) => {
+            let update = if message.news_kind() == Some(Kind::Update) { "Update: " } else { "" };
+            format!("{title}: {update}{}", shorten(card.heading(), LONGEST_SUBJECT_LINE))
+        }
+        (count, _) if message.news_kind().is_none_or(|kind| kind == Kind::New) => format!("{title}: {count} new"),
+        (count, _) => format!("{title}: {count} updates"),
     }
 }
 
@@ -267,22 +282,20 @@ impl Bodies {
         self.html += &format!("<p style=\"margin:4px 0\"><a href=\"{}\">{}</a></p>\n", escape(url), escape(label));
     }
 
-    /// Writes as many fragments as there is room for, under their titles, and gives their number.
-    fn cards(&mut self, entries: &[Entry]) -> usize {
+    /// Writes as many cards as there is room for, under their titles, and gives their number.
+    fn cards(&mut self, message: &Message) -> usize {
         let mut shown = 0;
         let mut last_title = None;
-        for entry in entries {
-            for fragment in &entry.content.fragments {
-                if self.text.len() > LONGEST_TEXT {
-                    return shown;
-                }
-                if last_title != Some(entry.title()) {
-                    self.heading(entry.title());
-                    last_title = Some(entry.title());
-                }
-                self.card(&Card::of(fragment));
-                shown += 1;
+        for (entry, card) in message.cards() {
+            if self.text.len() > LONGEST_TEXT {
+                break;
             }
+            if last_title != Some(entry.title()) {
+                self.heading(entry.title());
+                last_title = Some(entry.title());
+            }
+            self.card(&card);
+            shown += 1;
         }
         shown
     }

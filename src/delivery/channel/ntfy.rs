@@ -9,17 +9,25 @@ use super::reply::{Refusal, Reply};
 use crate::delivery::contacts::Contacts;
 use crate::delivery::message::Message;
 use crate::delivery::outcome::Outcome;
+use crate::delivery::selection::Audience;
 use crate::outbound::{Outbound, SendError, host_of};
 use crate::profile::address::Address;
 use crate::store::outbox::Route;
 use crate::store::payload::Payload;
 use crate::store::subscribers::Subscriber;
 
-const NTFY: Channel =
-    Channel { name: "ntfy", at_once_for_a_host: 128, long_digest: LongDigest::Cut, routed_by: None, judged_by: None };
+const NTFY: Channel = Channel {
+    name: "ntfy",
+    audience: Audience::People,
+    at_once_for_a_host: 128,
+    long_digest: LongDigest::Cut,
+    routed_by: None,
+    judged_by: None,
+};
 
 /// At about 4096 bytes, ntfy turns a message into an attachment.
 const LONGEST_MESSAGE: usize = 3000;
+const SILENT_PRIORITY: u8 = 2;
 const DEFAULT_PRIORITY: u8 = 3;
 const URGENT_PRIORITY: u8 = 5;
 
@@ -66,13 +74,22 @@ struct NtfySender {
 impl NtfySender {
     async fn post(&self, message: &Message) -> Result<Reply, SendError> {
         let text = message.body();
-        let body = json!({
+        let priority = match (message.is_silent(), message.urgent) {
+            (true, _) => SILENT_PRIORITY,
+            (false, true) => URGENT_PRIORITY,
+            (false, false) => DEFAULT_PRIORITY,
+        };
+        let mut body = json!({
             "topic": self.topic,
             "title": message.title(),
             "message": text[..text.floor_char_boundary(LONGEST_MESSAGE)],
-            "priority": if message.urgent { URGENT_PRIORITY } else { DEFAULT_PRIORITY },
+            "priority": priority,
             "click": message.link().map_or_else(|| message.page(), str::to_owned),
         });
+        if let Some(thread) = message.thread() {
+            // From ntfy 2.16, a message with the id of an earlier one takes its place.
+            body["sequence_id"] = thread.to_string().into();
+        }
         let mut request = self.outbound.request(Method::POST, &self.root)?.json(&body);
         if let Some(token) = &self.token {
             request = request.bearer_auth(token);

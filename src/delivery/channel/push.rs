@@ -24,8 +24,9 @@ use super::reply::{Refusal, Reply};
 use crate::delivery::contacts::{ContactKind, Contacts};
 use crate::delivery::message::Message;
 use crate::delivery::outcome::Outcome;
+use crate::delivery::selection::Audience;
 use crate::error::Error;
-use crate::model::{SubscriberId, Time};
+use crate::model::{Kind, SubscriberId, Time};
 use crate::outbound::{Outbound, SendError, host_of};
 use crate::profile::address::{Address, web_url};
 use crate::store::devices::{Device, Subscription};
@@ -37,6 +38,7 @@ use crate::xml::text::shorten;
 
 const PUSH: Channel = Channel {
     name: "push",
+    audience: Audience::People,
     at_once_for_a_host: 128,
     long_digest: LongDigest::Cut,
     routed_by: Some(ContactKind::Devices),
@@ -205,7 +207,7 @@ impl PushSender {
             .header("authorization", authorization)
             .header("content-encoding", "aes128gcm")
             .header("content-type", "application/octet-stream")
-            .header("ttl", TIME_TO_LIVE.as_secs())
+            .header("ttl", time_to_live(message, Time::now()).as_secs())
             .header("urgency", if message.urgent { "high" } else { "normal" })
             .body(body);
         Reply::to(request).await
@@ -225,6 +227,11 @@ impl Sender for PushSender {
     async fn retire(&self, transaction: &mut Transaction) -> store::Result<()> {
         transaction.drop_endpoint(self.owner, &self.subscription.endpoint).await
     }
+}
+
+/// It ends with the alert. Windows' service refuses none at all.
+fn time_to_live(message: &Message, now: Time) -> Duration {
+    message.expires().map_or(TIME_TO_LIVE, |expires| expires.since(now).clamp(Duration::from_secs(1), TIME_TO_LIVE))
 }
 
 fn meaning(status: StatusCode) -> Refusal {
@@ -249,6 +256,8 @@ struct Notification<'a> {
     body: String,
     navigate: String,
     tag: String,
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    silent: bool,
     data: Data<'a>,
 }
 
@@ -259,6 +268,11 @@ struct Data<'a> {
     source: Option<&'a str>,
     fragments: Vec<&'a str>,
     more: usize,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    kind: Option<Kind>,
+    /// The app closes the thread's earlier notifications.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    thread: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
     link: Option<&'a str>,
 }
@@ -273,7 +287,9 @@ fn payload(message: &Message, room: usize) -> Vec<u8> {
         profile: message.common(|entry| entry.item.profile).map(|profile| profile.to_string()),
         source: message.common(|entry| &*entry.content.source),
         fragments: Vec::new(),
-        more: message.count(),
+        more: message.fragment_count(),
+        kind: message.news_kind(),
+        thread: message.thread().map(|thread| thread.to_string()),
         link: message.link().filter(|link| link.len() <= room / 5),
     };
     let longest_body = if room == 0 { SHORTEST_BODY } else { LONGEST_BODY };
@@ -282,6 +298,7 @@ fn payload(message: &Message, room: usize) -> Vec<u8> {
         body: shorten(&message.body(), longest_body).into_owned(),
         navigate: message.page(),
         tag: message.id.to_string(),
+        silent: message.is_silent(),
         data,
     };
     let mut push = Declaration { web_push: 8030, notification };

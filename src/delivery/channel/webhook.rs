@@ -12,9 +12,10 @@ use serde_json::{Value, json};
 use super::contract::{Channel, Destination, LongDigest, Sender, Standing};
 use super::reply::{Refusal, Reply};
 use crate::delivery::contacts::{ContactKind, Contacts};
+use crate::delivery::facts::Facts;
 use crate::delivery::message::{Entry, Message, MessageKind};
 use crate::delivery::outcome::Outcome;
-use crate::format::card::Card;
+use crate::delivery::selection::Audience;
 use crate::model::{SubscriberId, Time};
 use crate::outbound::{Outbound, SendError, host_of};
 use crate::profile::address::Address;
@@ -25,6 +26,7 @@ use crate::store::{self, Transaction};
 
 const WEBHOOK: Channel = Channel {
     name: "webhook",
+    audience: Audience::Programs,
     at_once_for_a_host: 128,
     long_digest: LongDigest::Split,
     routed_by: None,
@@ -116,9 +118,14 @@ fn meaning(status: StatusCode) -> Refusal {
 }
 
 fn body(message: &Message) -> Value {
-    let is_digest = matches!(message.kind, MessageKind::Digest { .. });
+    let is_bare_end = |entry: &Entry| entry.content.fragments.is_empty() && entry.content.omitted == 0;
+    let kind = match message.kind {
+        MessageKind::Digest { .. } => "tidings.digest",
+        _ if message.entries.first().is_some_and(is_bare_end) => "tidings.end",
+        _ => "tidings.news",
+    };
     json!({
-        "type": if is_digest { "tidings.digest" } else { "tidings.news" },
+        "type": kind,
         "timestamp": message.entries.last().map(|entry| entry.content.created.timestamp()),
         "data": {
             "title": message.title(),
@@ -131,7 +138,7 @@ fn body(message: &Message) -> Value {
 
 fn item(entry: &Entry) -> Value {
     let content = &entry.content;
-    json!({
+    let mut item = json!({
         "id": entry.item.to_string(),
         "profile": entry.item.profile.to_string(),
         "name": entry.profile_name,
@@ -139,8 +146,12 @@ fn item(entry: &Entry) -> Value {
         "created": content.created.timestamp(),
         "fragments": content.fragments,
         "omitted": content.omitted,
-        "link": content.fragments.iter().find_map(|fragment| Card::of(fragment).link),
-    })
+        "link": (0..content.notes().len()).find_map(|note| content.card(note).link.as_ref()),
+    });
+    if let (Some(fields), Value::Object(facts)) = (item.as_object_mut(), json!(Facts::of_item(content))) {
+        fields.extend(facts);
+    }
+    item
 }
 
 fn sign(secret: &str, content: &str) -> Option<String> {

@@ -5,6 +5,8 @@ use utoipa::ToSchema;
 
 use super::common::Moment;
 use crate::accounts::Item;
+use crate::delivery::Facts;
+use crate::delivery::cards::{cards_of_item, zone_named};
 use crate::format::card::Card;
 
 #[derive(Serialize, ToSchema)]
@@ -20,8 +22,18 @@ pub struct ItemView {
     /// How many more fragments the document gave than the limit for one item.
     #[schema(format = Int64)]
     omitted: usize,
-    /// The fragments as text; in a list, only the first five.
-    cards: Vec<Card>,
+    /// The fragments as text, and then any ends that have no fragment; in a list, only the first five.
+    cards: Vec<CardView>,
+    #[serde(flatten)]
+    facts: Facts,
+}
+
+#[derive(Serialize, ToSchema)]
+struct CardView {
+    #[serde(flatten)]
+    card: Card,
+    #[serde(flatten)]
+    facts: Facts,
 }
 
 impl ItemView {
@@ -39,15 +51,19 @@ impl ItemView {
 
     fn new(item: Item, most_cards: usize) -> Self {
         let id = item.id();
-        let Item { profile, name, content } = item;
+        let Item { profile, name, time_zone, content } = item;
+        let zone = zone_named(time_zone.as_deref());
+        let cards = cards_of_item(&content, zone.as_ref()).take(most_cards);
+        let cards = cards.map(|(card, note)| CardView { card, facts: Facts::of_note(note) }).collect();
         Self {
+            facts: Facts::of_item(&content),
             id: id.to_string(),
             profile: profile.to_string(),
             name,
             source: content.source,
             document: content.document.to_string(),
             created: content.created.into(),
-            cards: content.fragments.iter().take(most_cards).map(|fragment| Card::of(fragment)).collect(),
+            cards,
             fragments: content.fragments,
             omitted: content.omitted,
         }

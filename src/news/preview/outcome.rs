@@ -1,16 +1,26 @@
 //! Trying a profile on the chosen documents, and what its author is told.
 
+use std::collections::BTreeSet;
+
+use foldhash::HashSet;
 use serde::Serialize;
 
 use super::trials::Trial;
+use crate::delivery::cards::cards_of_item;
 use crate::delivery::message::Message;
 use crate::engine::fragment::distinct;
 use crate::engine::{Budget, Engine, Fragment, Matcher, explain};
 use crate::format::card::Card;
+use crate::format::records::records;
+use crate::ingest::judge_alone;
+use crate::model::Time;
 use crate::news::joins::JoinedVersions;
 use crate::news::limits::{ItemLimits, Limited};
+use crate::news::meaning::{Reader, Standing, notes};
 use crate::profile::Profile;
 use crate::store::inbox::Content;
+use crate::store::notes::{Note, Reason};
+use crate::xml::tree::Tree;
 
 /// Of the sources that give no result.
 const MOST_EXPLAINED: usize = 3;
@@ -74,12 +84,17 @@ impl TryOut {
             if trial.is_version {
                 current.extend_from_slice(fragments);
             }
-            preview.sample.get_or_insert_with(|| self.sample(trial, fragments));
+            if trial.is_current() {
+                preview.warnings.extend(self.hidden_by_key(&mut matcher, trial, fragments));
+            }
+            if preview.sample.is_none() {
+                preview.sample = Some(self.sample(trial, fragments, &mut preview.warnings));
+            }
         }
 
         // A join gives the same fragments from either side.
         let Limited { fragments, omitted } = self.limits.apply(&distinct(current.iter()));
-        preview.current = fragments;
+        preview.current = fragments.iter().map(Fragment::to_string).collect();
         if omitted > 0 {
             preview.warnings.push(format!("{omitted} more fragments match now than the limit for one inbox item"));
         }
@@ -105,10 +120,46 @@ impl TryOut {
         explanations
     }
 
-    fn sample(&self, trial: &Trial, all: &[Fragment]) -> Sample {
+    /// A warning, if the query's KEY makes it drop a result that differs from those that it keeps.
+    fn hidden_by_key(&self, matcher: &mut Matcher, trial: &Trial, kept: &[Fragment]) -> Option<String> {
+        let engine = Engine::new();
+        engine.add(0, &self.profile.query().without_key()?);
+        let matches = matcher.run(&engine, &self.joined.arrival(&trial.document, &trial.source)).ok()?;
+        let kept: HashSet<_> = kept.iter().map(Fragment::digest).collect();
+        let hidden = matches.results().next()?.1.iter().find(|fragment| !kept.contains(&fragment.digest()))?;
+        Some(format!(
+            "on \"{}\" its KEY hides a different result, \"{}\"; add to the KEY what tells them apart, or leave it out",
+            trial.source,
+            Card::of(hidden.as_str()).short_heading(),
+        ))
+    }
+
+    /// What the fragments would be to someone who has been told nothing yet, if their document came now.
+    fn notes(&self, trial: &Trial, fragments: &[Fragment]) -> Vec<Note> {
+        let now = Time::now();
+        let records = Tree::whole(&trial.document).map(|tree| records(&tree)).unwrap_or_default();
+        let reader = Reader {
+            standing: Standing::default(),
+            language: self.profile.preferences.language.as_ref(),
+            asks_for: &|element| self.profile.query().tests_element(element),
+            is_concerned_by: &|_| None,
+        };
+        notes(fragments, &judge_alone(&records, now), &reader, now)
+    }
+
+    fn sample(&self, trial: &Trial, all: &[Fragment], warnings: &mut Vec<String>) -> Sample {
         let Limited { fragments, omitted } = self.limits.apply(all);
-        let cards = fragments.iter().take(MOST_CARDS).map(|fragment| Card::of(fragment)).collect();
-        let message = Message::sample(self.profile.name(), Content::unstored(&trial.source, fragments, omitted));
+        let notes = self.notes(trial, &fragments);
+        let reasons: BTreeSet<_> =
+            notes.iter().filter_map(Note::reason).filter(|&reason| reason != Reason::OtherLanguage).collect();
+        for reason in reasons {
+            warnings.push(format!("a match on \"{}\" would notify no person: {}", trial.source, reason.explain()));
+        }
+
+        let content = Content::unstored(&trial.source, fragments.iter().map(Fragment::to_string).collect(), omitted)
+            .with_notes(notes);
+        let cards = cards_of_item(&content, None).take(MOST_CARDS).map(|(card, _)| card).collect();
+        let message = Message::sample(self.profile.name(), content);
         Sample {
             source: trial.source.clone(),
             is_event: !trial.is_version,

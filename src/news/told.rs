@@ -1,0 +1,85 @@
+//! Reads from the store who was told what in a document's threads, and who asks for its tests.
+
+use foldhash::HashMap;
+
+use super::meaning::{History, Meaning, test_elements};
+use super::result::OwedResult;
+use crate::error::Result;
+use crate::model::{DocumentId, Partitions, RevisionId};
+use crate::profile::{Limits, Profile};
+use crate::store::{self, Reader, Store};
+
+/// How many profiles' texts are read at a time.
+const PAGE: usize = 4096;
+
+/// The earlier documents of its threads must be finished for this shard.
+pub async fn load_history(store: &Store, meaning: &mut Meaning) -> store::Result<()> {
+    let earlier = meaning.verdicts.earlier_documents();
+    if !earlier.is_empty() {
+        let contents = store.read().await?.notes_of(&earlier).await?;
+        meaning.history = History::new(contents, &meaning.verdicts.threads);
+    }
+    Ok(())
+}
+
+/// The revisions, as they are for this document, of the profiles that were warned in a thread where something ends.
+pub async fn warned(
+    store: &Store,
+    document: DocumentId,
+    meaning: &Meaning,
+    partitions: Partitions,
+) -> store::Result<Vec<RevisionId>> {
+    let ending = meaning.verdicts.threads.iter().filter(|thread| !thread.endings.is_empty());
+    let contents = meaning.history.contents_warning_in(&ending.map(|thread| thread.id).collect::<Vec<_>>());
+    if contents.is_empty() {
+        return Ok(Vec::new());
+    }
+    store
+        .read()
+        .await?
+        .revisions_with_items(&meaning.verdicts.earlier_documents(), &contents, document, partitions)
+        .await
+}
+
+/// Tests are rare, so the queries are read again for them and nothing is kept.
+pub async fn load_askers(store: &Store, meaning: &mut Meaning, matched: Vec<RevisionId>) -> Result<()> {
+    let elements: Vec<_> = test_elements(&meaning.verdicts).into_iter().map(str::to_owned).collect();
+    for element in elements {
+        let mut askers = foldhash::HashSet::default();
+        for page in matched.chunks(PAGE) {
+            let texts = store.read().await?.revisions_naming(page, &element).await?;
+            let element = element.clone();
+            let read = move || {
+                let asks = |xml: &str| {
+                    Profile::parse_within(xml, Limits::WIDEST)
+                        .is_ok_and(|profile| profile.query().tests_element(&element))
+                };
+                texts.iter().filter(|revision| asks(&revision.xml)).map(|revision| revision.id).collect::<Vec<_>>()
+            };
+            askers.extend(tokio::task::spawn_blocking(read).await?);
+        }
+        meaning.askers.insert(element, askers);
+    }
+    Ok(())
+}
+
+pub async fn add_earlier_contents(reader: &mut Reader, results: &mut [OwedResult<'_>]) -> store::Result<()> {
+    for results in results.chunk_by_mut(|a, b| a.item.document == b.item.document) {
+        let meaning = &results[0].document.meaning;
+        if meaning.history.is_empty() {
+            continue;
+        }
+
+        let profiles: Vec<_> = results.iter().map(|result| result.item.profile).collect();
+        let mut items = reader.items_among(&meaning.verdicts.earlier_documents(), &profiles).await?;
+        items.sort_unstable_by_key(|item| item.id.document);
+        let mut by_profile = HashMap::<_, Vec<_>>::default();
+        for item in items.into_iter().filter(|item| meaning.history.has(item.content)) {
+            by_profile.entry(item.id.profile).or_default().push(item.content);
+        }
+        for result in results {
+            result.earlier_contents = by_profile.remove(&result.item.profile).unwrap_or_default();
+        }
+    }
+    Ok(())
+}
