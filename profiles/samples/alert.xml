@@ -4,7 +4,7 @@
   <identifier>sample-1</identifier>
   <sender>samples@tidings.example</sender>
   <sent>2026-03-14T06:30:00-05:00</sent>
-  <status>Exercise</status>
+  <status>Actual</status>
   <msgType>Alert</msgType>
   <scope>Public</scope>
   <info>

@@ -5,6 +5,8 @@ use std::time::Duration;
 
 use serde_json::json;
 
+use crate::alerts::Person;
+use crate::alerts::messages::{EVERY_HEADLINE, info, message};
 use crate::support::api::{Api, push_to};
 use crate::support::peer::{Answer, Peer};
 use crate::support::servers::{Nats, Postgres};
@@ -205,4 +207,34 @@ fn nodes_share_one_key_see_each_others_profiles_at_once_and_poll_and_send_once()
     let matched = |node: &Tidings| node.admin().get("/v1/admin/stats")["node"]["documents_matched"].as_u64().unwrap();
     assert_eq!((matched(&nodes[0]), matched(&nodes[1]) + matched(&nodes[2])), (12, 12));
     assert!(nodes.iter().all(|node| !node.output().contains("NATS")));
+}
+
+#[test]
+#[ignore = "needs PostgreSQL and NATS"]
+fn each_end_is_in_each_inbox_once_across_shards_replicas_and_a_kill() {
+    const THREADS: u32 = 12;
+    let mut cluster = Cluster::start(&["1/2", "2/2", "2/2"]);
+    let admin = cluster.nodes[0].admin();
+    let mut people: Vec<_> =
+        (0..SUBSCRIBERS).map(|_| Person::following(&cluster.nodes[0], EVERY_HEADLINE, "")).collect();
+
+    let mut expected = Vec::new();
+    for thread in 0..THREADS {
+        let (first, event) = (thread * 2, format!("Flood {thread}"));
+        let alert = message(first, "Alert", &[], &[info(&event, &[1], "")]);
+        let cancel = message(first + 1, "Cancel", &[first], &[]);
+        for (key, xml) in [("alert", &alert), ("cancel", &cancel), ("cancel-again", &cancel)] {
+            admin.event_until_accepted("s", &format!("{key}-{thread}"), xml);
+        }
+        expected.extend([format!("new {event}"), format!("end Cancelled: {event}")]);
+        if thread == THREADS / 2 {
+            cluster.nodes[1].kill();
+        }
+    }
+
+    cluster.nodes[0].settle();
+    for person in &mut people {
+        assert_eq!(person.api.inbox().len(), expected.len());
+        assert_eq!(person.told(), expected);
+    }
 }

@@ -4,12 +4,14 @@
 
 mod access;
 mod admin;
+mod alerts;
 mod backup;
 mod channels;
 mod cluster;
 mod command_line;
 mod crashes;
 mod email;
+mod feeds;
 mod news;
 mod polling;
 mod profiles;

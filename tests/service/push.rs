@@ -59,7 +59,13 @@ fn a_profile_goes_in_a_document_arrives_and_the_fragment_reaches_a_phone_and_a_m
     );
     let request = &peer.await_requests("/phone", 1)[0];
     let notification = phone.open(request);
-    assert_eq!(notification["data"], json!({ "profile": id, "source": "alerts", "fragments": [fragment], "more": 0 }));
+    assert_eq!(
+        notification["data"],
+        json!({
+            "profile": id, "source": "alerts", "fragments": [fragment], "more": 0,
+            "kind": "new", "thread": item["thread"].as_str().unwrap(),
+        })
+    );
     assert_eq!(
         (&notification["title"], &notification["body"]),
         (&json!("Test"), &json!("Flood Warning for River County (sample) · River County"))

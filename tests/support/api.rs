@@ -62,9 +62,10 @@ pub struct Api {
     pub id: String,
 }
 
-/// A profile with this query, and this inside its `<PushMode>`.
+/// A profile with this query, in either language, and this inside its `<PushMode>`.
 pub fn profile(query: &str, mode: &str) -> String {
-    format!("<Profile name=\"Test\"><XML-QL>{query}</XML-QL><PushMode>{mode}</PushMode></Profile>")
+    let language = if query.starts_with('/') { "XPath" } else { "XML-QL" };
+    format!("<Profile name=\"Test\"><{language}>{query}</{language}><PushMode>{mode}</PushMode></Profile>")
 }
 
 pub fn push_to(address: &str) -> String {

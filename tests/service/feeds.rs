@@ -1,0 +1,110 @@
+//! Which entries of a feed are news, and how they read.
+
+use serde_json::json;
+
+use crate::alerts::{NOTHING, Person};
+use crate::support::tidings::Tidings;
+
+const WHOLE_ITEMS: &str = "WHERE <item><title>$t</><guid>$g</></> IN 's' CONSTRUCT <n id=$g>$t</>";
+
+fn remembering(arguments: &[&str]) -> Tidings {
+    let tidings = Tidings::start(arguments);
+    for source in ["s", "t"] {
+        tidings.admin().send("PUT", &format!("/v1/admin/sources/{source}"), json!({ "remember": true })).is(201);
+    }
+    tidings
+}
+
+fn item(id: &str, title: &str, link: &str) -> String {
+    format!("<item><guid>{id}</guid><title>{title}</title><link>{link}</link></item>")
+}
+
+fn dated(title: &str, date: &str) -> String {
+    item(title, title, title).replace("</item>", &format!("<pubDate>{date} 00:00:00 GMT</pubDate></item>"))
+}
+
+fn publish(tidings: &Tidings, source: &str, items: &[&str]) {
+    tidings.admin().version(source, &format!("<rss><channel>{}</channel></rss>", items.concat()));
+}
+
+#[test]
+fn an_item_that_returns_changes_its_id_or_moves_to_https_is_no_news() {
+    let tidings = remembering(&[]);
+    publish(&tidings, "s", &[&item("1", "One", "http://a.example/1")]);
+    let mut me = Person::following(&tidings, WHOLE_ITEMS, "");
+    publish(&tidings, "s", &[]);
+    publish(&tidings, "s", &[&item("1", "One", "http://a.example/1")]);
+    publish(&tidings, "s", &[&item("new-1", "One", "https://a.example/1?utm_source=rss")]);
+    assert_eq!(me.told(), NOTHING);
+
+    publish(&tidings, "s", &[&item("new-1", "Two", "https://a.example/2")]);
+    assert_eq!(me.told(), ["new Two"], "an id alone does not make two entries one");
+}
+
+#[test]
+fn once_per_item_an_edit_is_news_only_if_the_item_begins_to_match() {
+    let tidings = remembering(&[]);
+    let floods = WHOLE_ITEMS.replace("'s'", "'s', contains($t, 'flood')");
+    let [mut once, mut always] = ["<OncePerItem/>", ""].map(|mode| Person::following(&tidings, &floods, mode));
+    for title in ["Rain", "A flood", "A big flood", "", "The flood"] {
+        let entry = if title.is_empty() { String::new() } else { item("1", title, "https://a.example/1") };
+        publish(&tidings, "s", &[&entry]);
+    }
+    assert_eq!(once.told(), ["new A flood"]);
+    assert_eq!(always.told(), ["new A flood", "new A big flood", "new The flood"]);
+}
+
+#[test]
+fn an_entry_older_than_the_retention_and_all_before_it_is_no_news() {
+    let tidings = remembering(&[]);
+    let known = dated("Known", "01 Jan 2020");
+    publish(&tidings, "s", &[&known]);
+    let mut me = Person::following(&tidings, WHOLE_ITEMS, "");
+    publish(&tidings, "s", &[&dated("Later", "02 Jan 2020"), &known, &dated("Older", "01 Jan 2019")]);
+    assert_eq!(me.told(), ["new Later"]);
+}
+
+#[test]
+fn one_key_in_two_sources_hides_nothing() {
+    let tidings = remembering(&[]);
+    let mut me = Person::following(&tidings, "WHERE <item><title>$t</><guid>$g</></> KEY $g CONSTRUCT <n>$t</>", "");
+    publish(&tidings, "s", &[&item("1", "Ours", "a")]);
+    publish(&tidings, "t", &[&item("1", "Theirs", "b")]);
+    assert_eq!(me.told(), ["new Ours", "new Theirs"]);
+}
+
+#[test]
+fn old_items_do_not_come_again_after_a_version_that_ran_over_the_budget() {
+    let tidings = Tidings::start(&["--budget-steps", "3000"]);
+    let pairs = "WHERE <item><title>$t</></> IN 's', <category>$a</> IN 's', <category>$b</> IN 's', $a != $b CONSTRUCT <n>$t</>";
+    let mut me = Person::following(&tidings, pairs, "");
+    let categories = |count| (0..count).map(|number| format!("<category>{number}</category>")).collect::<String>();
+    let old = item("1", "Old", "a");
+    publish(&tidings, "s", &[&categories(2), &old]);
+    publish(&tidings, "s", &[&categories(200), &old]);
+    assert!(me.api.all("/v1/profiles")[0]["problem"].is_string());
+    publish(&tidings, "s", &[&categories(2), &item("2", "New", "b"), &old]);
+    assert_eq!(me.told(), ["new Old", "new New"]);
+}
+
+#[test]
+fn a_card_has_its_entrys_own_link_and_keeps_a_title_that_names_a_tag() {
+    let tidings = Tidings::start(&[]);
+    let mut me = Person::following(&tidings, "//entry", "");
+    let entries = [
+        "<title>The &lt;p&gt; and &lt;/p&gt; tags</title><link rel='replies' href='https://c.example/'/><link href='posts/1'/>",
+        "<title type='html'>A &lt;b&gt;bold&lt;/b&gt; move, doi https://doi.example/2</title><id>https://blog.example/2</id>",
+    ];
+    let entries: String = entries.iter().map(|entry| format!("<entry>{entry}</entry>")).collect();
+    tidings.admin().version("s", &format!("<feed xml:base='https://blog.example/a/'>{entries}</feed>"));
+
+    let cards = me.new_cards();
+    assert_eq!(
+        [&cards[0]["lines"][0]["text"], &cards[0]["link"]],
+        ["The <p> and </p> tags", "https://blog.example/a/posts/1"]
+    );
+    assert_eq!(
+        [&cards[1]["lines"][0]["text"], &cards[1]["link"]],
+        ["A bold move, doi https://doi.example/2", "https://blog.example/2"]
+    );
+}
