@@ -1,6 +1,6 @@
 //! Which of a profile's warnings a document ends.
 
-use super::notes::Reader;
+use super::reader::Reader;
 use crate::model::{DAY, Kind, Time};
 use crate::store::notes::Note;
 use crate::store::verdicts::{Ending, ThreadVerdict};

@@ -8,6 +8,7 @@ mod excerpts;
 mod feeds;
 mod history;
 mod notes;
+mod reader;
 mod trace;
 
 use foldhash::{HashMap, HashSet};
@@ -15,7 +16,8 @@ use foldhash::{HashMap, HashSet};
 pub use excerpts::{ExcerptMatches, cut_out, excerpts_of};
 pub use feeds::{Earlier, edited_since};
 pub use history::{History, Standing};
-pub use notes::{Reader, notes};
+pub use notes::notes;
+pub use reader::Reader;
 
 use crate::model::RevisionId;
 use crate::store::verdicts::{Life, Verdicts};

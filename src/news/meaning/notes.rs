@@ -6,7 +6,7 @@ use std::time::Duration;
 use foldhash::HashMap;
 
 use super::ends::ends;
-use super::history::Standing;
+use super::reader::Reader;
 use super::trace::{Trace, traces};
 use crate::engine::Fragment;
 use crate::format::card::Card;
@@ -14,20 +14,10 @@ use crate::format::records::mark;
 use crate::model::{Kind, Time};
 use crate::profile::preferences::Language;
 use crate::store::notes::{Note, Reason, Telling};
-use crate::store::verdicts::{Excerpt, Life, PartVerdict, RecordVerdict, ThreadVerdict, Verdicts};
+use crate::store::verdicts::{Life, PartVerdict, RecordVerdict, ThreadVerdict, Verdicts};
 
 /// Bulletins often come a little after the last has expired. Later than this, a warning is new again.
 const LAPSE: Duration = Duration::from_hours(1);
-
-/// All that the rules know of one profile and its person.
-pub struct Reader<'a> {
-    pub standing: Standing<'a>,
-    pub language: Option<&'a Language>,
-    /// Whether the query tests the element of this name.
-    pub asks_for: &'a dyn Fn(&str) -> bool,
-    /// Whether the query matches an excerpt, if that is known.
-    pub is_concerned_by: &'a dyn Fn(&Excerpt) -> Option<bool>,
-}
 
 /// The fragments that make one card.
 struct Group {
