@@ -12,7 +12,7 @@ use crate::store::verdicts::{Ending, Excerpt, Life, ThreadVerdict};
 // A thread forgets its oldest past these, so that a message costs no more however long its thread is.
 const MOST_DOCUMENTS: usize = 100;
 const MOST_PAST_WARNINGS: usize = 100;
-const MOST_LIVE_WARNINGS: usize = 2000;
+const MOST_LIVE_WARNINGS: usize = 500;
 const MOST_ENDS: usize = 100;
 const MOST_MARKS: usize = 1000;
 

@@ -8,7 +8,7 @@ use anyhow::{Result, ensure};
 use samples::{SOURCES, SampleSource};
 
 use crate::accounts::SignedUp;
-use crate::format::card::Card;
+use crate::delivery::cards::cards_of_item;
 use crate::http::Parts;
 use crate::ingest::{Received, SourceName, SourceSettings};
 use crate::model::{DocumentId, Grant, Page, SubscriberId, Time};
@@ -16,9 +16,9 @@ use crate::store::{Setting, Store};
 use crate::tasks::recover;
 
 const FIRST_PAUSE: Duration = Duration::from_secs(3);
-const PAUSE: Duration = Duration::from_secs(10);
+const PAUSE: Duration = Duration::from_secs(5);
 /// Every source's live documents are numbered from here, after those that it starts with.
-const FIRST_LIVE_NUMBER: usize = 12;
+const FIRST_LIVE_NUMBER: usize = 36;
 const MOST_LOGGED_ITEMS: usize = 10;
 
 /// It uses the service as its users would.
@@ -102,7 +102,7 @@ impl Demo {
         self.parts.progress.await_results(document).await?;
         let latest = self.parts.inboxes.page(subscriber, None, Page::first(MOST_LOGGED_ITEMS)).await?;
         for item in latest.items.into_iter().filter(|item| item.content.document == document) {
-            let text = item.content.fragments.first().map(|fragment| Card::of(fragment).brief()).unwrap_or_default();
+            let text = cards_of_item(&item.content, None).next().map(|(card, _)| card.brief()).unwrap_or_default();
             tracing::info!("demo: news for \"{}\": {text}", item.name.unwrap_or_default());
         }
         Ok(())

@@ -1,5 +1,7 @@
 //! The demo's profiles and documents, made from the files in `profiles/`.
 
+use std::sync::LazyLock;
+
 use include_dir::{Dir, include_dir};
 use jiff::Timestamp;
 
@@ -22,7 +24,7 @@ pub static SOURCES: [SampleSource; 3] = [
         name: "alerts",
         title: "Weather alerts (sample)",
         kind: DocumentKind::EVENT,
-        first_documents: HAZARDS.len() * AREAS.len(),
+        first_documents: HAZARDS.len() * AREAS.len() * STAGES.len(),
         document: alert,
     },
     SampleSource {
@@ -56,6 +58,18 @@ const HAZARDS: [Hazard; 4] = [
     Hazard { event: "Wind Advisory", severity: "Minor", advice: "Tie down loose objects outdoors." },
     Hazard { event: "Heat Warning", severity: "Moderate", advice: "Drink water, and stay in the shade." },
     Hazard { event: "Flood Warning", severity: "Moderate", advice: "Keep away from river banks." },
+];
+
+struct Stage {
+    message_type: &'static str,
+    urgency: &'static str,
+    until: &'static str,
+}
+
+const STAGES: [Stage; 3] = [
+    Stage { message_type: "Alert", urgency: "Expected", until: "until noon" },
+    Stage { message_type: "Update", urgency: "Expected", until: "until the evening" },
+    Stage { message_type: "Update", urgency: "Past", until: "is over" },
 ];
 
 struct Area {
@@ -131,20 +145,31 @@ fn set_text(xml: &mut String, name: &str, text: &str) {
     }
 }
 
+/// Each alert is followed by its update and its end.
 fn alert(number: usize) -> String {
-    let hazard = &HAZARDS[number % HAZARDS.len()];
-    let area = &AREAS[number % AREAS.len()];
-    let now = Timestamp::now();
+    static STARTED: LazyLock<Timestamp> = LazyLock::new(Timestamp::now);
+    let identifier = |number: usize| format!("sample-{}-{number}", STARTED.as_millisecond());
+    let thread = number / STAGES.len();
+    let stage = &STAGES[number % STAGES.len()];
+    let hazard = &HAZARDS[thread % HAZARDS.len()];
+    let area = &AREAS[thread % AREAS.len()];
 
     let mut xml = sample("alert").to_owned();
-    set_text(&mut xml, "identifier", &format!("sample-{}-{number}", now.as_second()));
-    set_text(&mut xml, "sent", &format!("{now:.0}"));
+    set_text(&mut xml, "identifier", &identifier(number));
+    set_text(&mut xml, "sent", &format!("{:.0}", Timestamp::now()));
+    set_text(&mut xml, "msgType", stage.message_type);
     set_text(&mut xml, "event", hazard.event);
+    set_text(&mut xml, "urgency", stage.urgency);
     set_text(&mut xml, "severity", hazard.severity);
-    set_text(&mut xml, "headline", &format!("{} for {} (sample {number})", hazard.event, area.name));
+    set_text(&mut xml, "headline", &format!("{} for {} {} (sample)", hazard.event, area.name, stage.until));
     set_text(&mut xml, "instruction", hazard.advice);
     set_text(&mut xml, "areaDesc", area.name);
     set_text(&mut xml, "polygon", area.polygon);
+
+    let earlier: Vec<_> = (thread * STAGES.len()..number).map(identifier).collect();
+    if !earlier.is_empty() {
+        xml = xml.replacen("<info>", &format!("<references>{}</references><info>", earlier.join(" ")), 1);
+    }
     xml
 }
 
