@@ -70,9 +70,10 @@ local_id!(
     ContentId
 );
 local_id!(DeliveryId);
+local_id!(NoticeId);
 local_id!(
-/// Of the messages about one alert or disruption.
-ThreadId
+    /// Of the messages about one alert or disruption.
+    ThreadId
 );
 local_id!(
     /// Of one run of one process.

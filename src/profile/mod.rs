@@ -12,6 +12,8 @@ mod hint;
 mod host;
 mod limits;
 mod model;
+#[cfg(feature = "service")]
+mod needs;
 mod parse;
 pub(crate) mod preferences;
 mod query;

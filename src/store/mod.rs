@@ -18,6 +18,7 @@ mod json;
 pub mod links;
 pub mod nodes;
 pub mod notes;
+pub mod notices;
 pub mod outbox;
 pub mod payload;
 mod pool;
@@ -32,6 +33,7 @@ pub mod subscribers;
 pub mod threads;
 pub mod tokens;
 pub mod verdicts;
+pub mod watches;
 pub mod webhooks;
 pub mod work;
 

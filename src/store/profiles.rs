@@ -46,6 +46,22 @@ impl Reader {
         self.all(&sql, args![page.above(), page.limit, owner.subscriber()]).await
     }
 
+    pub async fn profiles_of(&mut self, subscribers: &[SubscriberId]) -> Result<Vec<StoredProfile>> {
+        let among = self.dialect().among("$1");
+        self.all(&format!("{SELECT} WHERE p.subscriber {among} ORDER BY p.id"), args![subscribers]).await
+    }
+
+    /// Those up to `last` whose text has this name in it.
+    pub async fn profiles_naming(
+        &mut self,
+        name: &str,
+        page: Page<ProfileId>,
+        last: ProfileId,
+    ) -> Result<Vec<StoredProfile>> {
+        let sql = format!("{SELECT} WHERE p.id > $1 AND p.id <= $2 AND r.xml LIKE $3 ORDER BY p.id LIMIT $4");
+        self.all(&sql, args![page.above(), last, format!("%{name}%"), page.limit]).await
+    }
+
     /// A deleted profile has no entry.
     pub async fn profile_names(&mut self, ids: &[ProfileId]) -> Result<HashMap<ProfileId, Option<String>>> {
         let among = self.dialect().among("$1");

@@ -7,7 +7,7 @@ use std::time::Duration;
 
 use super::payload::Payload;
 use super::{Result, Transaction, args};
-use crate::model::{DAY, DeliveryId, DocumentId, Partitions, Tick, Time, first_id_at};
+use crate::model::{DAY, DeliveryId, DocumentId, NoticeId, Partitions, Tick, Time, first_id_at};
 
 /// Rows of one table in one step. Documents are large, so fewer of those.
 const STEP: usize = 2000;
@@ -49,6 +49,7 @@ impl Transaction {
             self.prune_documents(&bounds).await?,
             self.prune_memories(&bounds).await?,
             self.prune_deliveries(expiry).await?,
+            self.prune_notices(expiry, now).await?,
             self.prune_revisions(&bounds, now).await?,
         ];
         self.prune_links(&bounds).await?;
@@ -159,6 +160,13 @@ impl Transaction {
                    WHERE id IN (SELECT id FROM deliveries WHERE id < $1 AND state <> 'pending' AND due < $2 LIMIT $3)";
         let deleted = self.execute(sql, args![first_id_at::<DeliveryId>(expiry), expiry, STEP]).await?;
         Ok(Pruned::of(deleted, STEP))
+    }
+
+    /// An open one stays, and so for two days does one that may wait for the morning or a retry.
+    async fn prune_notices(&mut self, expiry: Time, now: Time) -> Result<Pruned> {
+        let sql = "DELETE FROM notices WHERE id IN (SELECT id FROM notices WHERE id < $1 AND NOT is_open LIMIT $2)";
+        let first_kept: NoticeId = first_id_at(expiry.min(now - 2 * DAY));
+        Ok(Pruned::of(self.execute(sql, args![first_kept, STEP]).await?, STEP))
     }
 
     /// An ended revision stays for a day, so that every node learns of its end. A paused profile keeps its last.

@@ -25,6 +25,9 @@ pub struct SourceSettings {
     pub follow_links: bool,
     /// Never announce a keyed item twice. The default is true for polled RSS and Atom.
     pub remember: Option<bool>,
+    /// Tell its followers once it has failed for this long or, if it is not polled, has sent nothing. 0 is never.
+    /// The default is never, and for a polled source an hour or three polls.
+    pub alarm_seconds: Option<u32>,
 }
 
 /// What the poller keeps from one fetch to the next.
@@ -67,6 +70,11 @@ pub struct Source {
 }
 
 impl Source {
+    /// What subscribers see it called.
+    pub fn title(&self) -> &str {
+        self.settings.title.as_ref().filter(|title| !title.is_empty()).unwrap_or(&self.name)
+    }
+
     /// Whether the latest attempt to get a document succeeded, or none was made.
     pub fn is_healthy(&self) -> bool {
         self.last_error_at.is_none() || self.last_success > self.last_error_at

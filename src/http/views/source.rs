@@ -32,10 +32,9 @@ pub struct SourceView {
 
 impl From<&Source> for SourceView {
     fn from(source: &Source) -> Self {
-        let title = source.settings.title.as_ref().filter(|title| !title.is_empty());
         Self {
             name: source.name.clone(),
-            title: title.unwrap_or(&source.name).clone(),
+            title: source.title().to_owned(),
             created: source.created.into(),
             polled: SourceKind::of(&source.settings).polling().is_some(),
             version: source.version.map(|id| id.to_string()),

@@ -84,7 +84,7 @@ async fn clear_unused(transaction: &mut Transaction) -> Result<()> {
         && transaction.subscriber_count().await? == 0
         && transaction.sources(Page::first(1)).await?.is_empty();
     ensure!(is_unused, "the database is in use; import needs one without subscribers, sources or documents");
-    for table in ["settings", "clock", "tokens", "confirmations"] {
+    for table in ["settings", "clock", "tokens", "confirmations", "watches"] {
         transaction.run(&format!("DELETE FROM {table}"), args![]).await?;
     }
     Ok(())

@@ -69,7 +69,7 @@ impl Table {
 }
 
 /// Each comes after those that it refers to. `nodes` describes processes, so it is left out.
-pub static TABLES: [Table; 23] = [
+pub static TABLES: [Table; 25] = [
     Table { name: "settings", columns: &[Text("name"), Text("value")], key_length: 1, page: SMALL_ROWS },
     Table { name: "clock", columns: &[Integer("id"), Integer("tick")], key_length: 1, page: SMALL_ROWS },
     Table {
@@ -301,6 +301,21 @@ pub static TABLES: [Table; 23] = [
         key_length: 1,
         page: SMALL_ROWS,
     },
+    Table {
+        name: "notices",
+        columns: &[
+            Integer("id"),
+            Integer("subscriber"),
+            Text("topic"),
+            Integer("thread"),
+            Bool("is_open"),
+            Text("trouble"),
+            Integer("created"),
+        ],
+        key_length: 1,
+        page: SMALL_ROWS,
+    },
+    Table { name: "watches", columns: &[Text("source"), Text("state")], key_length: 1, page: LARGE_ROWS },
 ];
 
 #[cfg(test)]

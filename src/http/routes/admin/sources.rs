@@ -23,6 +23,7 @@ struct SourceDetail {
     strict: bool,
     follow_links: bool,
     remember: Option<bool>,
+    alarm_seconds: Option<u32>,
     /// Null if it is not polled, as after a 410.
     next_poll: Option<Moment>,
 }
@@ -30,7 +31,8 @@ struct SourceDetail {
 impl From<Source> for SourceDetail {
     fn from(source: Source) -> Self {
         let view = SourceView::from(&source);
-        let SourceSettings { title: _, url, poll_seconds, headers, strict, follow_links, remember } = source.settings;
+        let SourceSettings { title: _, url, poll_seconds, headers, strict, follow_links, remember, alarm_seconds } =
+            source.settings;
         Self {
             source: view,
             url: source.poll_state.moved_to.or(url),
@@ -39,6 +41,7 @@ impl From<Source> for SourceDetail {
             strict,
             follow_links,
             remember,
+            alarm_seconds,
             next_poll: source.next_poll.map(Moment::from),
         }
     }
