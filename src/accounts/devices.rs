@@ -3,11 +3,13 @@
 use std::sync::Arc;
 
 use super::shares::Shares;
+use crate::delivery::Notifier;
 use crate::delivery::channel::push::{self, Pusher};
 use crate::error::{Error, Result};
 use crate::model::{DeliveryId, DeviceId, Page, SubscriberId, Time};
 use crate::store::Store;
 use crate::store::devices::{Device, Subscription};
+use crate::store::notices::Topic;
 use crate::store::outbox::NewDelivery;
 use crate::store::payload::Payload;
 use crate::tasks::Signal;
@@ -15,6 +17,7 @@ use crate::tasks::Signal;
 pub struct Devices {
     pub store: Store,
     pub pusher: Arc<Pusher>,
+    pub notifier: Notifier,
     pub shares: Shares,
     pub to_send: Signal,
 }
@@ -26,6 +29,7 @@ impl Devices {
         let mut transaction = self.store.write().await?;
         let id = transaction.add_device(subscriber, &subscription, label, Time::now()).await?;
         self.shares.check_devices(transaction.device_count(subscriber).await?)?;
+        self.notifier.announce_end(&mut transaction, &Topic::devices(), &[subscriber], Time::now()).await?;
         transaction.commit().await?;
         Ok(id)
     }
@@ -36,6 +40,7 @@ impl Devices {
         if !transaction.renew_device(subscriber, id, &subscription).await? {
             return Err(Error::NotFound("device"));
         }
+        self.notifier.announce_end(&mut transaction, &Topic::devices(), &[subscriber], Time::now()).await?;
         Ok(transaction.commit().await?)
     }
 

@@ -8,12 +8,15 @@ use foldhash::HashMap;
 
 use super::destinations::Destinations;
 use super::drafts::Draft;
+use super::notices::close_moot;
 use super::shares::Shares;
 use crate::delivery::channel::Channels;
 use crate::delivery::timing::next_digest;
+use crate::delivery::{Hit, Notifier};
 use crate::error::{Error, Result};
 use crate::model::{Hours, Owner, Page, ProfileId, SubscriberId, Time};
 use crate::store::held::HoldReason;
+use crate::store::notices::Trouble;
 use crate::store::profiles::StoredProfile;
 use crate::store::{Reader, Store, Transaction};
 use crate::tasks::Signal;
@@ -21,6 +24,7 @@ use crate::tasks::Signal;
 pub struct Profiles {
     pub store: Store,
     pub channels: Arc<Channels>,
+    pub notifier: Notifier,
     pub shares: Shares,
     pub to_send: Signal,
 }
@@ -95,7 +99,14 @@ impl Profiles {
         let mut transaction = self.store.write().await?;
         let stored = match transaction.profile(owner, id).await? {
             Some(unchanged) if unchanged.paused == paused => unchanged,
-            _ => revise(&mut transaction, owner, id, |stored| stored.paused = paused).await?,
+            _ => {
+                let stored = revise(&mut transaction, owner, id, |stored| stored.paused = paused).await?;
+                if matches!(owner, Owner::Anyone) {
+                    self.announce_pause(&mut transaction, &stored).await?;
+                }
+                close_moot(&mut transaction, stored.subscriber).await?;
+                stored
+            }
         };
         let hours = hours_of(&mut transaction, stored.subscriber).await?;
         transaction.commit().await?;
@@ -104,10 +115,24 @@ impl Profiles {
 
     pub async fn delete(&self, owner: Owner, id: ProfileId) -> Result<()> {
         let mut transaction = self.store.write().await?;
+        let stored = transaction.profile(owner, id).await?.ok_or(Error::NotFound("profile"))?;
         if !transaction.delete_profile(owner, id, Time::now()).await? {
             return Err(Error::NotFound("profile"));
         }
+        close_moot(&mut transaction, stored.subscriber).await?;
         Ok(transaction.commit().await?)
+    }
+
+    /// For a pause or a resumption that is not its owner's doing.
+    async fn announce_pause(&self, transaction: &mut Transaction, stored: &StoredProfile) -> Result<()> {
+        let trouble = Trouble::Paused { profile: stored.id, profile_name: stored.name.clone() };
+        let subscriber = stored.subscriber;
+        if stored.paused {
+            self.notifier.announce(transaction, vec![Hit { subscriber, trouble }], stored.updated).await?;
+        } else {
+            self.notifier.announce_end(transaction, &trouble.topic(), &[subscriber], stored.updated).await?;
+        }
+        Ok(())
     }
 
     fn destinations<'a>(&'a self, subscriber: SubscriberId, draft: &'a Draft) -> Destinations<'a> {
@@ -116,6 +141,7 @@ impl Profiles {
 
     async fn finish_saving(&self, mut transaction: Transaction, owner: SubscriberId, draft: &mut Draft) -> Result<()> {
         let warnings = self.destinations(owner, draft).adopt(&mut transaction, &self.shares).await?;
+        close_moot(&mut transaction, owner).await?;
         transaction.commit().await?;
         draft.warnings.extend(warnings);
         self.to_send.raise();

@@ -7,11 +7,14 @@ use foldhash::HashMap;
 use super::cards::zone_named;
 use super::channel::{Channels, Sender};
 use super::contacts::{AddressBook, Wanted};
-use super::message::{Entry, Message, MessageKind, SharedContent};
+use super::entry::{Entry, SharedContent};
+use super::message::{Message, MessageKind};
 use super::outcome::Outcome;
-use super::selection::select;
+use super::overtaken::LaterNews;
+use super::selection::{Audience, select};
 use super::timing::quiet_until;
-use crate::model::{ContentId, ProfileId, SubscriberId, Time};
+use crate::model::{ContentId, NoticeId, ProfileId, SubscriberId, Time};
+use crate::store::notices::Notice;
 use crate::store::outbox::Delivery;
 use crate::store::payload::ItemRef;
 use crate::store::subscribers::Subscriber;
@@ -31,10 +34,17 @@ pub struct Batch {
     contents: HashMap<ContentId, Arc<SharedContent>>,
     /// A deleted profile has no entry.
     profile_names: HashMap<ProfileId, Option<String>>,
+    later: LaterNews,
+    notices: HashMap<NoticeId, Notice>,
 }
 
 impl Batch {
-    pub async fn load(reader: &mut Reader, channels: &Channels, deliveries: &[Delivery]) -> store::Result<Self> {
+    pub async fn load(
+        reader: &mut Reader,
+        channels: &Channels,
+        deliveries: &[Delivery],
+        now: Time,
+    ) -> store::Result<Self> {
         if deliveries.is_empty() {
             return Ok(Self::default());
         }
@@ -49,10 +59,15 @@ impl Batch {
 
         let subscribers = reader.subscribers_among(&owners).await?;
         let contents = reader.contents(&content_ids).await?;
+        let contents = contents.into_iter().map(|content| (content.id, SharedContent::new(content))).collect();
+        let notice_ids: Vec<_> = deliveries.iter().filter_map(|delivery| delivery.payload.notice()).collect();
+        let notices = if notice_ids.is_empty() { Vec::new() } else { reader.notices_among(&notice_ids).await? };
         Ok(Self {
             subscribers: subscribers.into_iter().map(|subscriber| (subscriber.id, subscriber)).collect(),
             book: wanted.load(reader).await?,
-            contents: contents.into_iter().map(|content| (content.id, SharedContent::new(content))).collect(),
+            later: LaterNews::load(reader, deliveries, &contents, now).await?,
+            contents,
+            notices: notices.into_iter().map(|notice| (notice.id, notice)).collect(),
             profile_names: reader.profile_names(&profile_ids).await?,
         })
     }
@@ -70,35 +85,54 @@ impl Batch {
         let destination = channels.at(&delivery.address);
         let sender = destination.sender(owner, self.book.of(owner.id), &delivery.payload).map_err(Outcome::Skipped)?;
 
+        let notice = delivery.payload.notice().map(|id| self.notice(id)).transpose()?;
         let items = delivery.payload.items();
         let entries: Vec<_> = items.iter().filter_map(|item| self.entry(item)).collect();
-        if !items.is_empty() {
-            if entries.is_empty() {
-                return Err(Outcome::Skipped("its profile was deleted, or its items were pruned"));
-            }
-            if !delivery.urgent
-                && let Some(end) = quiet_until(&owner.hours, now)
-            {
-                return Err(Outcome::Postponed(end));
-            }
+        if entries.is_empty() && !items.is_empty() {
+            return Err(Outcome::Skipped("its profile was deleted, or its items were pruned"));
+        }
+        let was_asked_for = items.is_empty() && notice.is_none();
+        if !was_asked_for
+            && !delivery.urgent
+            && let Some(end) = quiet_until(&owner.hours, now)
+        {
+            return Err(Outcome::Postponed(end));
         }
 
+        let audience = destination.channel().audience;
+        let mut shown = select(&entries, audience, now);
+        let has_expired = shown.is_empty();
+        if audience == Audience::People {
+            shown.retain(|shown| {
+                let entry = &entries[shown.entry];
+                !self.later.overtakes(delivery, entry.item, &entry.content.notes()[shown.note], now)
+            });
+        }
         let message = Message {
             id: delivery.id,
             kind: MessageKind::of(&delivery.payload),
-            shown: select(&entries, destination.channel().audience, now),
+            shown,
             entries,
+            notice,
             zone: zone_named(owner.hours.time_zone.as_deref()),
             urgent: delivery.urgent,
             public_url: Arc::clone(public_url),
         };
-        if message.is_void() {
+        if message.is_void() && has_expired {
             return Err(Outcome::Skipped("it expired before it could be sent"));
+        }
+        if message.is_void() {
+            return Err(Outcome::Skipped("a later message has ended it, or taken its place"));
         }
         if let Some(end) = message.embargo().filter(|&end| now < end) {
             return Err(Outcome::Postponed(end));
         }
         Ok(Attempt { sender, message })
+    }
+
+    fn notice(&self, id: NoticeId) -> Result<Notice, Outcome> {
+        let notice = self.notices.get(&id).filter(|notice| notice.is_open || notice.is_all_clear());
+        notice.cloned().ok_or(Outcome::Skipped("the trouble was over before it could be sent"))
     }
 
     fn entry(&self, item: &ItemRef) -> Option<Entry> {

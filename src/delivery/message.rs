@@ -1,62 +1,24 @@
 //! What one delivery says, whatever its channel.
 
 use std::borrow::Cow;
-use std::ops::Deref;
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
 use jiff::tz::TimeZone;
 
-use super::cards::card;
+use super::entry::{Entry, SharedContent};
+use super::notice_words::Words;
 use super::selection::{Audience, Shown, select};
 use crate::format::card::Card;
-use crate::model::{DeliveryId, ItemId, Kind, ThreadId, Time};
+use crate::model::{DeliveryId, Id, ItemId, Kind, ThreadId, Time};
 use crate::store::inbox::Content;
 use crate::store::notes::Note;
+use crate::store::notices::Notice;
 use crate::store::payload::Payload;
 use crate::xml::text::shorten;
 
 /// How many cards a notification's text shows.
 const SHOWN: usize = 4;
 const LONGEST_TITLE: usize = 100;
-
-/// Fragments, shared by all the messages of a batch that carry them, so that their cards are made once.
-pub struct SharedContent {
-    content: Content,
-    /// Beside its notes.
-    cards: Vec<OnceLock<Card>>,
-}
-
-impl SharedContent {
-    pub fn new(content: Content) -> Arc<Self> {
-        Arc::new(Self { cards: vec![OnceLock::new(); content.notes().len()], content })
-    }
-
-    pub fn card(&self, note: usize) -> &Card {
-        let own = &self.notes()[note];
-        self.cards[note].get_or_init(|| card(&self.content, own, &own.fragments))
-    }
-}
-
-impl Deref for SharedContent {
-    type Target = Content;
-
-    fn deref(&self) -> &Content {
-        &self.content
-    }
-}
-
-/// One inbox item in a message.
-pub struct Entry {
-    pub item: ItemId,
-    pub profile_name: Option<String>,
-    pub content: Arc<SharedContent>,
-}
-
-impl Entry {
-    pub fn title(&self) -> &str {
-        self.profile_name.as_deref().unwrap_or(&self.content.source)
-    }
-}
 
 #[derive(Clone, Copy, strum::IntoStaticStr)]
 #[strum(serialize_all = "lowercase")]
@@ -68,6 +30,7 @@ pub enum MessageKind {
     },
     Confirmation,
     Test,
+    Notice,
 }
 
 impl MessageKind {
@@ -77,13 +40,14 @@ impl MessageKind {
             Payload::Digest(digest) => Self::Digest { further_fragments: digest.further_fragments },
             Payload::Confirmation => Self::Confirmation,
             Payload::Test => Self::Test,
+            Payload::Notice(_) => Self::Notice,
         }
     }
 
     fn further_fragments(self) -> usize {
         match self {
             Self::Digest { further_fragments } => further_fragments,
-            Self::News | Self::Confirmation | Self::Test => 0,
+            Self::News | Self::Confirmation | Self::Test | Self::Notice => 0,
         }
     }
 }
@@ -92,9 +56,10 @@ pub struct Message {
     /// The same on every attempt.
     pub id: DeliveryId,
     pub kind: MessageKind,
-    /// The oldest first. A test or a confirmation has none.
+    /// The oldest first. A test, a confirmation or a notice has none.
     pub entries: Vec<Entry>,
     pub shown: Vec<Shown>,
+    pub notice: Option<Notice>,
     /// The subscriber's.
     pub zone: Option<TimeZone>,
     pub urgent: bool,
@@ -115,7 +80,16 @@ impl Message {
             shown = select(&entries, Audience::Programs, Time::EPOCH);
         }
         let id = DeliveryId::default();
-        Self { id, kind: MessageKind::News, entries, shown, zone: None, urgent: false, public_url: Arc::default() }
+        Self {
+            id,
+            kind: MessageKind::News,
+            entries,
+            shown,
+            notice: None,
+            zone: None,
+            urgent: false,
+            public_url: Arc::default(),
+        }
     }
 
     fn notes(&self) -> impl Iterator<Item = (&Entry, &Note)> {
@@ -159,8 +133,16 @@ impl Message {
 
     /// The thread that it is wholly about.
     pub fn thread(&self) -> Option<ThreadId> {
+        if let Some(notice) = &self.notice {
+            return Some(ThreadId::from_number(notice.thread.number()));
+        }
         let first = self.notes().next()?.1.thread?;
         self.notes().all(|(_, note)| note.thread == Some(first)).then_some(first)
+    }
+
+    /// Whether its person may have an earlier message of its thread.
+    pub fn continues(&self) -> bool {
+        self.notice.as_ref().map_or_else(|| self.news_kind() != Some(Kind::New), Notice::is_all_clear)
     }
 
     pub fn is_silent(&self) -> bool {
@@ -184,11 +166,11 @@ impl Message {
 
     /// One line, without controls.
     pub fn title(&self) -> String {
-        if self.entries.is_empty() {
-            return "Tidings".into();
-        }
-        let Some(title) = self.common(Entry::title) else {
-            return format!("{} updates", self.count());
+        let title = match (&self.notice, self.common(Entry::title)) {
+            (Some(notice), _) => Words::of(notice, None).title,
+            (None, Some(title)) => title.to_owned(),
+            (None, None) if self.entries.is_empty() => "Tidings".to_owned(),
+            (None, None) => format!("{} updates", self.count()),
         };
         let breaks_line = |c: char| c.is_control() || matches!(c, '\u{2028}' | '\u{2029}');
         shorten(&title.replace(breaks_line, " "), LONGEST_TITLE).into_owned()
@@ -204,6 +186,9 @@ impl Message {
 
     /// A few lines of plain text.
     pub fn body(&self) -> String {
+        if let Some(notice) = &self.notice {
+            return Words::of(notice, self.zone.as_ref()).text;
+        }
         if self.entries.is_empty() {
             return "This is a test. Notifications reach this device.".into();
         }

@@ -1,6 +1,6 @@
 //! Which notes of a message's items it shows.
 
-use super::message::Entry;
+use super::entry::Entry;
 use crate::model::{Kind, Time};
 use crate::store::notes::{Note, Telling};
 

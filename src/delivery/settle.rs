@@ -3,6 +3,7 @@
 use foldhash::HashMap;
 
 use super::channel::Sender;
+use super::notices::Hit;
 use super::outcome::{MOST_ATTEMPTS, Outcome, backoff};
 use crate::metrics::Metrics;
 use crate::model::{DeliveryId, DeliveryState, Id, Time};
@@ -69,7 +70,9 @@ impl Finished {
     }
 }
 
-pub async fn settle(transaction: &mut Transaction, all: &[Finished], now: Time) -> store::Result<()> {
+/// Gives the troubles of those whose destinations are gone.
+pub async fn settle(transaction: &mut Transaction, all: &[Finished], now: Time) -> store::Result<Vec<Hit>> {
+    let mut hits = Vec::new();
     let mut changes = HashMap::<_, Vec<DeliveryId>>::default();
     // One subscriber's retries get the same jitter, and so keep their order.
     let mut jitters = HashMap::default();
@@ -77,7 +80,8 @@ pub async fn settle(transaction: &mut Transaction, all: &[Finished], now: Time) 
         let jitter = || *jitters.entry(finished.delivery.subscriber).or_insert_with(random_jitter);
         changes.entry(finished.change(now, jitter)).or_default().push(finished.delivery.id);
         if let (Outcome::Gone(_), Some(sender)) = (&finished.outcome, &finished.sender) {
-            sender.retire(transaction).await?;
+            let trouble = sender.retire(transaction).await?;
+            hits.extend(trouble.map(|trouble| Hit { subscriber: finished.delivery.subscriber, trouble }));
         }
     }
 
@@ -87,7 +91,7 @@ pub async fn settle(transaction: &mut Transaction, all: &[Finished], now: Time) 
             Change::Release(due) => transaction.release_deliveries(&ids, due).await?,
         }
     }
-    Ok(())
+    Ok(hits)
 }
 
 fn random_jitter() -> f64 {

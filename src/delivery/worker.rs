@@ -13,6 +13,7 @@ use tokio_util::sync::CancellationToken;
 
 use super::attempt::{Attempt, Batch};
 use super::channel::{Channels, Sender};
+use super::notices::Notifier;
 use super::outcome::{Outcome, backoff};
 use super::queues::{Admission, Queues, Ticket};
 use super::settle::{Finished, settle};
@@ -36,6 +37,7 @@ const GRACE: Duration = Duration::from_secs(5);
 pub struct Worker {
     pub store: Store,
     pub channels: Arc<Channels>,
+    pub notifier: Notifier,
     /// Without a closing slash.
     pub public_url: Arc<str>,
     pub metrics: Arc<Metrics>,
@@ -119,7 +121,8 @@ impl Worker {
 
         let mut transaction = self.store.write().await?;
         let now = Time::now();
-        settle(&mut transaction, &leased.finished, now).await?;
+        let hits = settle(&mut transaction, &leased.finished, now).await?;
+        self.notifier.announce(&mut transaction, hits, now).await?;
         if renews {
             transaction.extend_leases(&leased.queues.ids(), now + LEASE).await?;
         }
@@ -129,7 +132,7 @@ impl Worker {
         }
         // A lease of our own may have run out.
         claimed.retain(|delivery| !leased.queues.contains(delivery.id));
-        let batch = Batch::load(&mut transaction, &self.channels, &claimed).await?;
+        let batch = Batch::load(&mut transaction, &self.channels, &claimed, now).await?;
         transaction.commit().await?;
 
         if is_renewal_due {

@@ -14,7 +14,7 @@ pub mod records;
 mod rss;
 mod siri;
 mod survey;
-mod times;
+pub mod times;
 mod values;
 
 use survey::Survey;

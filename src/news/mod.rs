@@ -15,6 +15,7 @@ mod recorder;
 mod remembered;
 mod result;
 mod told;
+mod watcher;
 
 pub use index::ProfileIndex;
 pub use indexer::Indexer;
@@ -24,3 +25,4 @@ pub use pipeline::{BATCH, Pipeline};
 pub use preview::{Preview, Previews};
 pub use progress::Progress;
 pub use recorder::Recorder;
+pub use watcher::Watcher;

@@ -120,6 +120,7 @@ impl Node {
         let Wiring { tasks, store, settings, .. } = wiring;
         tasks.spawn_vital(wiring.poller()?.run(tasks.clone()));
         tasks.spawn_vital(self.match_documents());
+        tasks.spawn_vital(wiring.watcher().run());
         tasks.spawn_vital(wiring.digests().run());
         tasks.spawn_graceful(wiring.worker(senders).run());
         tasks.spawn_vital(housekeeping::prune(store.clone(), settings.retention));

@@ -6,17 +6,17 @@ use anyhow::Result;
 use tokio::runtime::Handle;
 
 use super::settings::Settings;
-use crate::accounts::{Devices, Drafts, Emails, Importer, Inboxes, Profiles, Subscribers, Tokens};
+use crate::accounts::{Devices, Drafts, Emails, Importer, Inboxes, Notices, Profiles, Subscribers, Tokens};
 use crate::cluster::{Announcer, Bus, Heartbeat, Status, ThisNode};
 use crate::delivery::channel::Channels;
 use crate::delivery::channel::email::Mailer;
 use crate::delivery::channel::push::Pusher;
-use crate::delivery::{Brake, Digests, Dispatcher, Outbox, Worker};
+use crate::delivery::{Brake, Digests, Dispatcher, Notifier, Outbox, Worker};
 use crate::http::{Parts, Site};
 use crate::ingest::{Fetcher, Intake, Outlines, Poller, Publishing, Sources};
 use crate::metrics::Metrics;
 use crate::model::new_id;
-use crate::news::{Indexer, Matching, Pipeline, Previews, ProfileIndex, Progress, Recorder};
+use crate::news::{Indexer, Matching, Pipeline, Previews, ProfileIndex, Progress, Recorder, Watcher};
 use crate::outbound::Outbound;
 use crate::parallel::cores;
 use crate::store::{DocumentCache, Store};
@@ -112,12 +112,25 @@ impl Wiring {
             }),
             subscribers: Arc::new(Subscribers { store: store() }),
             tokens: Arc::new(Tokens { store: store(), shares }),
-            devices: Arc::new(Devices { store: store(), pusher, shares, to_send: to_send() }),
+            devices: Arc::new(Devices {
+                store: store(),
+                pusher,
+                notifier: self.notifier(),
+                shares,
+                to_send: to_send(),
+            }),
             emails: Arc::new(Emails { store: store(), can_send, shares, to_send: to_send() }),
             drafts: Arc::new(drafts.clone()),
-            profiles: Arc::new(Profiles { store: store(), channels: channels(), shares, to_send: to_send() }),
+            profiles: Arc::new(Profiles {
+                store: store(),
+                channels: channels(),
+                notifier: self.notifier(),
+                shares,
+                to_send: to_send(),
+            }),
             importer: Arc::new(Importer { store: store(), drafts, to_match: signals.to_match.clone() }),
             inboxes: Arc::new(Inboxes { store: store() }),
+            notices: Arc::new(Notices { store: store() }),
 
             sources: Arc::new(Sources { store: store(), reach: settings.reach, to_poll: signals.to_poll.clone() }),
             outlines: Arc::new(Outlines::new(store(), documents(), self.processors.clone())),
@@ -177,6 +190,14 @@ impl Wiring {
         }
     }
 
+    pub fn watcher(&self) -> Watcher {
+        Watcher { store: self.store.clone(), documents: Arc::clone(&self.documents), notifier: self.notifier() }
+    }
+
+    fn notifier(&self) -> Notifier {
+        Notifier { channels: Arc::clone(&self.channels) }
+    }
+
     pub fn digests(&self) -> Digests {
         Digests {
             store: self.store.clone(),
@@ -189,6 +210,7 @@ impl Wiring {
         Worker {
             store: self.store.clone(),
             channels: Arc::clone(&self.channels),
+            notifier: self.notifier(),
             public_url: self.settings.public_url.as_str().into(),
             metrics: Arc::clone(&self.metrics),
             senders,

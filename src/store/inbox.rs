@@ -134,6 +134,27 @@ impl Reader {
         .await
     }
 
+    pub async fn notes_among(&mut self, ids: &[ContentId]) -> Result<Vec<ContentNotes>> {
+        let among = self.dialect().among("$1");
+        self.all(&format!("SELECT id, notes FROM contents WHERE id {among} AND notes IS NOT NULL"), args![ids]).await
+    }
+
+    /// The newest of these subscribers' items from documents after this one.
+    pub async fn items_after(
+        &mut self,
+        owners: &[SubscriberId],
+        after: DocumentId,
+        limit: usize,
+    ) -> Result<Vec<ItemRef>> {
+        let among = self.dialect().among("$1");
+        // `+ 0` keeps the planner on the index of subscribers.
+        let sql = format!(
+            "SELECT document, profile, content FROM inbox WHERE subscriber {among} AND document > $2 \
+             ORDER BY document + 0 DESC LIMIT $3"
+        );
+        self.all(&sql, args![owners, after, limit]).await
+    }
+
     pub async fn items_among(&mut self, documents: &[DocumentId], profiles: &[ProfileId]) -> Result<Vec<ItemRef>> {
         let (of_documents, of_profiles) = (self.dialect().among("$1"), self.dialect().among("$2"));
         let sql = format!(

@@ -1,6 +1,6 @@
 //! What a delivery carries, as the outbox stores it. Its structs are written as JSON lists.
 
-use crate::model::{ContentId, ItemId};
+use crate::model::{ContentId, ItemId, NoticeId};
 use serde::{Deserialize, Serialize};
 use serde_tuple::{Deserialize_tuple, Serialize_tuple};
 
@@ -12,6 +12,7 @@ pub enum Payload {
     /// A request to confirm the address.
     Confirmation,
     Test,
+    Notice(NoticeId),
 }
 
 /// An inbox item, and where its fragments are.
@@ -30,11 +31,15 @@ pub struct Digest {
 }
 
 impl Payload {
+    pub fn notice(&self) -> Option<NoticeId> {
+        if let Self::Notice(id) = self { Some(*id) } else { None }
+    }
+
     pub fn items(&self) -> &[ItemRef] {
         match self {
             Self::Item(item) => std::slice::from_ref(item),
             Self::Digest(digest) => &digest.items,
-            Self::Confirmation | Self::Test => &[],
+            Self::Confirmation | Self::Test | Self::Notice(_) => &[],
         }
     }
 }
@@ -50,6 +55,7 @@ mod tests {
             r#"{"digest":[[[{"document":5,"profile":3},9],[{"document":6,"profile":3},10]],2]}"#,
             r#""confirmation""#,
             r#""test""#,
+            r#"{"notice":7}"#,
         ] {
             let payload: Payload = serde_json::from_str(stored).unwrap();
             assert_eq!(serde_json::to_string(&payload).unwrap(), stored);

@@ -7,6 +7,7 @@ use crate::delivery::message::Message;
 use crate::delivery::outcome::Outcome;
 use crate::delivery::selection::Audience;
 use crate::error::Result;
+use crate::store::notices::Trouble;
 use crate::store::outbox::Route;
 use crate::store::payload::Payload;
 use crate::store::subscribers::Subscriber;
@@ -82,8 +83,8 @@ pub trait Destination: Send + Sync {
 pub trait Sender: Send + Sync {
     async fn send(&self, message: &Message) -> Outcome;
 
-    /// Stops further deliveries to a destination whose outcome was [`Outcome::Gone`].
-    async fn retire(&self, _transaction: &mut Transaction) -> store::Result<()> {
-        Ok(())
+    /// Stops further deliveries to a destination whose outcome was [`Outcome::Gone`], and says what its owner must know.
+    async fn retire(&self, _transaction: &mut Transaction) -> store::Result<Option<Trouble>> {
+        Ok(None)
     }
 }

@@ -15,7 +15,8 @@ use quick_xml::escape::escape;
 
 use super::contract::{Channel, Destination, LongDigest, Sender, Standing};
 use crate::delivery::contacts::{ContactKind, Contacts};
-use crate::delivery::message::{Entry, Message, MessageKind};
+use crate::delivery::entry::Entry;
+use crate::delivery::message::{Message, MessageKind};
 use crate::delivery::outcome::Outcome;
 use crate::delivery::selection::Audience;
 use crate::format::card::Card;
@@ -115,6 +116,7 @@ impl Sender for EmailSender {
         };
         let mail = match message.kind {
             MessageKind::Confirmation => confirmation(&self.email, message),
+            MessageKind::Notice => notice(&self.email, message),
             MessageKind::News | MessageKind::Digest { .. } | MessageKind::Test => news(&self.email, message),
         };
         mailer.send(mail, &self.email.address, message).await
@@ -170,7 +172,7 @@ impl Mailer {
         // A thread's mails all refer to one that does not exist, by which mail programs put them together.
         if let Some(thread) = message.thread() {
             let root = format!("<thread.{thread}@{domain}>");
-            if message.news_kind() != Some(Kind::New) {
+            if message.continues() {
                 headers = headers.in_reply_to(root.clone());
             }
             headers = headers.references(root);
@@ -233,14 +235,23 @@ fn news(email: &Email, message: &Message) -> Mail {
             "{omitted} more were over the limit for one document; a narrower profile would show them."
         ));
     }
+    with_links(bodies, &subject(message), email, message)
+}
 
+fn notice(email: &Email, message: &Message) -> Mail {
+    let mut bodies = Bodies::default();
+    bodies.paragraph(&message.body());
+    with_links(bodies, &message.title(), email, message)
+}
+
+fn with_links(mut bodies: Bodies, subject: &str, email: &Email, message: &Message) -> Mail {
     let unsubscribe = format!("{}/email/unsubscribe/{}", message.public_url, email.unsubscribe_token);
     bodies.link("Open in Tidings", &message.page());
     bodies.link("Unsubscribe", &unsubscribe);
     let headers = lettre::Message::builder()
         .raw_header(header("List-Unsubscribe", format!("<{unsubscribe}>")))
         .raw_header(header("List-Unsubscribe-Post", "List-Unsubscribe=One-Click".into()))
-        .subject(subject(message));
+        .subject(subject);
     Mail { headers, bodies }
 }
 

@@ -26,12 +26,14 @@ use crate::delivery::message::Message;
 use crate::delivery::outcome::Outcome;
 use crate::delivery::selection::Audience;
 use crate::error::Error;
-use crate::model::{Kind, SubscriberId, Time};
+use crate::model::{SubscriberId, Time};
 use crate::outbound::{Outbound, SendError, host_of};
 use crate::profile::address::{Address, web_url};
 use crate::store::devices::{Device, Subscription};
+use crate::store::notices::Trouble;
 use crate::store::outbox::Route;
 use crate::store::payload::Payload;
+use crate::store::profiles::StoredProfile;
 use crate::store::subscribers::Subscriber;
 use crate::store::{self, Transaction};
 use crate::xml::text::shorten;
@@ -94,6 +96,7 @@ impl Destination for Devices<'_> {
         Ok(Box::new(PushSender {
             pusher: Arc::clone(self.pusher),
             owner: device.subscriber,
+            label: device.label.clone(),
             subscription: SubscriptionInfo::new(endpoint, p256dh, auth),
         }))
     }
@@ -187,6 +190,7 @@ fn is_uncompressed_point(key: &[u8]) -> bool {
 struct PushSender {
     pusher: Arc<Pusher>,
     owner: SubscriberId,
+    label: String,
     subscription: SubscriptionInfo,
 }
 
@@ -224,8 +228,16 @@ impl Sender for PushSender {
         reply.map_or_else(Outcome::from, |reply| reply.outcome(meaning))
     }
 
-    async fn retire(&self, transaction: &mut Transaction) -> store::Result<()> {
-        transaction.drop_endpoint(self.owner, &self.subscription.endpoint).await
+    async fn retire(&self, transaction: &mut Transaction) -> store::Result<Option<Trouble>> {
+        transaction.drop_endpoint(self.owner, &self.subscription.endpoint).await?;
+        let left = transaction.devices_of(&[self.owner]).await?;
+        let is_left = |id: &str| left.iter().any(|device| device.id.to_string() == id);
+        let is_cut_off = |profile: &StoredProfile| {
+            let is_lost = |address: &Address| matches!(address, Address::Device(id) if !is_left(id));
+            profile.routing.to.iter().all(is_lost)
+        };
+        let is_missed = left.is_empty() || transaction.profiles_of(&[self.owner]).await?.iter().any(is_cut_off);
+        Ok(is_missed.then(|| Trouble::Device { label: self.label.clone() }))
     }
 }
 
@@ -269,7 +281,7 @@ struct Data<'a> {
     fragments: Vec<&'a str>,
     more: usize,
     #[serde(skip_serializing_if = "Option::is_none")]
-    kind: Option<Kind>,
+    kind: Option<&'static str>,
     /// The app closes the thread's earlier notifications.
     #[serde(skip_serializing_if = "Option::is_none")]
     thread: Option<String>,
@@ -288,7 +300,7 @@ fn payload(message: &Message, room: usize) -> Vec<u8> {
         source: message.common(|entry| &*entry.content.source),
         fragments: Vec::new(),
         more: message.fragment_count(),
-        kind: message.news_kind(),
+        kind: if message.notice.is_some() { Some("notice") } else { message.news_kind().map(Into::into) },
         thread: message.thread().map(|thread| thread.to_string()),
         link: message.link().filter(|link| link.len() <= room / 5),
     };

@@ -12,13 +12,15 @@ use serde_json::{Value, json};
 use super::contract::{Channel, Destination, LongDigest, Sender, Standing};
 use super::reply::{Refusal, Reply};
 use crate::delivery::contacts::{ContactKind, Contacts};
+use crate::delivery::entry::Entry;
 use crate::delivery::facts::Facts;
-use crate::delivery::message::{Entry, Message, MessageKind};
+use crate::delivery::message::{Message, MessageKind};
 use crate::delivery::outcome::Outcome;
 use crate::delivery::selection::Audience;
 use crate::model::{SubscriberId, Time};
 use crate::outbound::{Outbound, SendError, host_of};
 use crate::profile::address::Address;
+use crate::store::notices::Trouble;
 use crate::store::outbox::Route;
 use crate::store::payload::Payload;
 use crate::store::subscribers::Subscriber;
@@ -107,8 +109,9 @@ impl Sender for WebhookSender {
         self.post(message).await.map_or_else(Outcome::from, |reply| reply.outcome(meaning))
     }
 
-    async fn retire(&self, transaction: &mut Transaction) -> store::Result<()> {
-        transaction.disable_webhook(self.owner, &self.url).await
+    async fn retire(&self, transaction: &mut Transaction) -> store::Result<Option<Trouble>> {
+        transaction.disable_webhook(self.owner, &self.url).await?;
+        Ok(Some(Trouble::Webhook { url: self.url.clone() }))
     }
 }
 
@@ -121,12 +124,15 @@ fn body(message: &Message) -> Value {
     let is_bare_end = |entry: &Entry| entry.content.fragments.is_empty() && entry.content.omitted == 0;
     let kind = match message.kind {
         MessageKind::Digest { .. } => "tidings.digest",
-        _ if message.entries.first().is_some_and(is_bare_end) => "tidings.end",
-        _ => "tidings.news",
+        MessageKind::Notice => "tidings.notice",
+        MessageKind::News if message.entries.first().is_some_and(is_bare_end) => "tidings.end",
+        MessageKind::News | MessageKind::Confirmation | MessageKind::Test => "tidings.news",
     };
+    let latest = message.entries.last().map(|entry| entry.content.created);
+    let created = latest.or(message.notice.as_ref().map(|notice| notice.created));
     json!({
         "type": kind,
-        "timestamp": message.entries.last().map(|entry| entry.content.created.timestamp()),
+        "timestamp": created.map(Time::timestamp),
         "data": {
             "title": message.title(),
             "text": message.body(),

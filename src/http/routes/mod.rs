@@ -6,6 +6,7 @@ mod email;
 mod export;
 mod inbox;
 mod me;
+mod notices;
 mod profiles;
 mod public;
 mod publish;
@@ -53,6 +54,7 @@ routes! {
         tokens::list_own_tokens,
         tokens::revoke_own_token,
         inbox::list_own_deliveries,
+        notices::list_notices,
         devices::add_device,
         devices::list_devices,
         devices::renew_device,

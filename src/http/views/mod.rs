@@ -4,6 +4,7 @@ mod account;
 mod common;
 mod delivery;
 mod item;
+mod notice;
 mod profile;
 mod source;
 
@@ -11,5 +12,6 @@ pub use account::{Credentials, DeviceView, MeView, QuietHoursView, SubscriberVie
 pub use common::{Created, List, Moment};
 pub use delivery::DeliveryView;
 pub use item::ItemView;
+pub use notice::NoticeView;
 pub use profile::ProfileView;
 pub use source::SourceView;

@@ -6,6 +6,7 @@ use crate::error::Result;
 use crate::model::Page;
 use crate::profile::scalar::nearest;
 use crate::store::documents::Logged;
+use crate::store::notices::Outage;
 use crate::store::sources::Source;
 use crate::store::{DocumentCache, Reader, Store};
 use crate::xml::Document;
@@ -52,6 +53,9 @@ pub async fn sources(store: &Store, names: &[String], warnings: &mut Vec<String>
 
     let mut sources = Vec::new();
     for name in names {
+        if reader.watch(name).await?.outage.is_some_and(|outage| outage != Outage::Removed) {
+            warnings.push(format!("the source \"{name}\" has stopped, and gives no news until it is back"));
+        }
         match reader.source(name).await? {
             Some(source) if source.latest.is_some() => sources.push(source),
             Some(_) => warnings.push(format!("the source \"{name}\" has no document yet")),
