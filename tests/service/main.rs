@@ -13,6 +13,7 @@ mod crashes;
 mod email;
 mod feeds;
 mod news;
+mod notices;
 mod polling;
 mod profiles;
 mod push;
