@@ -35,7 +35,8 @@
 /** @typedef {{name: string, title: string, polled: boolean, latest: string | null, health: Health}} Source */
 /**
  * @typedef {Source & {url: string | null, poll_seconds: number | null, headers: Record<string, string>,
- *   strict: boolean, follow_links: boolean, remember: boolean | null, next_poll: string | null}} SourceDetail
+ *   strict: boolean, follow_links: boolean, remember: boolean | null, alarm_seconds: number | null,
+ *   next_poll: string | null}} SourceDetail
  */
 /** @typedef {"text" | "prose" | "number" | "comma_number" | "date" | "link" | "point" | "area"} FieldType */
 /**

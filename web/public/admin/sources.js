@@ -42,6 +42,7 @@ async function edit(source) {
     ],
     String(source?.remember ?? null),
   );
+  const alarm = h("input", { type: "number", min: 0, value: source?.alarm_seconds });
   const flags = { strict: source?.strict ?? false, follow_links: source?.follow_links ?? false };
   const run = async () => {
     const path = `/v1/admin/sources/${encodeURIComponent(name.value.trim())}`;
@@ -50,7 +51,13 @@ async function edit(source) {
     const polling = url.value
       ? { url: url.value, poll_seconds: Number(seconds.value), headers: parseHeaders(headers.value) }
       : {};
-    await api("PUT", path, { title: title.value || null, remember: JSON.parse(remember.value), ...flags, ...polling });
+    await api("PUT", path, {
+      title: title.value || null,
+      remember: JSON.parse(remember.value),
+      alarm_seconds: alarm.value ? Number(alarm.value) : null,
+      ...flags,
+      ...polling,
+    });
   };
   const fields = [
     h(
@@ -60,8 +67,9 @@ async function edit(source) {
       field("Title", title, "What subscribers see."),
     ),
     field("URL to poll", url, "Leave it empty if publishers send the documents."),
-    h("div", { class: "pair" }, field("Poll every (seconds)", seconds), field("Remember keyed items", remember)),
+    h("div", { class: "pair" }, field("Poll every (seconds)", seconds), field("Remember items", remember)),
     field("Request headers", headers),
+    field("Alarm after (seconds)", alarm, "Its followers are told once it has failed, or sent nothing, for this long."),
     checkbox(
       "Follow links",
       flags.follow_links,
@@ -88,7 +96,7 @@ async function publish({ name }) {
     ],
     "version",
   );
-  /** @type {{matched?: number, warnings: string[]}} */
+  /** @type {{matched?: number, warnings: string[], not_sent?: string[]}} */
   let outcome = { warnings: [] };
   const run = async () => {
     const [method, route] = kind.value === "event" ? ["POST", "documents"] : ["PUT", "document"];
@@ -107,7 +115,8 @@ async function publish({ name }) {
       outcome.matched === undefined
         ? "It is stored, and waits to be matched."
         : `${counted(outcome.matched, "profile")} had news.`;
-    await dialog("Published", [h("p", {}, summary), ...outcome.warnings.map((warning) => notice("warn", warning))]);
+    const warnings = [...outcome.warnings, ...(outcome.not_sent ?? [])];
+    await dialog("Published", [h("p", {}, summary), ...warnings.map((warning) => notice("warn", warning))]);
   }
   await reload();
 }
