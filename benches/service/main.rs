@@ -1,4 +1,4 @@
-//! The real binary through HTTP, with durable commits: `cargo bench --bench service [-- single|cluster]`.
+//! The real binary through HTTP, with durable commits: `cargo bench --bench service [-- single|threads|cluster]`.
 //! The load generator and the mock push service run on the same machine. `cluster` needs PostgreSQL and NATS installed.
 //! `TIDINGS_BENCH_SUBSCRIBERS` scales it down from 100,000, with ten profiles each.
 
@@ -9,6 +9,7 @@ mod single;
 #[expect(dead_code, reason = "the tests use the rest")]
 #[path = "../../tests/support/mod.rs"]
 mod support;
+mod threads;
 
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::{Duration, Instant};
@@ -16,7 +17,7 @@ use std::time::{Duration, Instant};
 use fastrand::Rng;
 use support::api::Api;
 
-const BENCHMARKS: [(&str, fn()); 2] = [("single", single::run), ("cluster", cluster::run)];
+const BENCHMARKS: [(&str, fn()); 3] = [("single", single::run), ("threads", threads::run), ("cluster", cluster::run)];
 const PROFILES_EACH: usize = 10;
 
 fn main() {

@@ -11,7 +11,10 @@ use crate::support::phone::Phone;
 use crate::support::tidings::{Database, Tidings, command};
 use crate::{import, in_parallel, populate, results_stored, stream};
 
-const ALERT: &str = include_str!("../../profiles/samples/alert.xml");
+/// Each is an alert of its own, since a repeat would not be sent.
+fn new_alert() -> String {
+    include_str!("../../profiles/samples/alert.xml").replace("sample-1", &fastrand::u64(..).to_string())
+}
 
 fn headlines(source: &str) -> String {
     format!("WHERE <headline>$h</> IN \"{source}\" CONSTRUCT <alert>$h</>")
@@ -74,7 +77,7 @@ fn throughput(admin: &Api, alerts: &[String], case: &str) {
 fn latency(admin: &Api, peer: &Peer) {
     let publish = |_| {
         std::thread::sleep(Duration::from_millis(50));
-        (Instant::now(), admin.send("POST", "/v1/sources/light/documents", ALERT).is(202)).0
+        (Instant::now(), admin.send("POST", "/v1/sources/light/documents", new_alert()).is(202)).0
     };
     let starts: Vec<_> = (0..400).map(publish).collect();
     let pushes = peer.await_requests("/watcher", starts.len());
@@ -103,7 +106,7 @@ fn fan_out(tidings: &Tidings, watcher: &Api, phone: &Phone, count: usize) {
     let payload_bytes = phone.open(&peer.requests("/watcher")[0]).to_string().len();
     let encryption_before = encryption_rate(phone, payload_bytes);
     let (before, memory_before, started) = (peer.count(), megabytes(tidings.pid(), "VmRSS"), Instant::now());
-    admin.send("POST", "/v1/sources/everyone/documents", ALERT).is(202);
+    admin.send("POST", "/v1/sources/everyone/documents", new_alert()).is(202);
     let (mut reads, mut writes, mut peak, mut urgent) = (Vec::new(), Vec::new(), 0.0f64, None);
     let timed = |method, body: &str| {
         (Instant::now(), watcher.send(method, "/v1/me", body).is(200)).0.elapsed().as_secs_f64() * 1000.0
@@ -115,7 +118,7 @@ fn fan_out(tidings: &Tidings, watcher: &Api, phone: &Phone, count: usize) {
         peak = peak.max(megabytes(tidings.pid(), "VmRSS"));
         if peer.count() - before > count / 3 {
             urgent.get_or_insert_with(|| {
-                (Instant::now(), admin.send("POST", "/v1/sources/urgent/documents", ALERT).is(202)).0
+                (Instant::now(), admin.send("POST", "/v1/sources/urgent/documents", new_alert()).is(202)).0
             });
         }
     }
