@@ -34,12 +34,14 @@ impl Devices {
         Ok(id)
     }
 
-    pub async fn renew(&self, subscriber: SubscriberId, id: DeviceId, given: &Subscription) -> Result<()> {
+    /// The label counts only for a device that comes back after it was removed.
+    pub async fn renew(&self, subscriber: SubscriberId, id: DeviceId, given: &Subscription, label: &str) -> Result<()> {
         let subscription = self.pusher.check(given)?;
         let mut transaction = self.store.write().await?;
-        if !transaction.renew_device(subscriber, id, &subscription).await? {
+        if !transaction.renew_device(subscriber, id, &subscription, label, Time::now()).await? {
             return Err(Error::NotFound("device"));
         }
+        self.shares.check_devices(transaction.device_count(subscriber).await?)?;
         self.notifier.announce_end(&mut transaction, &Topic::devices(), &[subscriber], Time::now()).await?;
         Ok(transaction.commit().await?)
     }

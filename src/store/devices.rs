@@ -1,7 +1,11 @@
 //! Devices, each with its push subscription.
+//!
+//! An id that a profile names leads to its device again, however that device comes back.
 
+use super::former_devices::{FormerDevice, Succession};
 use super::{Reader, Result, Transaction, args};
 use crate::model::{DeviceId, SubscriberId, Time, new_id};
+use crate::secret;
 
 /// What a push service gave a browser.
 #[derive(Clone, Debug, sqlx::FromRow)]
@@ -19,13 +23,30 @@ pub struct Device {
     pub subscription: Subscription,
     pub label: String,
     pub created: Time,
+    /// Those that it was registered under before, and that profiles name.
+    #[sqlx(skip)]
+    former_ids: Vec<DeviceId>,
+}
+
+impl Device {
+    /// By the id in an address.
+    pub fn is_called(&self, name: &str) -> bool {
+        self.former_ids.iter().chain([&self.id]).any(|id| id.to_string() == name)
+    }
 }
 
 impl Reader {
     /// The oldest first.
     pub async fn devices_of(&mut self, subscribers: &[SubscriberId]) -> Result<Vec<Device>> {
         let among = self.dialect().among("$1");
-        self.all(&format!("SELECT * FROM devices WHERE subscriber {among} ORDER BY id"), args![subscribers]).await
+        let sql = format!("SELECT * FROM devices WHERE subscriber {among} ORDER BY id");
+        let mut devices: Vec<Device> = self.all(&sql, args![subscribers]).await?;
+        for Succession { id, successor } in self.successions(subscribers).await? {
+            if let Ok(index) = devices.binary_search_by_key(&successor, |device| device.id) {
+                devices[index].former_ids.push(id);
+            }
+        }
+        Ok(devices)
     }
 
     pub async fn device_count(&mut self, subscriber: SubscriberId) -> Result<usize> {
@@ -34,7 +55,8 @@ impl Reader {
 }
 
 impl Transaction {
-    /// A known endpoint keeps its id and its label, and takes the new keys.
+    /// A known endpoint keeps its id and its label, and takes the new keys. A former device is known by its endpoint or
+    /// its key, and gets its id back.
     pub async fn add_device(
         &mut self,
         subscriber: SubscriberId,
@@ -42,31 +64,94 @@ impl Transaction {
         label: &str,
         now: Time,
     ) -> Result<DeviceId> {
-        let id: DeviceId = new_id();
+        let sql = "SELECT id FROM devices WHERE subscriber = $1 AND endpoint = $2";
+        let is_known = self.exists(sql, args![subscriber, endpoint]).await?;
+        let mut formers = if is_known { Vec::new() } else { self.former_devices(subscriber).await? };
+        let endpoint_hash = secret::hash(endpoint);
+        let key_hash = secret::hash(p256dh);
+        formers.retain(|former| former.successor.is_none());
+        let former = formers.iter().find(|former| former.endpoint_hash == endpoint_hash || former.key_hash == key_hash);
+
+        let id = match former {
+            Some(former) if self.delete_former_device(subscriber, former.id).await? => former.id,
+            _ => new_id(),
+        };
+        let label = label_for(label, former);
         let sql = "INSERT INTO devices VALUES ($1, $2, $3, $4, $5, $6, $7) \
                    ON CONFLICT (subscriber, endpoint) DO UPDATE SET p256dh = $4, auth = $5 RETURNING id";
         self.value(sql, args![id, subscriber, endpoint, p256dh, auth, label, now]).await
     }
 
-    /// Gives a device a renewed subscription under the same id, which profiles may name. Says whether there is one.
+    /// Gives a device a renewed subscription under the same id. One that is gone comes back with it, if a profile
+    /// names it. Says whether there is such a device; if not, the transaction must be dropped.
     pub async fn renew_device(
         &mut self,
         subscriber: SubscriberId,
         id: DeviceId,
         Subscription { endpoint, p256dh, auth }: &Subscription,
+        label: &str,
+        now: Time,
     ) -> Result<bool> {
-        let sql = "DELETE FROM devices WHERE subscriber = $1 AND endpoint = $2 AND id <> $3";
-        self.run(sql, args![subscriber, endpoint, id]).await?;
+        let former = self.former_devices(subscriber).await?.into_iter().find(|former| former.id == id);
+        let successor = former.as_ref().and_then(|former| former.successor);
+        let is_named = self.named_devices(subscriber).await?.contains(&id);
+        // It may have registered under another id meanwhile.
+        for other in self.devices_of(&[subscriber]).await? {
+            if other.id != id && (other.subscription.endpoint == *endpoint || Some(other.id) == successor) {
+                self.retire_device(&other, Some(id)).await?;
+            }
+        }
+
         let sql = "UPDATE devices SET endpoint = $3, p256dh = $4, auth = $5 WHERE id = $1 AND subscriber = $2";
-        self.changes(sql, args![id, subscriber, endpoint, p256dh, auth]).await
+        if self.changes(sql, args![id, subscriber, endpoint, p256dh, auth]).await? {
+            return Ok(true);
+        }
+        if !is_named {
+            return Ok(false);
+        }
+        self.delete_former_device(subscriber, id).await?;
+        // An imported profile may name another subscriber's.
+        if self.exists("SELECT id FROM former_devices WHERE id = $1", args![id]).await? {
+            return Ok(false);
+        }
+        let sql = "INSERT INTO devices VALUES ($1, $2, $3, $4, $5, $6, $7) ON CONFLICT DO NOTHING";
+        self.changes(sql, args![id, subscriber, endpoint, p256dh, auth, label_for(label, former.as_ref()), now]).await
     }
 
     pub async fn delete_device(&mut self, subscriber: SubscriberId, id: DeviceId) -> Result<bool> {
-        self.changes("DELETE FROM devices WHERE id = $1 AND subscriber = $2", args![id, subscriber]).await
+        let devices = self.devices_of(&[subscriber]).await?;
+        let Some(device) = devices.iter().find(|device| device.id == id) else { return Ok(false) };
+        self.retire_device(device, None).await?;
+        Ok(true)
     }
 
     /// Drops the device that has this endpoint. One that was renewed meanwhile stays.
     pub async fn drop_endpoint(&mut self, subscriber: SubscriberId, endpoint: &str) -> Result<()> {
-        self.run("DELETE FROM devices WHERE subscriber = $1 AND endpoint = $2", args![subscriber, endpoint]).await
+        let sql = "DELETE FROM devices WHERE subscriber = $1 AND endpoint = $2 RETURNING *";
+        let Some(gone) = self.optional::<Device>(sql, args![subscriber, endpoint]).await? else { return Ok(()) };
+
+        // An app that is given a new endpoint may add it beside the old one, with the same key.
+        let others = self.devices_of(&[subscriber]).await?;
+        let twin = others.iter().rfind(|other| other.subscription.p256dh == gone.subscription.p256dh);
+        self.add_former_device(subscriber, &as_former(&gone, twin.map(|twin| twin.id))).await
     }
+
+    async fn retire_device(&mut self, device: &Device, successor: Option<DeviceId>) -> Result<()> {
+        self.run("DELETE FROM devices WHERE id = $1", args![device.id]).await?;
+        self.add_former_device(device.subscriber, &as_former(device, successor)).await
+    }
+}
+
+fn as_former(device: &Device, successor: Option<DeviceId>) -> FormerDevice {
+    FormerDevice {
+        id: device.id,
+        endpoint_hash: secret::hash(&device.subscription.endpoint),
+        key_hash: secret::hash(&device.subscription.p256dh),
+        label: device.label.clone(),
+        successor,
+    }
+}
+
+fn label_for<'a>(given: &'a str, former: Option<&'a FormerDevice>) -> &'a str {
+    former.filter(|_| given.is_empty()).map_or(given, |former| &former.label)
 }

@@ -12,6 +12,7 @@ mod document_cache;
 pub mod documents;
 pub mod emails;
 pub mod feed_items;
+mod former_devices;
 pub mod held;
 pub mod inbox;
 mod json;

@@ -10,6 +10,7 @@ mod channels;
 mod cluster;
 mod command_line;
 mod crashes;
+mod devices;
 mod email;
 mod feeds;
 mod news;

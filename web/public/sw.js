@@ -88,13 +88,18 @@ worker.addEventListener("pushsubscriptionchange", (event) => event.waitUntil(ren
 async function renew() {
   const kept = await caches.match("/device", { cacheName: "device" });
   if (!kept) return;
-  const { token, device, key } = await kept.json();
+  const { token, device, key, label } = await kept.json();
   const subscription = await worker.registration.pushManager.subscribe({
     userVisibleOnly: true,
     applicationServerKey: key,
   });
-  const request = { headers: { authorization: `Bearer ${token}` }, body: JSON.stringify(subscription) };
+  const body = JSON.stringify({ ...subscription.toJSON(), label });
+  const request = { headers: { authorization: `Bearer ${token}` }, body };
   const renewed = await fetch(`/v1/devices/${device}`, { ...request, method: "PUT" });
-  // The service drops a device as soon as its old endpoint is gone.
-  if (renewed.status === 404) await fetch("/v1/devices", { ...request, method: "POST" });
+  if (renewed.status !== 404) return;
+  // Once its old endpoint is gone, the service forgets a device that no profile names.
+  const added = await fetch("/v1/devices", { ...request, method: "POST" });
+  if (!added.ok) return;
+  const { id } = await added.json();
+  await (await caches.open("device")).put("/device", Response.json({ token, device: id, key, label }));
 }

@@ -57,6 +57,54 @@ test("notifications are turned on by a tap, tested, and renewed", async (t) => {
   await eventually(async () => (await devices()).length === 0);
 });
 
+/** Like a real browser, it offers the same subscription until that is given up, dead or not. */
+function stubLastingSubscriptions(subscriptions) {
+  const current = () => {
+    const index = Number(localStorage.getItem("test.subscription"));
+    const unsubscribe = async () => localStorage.setItem("test.subscription", index + 1);
+    return { endpoint: subscriptions[index].endpoint, toJSON: () => subscriptions[index], unsubscribe };
+  };
+  PushManager.prototype.subscribe = PushManager.prototype.getSubscription = async () => current();
+}
+
+test("a profile for this device works again after a 410, and after turning notifications off and on", async (t) => {
+  const [service, peer] = [await startService(t), await startPushService(t)];
+  const subscriptions = ["/0", "/1", "/2", "/3", "/4"].map(peer.subscription);
+  const before = (page) => page.addInitScript(stubLastingSubscriptions, subscriptions);
+  const { page, token } = await openSettings(t, service, { permissions: ["notifications"], before });
+  await button(page, "Turn on notifications").click();
+  const devices = async () => (await service.call("GET", "/v1/devices", undefined, token)).items;
+  const { id, label } = await eventually(async () => (await devices())[0]);
+  const mode = `<PushMode><PushTo><address>push:${id}</address></PushTo></PushMode>`;
+  await service.call("POST", "/v1/profiles", `<Profile><XPath>//a</XPath>${mode}</Profile>`, token);
+
+  const nextPushPath = async (status) => {
+    await eventually(async () => (await devices()).length === 1);
+    const count = peer.paths.length;
+    peer.status = status;
+    await service.event("s", "<a>news</a>");
+    return eventually(() => peer.paths[count]);
+  };
+  const removed = () => eventually(async () => (await devices()).length === 0);
+  assert.equal(await nextPushPath(410), "/0");
+  await removed();
+  await page.reload();
+  assert.equal(await nextPushPath(410), "/1");
+
+  await removed();
+  const [worker] = page.context().serviceWorkers();
+  await worker.evaluate(stubSubscribe, peer.subscription("/told"));
+  await worker.evaluate(() => dispatchEvent(Object.assign(new Event("pushsubscriptionchange"), { waitUntil() {} })));
+  assert.equal(await nextPushPath(201), "/told");
+
+  await button(page, "Turn off").click();
+  await removed();
+  await button(page, "Turn on notifications").click();
+  assert.equal(await nextPushPath(201), "/3");
+  const [back] = await devices();
+  assert.deepEqual([back.id, back.label], [id, label]);
+});
+
 test("a push handed to the service worker shows a notification, and a tap opens its item", async (t) => {
   const service = await startService(t);
   const { page, token } = await openSettings(t, service, { permissions: ["notifications"] });

@@ -65,7 +65,7 @@ pub struct Devices<'a> {
 
 impl Devices<'_> {
     fn among<'c>(&self, contacts: &'c Contacts) -> impl Iterator<Item = &'c Device> {
-        contacts.devices.iter().filter(|device| self.only.is_none_or(|id| device.id.to_string() == id))
+        contacts.devices.iter().filter(|device| self.only.is_none_or(|id| device.is_called(id)))
     }
 }
 

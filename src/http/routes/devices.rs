@@ -36,7 +36,8 @@ impl PushSubscription {
 
 /// Add a device
 ///
-/// An endpoint that I have already keeps its id.
+/// An endpoint that I have already keeps its id. So does a removed device that a profile names, if it comes with the
+/// same endpoint or the same key.
 #[utoipa::path(
     tag = "subscriber",
     request_body = PushSubscription,
@@ -49,6 +50,8 @@ pub async fn add_device(Me(me): Me, JsonBody(given): JsonBody<PushSubscription>,
 }
 
 /// Give a device its renewed subscription
+///
+/// A removed device comes back under its id, if one of my profiles names it.
 #[utoipa::path(
     tag = "subscriber",
     request_body = PushSubscription,
@@ -61,7 +64,7 @@ pub async fn renew_device(
     JsonBody(given): JsonBody<PushSubscription>,
     devices: Data<Devices>,
 ) -> Reply {
-    devices.renew(me, id, &given.subscription()).await?;
+    devices.renew(me, id, &given.subscription(), &given.label.0).await?;
     Ok(HttpResponse::Ok().json(Created::new(id)))
 }
 

@@ -69,7 +69,7 @@ impl Table {
 }
 
 /// Each comes after those that it refers to. `nodes` describes processes, so it is left out.
-pub static TABLES: [Table; 25] = [
+pub static TABLES: [Table; 26] = [
     Table { name: "settings", columns: &[Text("name"), Text("value")], key_length: 1, page: SMALL_ROWS },
     Table { name: "clock", columns: &[Integer("id"), Integer("tick")], key_length: 1, page: SMALL_ROWS },
     Table {
@@ -111,6 +111,19 @@ pub static TABLES: [Table; 25] = [
             Text("auth"),
             Text("label"),
             Integer("created"),
+        ],
+        key_length: 1,
+        page: SMALL_ROWS,
+    },
+    Table {
+        name: "former_devices",
+        columns: &[
+            Integer("id"),
+            Integer("subscriber"),
+            Text("endpoint_hash"),
+            Text("key_hash"),
+            Text("label"),
+            Integer("successor"),
         ],
         key_length: 1,
         page: SMALL_ROWS,

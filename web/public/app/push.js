@@ -1,9 +1,12 @@
 // This device's push subscription.
 
-import { ApiError } from "../lib/api.js";
+import { ApiError, everyPage } from "../lib/api.js";
 import { api, keep, recall } from "./session.js";
 
 /** @typedef {"insecure" | "install" | "unsupported" | "denied" | "off" | "on"} PushState */
+
+/** Profiles may name this device, so its id outlasts turning notifications off, and signing out. */
+const LAST_ID = "tidings.last-device";
 
 export function registerWorker() {
   const types = /** @type {any} */ (globalThis).trustedTypes;
@@ -41,6 +44,7 @@ export async function renewIfOn() {
 export async function turnOff() {
   const device = recall("device");
   if (device) await api("DELETE", `/v1/devices/${device}`).catch(unlessMissing);
+  if (device) localStorage.setItem(LAST_ID, device);
   keep("device", null);
   await globalThis.caches?.delete("device");
   await (await (await navigator.serviceWorker?.getRegistration())?.pushManager?.getSubscription())?.unsubscribe();
@@ -53,6 +57,8 @@ function unlessMissing(error) {
 
 async function subscribe() {
   const [{ key }, { pushManager }] = await Promise.all([api("GET", "/v1/vapid-key"), navigator.serviceWorker.ready]);
+  const known = recall("device") ?? localStorage.getItem(LAST_ID);
+  if (known) await discardIfDropped(pushManager, known);
   const options = { userVisibleOnly: true, applicationServerKey: key };
   const subscription = await pushManager.subscribe(options).catch(async (error) => {
     if (error.name !== "InvalidStateError") throw new Error(`This browser's push service refused: ${error.message}`);
@@ -61,11 +67,24 @@ async function subscribe() {
     return pushManager.subscribe(options);
   });
   const body = { ...subscription.toJSON(), label: deviceLabel() };
-  const known = recall("device");
   const renewed = known && (await api("PUT", `/v1/devices/${known}`, body).catch(unlessMissing));
   const { id } = renewed || (await api("POST", "/v1/devices", body));
   keep("device", id);
-  await (await caches.open("device")).put("/device", Response.json({ token: recall("token"), device: id, key }));
+  localStorage.setItem(LAST_ID, id);
+  const forWorker = { token: recall("token"), device: id, key, label: body.label };
+  await (await caches.open("device")).put("/device", Response.json(forWorker));
+}
+
+/**
+ * A browser goes on offering a subscription that its push service has declared gone.
+ * @param {PushManager} pushManager
+ * @param {string} id
+ */
+async function discardIfDropped(pushManager, id) {
+  const current = await pushManager.getSubscription();
+  if (!current) return;
+  const devices = await everyPage(api, "/v1/devices");
+  if (!devices.some((device) => device.id === id || device.endpoint === current.endpoint)) await current.unsubscribe();
 }
 
 export function deviceLabel() {
