@@ -23,6 +23,7 @@
 
 #[cfg(feature = "service")]
 mod accounts;
+mod boundaries;
 mod cli;
 #[cfg(feature = "service")]
 mod cluster;
@@ -33,6 +34,12 @@ mod engine;
 mod error;
 #[cfg(feature = "service")]
 mod format;
+#[cfg(not(feature = "service"))]
+#[allow(dead_code, unused_imports, reason = "`match` only adds boundaries")]
+mod format {
+    pub mod areas;
+    pub mod records;
+}
 #[cfg(feature = "service")]
 mod http;
 #[cfg(feature = "service")]

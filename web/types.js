@@ -32,7 +32,11 @@
  * @typedef {{ok: boolean, last_success: string | null, last_error: string | null, last_error_at: string | null,
  *   repairs: string[]}} Health
  */
-/** @typedef {{name: string, title: string, polled: boolean, latest: string | null, health: Health}} Source */
+/** @typedef {{count: number, without_shape: number, partly_shaped: number, missing: string[]}} Areas */
+/**
+ * @typedef {{name: string, title: string, polled: boolean, latest: string | null, health: Health,
+ *   areas: Areas | null}} Source
+ */
 /**
  * @typedef {Source & {url: string | null, poll_seconds: number | null, headers: Record<string, string>,
  *   strict: boolean, follow_links: boolean, remember: boolean | null, alarm_seconds: number | null,

@@ -2,6 +2,7 @@
 //!
 //! Each format is one file and one entry of [`KNOWN`]. Nothing here knows of storage, the network or the clock.
 
+pub mod areas;
 mod atom;
 mod cap;
 pub mod card;

@@ -7,7 +7,7 @@ use actix_web::web::{Data, ServiceConfig};
 use crate::accounts::{Devices, Drafts, Emails, Importer, Inboxes, Notices, Profiles, Subscribers, Tokens};
 use crate::cluster::Status;
 use crate::delivery::Outbox;
-use crate::ingest::{Outlines, Publishing, Sources};
+use crate::ingest::{Coverages, Outlines, Publishing, Sources};
 use crate::metrics::Metrics;
 use crate::news::{Previews, ProfileIndex, Progress};
 
@@ -42,6 +42,7 @@ parts! {
 
     sources: Sources,
     outlines: Outlines,
+    coverages: Coverages,
     publishing: Publishing,
 
     index: ProfileIndex,

@@ -4,6 +4,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use super::log::Checked;
+use crate::boundaries::Boundaries;
 use crate::error::{Error, Result};
 use crate::metrics::Metrics;
 use crate::model::Partitions;
@@ -22,6 +23,7 @@ pub struct Received {
 pub struct Intake {
     pub store: Store,
     pub reading: ReadOptions,
+    pub boundaries: Option<Arc<Boundaries>>,
     pub max_backlog: usize,
     pub retention: Duration,
     pub processors: Processors,
@@ -44,10 +46,20 @@ impl Intake {
 
     /// Decodes, repairs and checks it, as its source's settings say. A source that is yet to be made has none.
     pub(super) async fn read(&self, received: Received, source: Option<&Source>) -> Result<Checked> {
+        let checker = self.checker();
+        self.read_then(received, source, move |document| checker.check(document)).await
+    }
+
+    /// The same, for a way in that looks at the document before it hands that to a [`Checker`].
+    pub(super) async fn read_then<T: Send + 'static>(
+        &self,
+        received: Received,
+        source: Option<&Source>,
+        then: impl FnOnce(Document) -> std::result::Result<T, DocumentError> + Send + 'static,
+    ) -> Result<T> {
         let strict = source.is_some_and(|source| source.settings.strict);
         let options = ReadOptions { strict, charset: received.charset, ..self.reading.clone() };
-        let retention = self.retention;
-        let read = move || Checked::of(Document::read(received.bytes, &options)?, retention);
+        let read = move || then(Document::read(received.bytes, &options)?);
 
         let document = self.processors.compute(read).await?;
         if document.is_err() {
@@ -56,11 +68,33 @@ impl Intake {
         Ok(document?)
     }
 
+    pub(super) fn checker(&self) -> Checker {
+        Checker { boundaries: self.boundaries.clone(), max_bytes: self.reading.max_bytes, retention: self.retention }
+    }
+
     /// For once the transaction that logged a document is committed.
     pub(super) fn logged(&self) {
         self.metrics.documents_accepted.inc();
         self.to_match.raise();
         self.to_announce.raise();
+    }
+}
+
+/// The last step of reading, with what it takes along to a processor.
+pub(super) struct Checker {
+    boundaries: Option<Arc<Boundaries>>,
+    max_bytes: usize,
+    retention: Duration,
+}
+
+impl Checker {
+    /// Boundaries come first, since records are known by their places in the text that is logged.
+    pub(super) fn check(&self, document: Document) -> std::result::Result<Checked, DocumentError> {
+        let document = match &self.boundaries {
+            Some(boundaries) => boundaries.add_to(document, self.max_bytes)?,
+            None => document,
+        };
+        Checked::of(document, self.retention)
     }
 }
 

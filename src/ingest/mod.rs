@@ -3,6 +3,7 @@
 //! Every way in ends at the [`Intake`], and a document is acknowledged only once it is in the log.
 
 mod charset;
+mod coverages;
 mod feed_items;
 mod intake;
 mod judge;
@@ -16,6 +17,7 @@ mod sources;
 mod threads;
 
 pub use charset::charset_of;
+pub use coverages::Coverages;
 pub use intake::{Intake, Received};
 pub use judge::judge_alone;
 pub use kind::SourceKind;

@@ -40,25 +40,13 @@ impl Outlines {
             return Ok(known);
         }
 
-        let documents = self.read(self.samples(&source).await?).await?;
+        let documents = self.read(samples(&self.store, &source).await?).await?;
         let learn = move || Outline::of(documents.iter().map(Arc::as_ref));
         let outline = Arc::new(self.processors.compute(learn).await?);
         if let Some(latest) = source.latest {
             self.learnt.lock().put(latest, Arc::clone(&outline));
         }
         Ok(outline)
-    }
-
-    /// The newest first.
-    async fn samples(&self, source: &Source) -> Result<Vec<Logged>> {
-        let mut reader = self.store.read().await?;
-        let mut samples = reader.latest_events(source.id, MOST_EVENTS).await?;
-        // An index is followed for the documents that it links to, not for itself.
-        if samples.is_empty() || !source.settings.follow_links {
-            samples.extend(reader.current_version(source.id).await?);
-        }
-        samples.sort_unstable_by_key(|logged| Reverse(logged.id));
-        Ok(samples)
     }
 
     /// The first is read whatever its size.
@@ -73,4 +61,16 @@ impl Outlines {
         }
         Ok(documents)
     }
+}
+
+/// The documents that show what a source is like, the newest first.
+pub(super) async fn samples(store: &Store, source: &Source) -> Result<Vec<Logged>> {
+    let mut reader = store.read().await?;
+    let mut samples = reader.latest_events(source.id, MOST_EVENTS).await?;
+    // An index is followed for the documents that it links to, not for itself.
+    if samples.is_empty() || !source.settings.follow_links {
+        samples.extend(reader.current_version(source.id).await?);
+    }
+    samples.sort_unstable_by_key(|logged| Reverse(logged.id));
+    Ok(samples)
 }

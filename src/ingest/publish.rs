@@ -7,6 +7,7 @@ use super::judge::not_sent;
 use super::log::{Checked, log};
 use super::name::SourceName;
 use crate::error::{Error, Result};
+use crate::format::areas::without_boundaries;
 use crate::model::{DocumentId, Time};
 use crate::store::documents::{DocumentKind, Logged};
 use crate::store::sources::Source;
@@ -69,7 +70,11 @@ impl Publishing {
 /// A retry gets the first answer, if it really is one.
 async fn answer_again(reader: &mut Reader, earlier: Logged, document: &Document) -> Result<Accepted> {
     let Logged { id, warnings, .. } = earlier;
-    if reader.document_body(id).await?.is_some_and(|body| body != document.body()) {
+    // The operator's boundaries may have changed meanwhile.
+    let differs = |body: String| {
+        body != document.body() && without_boundaries(&Document::from_checked(body)) != without_boundaries(document)
+    };
+    if reader.document_body(id).await?.is_some_and(differs) {
         return Err(Error::Invalid(format!("this Idempotency-Key was used for a different document, {id}")));
     }
     Ok(Accepted { id, warnings, not_sent: not_sent(&reader.verdicts(id).await?) })

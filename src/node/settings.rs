@@ -1,8 +1,10 @@
 //! All that the operator decides for a node. Each part gets just its own share of it.
 
+use std::sync::Arc;
 use std::time::Duration;
 
 use crate::accounts::Shares;
+use crate::boundaries::Boundaries;
 use crate::delivery::channel::email::SmtpSettings;
 use crate::engine::Budget;
 use crate::http::AccessSettings;
@@ -27,6 +29,7 @@ pub struct Settings {
     pub smtp: Option<SmtpSettings>,
 
     pub reading: ReadOptions,
+    pub boundaries: Option<Arc<Boundaries>>,
     pub profile_limits: Limits,
     pub budget: Budget,
     pub shares: Shares,

@@ -13,7 +13,7 @@ use crate::delivery::channel::email::Mailer;
 use crate::delivery::channel::push::Pusher;
 use crate::delivery::{Brake, Digests, Dispatcher, Notifier, Outbox, Worker};
 use crate::http::{Parts, Site};
-use crate::ingest::{Fetcher, Intake, Outlines, Poller, Publishing, Sources};
+use crate::ingest::{Coverages, Fetcher, Intake, Outlines, Poller, Publishing, Sources};
 use crate::metrics::Metrics;
 use crate::model::new_id;
 use crate::news::{Indexer, Matching, Pipeline, Previews, ProfileIndex, Progress, Recorder, Watcher};
@@ -63,6 +63,7 @@ impl Wiring {
         let intake = Intake {
             store: store.clone(),
             reading: settings.reading.clone(),
+            boundaries: settings.boundaries.clone(),
             max_backlog: settings.max_backlog,
             retention: settings.retention,
             processors: processors.clone(),
@@ -103,6 +104,7 @@ impl Wiring {
         let can_send = self.channels.mailer.is_some();
         let drafts =
             Drafts { limits: settings.profile_limits, channels: channels(), processors: self.processors.clone() };
+        let coverages = Arc::new(Coverages::new(store(), documents(), Processors::new(cores())));
 
         Parts {
             site: Arc::new(Site {
@@ -134,12 +136,14 @@ impl Wiring {
 
             sources: Arc::new(Sources { store: store(), reach: settings.reach, to_poll: signals.to_poll.clone() }),
             outlines: Arc::new(Outlines::new(store(), documents(), self.processors.clone())),
+            coverages: Arc::clone(&coverages),
             publishing: Arc::new(Publishing { store: store(), intake: Arc::clone(&self.intake) }),
 
             index: Arc::clone(&self.node.index),
             previews: Arc::new(Previews {
                 store: store(),
                 documents: documents(),
+                coverages,
                 budget: settings.budget.clone(),
                 limits: settings.item_limits,
                 processors: Processors::new(cores()),

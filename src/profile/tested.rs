@@ -1,7 +1,7 @@
 //! What the service asks of a query, in order to judge and explain its results.
 
 use super::query::Query;
-use super::shape::{Expression, Form, Location, NodeTest, Path, Pattern, SlotSet};
+use super::shape::{Condition, Expression, Form, Location, NodeTest, Path, Pattern, SlotSet, Value};
 
 impl Query {
     /// `None` if its results have no KEY.
@@ -49,6 +49,27 @@ impl Query {
             waiting.extend(&pattern.children);
         }
         false
+    }
+
+    /// Whether it has a condition with `covers` or `distance_km`.
+    pub(crate) fn tests_a_place(&self) -> bool {
+        let Form::XmlQl(select) = &self.shape.form else { return false };
+        let mut found = false;
+        select.visit(&mut |select| found |= select.conditions.iter().any(tests_a_place));
+        found
+    }
+}
+
+fn tests_a_place(condition: &Condition) -> bool {
+    match condition {
+        Condition::Covers(_) => true,
+        Condition::All(parts) | Condition::Any(parts) => parts.iter().any(tests_a_place),
+        Condition::Not(part) => tests_a_place(part),
+        test => {
+            let mut found = false;
+            test.each_value(&mut |value| value.visit(&mut |inner| found |= matches!(inner, Value::Distance(_))));
+            found
+        }
     }
 }
 

@@ -3,6 +3,8 @@
 //! Its body stands alone, and errors in it name places in what the publisher sent. For that, a document that had to
 //! be rewritten keeps both texts.
 
+use std::ops::Range;
+
 use super::encoding::decode;
 use super::error::{DocumentError, Fault};
 use super::repairs::Repairs;
@@ -78,6 +80,29 @@ impl Document {
     #[cfg(feature = "service")]
     pub(crate) fn from_checked(text: String) -> Self {
         Self { text, body_start: 0, max_depth: usize::MAX, warnings: Vec::new(), original: None }
+    }
+
+    /// Takes an edit of a body that passed its check. The further warnings point into the body as it was.
+    pub(crate) fn edited(mut self, text: String, more_warnings: Vec<Fault>) -> Self {
+        let mut warnings = std::mem::take(&mut self.warnings);
+        warnings.extend(more_warnings.into_iter().map(|fault| self.locate(fault).to_string()));
+        if text == self.body() {
+            return Self { warnings, ..self };
+        }
+        Self { text, body_start: 0, max_depth: self.max_depth, warnings, original: None }
+    }
+
+    /// The cuts are whole elements.
+    pub(crate) fn body_without(&self, mut cuts: Vec<Range<u32>>) -> String {
+        cuts.sort_unstable_by_key(|cut| cut.start);
+        let body = self.body();
+        let mut kept = String::new();
+        let mut from = 0;
+        for cut in cuts {
+            kept += body.get(from..cut.start as usize).unwrap_or_default();
+            from = from.max(cut.end as usize);
+        }
+        kept + &body[from..]
     }
 
     /// One line for each kind of repair that was made: `LINE:COLUMN: what was wrong; what was done`.

@@ -21,7 +21,9 @@ const PURE_PARTS: &[(&str, &[&str])] = &[
 /// Each part of the service, with what it may not use.
 const NEVER_KNOWS: &[(&str, &[&str])] = &[
     ("store", &["engine", "format", "accounts", "ingest", "news", "delivery", "cluster"]),
-    ("accounts", &["engine", "format", "ingest"]),
+    ("accounts", &["engine", "format", "boundaries", "ingest"]),
+    // `match` has it without the service.
+    ("boundaries", &["engine", "model", "store", "accounts", "ingest", "news", "delivery", "cluster"]),
     ("ingest", &["engine", "accounts", "store::profiles", "store::revisions", "delivery"]),
     ("news", &["delivery::channel", "accounts"]),
     ("delivery", &["engine", "news"]),

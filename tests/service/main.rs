@@ -6,6 +6,7 @@ mod access;
 mod admin;
 mod alerts;
 mod backup;
+mod boundaries;
 mod channels;
 mod cluster;
 mod command_line;

@@ -8,19 +8,26 @@ use anyhow::{Result, anyhow};
 
 use super::options::{Options, SourceFile};
 use super::printer::Printer;
+use crate::boundaries::Boundaries;
 use crate::cli::inputs;
 use crate::cli::load::Loaded;
 use crate::cli::report::{Format, Headings, Report, Reporter};
 use crate::engine::{Arrival, Matcher};
+use crate::format::areas::Coverage;
 use crate::parallel::join;
 use crate::xml::{Document, DocumentError, ReadOptions};
 
 pub struct Job<'a> {
     pub options: &'a Options,
     pub loaded: &'a Loaded,
-    pub reading: ReadOptions,
+    pub reading: Reading,
     pub other_sources: Vec<OtherSource<'a>>,
     pub files: Vec<PathBuf>,
+}
+
+pub struct Reading {
+    pub options: ReadOptions,
+    pub boundaries: Option<Boundaries>,
 }
 
 /// The current version of a source that `--with` names.
@@ -82,7 +89,7 @@ impl Job<'_> {
 
         let name = path.display().to_string();
         let reporter = Reporter { document: &name, matches: &matches, loaded: self.loaded };
-        let mut messages = warnings(&document, path);
+        let mut messages = warnings(&document, path, &self.reading);
         messages += &reporter.stopped_profiles();
         if self.options.explain {
             messages += &reporter.explanations(&arrival)?;
@@ -99,25 +106,32 @@ impl Job<'_> {
 }
 
 /// Reads and checks each of them. Their warnings go to standard error.
-pub fn read_other_sources<'a>(given: &'a [SourceFile], reading: &ReadOptions) -> Result<Vec<OtherSource<'a>>> {
+pub fn read_other_sources<'a>(given: &'a [SourceFile], reading: &Reading) -> Result<Vec<OtherSource<'a>>> {
     let mut sources = Vec::new();
     for SourceFile { source, file } in given {
         let document = read(file, reading)?;
-        eprint!("{}", warnings(&document, file));
+        eprint!("{}", warnings(&document, file, reading));
         document.check().map_err(|error| located(&error, file))?;
         sources.push(OtherSource { name: source, document });
     }
     Ok(sources)
 }
 
-fn read(path: &Path, reading: &ReadOptions) -> Result<Document> {
-    let bytes = inputs::read(path, reading.max_bytes)?;
-    Document::read(bytes, reading).map_err(|error| located(&error, path))
+fn read(path: &Path, reading: &Reading) -> Result<Document> {
+    let bytes = inputs::read(path, reading.options.max_bytes)?;
+    let document = Document::read(bytes, &reading.options).and_then(|document| match &reading.boundaries {
+        Some(boundaries) => boundaries.add_to(document, reading.options.max_bytes),
+        None => Ok(document),
+    });
+    document.map_err(|error| located(&error, path))
 }
 
-/// A line for each kind of repair.
-fn warnings(document: &Document, path: &Path) -> String {
-    document.warnings().iter().map(|warning| format!("warning: {}:{warning}\n", path.display())).collect()
+/// A line for each kind of repair, and one if the boundaries leave areas without a shape.
+fn warnings(document: &Document, path: &Path, reading: &Reading) -> String {
+    let name = path.display();
+    let repairs = document.warnings().iter().map(|warning| format!("warning: {name}:{warning}\n"));
+    let shortfall = reading.boundaries.as_ref().and_then(|_| Coverage::of(document)?.shortfall());
+    repairs.chain(shortfall.map(|shortfall| format!("warning: {name}: {shortfall}\n"))).collect()
 }
 
 /// `FILE:LINE:COLUMN: what is wrong`.

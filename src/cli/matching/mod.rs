@@ -16,11 +16,14 @@ use clap::ArgMatches;
 use super::load::{Loaded, Loader};
 use super::report::Format;
 use super::{FAILED, inputs};
-use job::{Job, read_other_sources};
+use crate::boundaries::Boundaries;
+use job::{Job, Reading, read_other_sources};
 pub use options::Options;
 use printer::{Printer, Totals};
 
 pub fn run(options: &Options, arguments: &ArgMatches) -> Result<u8> {
+    // A document's own warnings name the bad files.
+    let boundaries = options.boundaries.as_deref().map(|folder| Boundaries::open(folder, |_| ())).transpose()?;
     let threads = options.threads();
     let loader = Loader { limits: options.profile_limits.get(), threads, keeps_queries: options.explain };
 
@@ -28,7 +31,7 @@ pub fn run(options: &Options, arguments: &ArgMatches) -> Result<u8> {
     let loaded = loader.load(&options.given(arguments))?;
     let load_time = load_start.elapsed();
 
-    let reading = options.document_limits.reading(options.strict);
+    let reading = Reading { options: options.document_limits.reading(options.strict), boundaries };
     let other_sources = match read_other_sources(&options.with, &reading) {
         Ok(sources) => sources,
         Err(error) => {

@@ -28,6 +28,9 @@ pub struct Options {
     /// The current version of another source, for joins
     #[arg(long, value_name = "SOURCE=FILE", value_parser = SourceFile::parse)]
     pub(super) with: Vec<SourceFile>,
+    /// A folder of SCHEME/CODE.geojson, which give polygons to CAP areas that have only geocodes
+    #[arg(long, env = "TIDINGS_BOUNDARIES", value_name = "FOLDER")]
+    pub(super) boundaries: Option<PathBuf>,
     /// Print a JSON line for each document and profile that match
     #[arg(long, group = "format")]
     json: bool,

@@ -2,6 +2,7 @@
 
 use std::net::SocketAddr;
 use std::path::PathBuf;
+use std::sync::Arc;
 use std::time::Duration;
 
 use anyhow::{Result, ensure};
@@ -12,6 +13,7 @@ use url::Url;
 use super::limits::{ServiceLimits, duration};
 use super::mail::Mail;
 use crate::accounts::Shares;
+use crate::boundaries::Boundaries;
 use crate::cli::database::Database;
 use crate::cli::limits::{DocumentLimits, ProfileLimits};
 use crate::http::AccessSettings;
@@ -61,6 +63,9 @@ pub struct Options {
     /// A TOML file that declares sources
     #[arg(long, env = "TIDINGS_SOURCES", value_name = "FILE")]
     pub sources: Option<PathBuf>,
+    /// A folder of SCHEME/CODE.geojson, which give polygons to CAP areas that have only geocodes
+    #[arg(long, env = "TIDINGS_BOUNDARIES", value_name = "FOLDER")]
+    boundaries: Option<PathBuf>,
     /// Let push endpoints, webhooks and source URLs be loopback, private or link-local addresses
     #[arg(long, env = "TIDINGS_ALLOW_PRIVATE_TARGETS", value_parser = BoolishValueParser::new())]
     allow_private_targets: bool,
@@ -121,6 +126,7 @@ impl Options {
             "--contact takes mailto:you@example.org or an https URL"
         );
         self.mail.settings()?;
+        self.boundaries()?;
         Ok(())
     }
 
@@ -140,6 +146,7 @@ impl Options {
             smtp: self.mail.settings()?,
 
             reading: self.document_limits.reading(false),
+            boundaries: self.boundaries()?.map(Arc::new),
             profile_limits: self.profile_limits.get(),
             budget: self.document_limits.budget(),
             shares: Shares { profiles: limits.max_profiles as usize, ..Shares::DEFAULT },
@@ -151,6 +158,11 @@ impl Options {
             send_timeout: limits.send_timeout,
             fetch_timeout: limits.fetch_timeout,
         })
+    }
+
+    fn boundaries(&self) -> Result<Option<Boundaries>> {
+        let log = |problem: &str| tracing::warn!(problem, "a boundary cannot be used");
+        self.boundaries.as_deref().map(|folder| Boundaries::open(folder, log)).transpose()
     }
 
     fn public_url(&self, address: SocketAddr) -> String {

@@ -1,5 +1,7 @@
 //! CAP 1.0 to 1.2, and the entries of indexes that repeat an alert's fields.
 
+use std::fmt;
+
 use foldhash::HashMap;
 
 use super::Record;
@@ -11,6 +13,8 @@ use crate::profile::preferences::{Language, Severity};
 const DEFAULT_LANGUAGE: &str = "en-US";
 /// Of one alert. Any further ones count as the alert's own text.
 const MOST_INFOS: usize = 500;
+/// In bytes. Each code repeats it.
+const LONGEST_SCHEME: usize = 255;
 
 pub fn alert(element: Element) -> Option<Record> {
     let identifier = element.field("identifier")?;
@@ -226,6 +230,29 @@ fn pairs(element: Element) -> Vec<Pair> {
     pairs
 }
 
+/// It is displayed as the `zone` of a polygon from its boundary file.
+pub struct Geocode {
+    pub scheme: String,
+    pub code: String,
+}
+
+impl fmt::Display for Geocode {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}/{}", self.scheme, self.code)
+    }
+}
+
+/// Those of one `geocode` element. In an index, a value holds several.
+pub fn geocodes(element: Element) -> Vec<Geocode> {
+    // DWD writes a polygon's holes as geocodes.
+    let is_scheme = |name: &str| name != "EXCLUDE_POLYGON" && name.len() <= LONGEST_SCHEME;
+    let mut geocodes = Vec::new();
+    for Pair { name, value } in pairs(element).into_iter().filter(|pair| is_scheme(&pair.name)) {
+        geocodes.extend(value.split_whitespace().map(|code| Geocode { scheme: name.clone(), code: code.to_owned() }));
+    }
+    geocodes
+}
+
 fn area(element: Element) -> Area {
     let mut boundaries = HashMap::<_, Vec<_>>::default();
     let mut own_shapes = Vec::new();
@@ -240,12 +267,9 @@ fn area(element: Element) -> Area {
     let mut zones = Vec::new();
     for geocode in element.all("geocode") {
         let first = zones.len();
-        // DWD writes a polygon's holes as geocodes.
-        for Pair { name, value } in pairs(geocode).into_iter().filter(|pair| pair.name != "EXCLUDE_POLYGON") {
-            for code in value.split_whitespace() {
-                let spans = boundaries.remove(&*format!("{name}/{code}")).unwrap_or_default();
-                zones.push(Zone { scheme: mark([&*name]), key: mark([&name, code]), spans });
-            }
+        for zone in geocodes(geocode) {
+            let spans = boundaries.remove(&*zone.to_string()).unwrap_or_default();
+            zones.push(Zone { scheme: mark([&*zone.scheme]), key: mark([&*zone.scheme, &zone.code]), spans });
         }
         if let [only] = &mut zones[first..] {
             only.spans.push(geocode.span());

@@ -14,11 +14,11 @@ mod tests;
 mod vtec;
 
 pub use alert::{Alert, Area, Claim, Part, Sequence};
-pub use element::{Mark, Span, mark};
+pub use cap::{Geocode, geocodes};
+pub use element::{Element, Mark, Span, mark};
 pub use entry::Entry;
 
 use crate::xml::tree::{DOCUMENT, Tree};
-use element::Element;
 
 /// Past this many, the rest of a document is taken for one of no known format.
 const MOST_RECORDS: usize = 20_000;

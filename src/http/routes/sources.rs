@@ -7,7 +7,7 @@ use crate::format::outline::Outline;
 use crate::http::extract::{Known, PageParams, Paged};
 use crate::http::problem::Reply;
 use crate::http::views::{List, SourceView};
-use crate::ingest::{Outlines, Sources};
+use crate::ingest::{Coverages, Outlines, Sources};
 
 /// List the sources
 #[utoipa::path(
@@ -16,16 +16,19 @@ use crate::ingest::{Outlines, Sources};
     responses((status = 200, description = "By name", body = List<SourceView>))
 )]
 #[get("/v1/sources")]
-pub async fn list_sources(_: Known, paged: Paged<String>, sources: Data<Sources>) -> Reply {
-    let found = sources.list(paged.page()).await?;
-    Ok(HttpResponse::Ok().json(paged.list(found, |source| source.name.clone(), |source| SourceView::from(&source))))
+pub async fn list_sources(_: Known, paged: Paged<String>, sources: Data<Sources>, coverages: Data<Coverages>) -> Reply {
+    let mut found = Vec::new();
+    for source in sources.list(paged.page()).await? {
+        found.push((SourceView::of(&source, &coverages).await?, source.name));
+    }
+    Ok(HttpResponse::Ok().json(paged.list(found, |(_, name)| name.clone(), |(view, _)| view)))
 }
 
 /// Read a source, with its health
 #[utoipa::path(tag = "subscriber", responses((status = 200, description = "The source", body = SourceView)))]
 #[get("/v1/sources/{name}")]
-pub async fn read_source(_: Known, name: Path<String>, sources: Data<Sources>) -> Reply {
-    Ok(HttpResponse::Ok().json(SourceView::from(&sources.get(&name).await?)))
+pub async fn read_source(_: Known, name: Path<String>, sources: Data<Sources>, coverages: Data<Coverages>) -> Reply {
+    Ok(HttpResponse::Ok().json(SourceView::of(&sources.get(&name).await?, &coverages).await?))
 }
 
 /// Read a source's outline

@@ -4,7 +4,9 @@ use serde::Serialize;
 use utoipa::ToSchema;
 
 use super::common::Moment;
-use crate::ingest::{Source, SourceKind};
+use crate::error::Result;
+use crate::format::areas::Coverage;
+use crate::ingest::{Coverages, Source, SourceKind};
 
 #[derive(Serialize, ToSchema)]
 struct Health {
@@ -13,8 +15,26 @@ struct Health {
     last_success: Option<Moment>,
     last_error: Option<String>,
     last_error_at: Option<Moment>,
-    /// The repairs made to the latest document.
+    /// The repairs made to the latest document, and the boundaries that could not be added to it.
     repairs: Vec<String>,
+}
+
+/// The CAP areas in a source's latest documents. A profile for a place misses those that have no shape.
+#[derive(Serialize, ToSchema)]
+struct Areas {
+    count: usize,
+    /// Those with no polygon or circle, neither their own nor from a boundary file.
+    without_shape: usize,
+    /// Those with boundaries for only some of their geocodes.
+    partly_shaped: usize,
+    /// A few of the geocodes whose boundaries these lack, as `SCHEME/CODE`.
+    missing: Vec<String>,
+}
+
+impl From<Coverage> for Areas {
+    fn from(Coverage { areas, without_shape, partly_shaped, missing }: Coverage) -> Self {
+        Self { count: areas, without_shape, partly_shaped, missing }
+    }
 }
 
 #[derive(Serialize, ToSchema)]
@@ -28,11 +48,13 @@ pub struct SourceView {
     /// The id of its latest document, a version or an event.
     latest: Option<String>,
     health: Health,
+    /// Null if it has none.
+    areas: Option<Areas>,
 }
 
-impl From<&Source> for SourceView {
-    fn from(source: &Source) -> Self {
-        Self {
+impl SourceView {
+    pub async fn of(source: &Source, coverages: &Coverages) -> Result<Self> {
+        Ok(Self {
             name: source.name.clone(),
             title: source.title().to_owned(),
             created: source.created.into(),
@@ -46,6 +68,7 @@ impl From<&Source> for SourceView {
                 last_error_at: source.last_error_at.map(Moment::from),
                 repairs: source.repairs.clone(),
             },
-        }
+            areas: coverages.of(source).await?.map(Areas::from),
+        })
     }
 }

@@ -13,6 +13,7 @@ use super::joins::JoinedVersions;
 use super::limits::ItemLimits;
 use crate::engine::Budget;
 use crate::error::Result;
+use crate::ingest::Coverages;
 use crate::model::Tick;
 use crate::profile::Profile;
 use crate::store::{DocumentCache, Store};
@@ -21,6 +22,7 @@ use crate::tasks::Processors;
 pub struct Previews {
     pub store: Store,
     pub documents: Arc<DocumentCache>,
+    pub coverages: Arc<Coverages>,
     pub budget: Budget,
     pub limits: ItemLimits,
     /// Its own, so that costly previews keep no publisher waiting.
@@ -32,6 +34,13 @@ impl Previews {
     pub async fn preview(&self, profile: Profile, mut warnings: Vec<String>) -> Result<Preview> {
         let names: Vec<_> = profile.query().sources().into_iter().map(str::to_owned).collect();
         let sources = trials::sources(&self.store, &names, &mut warnings).await?;
+        if profile.query().tests_a_place() {
+            for source in &sources.sources {
+                let shortfall = self.coverages.of(source).await?.and_then(|coverage| coverage.shortfall());
+                warnings
+                    .extend(shortfall.map(|text| format!("in the latest documents of \"{}\", {text}", source.name)));
+            }
+        }
 
         // It is held while the documents are read too, which bounds the memory.
         let _permit = self.processors.reserve().await?;

@@ -36,7 +36,7 @@ impl Trial {
 }
 
 pub struct ChosenSources {
-    sources: Vec<Source>,
+    pub sources: Vec<Source>,
     are_named: bool,
 }
 

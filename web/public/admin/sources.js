@@ -9,7 +9,7 @@ import { action, checkbox, dialog, empty, field, loading, notice, select } from 
 import { deleteButton, page, pagedTable, rowActions } from "./parts.js";
 import { api } from "./session.js";
 
-/** @import { SourceDetail } from "../../types.js" */
+/** @import { Areas, SourceDetail } from "../../types.js" */
 
 const reload = async () => replaceRoute("#/sources");
 
@@ -121,6 +121,16 @@ async function publish({ name }) {
   await reload();
 }
 
+/** @param {Areas} areas */
+function shapes({ count, without_shape, partly_shaped, missing }) {
+  const sentences = [
+    `Areas with no shape: ${without_shape} of ${count} (${Math.ceil((100 * without_shape) / count)}%).`,
+    partly_shaped > 0 && `With only part of their shape: ${partly_shaped}.`,
+    missing.length > 0 && `Boundaries are missing for geocodes such as ${missing.join(", ")}.`,
+  ];
+  return h("p", { class: "soft" }, sentences.filter(Boolean).join(" "));
+}
+
 /** @param {SourceDetail} source */
 function row(source) {
   const { name, title, url, next_poll, health } = source;
@@ -138,7 +148,7 @@ function row(source) {
   const consequence = "Its settings and its current version go. Profiles that name it stay.";
   return [
     [h("strong", {}, title), h("p", { class: "soft code" }, name)],
-    [healthBadge(source), h("p", { class: "soft" }, healthText(source)), repairs],
+    [healthBadge(source), h("p", { class: "soft" }, healthText(source)), repairs, source.areas && shapes(source.areas)],
     polling,
     rowActions(
       action("Publish", () => publish(source), { class: "quiet", "aria-label": `Publish a file to ${name}` }),

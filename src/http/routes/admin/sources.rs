@@ -7,10 +7,11 @@ use actix_web::{HttpResponse, delete, get, put};
 use serde::Serialize;
 use utoipa::ToSchema;
 
+use crate::error::Result;
 use crate::http::extract::{Admin, JsonBody, PageParams, Paged};
 use crate::http::problem::Reply;
 use crate::http::views::{List, Moment, SourceView};
-use crate::ingest::{Declared, Source, SourceName, SourceSettings, Sources};
+use crate::ingest::{Coverages, Declared, Source, SourceName, SourceSettings, Sources};
 
 #[derive(Serialize, ToSchema)]
 struct SourceDetail {
@@ -28,12 +29,12 @@ struct SourceDetail {
     next_poll: Option<Moment>,
 }
 
-impl From<Source> for SourceDetail {
-    fn from(source: Source) -> Self {
-        let view = SourceView::from(&source);
+impl SourceDetail {
+    async fn of(source: Source, coverages: &Coverages) -> Result<Self> {
+        let view = SourceView::of(&source, coverages).await?;
         let SourceSettings { title: _, url, poll_seconds, headers, strict, follow_links, remember, alarm_seconds } =
             source.settings;
-        Self {
+        Ok(Self {
             source: view,
             url: source.poll_state.moved_to.or(url),
             poll_seconds,
@@ -43,7 +44,7 @@ impl From<Source> for SourceDetail {
             remember,
             alarm_seconds,
             next_poll: source.next_poll.map(Moment::from),
-        }
+        })
     }
 }
 
@@ -54,16 +55,29 @@ impl From<Source> for SourceDetail {
     responses((status = 200, description = "By name", body = List<SourceDetail>))
 )]
 #[get("/v1/admin/sources")]
-pub async fn list_source_settings(_: Admin, paged: Paged<String>, sources: Data<Sources>) -> Reply {
-    let found = sources.list(paged.page()).await?;
-    Ok(HttpResponse::Ok().json(paged.list(found, |source| source.name.clone(), SourceDetail::from)))
+pub async fn list_source_settings(
+    _: Admin,
+    paged: Paged<String>,
+    sources: Data<Sources>,
+    coverages: Data<Coverages>,
+) -> Reply {
+    let mut found = Vec::new();
+    for source in sources.list(paged.page()).await? {
+        found.push((source.name.clone(), SourceDetail::of(source, &coverages).await?));
+    }
+    Ok(HttpResponse::Ok().json(paged.list(found, |(name, _)| name.clone(), |(_, detail)| detail)))
 }
 
 /// Read a source, with its settings
 #[utoipa::path(tag = "admin", responses((status = 200, description = "The source", body = SourceDetail)))]
 #[get("/v1/admin/sources/{name}")]
-pub async fn read_source_settings(_: Admin, name: Path<String>, sources: Data<Sources>) -> Reply {
-    Ok(HttpResponse::Ok().json(SourceDetail::from(sources.get(&name).await?)))
+pub async fn read_source_settings(
+    _: Admin,
+    name: Path<String>,
+    sources: Data<Sources>,
+    coverages: Data<Coverages>,
+) -> Reply {
+    Ok(HttpResponse::Ok().json(SourceDetail::of(sources.get(&name).await?, &coverages).await?))
 }
 
 /// Create a source, or replace its settings
@@ -82,10 +96,11 @@ pub async fn declare_source(
     name: SourceName,
     JsonBody(settings): JsonBody<SourceSettings>,
     sources: Data<Sources>,
+    coverages: Data<Coverages>,
 ) -> Reply {
     Ok(match sources.declare(&name, &settings).await? {
-        Declared::New(source) => HttpResponse::Created().json(SourceDetail::from(source)),
-        Declared::Known(source) => HttpResponse::Ok().json(SourceDetail::from(source)),
+        Declared::New(source) => HttpResponse::Created().json(SourceDetail::of(source, &coverages).await?),
+        Declared::Known(source) => HttpResponse::Ok().json(SourceDetail::of(source, &coverages).await?),
     })
 }
 
