@@ -30,7 +30,7 @@
 /** @typedef {{current: string[], warnings: string[], sample: Sample | null}} Preview */
 /**
  * @typedef {{ok: boolean, last_success: string | null, last_error: string | null, last_error_at: string | null,
- *   repairs: string[]}} Health
+ *   repairs: string[], event_urls: Omit<Health, "repairs" | "event_urls">[]}} Health
  */
 /** @typedef {{count: number, without_shape: number, partly_shaped: number, missing: string[]}} Areas */
 /**
@@ -39,8 +39,8 @@
  */
 /**
  * @typedef {Source & {url: string | null, poll_seconds: number | null, headers: Record<string, string>,
- *   strict: boolean, follow_links: boolean, remember: boolean | null, alarm_seconds: number | null,
- *   next_poll: string | null}} SourceDetail
+ *   strict: boolean, follow_links: boolean, remember: boolean | null, next_poll: string | null,
+ *   event_urls: string[], alarm_seconds: number | null}} SourceDetail
  */
 /** @typedef {"text" | "prose" | "number" | "comma_number" | "date" | "link" | "point" | "area"} FieldType */
 /**

@@ -12,6 +12,7 @@ use crate::store::sources::SourceSettings;
 
 const DEFAULT_POLL_SECONDS: u32 = 300;
 const LONGEST_TITLE: usize = 200;
+const MOST_EVENT_URLS: usize = 8;
 
 /// Publishers may send to a source of any kind.
 pub enum SourceKind {
@@ -23,6 +24,7 @@ pub enum SourceKind {
 pub struct Polling {
     /// As the operator gave it.
     pub url: String,
+    pub event_urls: Vec<String>,
     pub interval: Duration,
     /// They may hold a key, so they go only to the origin of `url`.
     pub headers: BTreeMap<String, String>,
@@ -35,6 +37,7 @@ impl SourceKind {
         let Some(url) = &settings.url else { return Self::Published };
         Self::Polled(Polling {
             url: url.clone(),
+            event_urls: settings.event_urls.clone(),
             interval: Duration::from_secs(settings.poll_seconds.unwrap_or(DEFAULT_POLL_SECONDS).into()),
             headers: settings.headers.clone(),
             follows_links: settings.follow_links,
@@ -50,10 +53,14 @@ impl SourceKind {
                 if settings.poll_seconds.is_some() || settings.follow_links || !settings.headers.is_empty() {
                     return Err(Error::invalid("poll_seconds, headers and follow_links need a url"));
                 }
+                if !settings.event_urls.is_empty() {
+                    return Err(Error::invalid("event_urls need a url"));
+                }
             }
             Self::Polled(polling) => {
                 let url = Url::parse(&polling.url).ok().filter(is_http);
                 reach.check(&url.ok_or_else(|| Error::invalid("url must be an http or https URL"))?)?;
+                check_event_urls(polling, reach)?;
             }
         }
         Ok(kind)
@@ -70,6 +77,20 @@ impl SourceKind {
 
 pub(super) fn is_http(url: &Url) -> bool {
     matches!(url.scheme(), "http" | "https")
+}
+
+fn check_event_urls(Polling { url, event_urls, .. }: &Polling, reach: Reach) -> Result<()> {
+    if event_urls.len() > MOST_EVENT_URLS {
+        return Err(Error::Invalid(format!("there are more event_urls than the limit of {MOST_EVENT_URLS}")));
+    }
+    for (index, event_url) in event_urls.iter().enumerate() {
+        if event_url == url || event_urls[..index].contains(event_url) {
+            return Err(Error::invalid("a URL is given twice among url and event_urls"));
+        }
+        let parsed = Url::parse(event_url).ok().filter(is_http);
+        reach.check(&parsed.ok_or_else(|| Error::invalid("each of event_urls must be an http or https URL"))?)?;
+    }
+    Ok(())
 }
 
 fn check_values(settings: &SourceSettings) -> Result<()> {

@@ -28,4 +28,5 @@ pub use publish::{Accepted, Publishing};
 pub use sources::{Declared, Sources, parse_sources_file};
 
 pub use crate::store::documents::DocumentKind;
+pub use crate::store::event_urls::EventUrlState;
 pub use crate::store::sources::{Source, SourceSettings};

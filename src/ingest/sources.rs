@@ -8,6 +8,7 @@ use crate::error::{Error, Result};
 use crate::model::{Page, Time};
 use crate::outbound::Reach;
 use crate::store::Store;
+use crate::store::event_urls::EventUrlState;
 use crate::store::sources::{PollState, Source, SourceSettings};
 use crate::tasks::Signal;
 
@@ -61,7 +62,8 @@ impl Sources {
 
         let had_stopped = polling.is_some() && before.next_poll.is_none();
         if before.settings != *settings || had_stopped {
-            let state = polling.as_ref().and_then(|polling| carried_over(&before, polling)).unwrap_or_default();
+            let mut state = polling.as_ref().and_then(|polling| carried_over(&before, polling)).unwrap_or_default();
+            state.event_urls = event_urls_carried_over(&before, settings);
             let next_poll = polling.is_some().then_some(now);
             transaction.configure_source(before.id, settings, &state, next_poll).await?;
         }
@@ -88,4 +90,10 @@ fn carried_over(before: &Source, polling: &Polling) -> Option<PollState> {
         [&before.settings.url, &before.poll_state.moved_to].into_iter().flatten().any(|url| *url == polling.url);
     let begins_to_follow = polling.follows_links && !before.settings.follow_links;
     (is_same_feed && !begins_to_follow).then(|| PollState { failures: 0, ..before.poll_state.clone() })
+}
+
+/// Each that stays keeps what it has seen, whatever else changes, and is asked at once.
+fn event_urls_carried_over(before: &Source, settings: &SourceSettings) -> BTreeMap<String, EventUrlState> {
+    let staying = before.poll_state.event_urls.iter().filter(|(url, _)| settings.event_urls.contains(url));
+    staying.map(|(url, state)| (url.clone(), EventUrlState { not_before: None, ..state.clone() })).collect()
 }

@@ -11,6 +11,7 @@ mod dialect;
 mod document_cache;
 pub mod documents;
 pub mod emails;
+pub mod event_urls;
 pub mod feed_items;
 mod former_devices;
 pub mod held;

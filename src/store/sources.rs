@@ -1,9 +1,11 @@
 //! Sources: their settings, their health, and their turns to be polled.
 
+use std::borrow::Cow;
 use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
+use super::event_urls::EventUrlState;
 use super::{Json, Reader, Result, Transaction, args, stored_as_json, to_json};
 use crate::model::{DocumentId, Page, SourceId, Time, new_id};
 
@@ -15,6 +17,9 @@ pub struct SourceSettings {
     pub title: Option<String>,
     /// Where to poll it. Without one, documents come only from publishers.
     pub url: Option<String>,
+    /// Further URLs to poll with `url`. What is new at each is published as an event.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub event_urls: Vec<String>,
     /// How often to poll it. The default is 300.
     pub poll_seconds: Option<u32>,
     /// Request headers, sent only to the origin of `url`.
@@ -41,6 +46,15 @@ pub struct PollState {
     /// Where permanent redirects led.
     pub moved_to: Option<String>,
     pub failures: u32,
+    /// By each URL as the operator gave it.
+    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
+    pub event_urls: BTreeMap<String, EventUrlState>,
+}
+
+impl PollState {
+    pub fn event_url(&self, url: &str) -> Cow<'_, EventUrlState> {
+        self.event_urls.get(url).map(Cow::Borrowed).unwrap_or_default()
+    }
 }
 
 stored_as_json!(SourceSettings, PollState);
@@ -78,6 +92,11 @@ impl Source {
     /// Whether the latest attempt to get a document succeeded, or none was made.
     pub fn is_healthy(&self) -> bool {
         self.last_error_at.is_none() || self.last_success > self.last_error_at
+    }
+
+    /// In the order of its settings.
+    pub fn event_url_states(&self) -> impl Iterator<Item = Cow<'_, EventUrlState>> {
+        self.settings.event_urls.iter().map(|url| self.poll_state.event_url(url))
     }
 }
 
@@ -166,6 +185,16 @@ impl Transaction {
     pub async fn save_poll(&mut self, id: SourceId, state: &PollState, next_poll: Option<Time>) -> Result<()> {
         let sql = "UPDATE sources SET poll_state = $2, next_poll = $3 WHERE id = $1";
         self.run(sql, args![id, to_json(state), next_poll]).await
+    }
+
+    /// Leaves the time of the next poll as it is.
+    pub async fn save_poll_state(&mut self, id: SourceId, state: &PollState) -> Result<()> {
+        self.run("UPDATE sources SET poll_state = $2 WHERE id = $1", args![id, to_json(state)]).await
+    }
+
+    /// Takes back the success that logging a document has noted.
+    pub async fn restore_last_success(&mut self, before: &Source) -> Result<()> {
+        self.run("UPDATE sources SET last_success = $2 WHERE id = $1", args![before.id, before.last_success]).await
     }
 
     /// Frees sources and deliveries alike, for when nobody who leased them can still be running.

@@ -13,6 +13,7 @@ mod command_line;
 mod crashes;
 mod devices;
 mod email;
+mod event_urls;
 mod feeds;
 mod news;
 mod notices;

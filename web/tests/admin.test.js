@@ -119,3 +119,29 @@ test("a source is added, edited and published to, with a token and the API refer
   await page.setViewportSize({ width: 390, height: 844 });
   await assertAccessible(page);
 });
+
+test("a source shows its areas without a shape, and keeps its event URLs through an edit", async (t) => {
+  const [service, peer] = [await startService(t), await startPushService(t, 500)];
+  const area = (inside) => `<area><areaDesc>A</areaDesc>${inside}</area>`;
+  await service.event("alerts", `<info>${area("<circle>1,1 1</circle>")}${area("<geocode>UGC=Z1</geocode>")}</info>`);
+  const page = await signedIn(t, service);
+  await visit(page, "Sources");
+  await page.getByText("no shape: 1 of 2 (50%). Boundaries are missing for geocodes such as UGC/Z1.").waitFor();
+
+  const [url, cancels] = ["/active", "/cancels"].map((path) => peer.subscription(path).endpoint);
+  await button(page, "Edit alerts").click();
+  await page.getByLabel("URL to poll").fill(url);
+  await page.getByLabel("Further URLs for events").fill(`${cancels}\n`);
+  await button(page, "Save").click();
+  const source = () => service.call("GET", "/v1/admin/sources/alerts");
+  await eventually(async () => (await source()).health.event_urls[0]?.ok === false);
+  await page.reload();
+  await page.getByText("For events. Failing HTTP 500").waitFor();
+  await assertAccessible(page);
+
+  await button(page, "Edit alerts").click();
+  await page.getByLabel("Title").fill("Weather");
+  await button(page, "Save").click();
+  await page.getByText("Weather").waitFor();
+  assert.deepEqual((await source()).event_urls, [cancels]);
+});

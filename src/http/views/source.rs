@@ -6,7 +6,7 @@ use utoipa::ToSchema;
 use super::common::Moment;
 use crate::error::Result;
 use crate::format::areas::Coverage;
-use crate::ingest::{Coverages, Source, SourceKind};
+use crate::ingest::{Coverages, EventUrlState, Source, SourceKind};
 
 #[derive(Serialize, ToSchema)]
 struct Health {
@@ -17,6 +17,28 @@ struct Health {
     last_error_at: Option<Moment>,
     /// The repairs made to the latest document, and the boundaries that could not be added to it.
     repairs: Vec<String>,
+    /// For each further URL that it polls for events. They have no part in `ok`.
+    event_urls: Vec<EventUrlHealth>,
+}
+
+#[derive(Serialize, ToSchema)]
+struct EventUrlHealth {
+    /// Whether the latest fetch succeeded.
+    ok: bool,
+    last_success: Option<Moment>,
+    last_error: Option<String>,
+    last_error_at: Option<Moment>,
+}
+
+impl From<&EventUrlState> for EventUrlHealth {
+    fn from(state: &EventUrlState) -> Self {
+        Self {
+            ok: state.is_healthy(),
+            last_success: state.last_success.map(Moment::from),
+            last_error: state.last_error.clone(),
+            last_error_at: state.last_error_at.map(Moment::from),
+        }
+    }
 }
 
 /// The CAP areas in a source's latest documents. A profile for a place misses those that have no shape.
@@ -67,6 +89,7 @@ impl SourceView {
                 last_error: source.last_error.clone(),
                 last_error_at: source.last_error_at.map(Moment::from),
                 repairs: source.repairs.clone(),
+                event_urls: source.event_url_states().map(|state| EventUrlHealth::from(&*state)).collect(),
             },
             areas: coverages.of(source).await?.map(Areas::from),
         })

@@ -9,7 +9,6 @@ use crate::ingest::intake::Received;
 use crate::ingest::log::Checked;
 use crate::model::Time;
 use crate::profile::address::without_secrets;
-use crate::store::documents::DocumentKind;
 use crate::store::links::{Link, LinkState};
 
 /// After one poll. Any others wait for the next.
@@ -25,7 +24,7 @@ impl Poll<'_> {
             // A full backlog is no fault of the link's, and costs it no attempt.
             self.intake.check_room().await?;
             match self.fetch_linked(&link).await {
-                Ok(document) => self.save_linked(&link, &document).await?,
+                Ok(document) => self.save_linked(&link, &document, polled).await?,
                 Err(failure) => {
                     self.save_failed_link(&link, &failure, polled).await?;
                     if failure.asked_wait.is_some() {
@@ -46,8 +45,8 @@ impl Poll<'_> {
         self.read(fetched.body.unwrap_or(Received { bytes: Vec::new(), charset: None })).await
     }
 
-    async fn save_linked(&self, link: &Link, document: &Checked) -> Result<(), Stop> {
-        let (mut renewal, _) = self.log(&DocumentKind::EVENT, document).await?;
+    async fn save_linked(&self, link: &Link, document: &Checked, polled: &Polled) -> Result<(), Stop> {
+        let (mut renewal, _) = self.log_event(document, polled).await?;
         renewal.transaction.note_link_attempt(self.source.id, link, LinkState::Done).await?;
         renewal.commit().await?;
         self.intake.logged();

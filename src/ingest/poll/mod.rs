@@ -1,9 +1,11 @@
 //! The way in for sources that we fetch: each once for all its subscribers and all nodes, under a lease.
 
+mod events;
 mod fetch;
 mod follow;
 mod lease;
 mod source;
+mod unseen;
 
 use std::sync::Arc;
 use std::time::Duration;
@@ -75,10 +77,14 @@ impl Poller {
             metrics: &self.metrics,
         };
         let work = async {
-            if let Some(polled) = poll.run().await?
-                && polling.follows_links
-            {
-                poll.follow_links(&polled).await?;
+            if let Some(mut polled) = poll.run().await? {
+                // Warnings come first, and do not wait for a slow list of their cancels.
+                if polling.follows_links && !polled.has_failed {
+                    poll.follow_links(&polled).await?;
+                }
+                if poll.poll_event_urls(&mut polled).await? {
+                    poll.follow_links(&polled).await?;
+                }
             }
             lease.release().await
         };

@@ -35,10 +35,11 @@ pub struct Poll<'a> {
     pub metrics: &'a Metrics,
 }
 
-/// How a poll that succeeded has left its source.
+/// How the fetch of its own URL has left a source.
 pub struct Polled {
     pub state: PollState,
     pub next_poll: Time,
+    pub has_failed: bool,
 }
 
 /// A document that differs from the last good one.
@@ -49,19 +50,16 @@ struct Change {
 }
 
 impl Poll<'_> {
-    /// `None` if the source could not be had.
+    /// `None` if its server is to be left alone for now.
     pub async fn run(&self) -> Result<Option<Polled>, Stop> {
         // Only a success changes it, so validators never stand for a body that was refused.
         let mut state = self.source.poll_state.clone();
         let change = match self.look(&mut state).await {
             Ok(change) => change,
-            Err(failure) => {
-                self.save_failure(failure).await?;
-                return Ok(None);
-            }
+            Err(failure) => return self.save_failure(failure).await,
         };
 
-        let polled = Polled { state, next_poll: self.next_poll(self.polling.interval) };
+        let polled = Polled { state, next_poll: self.next_poll(self.polling.interval), has_failed: false };
         match change {
             Some(change) => self.save_change(&change, &polled).await?,
             None => self.save_unchanged(&polled).await?,
@@ -116,16 +114,29 @@ impl Poll<'_> {
         Time::now() + wait + self.polling.interval.mul_f64(fastrand::f64() / 10.0)
     }
 
-    fn count(&self, outcome: &'static str) {
+    pub fn count(&self, outcome: &'static str) {
         self.metrics.polls.get_or_create(&[("outcome", outcome)]).inc();
     }
 
-    /// Logs a document in a transaction that is left open for more.
-    pub async fn log(&self, kind: &DocumentKind, document: &Checked) -> Result<(Renewal<'_>, DocumentId), Stop> {
+    /// Logs an event in a transaction that is left open for more.
+    pub async fn log_event(&self, document: &Checked, polled: &Polled) -> Result<(Renewal<'_>, DocumentId), Stop> {
+        self.log(&DocumentKind::EVENT, document, polled).await
+    }
+
+    async fn log(
+        &self,
+        kind: &DocumentKind,
+        document: &Checked,
+        polled: &Polled,
+    ) -> Result<(Renewal<'_>, DocumentId), Stop> {
         let (mut renewal, id) = self.lease.renew_to_log().await?;
         // A publisher may have sent it a version meanwhile.
         let source = renewal.transaction.ensure_source(&self.source.name, Time::now()).await?;
         log(&mut renewal.transaction, &source, id, kind, document).await?;
+        // An event from elsewhere must not hide that the source's own URL fails.
+        if polled.has_failed {
+            renewal.transaction.restore_last_success(&source).await?;
+        }
         Ok((renewal, id))
     }
 
@@ -134,7 +145,7 @@ impl Poll<'_> {
         let is_first = self.source.poll_state.body_hash.is_none();
         let kind = if is_first { DocumentKind::Baseline } else { DocumentKind::Version };
 
-        let (mut renewal, id) = self.log(&kind, &change.document).await?;
+        let (mut renewal, id) = self.log(&kind, &change.document, polled).await?;
         renewal.transaction.list_links(self.source.id, id, &kind, &change.links).await?;
         renewal.transaction.save_poll(self.source.id, &polled.state, Some(polled.next_poll)).await?;
         renewal.commit().await?;
@@ -150,7 +161,7 @@ impl Poll<'_> {
         renewal.commit().await
     }
 
-    async fn save_failure(&self, failure: Failure) -> Result<(), Stop> {
+    async fn save_failure(&self, failure: Failure) -> Result<Option<Polled>, Stop> {
         self.count("failed");
         tracing::warn!(source = self.source.name, cause = failure.cause, "a poll failed");
         let mut state = self.source.poll_state.clone();
@@ -166,7 +177,10 @@ impl Poll<'_> {
         let mut renewal = self.lease.renew().await?;
         renewal.transaction.note_error(self.source.id, &error, Time::now()).await?;
         renewal.transaction.save_poll(self.source.id, &state, next_poll).await?;
-        renewal.commit().await
+        renewal.commit().await?;
+
+        let may_go_on = failure.asked_wait.is_none();
+        Ok(next_poll.filter(|_| may_go_on).map(|next_poll| Polled { state, next_poll, has_failed: true }))
     }
 }
 
@@ -179,7 +193,7 @@ impl From<Error> for Failure {
     }
 }
 
-fn links_to_follow(index: &Document, base: &Url) -> Vec<String> {
+pub fn links_to_follow(index: &Document, base: &Url) -> Vec<String> {
     let resolved = entry_links(index).into_iter().filter_map(|link| base.join(&link).ok()).filter(is_http);
     let mut seen = HashSet::default();
     let distinct = resolved.map(String::from).filter(|link| seen.insert(link.clone()));
@@ -190,7 +204,7 @@ fn links_to_follow(index: &Document, base: &Url) -> Vec<String> {
 }
 
 /// A source that keeps failing is asked less often: from its third failure on, half as often each time, down to hourly.
-fn backoff(interval: Duration, failures: u32) -> Duration {
+pub fn backoff(interval: Duration, failures: u32) -> Duration {
     let doublings = failures.saturating_sub(2).min(12);
     (interval * (1 << doublings)).min(LONGEST_BACKOFF).max(interval)
 }

@@ -26,6 +26,7 @@ async function edit(source) {
   const name = h("input", { required: true, value: source?.name, readonly: Boolean(source) });
   const title = h("input", { value: source?.title });
   const url = h("input", { type: "url", value: source?.url });
+  const eventUrls = h("textarea", { rows: 2, class: "code" }, source?.event_urls.join("\n") ?? "");
   const seconds = h("input", { type: "number", min: 1, value: source?.poll_seconds ?? 300 });
   const headers = h(
     "textarea",
@@ -51,12 +52,14 @@ async function edit(source) {
     const polling = url.value
       ? { url: url.value, poll_seconds: Number(seconds.value), headers: parseHeaders(headers.value) }
       : {};
+    const further = { event_urls: eventUrls.value.split(/\s+/).filter(Boolean) };
     await api("PUT", path, {
       title: title.value || null,
       remember: JSON.parse(remember.value),
       alarm_seconds: alarm.value ? Number(alarm.value) : null,
       ...flags,
       ...polling,
+      ...further,
     });
   };
   const fields = [
@@ -67,6 +70,7 @@ async function edit(source) {
       field("Title", title, "What subscribers see."),
     ),
     field("URL to poll", url, "Leave it empty if publishers send the documents."),
+    field("Further URLs for events", eventUrls, "One a line, such as a list of cancelled alerts."),
     h("div", { class: "pair" }, field("Poll every (seconds)", seconds), field("Remember items", remember)),
     field("Request headers", headers),
     field("Alarm after (seconds)", alarm, "Its followers are told once it has failed, or sent nothing, for this long."),
@@ -121,6 +125,15 @@ async function publish({ name }) {
   await reload();
 }
 
+/** @param {SourceDetail} source */
+function eventUrlLines({ event_urls, health }) {
+  return health.event_urls.map(({ ok, last_success, last_error }, index) => {
+    const success = last_success ? `Checked ${relative(last_success)}` : "Not asked yet";
+    const state = ok ? success : [h("span", { class: "badge bad" }, "Failing"), ` ${last_error}`];
+    return h("div", {}, h("code", {}, event_urls[index]), h("p", { class: "soft" }, "For events. ", state));
+  });
+}
+
 /** @param {Areas} areas */
 function shapes({ count, without_shape, partly_shaped, missing }) {
   const sentences = [
@@ -149,7 +162,7 @@ function row(source) {
   return [
     [h("strong", {}, title), h("p", { class: "soft code" }, name)],
     [healthBadge(source), h("p", { class: "soft" }, healthText(source)), repairs, source.areas && shapes(source.areas)],
-    polling,
+    [polling, eventUrlLines(source)].flat(),
     rowActions(
       action("Publish", () => publish(source), { class: "quiet", "aria-label": `Publish a file to ${name}` }),
       action("Edit", () => edit(source), { class: "quiet", "aria-label": `Edit ${name}` }),

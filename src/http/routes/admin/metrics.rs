@@ -22,7 +22,7 @@ struct GaugeOf<T> {
     read: fn(&T) -> f64,
 }
 
-const SOURCE_GAUGES: [GaugeOf<Source>; 4] = [
+const SOURCE_GAUGES: [GaugeOf<Source>; 5] = [
     GaugeOf {
         name: "source_healthy",
         help: "1 if the source's latest fetch or document succeeded",
@@ -42,6 +42,11 @@ const SOURCE_GAUGES: [GaugeOf<Source>; 4] = [
         name: "source_repairs",
         help: "Kinds of repair made to its latest document",
         read: |source| source.repairs.len() as f64,
+    },
+    GaugeOf {
+        name: "source_failing_event_urls",
+        help: "Its event URLs whose latest fetch failed",
+        read: |source| source.event_url_states().filter(|state| !state.is_healthy()).count() as f64,
     },
 ];
 

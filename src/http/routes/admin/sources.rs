@@ -19,6 +19,7 @@ struct SourceDetail {
     source: SourceView,
     /// Where it is polled now, after any permanent redirects.
     url: Option<String>,
+    event_urls: Vec<String>,
     poll_seconds: Option<u32>,
     headers: BTreeMap<String, String>,
     strict: bool,
@@ -32,11 +33,21 @@ struct SourceDetail {
 impl SourceDetail {
     async fn of(source: Source, coverages: &Coverages) -> Result<Self> {
         let view = SourceView::of(&source, coverages).await?;
-        let SourceSettings { title: _, url, poll_seconds, headers, strict, follow_links, remember, alarm_seconds } =
-            source.settings;
+        let SourceSettings {
+            title: _,
+            url,
+            event_urls,
+            poll_seconds,
+            headers,
+            strict,
+            follow_links,
+            remember,
+            alarm_seconds,
+        } = source.settings;
         Ok(Self {
             source: view,
             url: source.poll_state.moved_to.or(url),
+            event_urls,
             poll_seconds,
             headers,
             strict,

@@ -1,0 +1,131 @@
+//! Polls a source's further URLs, and logs what is new there as events. None becomes the source's version.
+//!
+//! Each has its own validators, health and back-off. They are saved with the event, so nothing is logged twice.
+
+use futures_util::future::join_all;
+use url::Url;
+
+use super::fetch::{Failure, Fetched, Validators};
+use super::lease::Stop;
+use super::source::{Poll, Polled, backoff};
+use super::unseen::Unseen;
+use crate::ingest::intake::Received;
+use crate::ingest::log::Checked;
+use crate::model::Time;
+use crate::profile::address::without_secrets;
+use crate::secret;
+use crate::store::documents::DocumentKind;
+use crate::store::event_urls::EventUrlState;
+
+/// What one answer adds to its source.
+#[derive(Default)]
+struct News {
+    event: Option<Checked>,
+    links: Vec<String>,
+}
+
+impl Poll<'_> {
+    /// Says whether they have listed links to follow.
+    pub async fn poll_event_urls(&self, polled: &mut Polled) -> Result<bool, Stop> {
+        let now = Time::now();
+        let states = self.polling.event_urls.iter().map(|url| (url, polled.state.event_url(url).into_owned()));
+        let due: Vec<_> = states.filter(|(_, state)| state.not_before <= Some(now)).collect();
+        // Together, so that slow ones delay the source only once.
+        let answers = join_all(due.iter().map(|(url, state)| self.fetch_events(url, state))).await;
+
+        let mut has_links = false;
+        for ((url, mut state), answer) in due.into_iter().zip(answers) {
+            let news = match async { self.take_answer(answer?, &mut state).await }.await {
+                Ok(news) => news,
+                Err(failure) => {
+                    self.note_failure(url, failure, &mut state);
+                    News::default()
+                }
+            };
+            has_links |= !news.links.is_empty();
+            polled.state.event_urls.insert(url.clone(), state);
+            self.save_news(&news, polled).await?;
+        }
+        Ok(has_links)
+    }
+
+    async fn fetch_events(&self, url: &str, state: &EventUrlState) -> Result<Fetched, Failure> {
+        let known = Validators { etag: state.etag.clone(), last_modified: state.last_modified.clone() };
+        self.fetcher.fetch(state.moved_to.as_deref().unwrap_or(url), self.polling, &known).await
+    }
+
+    /// Only a success changes the state, so validators never stand for a body that was refused.
+    async fn take_answer(&self, fetched: Fetched, state: &mut EventUrlState) -> Result<News, Failure> {
+        let mut news = None;
+        if let Some(received) = fetched.body {
+            let hash = secret::hash(&received.bytes);
+            if state.body_hash.as_ref() != Some(&hash) {
+                news = Some(self.news_in(received, &fetched.url, state).await?);
+            }
+            state.body_hash = Some(hash);
+            state.etag = fetched.validators.etag;
+            state.last_modified = fetched.validators.last_modified;
+        }
+        if fetched.has_moved {
+            state.moved_to = Some(fetched.url.into());
+        }
+        state.failures = 0;
+        state.not_before = None;
+        state.last_success = Some(Time::now());
+        self.count(if news.is_some() { "changed" } else { "unchanged" });
+        Ok(news.unwrap_or_default())
+    }
+
+    async fn news_in(&self, received: Received, url: &Url, state: &mut EventUrlState) -> Result<News, Failure> {
+        // Once a source has had a document, even the first answer may end something that people were told of.
+        let is_baseline = state.body_hash.is_none() && self.source.latest.is_none();
+        let base = self.polling.follows_links.then(|| url.clone());
+        let seen = state.seen.clone();
+        let checker = self.intake.checker();
+        let sift = move |document| {
+            let Unseen { event, links, seen } = Unseen::of(document, &seen, base.as_ref())?;
+            if is_baseline {
+                return Ok((News::default(), seen));
+            }
+            Ok((News { event: event.map(|event| checker.check(event)).transpose()?, links }, seen))
+        };
+
+        self.intake.check_room().await?;
+        let (news, seen) = self.intake.read_then(received, Some(self.source), sift).await?;
+        state.seen = seen;
+        Ok(news)
+    }
+
+    fn note_failure(&self, url: &str, failure: Failure, state: &mut EventUrlState) {
+        self.count("failed");
+        let url = without_secrets(url);
+        tracing::warn!(source = self.source.name, url, cause = failure.cause, "a poll for events failed");
+        let now = Time::now();
+        state.failures = state.failures.saturating_add(1);
+        state.last_error = Some(failure.cause);
+        state.last_error_at = Some(now);
+
+        // The source's next poll is an interval away as it is.
+        let interval = self.polling.interval;
+        let wait = backoff(interval, state.failures).saturating_sub(interval);
+        state.not_before = Some(now + wait.max(failure.asked_wait.unwrap_or_default()));
+    }
+
+    async fn save_news(&self, News { event, links }: &News, polled: &Polled) -> Result<(), Stop> {
+        let (mut renewal, listed) = match event {
+            Some(event) => self.log_event(event, polled).await.map(|(renewal, id)| (renewal, Some(id)))?,
+            // Links are pruned by the age of a tick.
+            None if !links.is_empty() => self.lease.renew_to_log().await.map(|(renewal, id)| (renewal, Some(id)))?,
+            None => (self.lease.renew().await?, None),
+        };
+        if let Some(listed) = listed {
+            renewal.transaction.list_links(self.source.id, listed, &DocumentKind::EVENT, links).await?;
+        }
+        renewal.transaction.save_poll_state(self.source.id, &polled.state).await?;
+        renewal.commit().await?;
+        if event.is_some() {
+            self.intake.logged();
+        }
+        Ok(())
+    }
+}

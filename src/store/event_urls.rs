@@ -1,0 +1,33 @@
+//! What the poller keeps of each further URL that a source polls for events. It is stored in the source's own state.
+
+use serde::{Deserialize, Serialize};
+
+use crate::model::Time;
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(default)]
+pub struct EventUrlState {
+    pub etag: Option<String>,
+    pub last_modified: Option<String>,
+    /// Of the last good body.
+    pub body_hash: Option<String>,
+    /// The fingerprints of the records that it has listed, the latest first.
+    pub seen: Vec<u64>,
+    /// Where permanent redirects led.
+    pub moved_to: Option<String>,
+
+    /// Since the last success.
+    pub failures: u32,
+    /// Polls before this pass it over.
+    pub not_before: Option<Time>,
+    pub last_success: Option<Time>,
+    pub last_error: Option<String>,
+    pub last_error_at: Option<Time>,
+}
+
+impl EventUrlState {
+    /// Whether the latest fetch succeeded, or none was made.
+    pub fn is_healthy(&self) -> bool {
+        self.failures == 0
+    }
+}
