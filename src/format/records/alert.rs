@@ -87,6 +87,9 @@ pub struct Area {
     /// Of its own polygons and circles.
     pub outline: Option<Mark>,
     pub zones: Vec<Zone>,
+    /// Whether it is only a detail of its part's other areas, such as a storm's track across them.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub is_inset: bool,
 }
 
 /// One geocode of an area.

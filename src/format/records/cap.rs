@@ -13,6 +13,8 @@ use crate::profile::preferences::{Language, Severity};
 const DEFAULT_LANGUAGE: &str = "en-US";
 /// Of one alert. Any further ones count as the alert's own text.
 const MOST_INFOS: usize = 500;
+/// Canada marks a storm's own outline with it. Its value is a state, such as `issued`, and no place.
+const THREAT_AREA_SCHEME: &str = "layer:EC-MSC-SMC:DLC";
 /// In bytes. Each code repeats it.
 const LONGEST_SCHEME: usize = 255;
 
@@ -265,9 +267,14 @@ fn area(element: Element) -> Area {
     own_shapes.retain(|shape| !shape.is_empty());
 
     let mut zones = Vec::new();
+    let mut is_inset = false;
     for geocode in element.all("geocode") {
         let first = zones.len();
         for zone in geocodes(geocode) {
+            if zone.scheme.starts_with(THREAT_AREA_SCHEME) {
+                is_inset = true;
+                continue;
+            }
             let spans = boundaries.remove(&*zone.to_string()).unwrap_or_default();
             zones.push(Zone { scheme: mark([&*zone.scheme]), key: mark([&*zone.scheme, &zone.code]), spans });
         }
@@ -281,5 +288,6 @@ fn area(element: Element) -> Area {
         name: element.field("areaDesc").map(|name| mark([&*name.to_lowercase()])),
         outline: (!own_shapes.is_empty()).then(|| mark(own_shapes)),
         zones,
+        is_inset,
     }
 }

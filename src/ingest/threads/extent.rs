@@ -134,8 +134,12 @@ impl Extent {
 
     pub fn end_in(&mut self, named: &Named) {
         self.places.iter_mut().for_each(|place| place.end_in(named));
-        if !self.names_no_area() && !self.places.iter().any(|place| place.has(Status::Open)) {
-            self.whole.end();
+
+        // Insets end with the areas that they lie in.
+        let has_only_insets = self.places.iter().all(|place| place.area.is_inset);
+        let mut deciding = self.places.iter().filter(|place| has_only_insets || !place.area.is_inset);
+        if !self.names_no_area() && !deciding.any(|place| place.has(Status::Open)) {
+            self.end();
         }
     }
 

@@ -207,3 +207,18 @@ fn a_thread_lives_within_its_source_and_outlasts_a_kill_and_an_edit() {
     tidings.settle();
     assert_eq!(me.told(), ["end Cancelled: Flood"]);
 }
+
+#[test]
+fn a_canadian_threat_area_ends_with_its_zones_though_the_end_draws_another() {
+    let tidings = Tidings::start(&[]);
+    let mut in_its_path = resident(&tidings, &[1]);
+    let with_threat_area = |info: String, state: &str, town: u32| {
+        let geocode = |scheme, code| format!("<geocode><valueName>{scheme}</valueName><value>{code}</value></geocode>");
+        let codes = geocode("layer:EC-MSC-SMC:DLC:1.1", state.to_owned()) + &geocode("TOWN", town.to_string());
+        let area = format!("<areaDesc>{state} threat area</areaDesc><polygon>1,8 1,9 2,9 2,8 1,8</polygon>{codes}");
+        info.replace("</info>", &format!("<area>{area}</area></info>"))
+    };
+    send(&tidings, 1, "Alert", &[], &[with_threat_area(info("Storm", &[1], ""), "issued", 11)]);
+    send(&tidings, 3, "Update", &[1, 2], &[with_threat_area(all_clear("Storm", &[1]), "ended", 12)]);
+    assert_eq!(in_its_path.told(), ["new Storm", "end Ended: Storm"]);
+}
