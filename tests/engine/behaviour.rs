@@ -104,6 +104,27 @@ fn a_cross_product_or_a_huge_result_stops_alone_while_a_hash_join_fits() {
 }
 
 #[test]
+fn a_budget_that_ends_in_the_last_comparison_of_a_join_does_not_lose_the_result_in_silence() {
+    // Each of the elements reads all the padding, and only the innermost matches.
+    let xml = format!("{}<a k='x'>x{}{}", "<a k='y'>".repeat(60), " ".repeat(1600), "</a>".repeat(61));
+    let document = document(&xml);
+    let engine = Engine::new();
+    engine.add(1, &Query::parse("WHERE <a k=$x>$x</> CONSTRUCT <o/>").unwrap());
+
+    let mut were_stopped = Vec::new();
+    for steps in (0..4000).step_by(50) {
+        let mut budget = Budget::default();
+        budget.steps = steps;
+        let matches = Matcher::with_budget(budget).run(&engine, &Arrival::new(&document)).unwrap();
+        let is_stopped = matches.stopped().next().is_some();
+        assert_eq!(is_stopped, matches.profiles().is_empty(), "with {steps} steps");
+        were_stopped.push(is_stopped);
+    }
+    were_stopped.dedup();
+    assert_eq!(were_stopped, [true, false]);
+}
+
+#[test]
 fn a_broken_document_gives_no_results_and_leaves_the_matcher_usable() {
     let (engine, mut matcher) = (Engine::new(), Matcher::new());
     engine.add(1, &Query::parse("//a[b][.//c]").unwrap());

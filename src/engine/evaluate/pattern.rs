@@ -110,8 +110,7 @@ impl Evaluation<'_, '_> {
     fn admits(&self, binding: Binding, slot: Slot, earlier: Option<Slot>, rules: &Rules) -> Result<bool, Overrun> {
         if let Some(earlier) = earlier {
             let Some(expected) = self.cell_value(binding[earlier])?.text() else { return Ok(false) };
-            let Ok(own) = self.cell_value(binding[slot]) else { return Ok(false) };
-            if own.text() != Some(expected) {
+            if self.cell_value(binding[slot])?.text() != Some(expected) {
                 return Ok(false);
             }
         }
