@@ -137,6 +137,17 @@ fn the_transition_cache_stays_bounded_and_right_when_it_overflows() {
     }
 }
 
+#[test]
+fn a_key_with_a_no_break_space_has_the_hash_that_was_stored() {
+    let engine = engine(["WHERE <i k=$k>$x</>, $x = 'a b' KEY $k, $x CONSTRUCT <o k=$k>{lower($x)}</>".to_owned()]);
+    let document = document("<i k='\u{A0}1\u{202F}000'> a\u{A0}b </i>");
+    let matches = Matcher::new().run(&engine, &Arrival::new(&document)).unwrap();
+
+    let fragment = &matches.results().next().unwrap().1[0];
+    assert_eq!(format!("{:032x}", fragment.identity()), "cac0265e8a10a58b051704b1f01ab060");
+    assert_eq!(format!("{:032x}", fragment.digest()), "ce6ad2b370ad86afba788897094fb7b8");
+}
+
 #[track_caller]
 fn assert_explains(query: &str, xml: &str, expected: &str) {
     let reason = explain(&Query::parse(query).unwrap(), &Arrival::new(&document(xml))).unwrap();
@@ -175,7 +186,6 @@ fn explanations_name_what_failed_and_suggest_from_the_document() {
         ("WHERE <course/>, sum($f WHERE <fee>$f</>) > 1 CONSTRUCT <o/>", "\"56,63\" is not a number"),
         ("WHERE <fee>$f</>, date($f) > date(\"soon\") CONSTRUCT <o/>", "\"soon\" is not a date"),
         ("WHERE <fee>$f</>, date($f) > \"2026-01-01\" CONSTRUCT <o/>", "write date(\"2026-01-01\")"),
-        ("//*[. = 'Flood\u{A0}Warning']", "a no-break space"),
         ("//major[program = First]", "put a text in quotes"),
         ("//major/*/absent", "`absent` is not a child of `*`"),
         ("//@yaer", "did you mean `year`?"),

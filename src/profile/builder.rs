@@ -11,7 +11,7 @@ use super::shape::{Constant, ConstantId, Form, Name, Qualifier, Shape, Slot};
 use super::syntax::{fault, range};
 use crate::xml::Fault;
 use crate::xml::names::{is_local_name, split};
-use crate::xml::text::{compose, normalize, shown};
+use crate::xml::text::{Spaces, compose, shown};
 
 /// Pattern nodes and path steps in one query.
 const MOST_STEPS: usize = 512;
@@ -55,8 +55,9 @@ impl<'p> Builder<'p> {
         self.constants.len() as ConstantId - 1
     }
 
+    /// A text to compare with.
     pub fn lift_text(&mut self, text: &str) -> ConstantId {
-        self.lift(Constant::Text(normalize(text).into_owned()))
+        self.lift(Constant::Text(Spaces::Plain.normalize(text).into_owned()))
     }
 
     pub fn lift_number(&mut self, number: f64) -> ConstantId {

@@ -6,7 +6,9 @@
 use regex_automata::meta;
 use regex_automata::nfa::thompson::WhichCaptures;
 use regex_syntax::ParserBuilder;
-use regex_syntax::hir::{Hir, HirKind};
+use regex_syntax::hir::{Hir, HirKind, Repetition};
+
+use crate::xml::text::NO_BREAK_SPACES;
 
 /// In one query.
 pub const MOST_REGEXES: usize = 16;
@@ -30,6 +32,7 @@ impl Regex {
     pub fn new(source: &str) -> Result<Self, String> {
         let mut parser = ParserBuilder::new().nest_limit(MOST_NESTING).build();
         let hir = parser.parse(source).map_err(|error| cause(&error))?;
+        let hir = with_plain_spaces(hir);
 
         let positions = positions(&hir);
         if positions > MOST_POSITIONS {
@@ -59,6 +62,25 @@ fn cause(error: &regex_syntax::Error) -> String {
     let message = error.to_string();
     let last_line = message.lines().last().unwrap_or_default();
     last_line.trim_start_matches("error: ").to_owned()
+}
+
+/// The text that is searched has a plain space for each no-break one, so an expression that spells one must too.
+fn with_plain_spaces(hir: Hir) -> Hir {
+    let each = |parts: Vec<Hir>| parts.into_iter().map(with_plain_spaces).collect();
+    match hir.into_kind() {
+        HirKind::Literal(literal) => {
+            Hir::literal(String::from_utf8_lossy(&literal.0).replace(NO_BREAK_SPACES, " ").into_bytes())
+        }
+        HirKind::Empty => Hir::empty(),
+        HirKind::Class(class) => Hir::class(class),
+        HirKind::Look(look) => Hir::look(look),
+        HirKind::Capture(capture) => with_plain_spaces(*capture.sub),
+        HirKind::Repetition(repetition) => {
+            Hir::repetition(Repetition { sub: Box::new(with_plain_spaces(*repetition.sub)), ..repetition })
+        }
+        HirKind::Concat(parts) => Hir::concat(each(parts)),
+        HirKind::Alternation(parts) => Hir::alternation(each(parts)),
+    }
 }
 
 fn positions(hir: &Hir) -> usize {

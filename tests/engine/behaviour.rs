@@ -2,12 +2,7 @@
 
 use tidings::{Arrival, Budget, Engine, Matcher, Profile, Query};
 
-use crate::{document, fragments};
-
-#[track_caller]
-fn gives(query: &str, xml: &str, expected: &[&str]) {
-    assert_eq!(fragments(&Query::parse(query).unwrap(), &Arrival::new(&document(xml))), expected);
-}
+use crate::{document, fragments, gives};
 
 #[test]
 fn a_plain_name_matches_without_a_prefix_or_in_the_roots_namespace() {

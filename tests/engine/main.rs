@@ -8,6 +8,7 @@ mod model;
 mod properties;
 mod reference;
 mod released;
+mod spaces;
 
 use tidings::{Arrival, Document, Engine, Matcher, Query, ReadOptions};
 
@@ -22,6 +23,11 @@ fn fragments(query: &Query, arrival: &Arrival) -> Vec<String> {
     let matches = Matcher::new().run(&engine, arrival).unwrap();
     assert_eq!(matches.stopped().next(), None);
     matches.results().flat_map(|(_, fragments)| fragments).map(ToString::to_string).collect()
+}
+
+#[track_caller]
+fn gives(query: &str, xml: &str, expected: &[&str]) {
+    assert_eq!(fragments(&Query::parse(query).unwrap(), &Arrival::new(&document(xml))), expected, "{query}");
 }
 
 /// The seeds of a random test. `TIDINGS_TEST_SEEDS=FROM..TO` runs others.

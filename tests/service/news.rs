@@ -55,6 +55,16 @@ fn a_keyed_item_is_not_announced_for_a_change_and_with_remember_not_for_a_return
 }
 
 #[test]
+fn a_remembered_key_with_a_no_break_space_is_not_announced_again() {
+    let tidings = Tidings::start(&[]);
+    let (admin, me) = (tidings.admin(), tidings.subscriber());
+    me.follow("WHERE <i k=$k>$x</>, $k = 'Line 1' KEY $k CONSTRUCT <n>$x</>", "");
+    admin.send("PUT", "/v1/admin/sources/s", json!({ "remember": true })).is(201);
+    let versions = ["<r><i k='Line\u{A0}1'>first</i></r>", "<r/>", "<r><i k='Line&#160;1'>back</i></r>"];
+    assert_eq!(versions.map(|xml| admin.version("s", xml)), [1, 0, 0]);
+}
+
+#[test]
 fn an_idempotency_key_makes_a_retry_harmless() {
     let tidings = Tidings::start(&[]);
     let me = tidings.subscriber();

@@ -49,7 +49,7 @@ impl Evaluation<'_, '_> {
 
         let mut values = Vec::with_capacity(slots.len());
         for &slot in slots {
-            let Some(value) = self.cell_value(binding[slot])?.text() else { return Ok(None) };
+            let Some(value) = self.written_cell(binding[slot])?.text() else { return Ok(None) };
             values.push(value);
         }
         Ok(Some(key_digest(values.iter().map(|value| &**value))))
@@ -65,7 +65,7 @@ impl Evaluation<'_, '_> {
         let markup = match template {
             Template::Text(text) => escaped(text),
             Template::Variable(slot) => self.cell_markup(binding[*slot], namespace)?,
-            Template::Computed(value) => value_markup(self.value(value, binding)?),
+            Template::Computed(value) => value_markup(self.written_value(value, binding)?),
             Template::Query(select) => {
                 let outcomes = self.outcomes(select, binding, Wanted::Fragments, Hints::default(), namespace)?;
                 out.extend(outcomes.into_iter().map(Outcome::into_piece));
@@ -87,7 +87,7 @@ impl Evaluation<'_, '_> {
     /// An element or its content is copied, and anything else becomes text.
     fn cell_markup(&self, cell: Cell, namespace: DefaultNamespace) -> Result<String, Overrun> {
         if !matches!(cell.part, CellPart::CONTENT | CellPart::ELEMENT) {
-            return Ok(value_markup(self.cell_value(cell)?));
+            return Ok(value_markup(self.written_cell(cell)?));
         }
 
         let tree = self.tree(cell.document);
@@ -141,14 +141,14 @@ impl Evaluation<'_, '_> {
     fn text_of(&self, content: &TextOrValue, binding: Binding) -> Result<Option<String>, Overrun> {
         Ok(match content {
             TextOrValue::Text(text) => Some(text.clone()),
-            TextOrValue::Value(value) => self.value(value, binding)?.text().map(String::from),
+            TextOrValue::Value(value) => self.written_value(value, binding)?.text().map(String::from),
         })
     }
 
     fn skolem_identity(&self, Skolem { function, arguments }: &Skolem, binding: Binding) -> Result<u128, Overrun> {
         let mut values = Vec::with_capacity(arguments.len());
         for argument in arguments {
-            values.push(self.value(argument, binding)?.text());
+            values.push(self.written_value(argument, binding)?.text());
         }
 
         let values = values.iter().map(|value| value.as_deref().unwrap_or(MISSING_ARGUMENT));

@@ -11,7 +11,7 @@ use super::scalar::Scalar;
 use super::table::Binding;
 use crate::profile::geo::Point;
 use crate::profile::shape::{Aggregate, Conversion, Select, Value};
-use crate::xml::text::attribute_value;
+use crate::xml::text::Spaces;
 
 /// The arguments of `covers` and `distance_km`.
 pub(super) struct GeoArguments<'a> {
@@ -21,7 +21,29 @@ pub(super) struct GeoArguments<'a> {
 }
 
 impl<'a> Evaluation<'a, '_> {
+    /// As it is compared.
+    #[inline]
     pub fn cell_value(&self, cell: Cell) -> Result<Scalar<'a>, Overrun> {
+        self.read_cell(cell, Spaces::Plain)
+    }
+
+    /// As it stands in a result or a key.
+    pub(super) fn written_cell(&self, cell: Cell) -> Result<Scalar<'a>, Overrun> {
+        self.read_cell(cell, Spaces::Kept)
+    }
+
+    /// As it stands in a result.
+    pub(super) fn written_value(&self, value: &Value, binding: Binding) -> Result<Scalar<'a>, Overrun> {
+        match value {
+            Value::Variable(slot) => self.written_cell(binding[*slot]),
+            Value::Convert(Conversion::Lower, inner) => {
+                Ok(convert(self.written_value(inner, binding)?, Conversion::Lower))
+            }
+            _ => self.value(value, binding),
+        }
+    }
+
+    fn read_cell(&self, cell: Cell, spaces: Spaces) -> Result<Scalar<'a>, Overrun> {
         let tree = self.tree(cell.document);
         let node = tree.node(cell.node);
         Ok(match cell.part {
@@ -30,12 +52,12 @@ impl<'a> Evaluation<'a, '_> {
             CellPart::TAG => Scalar::Text(Cow::Borrowed(&tree.name(cell.node).local)),
             CellPart::CONTENT | CellPart::ELEMENT => {
                 self.meter.read((node.content_end - node.content_start) as usize)?;
-                Scalar::Text(tree.value(cell.node))
+                Scalar::Text(spaces.value_of(tree.content(cell.node)))
             }
             attribute => {
                 self.meter.read((node.content_start - node.start) as usize)?;
                 let attribute = tree.attributes(cell.node).nth(attribute.attribute_position());
-                attribute.map_or(Scalar::Missing, |attribute| Scalar::Text(attribute_value(attribute.raw)))
+                attribute.map_or(Scalar::Missing, |attribute| Scalar::Text(spaces.attribute_value(attribute.raw)))
             }
         })
     }

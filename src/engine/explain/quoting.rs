@@ -52,16 +52,10 @@ pub fn seen(values: &[String], sought: Option<&str>) -> String {
         return "it has no value".into();
     }
 
-    let mut hint = "";
     if let Some(sought) = sought {
         sort_by_likeness(&mut values, sought);
-        if values.iter().any(|value| differs_only_in_spaces(value, sought)) {
-            hint = " (one has a no-break space where the other has a plain one)";
-        }
     }
-
-    let shown = some_of(values.into_iter().map(quote), VALUES_SHOWN);
-    format!("seen: {shown}{hint}")
+    format!("seen: {}", some_of(values.into_iter().map(quote), VALUES_SHOWN))
 }
 
 fn sort_by_likeness(values: &mut [&str], sought: &str) {
@@ -72,11 +66,6 @@ fn sort_by_likeness(values: &mut [&str], sought: &str) {
         let distance = strsim::levenshtein(&shorten(&value, LONGEST_VALUE), &sought);
         (lacks_sought, distance)
     });
-}
-
-fn differs_only_in_spaces(value: &str, sought: &str) -> bool {
-    let with_plain_spaces = |text: &str| text.replace(['\u{A0}', '\u{202F}'], " ");
-    !value.contains(sought) && with_plain_spaces(value).contains(&with_plain_spaces(sought))
 }
 
 /// Names a value that was to be read as a number, and is none. XPath has no variable to name.

@@ -5,7 +5,7 @@ use super::frame::Frame;
 use crate::engine::ids::{CandidateListId, ClassId, StateId};
 use crate::engine::index::Index;
 use crate::engine::twig::Field;
-use crate::xml::text::{attribute_value, value_of};
+use crate::xml::text::Spaces;
 use crate::xml::tree::{DOCUMENT, NodeId, Tree, attribute_fits};
 use crate::xml::{Document, Scopes, StartTag, Visitor};
 
@@ -71,7 +71,7 @@ impl<'a, 'd> PassVisitor<'a, 'd> {
             for attribute in tag.attributes {
                 if attribute_fits(attribute, name.as_ref(), scopes, tag.scope) {
                     let found = &mut self.pass.frames[self.depth - 1].found;
-                    list.probe(probes, batch, &attribute_value(attribute.raw), found);
+                    list.probe(probes, batch, &Spaces::Plain.attribute_value(attribute.raw), found);
                 }
             }
         }
@@ -99,8 +99,8 @@ impl<'a, 'd> PassVisitor<'a, 'd> {
             let mut probe = |value: &str| list.probe(&facts.probes, batch, value, &mut frame.found);
             match facts.probes.fields[batch.field] {
                 Field::Tag => probe(&tree.name(frame.node).local),
-                Field::Texts => tree.each_text(frame.node, |range| probe(&value_of(tree.slice(range)))),
-                _ => probe(&tree.value(frame.node)),
+                Field::Texts => tree.each_text(frame.node, |range| probe(&Spaces::Plain.value_of(tree.slice(range)))),
+                _ => probe(&Spaces::Plain.value_of(tree.content(frame.node))),
             }
         }
 

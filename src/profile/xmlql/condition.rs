@@ -8,7 +8,7 @@ use crate::profile::scalar;
 use crate::profile::shape::{Condition, Constant};
 use crate::profile::syntax::{comparison, fault, next, only_or};
 use crate::xml::Fault;
-use crate::xml::text::{compose, normalize, shorten, shown};
+use crate::xml::text::{Spaces, compose, shorten, shown};
 
 /// The message shows it twice.
 const SHOWN_LONE_VALUE_CHARS: usize = 40;
@@ -98,10 +98,10 @@ impl<'i> Reader<'i, '_> {
 /// A word without quotes is a number if it reads as one.
 fn set_member(member: &Pair) -> Constant {
     if member.as_rule() == Rule::string {
-        return Constant::Text(normalize(&unquote(member)).into_owned());
+        return Constant::Text(Spaces::Plain.normalize(&unquote(member)).into_owned());
     }
     match scalar::number(member.as_str()) {
         Some(number) => Constant::Number(number),
-        None => Constant::Text(normalize(member.as_str()).into_owned()),
+        None => Constant::Text(Spaces::Plain.normalize(member.as_str()).into_owned()),
     }
 }

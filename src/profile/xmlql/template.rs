@@ -171,7 +171,7 @@ impl<'i> Reader<'i, '_> {
                 Rule::element => children.push(self.element(piece)?),
                 Rule::variable => children.push(Template::Variable(self.variables.look_up(&piece)?)),
                 Rule::query => children.push(Template::Query(Box::new(self.select(piece, Level::Nested)?))),
-                Rule::computed => children.push(Template::Computed(self.value(first_child(piece)?)?)),
+                Rule::computed => children.push(Template::Computed(self.written_value(first_child(piece)?)?)),
                 _ => {
                     let after = pieces.peek().map_or(Neighbour::Tag, |next| Neighbour::of(next.as_rule()));
                     if let Some(text) = literal(piece.as_str(), before, after) {

@@ -5,10 +5,10 @@ use super::call::{Call, Function};
 use super::grammar::{Pair, Rule, unquote};
 use crate::profile::builder::Level;
 use crate::profile::geo::{MOST_LATITUDE, MOST_LONGITUDE};
-use crate::profile::shape::{Aggregate, Conversion, Value};
+use crate::profile::shape::{Aggregate, Constant, Conversion, Value};
 use crate::profile::syntax::{fault, first_child, number};
 use crate::xml::Fault;
-use crate::xml::text::normalize;
+use crate::xml::text::{Spaces, normalize};
 
 impl<'i> Reader<'i, '_> {
     pub(super) fn value(&mut self, pair: Pair<'i>) -> Result<Value, Fault> {
@@ -25,6 +25,15 @@ impl<'i> Reader<'i, '_> {
             // A subquery.
             _ => Err(fault(&first_child(pair)?, "only count, min, max, sum and avg take a WHERE")),
         }
+    }
+
+    /// A value that a result shows. A text keeps its no-break spaces there.
+    pub(super) fn written_value(&mut self, pair: Pair<'i>) -> Result<Value, Fault> {
+        if pair.as_rule() != Rule::string {
+            return self.value(pair);
+        }
+        let text = normalize(&unquote(&pair)).into_owned();
+        Ok(Value::Text(self.builder.lift(Constant::Text(text))))
     }
 
     fn function_value(&mut self, call: &Call<'i>) -> Result<Value, Fault> {
@@ -58,7 +67,7 @@ impl<'i> Reader<'i, '_> {
             if conversion == Conversion::Lower {
                 return Ok(Value::Text(self.builder.lift_text(&text.to_lowercase())));
             }
-            if let Some(number) = conversion.to_number(&normalize(&text)) {
+            if let Some(number) = conversion.to_number(&Spaces::Plain.normalize(&text)) {
                 return Ok(Value::Number(self.builder.lift_number(number)));
             }
         }

@@ -21,7 +21,7 @@ use super::{Evaluation, Wanted};
 use crate::engine::fragment::{Fragment, HashesSeen};
 use crate::profile::shape::{Constant, ConstantId, XPath};
 use crate::xml::fragment::{self, Surroundings};
-use crate::xml::text::{attribute_value, escape_into, value_of};
+use crate::xml::text::{Spaces, attribute_value, escape_into};
 use crate::xml::tree::Tree;
 use item::Kind;
 
@@ -74,14 +74,14 @@ impl<'a> Selector<'a, '_> {
         &self.constants[id as usize]
     }
 
-    /// The item's string value.
+    /// The item's string value, as it is compared.
     pub fn text(&self, item: Item) -> Result<Cow<'a, str>, Overrun> {
         let raw = self.tree.slice(item.range());
         self.meter.read(raw.len())?;
         Ok(match item.kind {
-            Kind::Attribute => attribute_value(raw),
-            Kind::Element => self.tree.value(item.node),
-            Kind::Document | Kind::Text => value_of(raw),
+            Kind::Attribute => Spaces::Plain.attribute_value(raw),
+            Kind::Element => Spaces::Plain.value_of(self.tree.content(item.node)),
+            Kind::Document | Kind::Text => Spaces::Plain.value_of(raw),
         })
     }
 
@@ -90,7 +90,7 @@ impl<'a> Selector<'a, '_> {
 
         let mut xml = String::new();
         if item.kind == Kind::Attribute {
-            escape_into(&mut xml, &self.text(item)?);
+            escape_into(&mut xml, &attribute_value(self.tree.slice(item.range())));
         } else {
             let surroundings = Surroundings {
                 scopes: &self.tree.scopes,
