@@ -5,6 +5,7 @@
 
 pub(crate) mod address;
 mod builder;
+mod date;
 mod envelope;
 mod error;
 pub(crate) mod geo;

@@ -4,20 +4,15 @@
 //! no value, and nothing depends on a locale or on the machine's time zone.
 
 use foldhash::HashSet;
-use jiff::Timestamp;
-use jiff::fmt::rfc2822;
-use jiff::fmt::temporal::Pieces;
-use jiff::tz::Offset;
 use unicode_normalization::char::is_combining_mark;
 
+use super::date;
 pub use super::hint::nearest;
 use super::shape::{Conversion, TextTest};
 
 /// What may stand between the thousands of a number with a decimal comma.
 const GROUP_SEPARATORS: [char; 5] = ['.', ' ', '\u{A0}', '\u{202F}', '\''];
 const DIGITS_PER_GROUP: usize = 3;
-/// A longer text is not tried as an RFC 2822 date, which would copy it.
-const LONGEST_MAIL_DATE: usize = 100;
 
 impl Conversion {
     /// `None` for what it cannot read, and for `Lower`, which gives no number.
@@ -27,7 +22,7 @@ impl Conversion {
             Self::Number => number(text),
             Self::CommaNumber => comma_number(text),
             Self::XPathNumber => number(text).filter(|_| !text.contains(['e', 'E', '+'])),
-            Self::Date => date(text),
+            Self::Date => date::read(text).map(|time| time.as_duration().as_secs_f64()),
         }
     }
 }
@@ -73,32 +68,6 @@ fn number_without_comma(text: &str) -> Option<f64> {
 fn are_thousands(groups: &[&str]) -> bool {
     let [first, rest @ ..] = groups else { return false };
     !matches!(*first, "" | "0" | "-0" | "-") && rest.iter().all(|group| group.len() == DIGITS_PER_GROUP)
-}
-
-/// Seconds since 1970, from RFC 3339, RFC 2822 or `YYYY-MM-DD`. UTC where no zone is given.
-fn date(text: &str) -> Option<f64> {
-    // ISO 8601 also allows `19700102`, which is more likely a number.
-    let has_dash_after_year = text.as_bytes().get("YYYY".len()) == Some(&b'-');
-    let timestamp = match Pieces::parse(text) {
-        Ok(pieces) if has_dash_after_year => iso_date(&pieces)?,
-        _ => mail_date(text)?,
-    };
-    Some(timestamp.as_duration().as_secs_f64())
-}
-
-fn iso_date(pieces: &Pieces) -> Option<Timestamp> {
-    let civil = pieces.date().to_datetime(pieces.time().unwrap_or_default());
-    let offset = pieces.to_numeric_offset().unwrap_or(Offset::UTC);
-    offset.to_timestamp(civil).ok()
-}
-
-/// RFC 2822, also with the wrong weekday or without a zone, as feeds write it.
-fn mail_date(text: &str) -> Option<Timestamp> {
-    if text.len() > LONGEST_MAIL_DATE {
-        return None;
-    }
-    let parser = rfc2822::DateTimeParser::new().relaxed_weekday(true);
-    parser.parse_timestamp(text).or_else(|_| parser.parse_timestamp(format!("{text} +0000"))).ok()
 }
 
 impl TextTest {
