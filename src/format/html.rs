@@ -1,79 +1,14 @@
-//! Feeds often hold escaped HTML. This finds its text, and leaves other angle brackets alone.
+//! Text for a card, which has one line and no HTML.
 
-use html5gum::{Token, Tokenizer};
-
-use crate::xml::text::{normalize, reference};
-
-/// They do not part the words around them.
-const INLINE_TAGS: &str =
-    "a abbr b big cite code del em font i ins mark q s small span strike strong sub sup time tt u wbr";
-const OTHER_TAGS: &str = "article aside audio blockquote body br button center dd div dl dt embed figcaption figure \
-                          footer form h1 h2 h3 h4 h5 h6 head header hr html iframe img input li link meta nav object \
-                          ol p picture pre script section source style svg table tbody td th thead tr ul video";
-/// HTML needs no end tag for these.
-const UNCLOSED_TAGS: &str = "br hr li p wbr";
-
-pub fn is_inline(tag: &str) -> bool {
-    is_among(INLINE_TAGS, tag)
-}
-
-fn is_among(tags: &str, tag: &str) -> bool {
-    tags.split(' ').any(|known| known.eq_ignore_ascii_case(tag))
-}
+pub use crate::xml::text::is_inline_html as is_inline;
+use crate::xml::text::{normalize, without_html};
 
 /// The text on one line, without tags and entities.
 pub fn plain_text(text: &str) -> String {
-    let plain = if has_tags(text) {
-        text_of(text)
-    } else if has_entities(text) {
-        text_of(&text.replace('<', "&lt;"))
-    } else {
-        text.to_owned()
-    };
-    on_one_line(&plain)
+    on_one_line(&without_html(text))
 }
 
 pub fn on_one_line(plain: &str) -> String {
     let is_odd_space = |c: char| c.is_control() || matches!(c, '\u{A0}' | '\u{2028}' | '\u{2029}');
     normalize(&plain.replace(is_odd_space, " ")).into_owned()
-}
-
-/// A tag that is never closed, and stands for nothing by itself, is only being talked about.
-fn has_tags(text: &str) -> bool {
-    text.contains('>') && text.match_indices('<').any(|(at, _)| starts_with_markup(&text[at + 1..]))
-}
-
-fn starts_with_markup(text: &str) -> bool {
-    let is_end_tag = text.starts_with('/');
-    let text = text.strip_prefix('/').unwrap_or(text);
-    let (name, rest) = text.split_at(text.bytes().take_while(u8::is_ascii_alphanumeric).count());
-    let is_tag = rest.starts_with(['>', ' ', '/', '\n', '\t']) && (is_inline(name) || is_among(OTHER_TAGS, name));
-    is_tag && (is_end_tag || !rest.starts_with('>') || is_among(UNCLOSED_TAGS, name))
-}
-
-fn has_entities(text: &str) -> bool {
-    text.match_indices('&').any(|(at, _)| reference(&text[at..]).is_some())
-}
-
-fn text_of(html: &str) -> String {
-    let mut text = String::new();
-    let mut is_hidden = false;
-    for Ok(token) in Tokenizer::new(html) {
-        let name = match &token {
-            Token::String(piece) if !is_hidden => {
-                text.push_str(&String::from_utf8_lossy(piece));
-                continue;
-            }
-            Token::StartTag(tag) => String::from_utf8_lossy(&tag.name),
-            Token::EndTag(tag) => String::from_utf8_lossy(&tag.name),
-            _ => continue,
-        };
-        if name == "script" || name == "style" {
-            is_hidden = matches!(token, Token::StartTag(_));
-        }
-        if !is_inline(&name) {
-            text.push(' ');
-        }
-    }
-    text
 }

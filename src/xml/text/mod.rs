@@ -3,6 +3,7 @@
 //! Nothing here checks or refuses anything. A function that gives a `Cow` allocates only if the text has to change.
 
 mod escape;
+mod html;
 mod position;
 mod reference;
 mod shorten;
@@ -10,6 +11,7 @@ mod token;
 mod value;
 
 pub use escape::*;
+pub use html::*;
 pub use position::*;
 pub use reference::*;
 pub use shorten::*;
