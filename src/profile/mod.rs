@@ -28,6 +28,7 @@ mod tested;
 #[cfg(test)]
 mod tests;
 pub(crate) mod walk;
+pub(crate) mod words;
 mod xmlql;
 mod xpath;
 

@@ -1,14 +1,12 @@
-//! What numbers, dates and words mean in a query.
+//! What numbers and tests of text mean in a query.
 //!
 //! The index and the evaluator both read values here, so they cannot disagree. A text that could mean two things has
 //! no value, and nothing depends on a locale or on the machine's time zone.
 
-use foldhash::HashSet;
-use unicode_normalization::char::is_combining_mark;
-
 use super::date;
 pub use super::hint::nearest;
 use super::shape::{Conversion, TextTest};
+use super::words::has_words;
 
 /// What may stand between the thousands of a number with a decimal comma.
 const GROUP_SEPARATORS: [char; 5] = ['.', ' ', '\u{A0}', '\u{202F}', '\''];
@@ -79,46 +77,4 @@ impl TextTest {
             Self::HasWords => has_words(text, sought),
         }
     }
-}
-
-fn has_words(text: &str, sought: &str) -> bool {
-    let mut missing = HashSet::default();
-    each_word(sought, |word| {
-        missing.insert(word.to_owned());
-    });
-    each_word(text, |word| {
-        missing.remove(word);
-    });
-    missing.is_empty()
-}
-
-/// Calls `each` with every word in lower case. A word is a run of letters and digits, with their combining marks.
-pub fn each_word(text: &str, mut each: impl FnMut(&str)) {
-    for word in text.split(is_between_words).filter(|word| !word.is_empty()) {
-        // Most words are so already, and need no copy.
-        if word.bytes().all(|byte| byte.is_ascii() && !byte.is_ascii_uppercase()) {
-            each(word);
-        } else {
-            each(&fold_case(word));
-        }
-    }
-}
-
-#[inline]
-fn is_between_words(c: char) -> bool {
-    // ASCII needs none of Unicode's tables.
-    if c.is_ascii() { !c.is_ascii_alphanumeric() } else { !c.is_alphanumeric() && !is_combining_mark(c) }
-}
-
-/// Lower case by way of upper case, so that ß meets SS and final sigma meets sigma. İ is taken for I.
-fn fold_case(word: &str) -> String {
-    if word.is_ascii() {
-        return word.to_ascii_lowercase();
-    }
-    word.chars()
-        .map(|c| if c == 'İ' { 'I' } else { c })
-        .flat_map(char::to_lowercase)
-        .flat_map(char::to_uppercase)
-        .flat_map(char::to_lowercase)
-        .collect()
 }

@@ -9,6 +9,7 @@ mod properties;
 mod reference;
 mod released;
 mod spaces;
+mod words;
 
 use tidings::{Arrival, Document, Engine, Matcher, Query, ReadOptions};
 

@@ -1,11 +1,12 @@
 //! Whether a binding meets a condition. A test of a missing value fails. `AND` and `OR` stop once they are decided.
 
 use super::Evaluation;
-use super::budget::Overrun;
+use super::budget::{BYTES_PER_STEP, Overrun};
 use super::table::{Binding, Table};
 use super::value::GeoArguments;
 use crate::profile::geo::Area;
-use crate::profile::shape::Condition;
+use crate::profile::shape::{Condition, TextTest};
+use crate::profile::words::searches_for;
 
 /// How many of a set's members one step pays for.
 const MEMBERS_PER_STEP: usize = 4;
@@ -33,7 +34,11 @@ impl Evaluation<'_, '_> {
             Condition::Text(test, value, sought) => {
                 let text = self.value(value, binding)?.text();
                 let sought = self.value(sought, binding)?.text();
-                Ok(text.zip(sought).is_some_and(|(text, sought)| test.holds(&text, &sought)))
+                let Some((text, sought)) = text.zip(sought) else { return Ok(false) };
+                if *test == TextTest::HasWords && !sought.is_ascii() {
+                    self.meter.work(searches_for(&sought).saturating_mul(text.len() / BYTES_PER_STEP))?;
+                }
+                Ok(test.holds(&text, &sought))
             }
             Condition::Matches(value, regex) => {
                 let Some(text) = self.value(value, binding)?.text() else { return Ok(false) };

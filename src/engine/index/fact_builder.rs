@@ -17,8 +17,8 @@ use super::needles::LONGEST_NEEDLE;
 use super::probes::Method;
 use crate::engine::ids::{FactId, StateId, StepId};
 use crate::engine::twig::{Check, Edge, Need, Test, Twig};
-use crate::profile::scalar::each_word;
 use crate::profile::shape::{Constant, ConstantId, Conversion, TextTest};
+use crate::profile::words::{Piece, each_piece, runs};
 
 /// The facts that a row listens to, as in [`Row`](super::Row). They are still to be acquired.
 pub struct RowFacts {
@@ -252,7 +252,7 @@ impl<'a> FactBuilder<'a> {
                 }
                 self.all(test.step, words)
             }
-            Check::Text(text_test, needle) => self.needle(test, text_test, needle)?,
+            Check::Text(text_test, needle) => self.needle(test, text_test, self.constant(needle).text())?,
             Check::Covers { lat, lon } => self.atom(test, None, Method::Covers, &self.key(&[lat, lon])),
             Check::Near { lat, lon, comparison, km } => {
                 self.atom(test, None, Method::Near(comparison), &self.key(&[lat, lon, km]))
@@ -269,15 +269,23 @@ impl<'a> FactBuilder<'a> {
 
     fn words(&mut self, test: &Test, words: ConstantId) -> Terms {
         let mut atoms = Terms::new();
-        each_word(self.constant(words).text(), |word| {
-            atoms.push(self.atom(test, test.conversion, Method::Text(TextTest::HasWords), word.as_bytes()));
-        });
+        for run in runs(self.constant(words).text()) {
+            let first = atoms.len();
+            each_piece(run, |piece| match piece {
+                Piece::Word(word) => {
+                    atoms.push(self.atom(test, test.conversion, Method::Text(TextTest::HasWords), word.as_bytes()));
+                }
+                Piece::Unspaced(piece) => atoms.extend(self.needle(test, TextTest::Contains, piece)),
+            });
+            // Whether several pieces stand together is left to the evaluator.
+            self.exact &= atoms.len() == first + 1;
+        }
         atoms
     }
 
     /// `None` for the empty needle. Of a long one, only a part is indexed.
-    fn needle(&mut self, test: &Test, text_test: TextTest, needle: ConstantId) -> Option<Term> {
-        let needle = self.constant(needle).text().as_bytes();
+    fn needle(&mut self, test: &Test, text_test: TextTest, needle: &str) -> Option<Term> {
+        let needle = needle.as_bytes();
         if needle.is_empty() {
             self.exact = false;
             return None;

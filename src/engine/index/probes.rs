@@ -16,8 +16,8 @@ use crate::engine::collections::{Arena, Interner, Lookup};
 use crate::engine::ids::{FactId, FieldId, Id, ProbeId, StateId};
 use crate::engine::twig::Field;
 use crate::profile::geo::{Area, Point};
-use crate::profile::scalar::each_word;
 use crate::profile::shape::{Comparison, Conversion, TextTest};
+use crate::profile::words::each_word;
 
 /// How a probe compares a value with its atoms.
 #[derive(Clone, Copy, PartialEq)]
