@@ -9,7 +9,8 @@ use smallvec::SmallVec;
 use typed_index_collections::TiVec;
 
 use super::evaluate::{
-    Budget, DocumentId, Documents, Evaluation, FilledTemplates, Hints, Overrun, RegexCache, Sharing, Wanted,
+    Budget, DocumentId, Documents, Evaluation, FilledTemplates, Hints, Overrun, RegexCache, SearchableCache, Sharing,
+    Wanted,
 };
 use super::fragment::{Fragment, Fragments, distinct};
 use super::ids::{FragmentListId, GroupId, ViewId};
@@ -27,6 +28,7 @@ pub struct FragmentBuilder<'a, 'd> {
     documents: &'a Documents<'d>,
     budget: &'a Budget,
     regexes: &'a RegexCache,
+    searchables: SearchableCache,
     pub lists: TiVec<FragmentListId, Fragments>,
     filled: FilledTemplates,
     plans: HashMap<GroupId, GroupPlan<'a>>,
@@ -79,6 +81,7 @@ impl<'a, 'd> FragmentBuilder<'a, 'd> {
             documents,
             budget,
             regexes,
+            searchables: SearchableCache::default(),
             lists: TiVec::new(),
             filled: FilledTemplates::default(),
             plans: HashMap::default(),
@@ -131,7 +134,8 @@ impl<'a, 'd> FragmentBuilder<'a, 'd> {
             sharing: Some(Sharing { group: row.group, filled: &self.filled }),
         };
         let constants = row.constants();
-        let evaluation = Evaluation::new(self.documents, plan, &constants, self.budget, self.regexes);
+        let evaluation =
+            Evaluation::new(self.documents, plan, &constants, self.budget, self.regexes, &self.searchables);
 
         let fragments = evaluation.fragments(wanted, hints)?;
         Ok(self.lists.push_and_get_key(fragments.into()))
@@ -173,7 +177,7 @@ impl<'a, 'd> FragmentBuilder<'a, 'd> {
 
     fn apply_view(&mut self, plan: &Plan, pivot: &Pivot, places: &ViewAtAll) -> Result<FragmentListId, Overrun> {
         // A view tests no constants.
-        let evaluation = Evaluation::new(self.documents, plan, &[], self.budget, self.regexes);
+        let evaluation = Evaluation::new(self.documents, plan, &[], self.budget, self.regexes, &self.searchables);
         for place in places.each() {
             if let Some(known) = self.view_fragments.get(&place) {
                 for fragment in known {

@@ -101,6 +101,11 @@ fn describe_step(twig: &Twig, step: StepId) -> GroupState {
 fn add_tests(need: &Need, states: &mut TiSlice<StepId, GroupState>) {
     match need {
         Need::Test(test) => states[test.step].tests.push(describe_test(test)),
+        Need::Together(_, tests) => {
+            for test in tests {
+                states[test.step].tests.push(describe_test(test));
+            }
+        }
         Need::All(_, parts) | Need::Any(_, parts) => {
             for part in parts {
                 add_tests(part, states);
@@ -129,6 +134,7 @@ fn describe_test(test: &Test) -> String {
         Check::Text(TextTest::StartsWith, _) => "starts with",
         Check::Text(TextTest::EndsWith, _) => "ends with",
         Check::Text(TextTest::HasWords, _) => "has words",
+        Check::Mentions(_) => "mentions",
         Check::Covers { .. } => "covers",
         Check::Near { .. } => "near",
     };

@@ -25,6 +25,8 @@ fn every_form(n: usize) -> Vec<String> {
         format!("$x >= {n}"),
         format!("contains(lower($x), \"v{n}\")"),
         format!("has_words($x, \"v{n} w\") OR has_words($x, \"u t\")"),
+        format!("mentions($x, 'v{n} w* OR \"u t\" 雨{n} -z')"),
+        format!("mentions($h, $x, 'v{n} w OR u{n}')"),
         format!("covers($x, 1, {n})"),
         format!("distance_km($x, 1, 2) < {n}"),
     ];
@@ -94,6 +96,25 @@ fn a_document_triggers_only_the_rows_whose_constants_it_has() {
     assert_eq!(triggered("<other><x>v119</x></other>"), 0);
     // The equality, the set, the path, and the substrings v1, v11 and v119.
     assert_eq!(triggered("<r><a><b>v119</b><h/></a></r>"), 6);
+}
+
+#[test]
+fn a_search_is_triggered_only_by_a_text_with_all_the_terms_of_a_list() {
+    let query = |n| {
+        let search = format!("news w{n} OR p{n}x* OR \"a {n}\" OR 第{n}号 -sport");
+        format!("WHERE <i><t>$t</> OPTIONAL <d>$d</></>, mentions($t, $d, '{search}') CONSTRUCT $t")
+    };
+    let engine = engine((0..500).map(query));
+    let index = engine.read();
+    let mut pass = Pass::default();
+    let mut triggered = |xml: &str| {
+        pass.run(&index, &document(xml), vec![index.automaton.root(None).unwrap()], Purpose::Trigger).unwrap();
+        pass.hits().as_slice().iter().filter(|hit| hit.first_row != RowId::NONE).count()
+    };
+
+    assert_eq!(index.groups.len(), 1);
+    assert_eq!(triggered("<r><i><t>news a</t><d>7</d></i><i><t>w1</t></i></r>"), 0);
+    assert_eq!(triggered("<i><t>News: a 7</t><d>w1 p2xy 台风第3号</d></i>"), 4);
 }
 
 #[test]
@@ -176,6 +197,12 @@ fn explanations_name_what_failed_and_suggest_from_the_document() {
             "`$f > 50` is never met; \"56,63\" is not a number as it stands; number($f, \",\") reads a decimal comma",
         ),
         ("WHERE <major year=$y/>, <program>$y</> CONSTRUCT <o/>", "the occurrences of `$y` never have equal values"),
+        (
+            "WHERE <program>$p</>, mentions($p, 'first Thïrd* OR \"a b\"') CONSTRUCT <o/>",
+            "mentions \"third*\", \"a b\"; for",
+        ),
+        ("WHERE <program>$p</>, mentions($p, 'first second') CONSTRUCT <o/>", "no one text has them all"),
+        ("WHERE <cap:event>$e</>, mentions($e, 'flood -x -warning') CONSTRUCT <o/>", "is excluded: \"warning\""),
         ("ORDERED WHERE <major><fee/><program/></> CONSTRUCT <o/>", "not in the order written"),
         ("WHERE <late>$l</> CONSTRUCT $l", "empty"),
         ("{ WHERE <absent/> CONSTRUCT <o/> }", "the document has no element `absent`"),

@@ -21,6 +21,7 @@ mod query;
 pub(crate) mod regex;
 pub(crate) mod scalar;
 pub(crate) mod schedule;
+pub(crate) mod search;
 pub(crate) mod shape;
 mod syntax;
 #[cfg(feature = "service")]

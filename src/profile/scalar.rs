@@ -13,10 +13,10 @@ const GROUP_SEPARATORS: [char; 5] = ['.', ' ', '\u{A0}', '\u{202F}', '\''];
 const DIGITS_PER_GROUP: usize = 3;
 
 impl Conversion {
-    /// `None` for what it cannot read, and for `Lower`, which gives no number.
+    /// `None` for what it cannot read, and for those that give a text.
     pub fn to_number(self, text: &str) -> Option<f64> {
         match self {
-            Self::Lower => None,
+            Self::Lower | Self::Searchable => None,
             Self::Number => number(text),
             Self::CommaNumber => comma_number(text),
             Self::XPathNumber => number(text).filter(|_| !text.contains(['e', 'E', '+'])),

@@ -108,6 +108,11 @@ impl Condition {
                 visitor(right);
             }
             Self::In(value, _) | Self::Matches(value, _) => visitor(value),
+            Self::Mentions(values, _) => {
+                for value in values {
+                    visitor(value);
+                }
+            }
             Self::Covers(values) => {
                 for value in values.iter() {
                     visitor(value);

@@ -87,6 +87,10 @@ impl Meter {
         self.work(1)
     }
 
+    pub fn steps_spent(&self) -> u64 {
+        self.steps.get()
+    }
+
     /// How many more bytes of output it allows.
     pub fn room(&self) -> usize {
         let room = self.limits.output_bytes.saturating_sub(self.output_bytes.get());

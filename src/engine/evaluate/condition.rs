@@ -44,6 +44,10 @@ impl Evaluation<'_, '_> {
                 let Some(text) = self.value(value, binding)?.text() else { return Ok(false) };
                 self.regexes.is_match(self.constant(*regex).text(), &text, &self.meter)
             }
+            Condition::Mentions(values, search) => match self.constant(*search).search() {
+                Some(search) => self.mentions(values, search, binding),
+                None => Ok(false),
+            },
             Condition::Covers(arguments) => Ok(self.geo_arguments(arguments, binding)?.is_some_and(covers)),
             Condition::All(parts) => self.all_hold(parts, binding),
             Condition::Any(parts) => self.any_holds(parts, binding),

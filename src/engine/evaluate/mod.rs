@@ -10,6 +10,7 @@ mod condition;
 mod construct;
 mod documents;
 mod join;
+mod mentions;
 mod path;
 mod pattern;
 mod pieces;
@@ -29,6 +30,7 @@ use foldhash::HashMap;
 pub use budget::{Budget, Meter, Overrun};
 pub use construct::{FilledTemplates, Sharing};
 pub use documents::{DocumentId, Documents, Element};
+pub use mentions::SearchableCache;
 pub use path::{Start, all_elements};
 pub use regexes::RegexCache;
 pub use rules::{Order, Rules};
@@ -47,6 +49,7 @@ pub struct Evaluation<'a, 'd> {
     pub constants: &'a [Constant],
     pub meter: Meter,
     regexes: &'a RegexCache,
+    searchables: &'a SearchableCache,
     /// The matches of outermost patterns that depend on no outer variable, by their anchor slots.
     tables: RefCell<HashMap<Slot, Rc<HashedTable>>>,
     /// The values of the aggregates that depend on no outer variable, by their queries' addresses.
@@ -76,6 +79,7 @@ impl<'a, 'd> Evaluation<'a, 'd> {
         constants: &'a [Constant],
         budget: &Budget,
         regexes: &'a RegexCache,
+        searchables: &'a SearchableCache,
     ) -> Self {
         Self {
             documents,
@@ -83,6 +87,7 @@ impl<'a, 'd> Evaluation<'a, 'd> {
             constants,
             meter: budget.meter(documents.bytes_read(&plan.sources)),
             regexes,
+            searchables,
             tables: RefCell::default(),
             aggregates: RefCell::default(),
         }

@@ -10,6 +10,7 @@ use super::cell::{Cell, CellPart};
 use super::scalar::Scalar;
 use super::table::Binding;
 use crate::profile::geo::Point;
+use crate::profile::search::searchable;
 use crate::profile::shape::{Aggregate, Conversion, Select, Value};
 use crate::xml::text::Spaces;
 
@@ -66,7 +67,7 @@ impl<'a> Evaluation<'a, '_> {
     pub fn is_numeric(&self, value: &Value) -> bool {
         match value {
             Value::Variable(slot) => self.plan.numeric_slots.contains(*slot),
-            Value::Text(_) | Value::Convert(Conversion::Lower, _) => false,
+            Value::Text(_) | Value::Convert(Conversion::Lower | Conversion::Searchable, _) => false,
             Value::Number(_) | Value::Convert(..) | Value::Distance(_) | Value::Aggregate(..) => true,
         }
     }
@@ -146,6 +147,7 @@ fn convert(value: Scalar, conversion: Conversion) -> Scalar {
     let Some(text) = value.text() else { return Scalar::Missing };
     match conversion {
         Conversion::Lower => Scalar::Text(text.to_lowercase().into()),
+        Conversion::Searchable => Scalar::Text(searchable(&text).into()),
         numeric => Scalar::from_number(numeric.to_number(&text)),
     }
 }

@@ -9,7 +9,7 @@ mod xmlql;
 mod xpath;
 
 use super::arrival::Arrival;
-use super::evaluate::{Budget, Documents, Evaluation, RegexCache};
+use super::evaluate::{Budget, Documents, Evaluation, RegexCache, SearchableCache};
 use super::plan::Plan;
 use crate::profile::Query;
 use crate::profile::shape::Form;
@@ -25,7 +25,8 @@ pub(crate) fn explain(query: &Query, arrival: &Arrival) -> Result<String, Docume
     }
 
     let regexes = RegexCache::default();
-    let evaluation = Evaluation::new(&documents, &plan, &query.constants, &Budget::default(), &regexes);
+    let searchables = SearchableCache::default();
+    let evaluation = Evaluation::new(&documents, &plan, &query.constants, &Budget::default(), &regexes, &searchables);
     let reason = match &query.shape.form {
         Form::XmlQl(select) => xmlql::explain(&evaluation, &query.wording, select),
         Form::XPath(path) => xpath::explain(&evaluation, &query.wording, path),

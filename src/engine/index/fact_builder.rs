@@ -17,6 +17,7 @@ use super::needles::LONGEST_NEEDLE;
 use super::probes::Method;
 use crate::engine::ids::{FactId, StateId, StepId};
 use crate::engine::twig::{Check, Edge, Need, Test, Twig};
+use crate::profile::search;
 use crate::profile::shape::{Constant, ConstantId, Conversion, TextTest};
 use crate::profile::words::{Piece, each_piece, runs};
 
@@ -103,6 +104,7 @@ impl FactBuilder<'_> {
                 let terms = needs.iter().map(|need| self.need(need)).collect::<Option<_>>()?;
                 Some(self.any(*step, terms))
             }
+            Need::Together(step, tests) => self.mentions(*step, tests),
             Need::UnlessEmpty(constant, _) if self.constant(*constant).text().is_empty() => None,
             Need::UnlessEmpty(_, need) => self.need(need),
             Need::Witness(step, need) => {
@@ -253,6 +255,7 @@ impl<'a> FactBuilder<'a> {
                 self.all(test.step, words)
             }
             Check::Text(text_test, needle) => self.needle(test, text_test, self.constant(needle).text())?,
+            Check::Mentions(_) => self.mentions(test.step, std::slice::from_ref(test))?,
             Check::Covers { lat, lon } => self.atom(test, None, Method::Covers, &self.key(&[lat, lon])),
             Check::Near { lat, lon, comparison, km } => {
                 self.atom(test, None, Method::Near(comparison), &self.key(&[lat, lon, km]))
@@ -281,6 +284,31 @@ impl<'a> FactBuilder<'a> {
             self.exact &= atoms.len() == first + 1;
         }
         atoms
+    }
+
+    /// Some list of the search has each of its terms in one of the fields. Exclusions are left to the evaluator.
+    fn mentions(&mut self, step: StepId, tests: &[Test]) -> Option<Term> {
+        let Check::Mentions(search) = tests.first()?.check else { return None };
+        let search = self.constant(search).search()?;
+        self.exact &= search.excluded.is_empty();
+
+        let mut lists = Terms::new();
+        for list in &search.lists {
+            let mut terms = Terms::new();
+            for sought in list {
+                let in_each_field = tests.iter().map(|test| self.search_term(test, sought)).collect::<Option<_>>()?;
+                terms.push(self.any(step, in_each_field));
+            }
+            lists.push(self.all(step, terms));
+        }
+        Some(self.any(step, lists))
+    }
+
+    fn search_term(&mut self, test: &Test, term: &search::Term) -> Option<Term> {
+        match term.whole_word() {
+            Some(word) => Some(self.atom(test, test.conversion, Method::Word, word.as_bytes())),
+            None => self.needle(test, TextTest::Contains, term.needle()),
+        }
     }
 
     /// `None` for the empty needle. Of a long one, only a part is indexed.

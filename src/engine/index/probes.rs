@@ -26,6 +26,8 @@ pub enum Method {
     Equal,
     Threshold(Comparison),
     Text(TextTest),
+    /// One of the words of a searchable text.
+    Word,
     Covers,
     Near(Comparison),
 }
@@ -50,7 +52,7 @@ enum SearchIndex {
 impl SearchIndex {
     fn new(method: Method) -> Self {
         match method {
-            Method::Present | Method::Equal | Method::Text(TextTest::HasWords) => Self::None,
+            Method::Present | Method::Equal | Method::Word | Method::Text(TextTest::HasWords) => Self::None,
             Method::Text(_) => Self::Needles(Box::default()),
             Method::Threshold(_) => Self::Thresholds(Thresholds::default()),
             Method::Covers | Method::Near(_) => Self::Circles(Box::default()),
@@ -200,6 +202,11 @@ impl Probes {
                 needles.visit_candidates(test, text.as_bytes(), look_up);
             }
             (Method::Text(_), _) => each_word(text, |word| look_up(word.as_bytes())),
+            (Method::Word, _) => {
+                for word in text.split_ascii_whitespace() {
+                    look_up(word.as_bytes());
+                }
+            }
             (Method::Covers, SearchIndex::Circles(circles)) => {
                 if let Some(area) = Area::parse(text) {
                     found.extend(circles.covered_by(&area));

@@ -9,6 +9,7 @@ use crate::engine::ids::{FactId, FieldId, ProbeId, StateId, numbers};
 use crate::engine::index::Index;
 use crate::engine::index::probes::{Method, Probes};
 use crate::engine::twig::Field;
+use crate::profile::search::searchable;
 use crate::profile::shape::Conversion;
 
 pub struct CandidateList {
@@ -102,6 +103,7 @@ impl CandidateList {
         let text = match batch.conversion {
             None => Cow::Borrowed(value),
             Some(Conversion::Lower) => Cow::Owned(value.to_lowercase()),
+            Some(Conversion::Searchable) => Cow::Owned(searchable(value)),
             Some(numeric) => {
                 let Some(number) = numeric.to_number(value) else { return };
                 find_equal(probes, equalities, &number.to_le_bytes(), found);

@@ -10,6 +10,8 @@ pub enum Need {
     /// Without parts, it holds at every element of the step.
     All(StepId, Vec<Need>),
     Any(StepId, Vec<Need>),
+    /// The fields of these tests, taken as one text, meet their search. Each has the same [`Check::Mentions`].
+    Together(StepId, Vec<Test>),
     /// True everywhere if this constant is the empty text.
     UnlessEmpty(ConstantId, Box<Need>),
     /// The elements of this step where it holds are noted for the group's view.
@@ -52,6 +54,7 @@ pub enum Check {
     Equals(ConstantId),
     Threshold(Comparison, ConstantId),
     Text(TextTest, ConstantId),
+    Mentions(ConstantId),
     Covers {
         lat: ConstantId,
         lon: ConstantId,

@@ -2,6 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
+use crate::profile::search::Search;
+
 /// An index into a query's constants.
 pub type ConstantId = u32;
 
@@ -10,6 +12,7 @@ pub enum Constant {
     Text(String),
     Number(f64),
     Set(Vec<Constant>),
+    Search(Box<Search>),
 }
 
 impl Constant {
@@ -21,6 +24,11 @@ impl Constant {
     /// NaN for another kind.
     pub fn number(&self) -> f64 {
         if let Self::Number(number) = self { *number } else { f64::NAN }
+    }
+
+    /// `None` for another kind.
+    pub fn search(&self) -> Option<&Search> {
+        if let Self::Search(search) = self { Some(search) } else { None }
     }
 
     /// A constant that is no set is its own only member.

@@ -53,6 +53,8 @@ pub enum TextTest {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Conversion {
     Lower,
+    /// The form of a text that `mentions` reads. No query names it.
+    Searchable,
     Number,
     CommaNumber,
     /// XPath 1.0 knows no exponent and no plus sign.

@@ -33,6 +33,8 @@ pub enum Condition {
     In(Value, ConstantId),
     Text(TextTest, Value, Value),
     Matches(Value, ConstantId),
+    /// The values that are searched as one text, and the search.
+    Mentions(Vec<Value>, ConstantId),
     /// An area, a latitude and a longitude.
     Covers(Box<[Value; 3]>),
     All(Vec<Condition>),

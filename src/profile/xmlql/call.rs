@@ -11,6 +11,7 @@ use crate::xml::text::shown;
 pub enum Function {
     Text(TextTest),
     Matches,
+    Mentions,
     Covers,
     Lower,
     Number,
@@ -36,6 +37,7 @@ const BUILT_INS: &[BuiltIn] = &[
     BuiltIn::new("starts_with", Function::Text(TextTest::StartsWith), "starts_with($x, \"text\")"),
     BuiltIn::new("ends_with", Function::Text(TextTest::EndsWith), "ends_with($x, \"text\")"),
     BuiltIn::new("has_words", Function::Text(TextTest::HasWords), "has_words($x, \"two words\")"),
+    BuiltIn::new("mentions", Function::Mentions, "mentions($x, 'flood OR \"high water\"'), with the search in quotes"),
     BuiltIn::new("matches", Function::Matches, "matches($x, \"regex\")"),
     BuiltIn::new("covers", Function::Covers, "covers($area, 42.2, -82.8)"),
     BuiltIn::new("lower", Function::Lower, "lower($x) = \"text\""),

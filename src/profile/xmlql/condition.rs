@@ -5,13 +5,16 @@ use super::call::{Call, Function};
 use super::grammar::{Pair, Rule, unquote};
 use crate::profile::regex::{MOST_REGEXES, Regex};
 use crate::profile::scalar;
-use crate::profile::shape::{Condition, Constant};
+use crate::profile::search::Search;
+use crate::profile::shape::{Condition, Constant, Conversion, Value};
 use crate::profile::syntax::{comparison, fault, next, only_or};
 use crate::xml::Fault;
 use crate::xml::text::{Spaces, compose, shorten, shown};
 
 /// The message shows it twice.
 const SHOWN_LONE_VALUE_CHARS: usize = 40;
+/// Each term of a search is indexed once for each.
+const MOST_SEARCHED_VALUES: usize = 4;
 
 impl<'i> Reader<'i, '_> {
     pub(super) fn condition(&mut self, pair: Pair<'i>) -> Result<Condition, Fault> {
@@ -75,8 +78,32 @@ impl<'i> Reader<'i, '_> {
                 let text = self.value(text.clone())?;
                 Ok(Condition::Matches(text, self.builder.lift(Constant::Text(source))))
             }
+            (Some(Function::Mentions), [texts @ .., search])
+                if !texts.is_empty() && search.as_rule() == Rule::string =>
+            {
+                self.mentions(texts, search)
+            }
             _ => Err(call.misuse()),
         }
+    }
+
+    fn mentions(&mut self, texts: &[Pair<'i>], search: &Pair<'i>) -> Result<Condition, Fault> {
+        if let Some(extra) = texts.get(MOST_SEARCHED_VALUES) {
+            return Err(fault(extra, format!("`mentions` searches at most {MOST_SEARCHED_VALUES} values together")));
+        }
+        let parsed = Search::parse(&unquote(search)).map_err(|cause| {
+            fault(search, format!("the search {} has nothing to find: {cause}", shown(search.as_str())))
+        })?;
+
+        let mut values = Vec::new();
+        for text in texts {
+            values.push(match self.value(text.clone())? {
+                // A search folds case itself.
+                Value::Convert(Conversion::Lower, inner) => *inner,
+                value => value,
+            });
+        }
+        Ok(Condition::Mentions(values, self.builder.lift(Constant::Search(Box::new(parsed)))))
     }
 
     fn checked_regex(&mut self, regex: &Pair<'i>) -> Result<String, Fault> {

@@ -29,6 +29,7 @@ impl Explainer<'_, '_, '_> {
         let intent = self.intent(condition, &operands);
 
         let mut notes = Vec::new();
+        self.add_search_notes(condition, table, &mut notes)?;
         for operand in operands {
             self.add_notes(operand, &intent, table, &mut notes)?;
         }
@@ -46,6 +47,13 @@ impl Explainer<'_, '_, '_> {
                 wants_number: members.iter().any(|member| matches!(member, Constant::Number(_))),
                 wants_date: operands.iter().any(|operand| is_date(operand)),
             };
+        }
+
+        if let Condition::Mentions(_, search) = condition {
+            let first_term =
+                self.evaluation.constant(*search).search().and_then(|search| search.lists.first()?.first());
+            let sought = first_term.map(|term| term.needle().trim());
+            return Intent { sought, wants_area: false, wants_number: false, wants_date: false };
         }
 
         let as_text = |operand: &&Value| match operand {

@@ -3,6 +3,7 @@
 //! They are tried in the order written, so the patterns before each one are matched again with it.
 
 mod conditions;
+mod mentions;
 mod patterns;
 
 use super::quoting::{as_written, distinct, never_met};

@@ -3,7 +3,7 @@
 use super::{Compiler, field_of};
 use crate::engine::ids::StepId;
 use crate::engine::twig::need::{Check, Need, Test};
-use crate::profile::shape::{Comparison, Condition, Conversion, Name, Part, Presence, Qualifier, Value};
+use crate::profile::shape::{Comparison, Condition, ConstantId, Conversion, Name, Part, Presence, Qualifier, Value};
 
 /// A need, and the step at whose elements it holds.
 struct NeedAt {
@@ -53,8 +53,31 @@ impl Compiler<'_> {
         match condition {
             Condition::All(parts) => self.combination(Connective::All, parts),
             Condition::Any(parts) => self.combination(Connective::Any, parts),
-            _ => self.test(as_check(condition)?),
+            Condition::Mentions(values, search) => self.mentions(values, *search),
+            _ => {
+                let test = self.test(as_check(condition)?)?;
+                Some(NeedAt { step: test.step, need: Need::Test(test) })
+            }
         }
+    }
+
+    fn mentions(&mut self, values: &[Value], search: ConstantId) -> Option<NeedAt> {
+        let mut tests = Vec::new();
+        for value in values {
+            let test = self.test(Checked { value, check: Check::Mentions(search) })?;
+            if test.conversion.is_some() {
+                return None;
+            }
+            tests.push(Test { conversion: Some(Conversion::Searchable), ..test });
+        }
+
+        let mut step = tests.first()?.step;
+        for test in &tests {
+            // Otherwise the words could come from two like elements, of which a binding has only one.
+            self.twig.exact &= test.step == step;
+            step = self.twig.common_ancestor(step, test.step)?;
+        }
+        Some(NeedAt { step, need: Need::Together(step, tests) })
     }
 
     fn combination(&mut self, connective: Connective, parts: &[Condition]) -> Option<NeedAt> {
@@ -80,7 +103,7 @@ impl Compiler<'_> {
         Some(NeedAt { step, need })
     }
 
-    fn test(&mut self, Checked { value, check }: Checked) -> Option<NeedAt> {
+    fn test(&mut self, Checked { value, check }: Checked) -> Option<Test> {
         let (conversion, unconverted) = match value {
             Value::Convert(conversion, inner) => (Some(*conversion), &**inner),
             _ => (None, value),
@@ -94,9 +117,7 @@ impl Compiler<'_> {
         // Several attributes may have one local name, and each may pass a different test.
         self.twig.exact &= !matches!(variable.part, Part::Attribute(Name { qualifier: Qualifier::Any, .. }));
 
-        let step = variable.position.step;
-        let field = field_of(variable.part)?;
-        Some(NeedAt { step, need: Need::Test(Test { step, field, conversion, check }) })
+        Some(Test { step: variable.position.step, field: field_of(variable.part)?, conversion, check })
     }
 }
 
