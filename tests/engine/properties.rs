@@ -6,6 +6,7 @@ use fastrand::Rng;
 use tidings::{Arrival, Engine, Matcher, Query};
 
 use crate::model::AnyQuery;
+use crate::reference::words::mentions;
 use crate::reference::{canonical, evaluate};
 use crate::{document, generate, seeds};
 
@@ -65,6 +66,34 @@ fn the_engine_agrees_with_the_reference_through_adds_and_removes() {
         }
     }
     assert!(matched * 6 > tried, "only {matched} of {tried} had results, so little was tested");
+}
+
+#[test]
+fn many_searches_that_share_their_terms_each_agree_with_the_reference() {
+    let mut matcher = Matcher::new();
+    for seed in seeds(10) {
+        let mut rng = Rng::with_seed(seed);
+        let engine = Engine::new();
+        // A search reads the first value, or two, or three.
+        let searches: Vec<_> = (0..150).map(|_| (rng.usize(1..=3), generate::search(&mut rng))).collect();
+        for (id, (count, search)) in (0..).zip(&searches) {
+            let values = ["$k", "$t", "$d"][..*count].join(", ");
+            let query = format!("WHERE <i><t k=$k>$t</><d>$d</></>, mentions({values}, '{search}') CONSTRUCT <o/>");
+            engine.add(id, &Query::parse(&query).unwrap());
+        }
+
+        for _ in 0..10 {
+            let escaped: [_; 3] = std::array::from_fn(|_| generate::prose(&mut rng));
+            let xml = format!("<i><t k='{}'>{}</t><d>{}</d></i>", escaped[0], escaped[1], escaped[2]);
+            let texts = escaped.map(|text| text.replace("&lt;", "<").replace("&gt;", ">"));
+
+            let matches = matcher.filter(&engine, &Arrival::new(&document(&xml))).unwrap();
+            for (id, (count, search)) in (0..).zip(&searches) {
+                let expected = mentions(&texts[..*count], search);
+                assert_eq!(matches.profiles().contains(&id), expected, "seed {seed}: {count} values, {search}\n{xml}");
+            }
+        }
+    }
 }
 
 #[test]

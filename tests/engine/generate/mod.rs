@@ -8,11 +8,22 @@ use fastrand::Rng;
 use crate::model::AnyQuery;
 
 const LONG: &str = "a needle that is longer than the indexed part";
-const VALUES: [&str; 14] =
-    ["1", "2", "2", "02", "x", "x", "X y", "y xz", "1,5", "2001-01-02", "1 1", "0,0 0,3 3,3 3,0 0,0", "", LONG];
+#[rustfmt::skip]
+const VALUES: [&str; 18] = [
+    "1", "2", "2", "02", "x", "x", "X y", "y xz", "1,5", "2001-01-02", "1 1", "0,0 0,3 3,3 3,0 0,0", "", LONG,
+    "台风x来 é", "风 台2", "&lt;p id=x&gt;y 2&lt;/p&gt;", "y\u{A0}w",
+];
 /// Constants for queries: mostly the documents' values, and some parts of them.
-const CONSTANTS: [&str; 12] =
-    ["1", "2", "2", "x", "x", "x y", "X y", "y", "xz", "", LONG, "a needle that is longer than the indexed text"];
+#[rustfmt::skip]
+const CONSTANTS: [&str; 15] = [
+    "1", "2", "2", "x", "x", "x y", "X y", "y", "xz", "", LONG, "a needle that is longer than the indexed text",
+    "台风", "风x", "y w",
+];
+#[rustfmt::skip]
+const SEARCH_TERMS: [&str; 20] = [
+    "1", "2", "2", "x", "X", "y", "y", "x*", "0*", "E", "p", "风", "台风", "风台", "x来", "\"x y\"", "\"y x\"*", "01-02",
+    "\"needle that is longer than the indexed part\"", "\"needle that is longer than the indexed text\"",
+];
 const NUMBERS: [f64; 4] = [0.0, 1.0, 1.5, 2.0];
 const SIGNS: [&str; 8] = ["=", "=", "=", "!=", "<", "<=", ">", ">="];
 
@@ -36,7 +47,7 @@ fn element(rng: &mut Rng, depth: usize) -> String {
         .collect();
     let text = |rng: &mut Rng| match (pick(rng, &VALUES), rng.usize(..8)) {
         (value, 0) => format!("\n {value} "),
-        (value, 1) if !value.is_empty() => format!("<![CDATA[{value}]]>"),
+        (value, 1) if !value.is_empty() && !value.contains('&') => format!("<![CDATA[{value}]]>"),
         (value, 2) => format!("{value}<!-- c -->&amp;"),
         (value, _) => value.to_owned(),
     };
@@ -47,6 +58,22 @@ fn element(rng: &mut Rng, depth: usize) -> String {
         _ => text(rng),
     };
     format!("<{name}{attributes}>{content}</{name}>")
+}
+
+/// A few of the documents' values, as one text.
+pub fn prose(rng: &mut Rng) -> String {
+    let values: Vec<_> = (0..rng.usize(..4)).map(|_| pick(rng, &VALUES)).collect();
+    values.join(pick(rng, &[" ", ", ", ""]))
+}
+
+/// It has something to find.
+pub fn search(rng: &mut Rng) -> String {
+    let mut search = pick(rng, &SEARCH_TERMS).to_owned();
+    for _ in 0..rng.usize(..4) {
+        search += pick(rng, &[" ", " OR ", " OR ", " OR ", " -"]);
+        search += pick(rng, &SEARCH_TERMS);
+    }
+    search
 }
 
 /// Two calls with one `shape` give queries that differ only in their constants.

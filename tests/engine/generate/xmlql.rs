@@ -1,6 +1,6 @@
 use fastrand::Rng;
 
-use super::{CONSTANTS, NUMBERS, SIGNS, one_in, pick};
+use super::{CONSTANTS, NUMBERS, SIGNS, one_in, pick, search};
 use crate::model::{Condition, Origin, Path, Pattern, Presence, Select, Template, Term, Value, Var};
 
 #[derive(Clone, Copy, PartialEq)]
@@ -190,7 +190,12 @@ impl<'r> Maker<'r> {
 
     fn condition(&mut self, depth: usize) -> Condition {
         let value = self.value(depth);
-        match self.rng.usize(..16) {
+        match self.rng.usize(..20) {
+            16.. => {
+                let mut values = self.several(&[0, 0, 1, 1, 3], |maker| maker.value(0));
+                values.push(value);
+                Condition::Mentions(values, search(self.constants))
+            }
             0..3 if depth > 0 => {
                 Condition::Or(Box::new(self.condition(depth - 1)), Box::new(self.condition(depth - 1)))
             }

@@ -1,5 +1,6 @@
 //! A plain evaluator that walks a DOM with nested loops: no index, no sharing, no streaming.
 
+pub mod words;
 mod xmlql;
 mod xpath;
 

@@ -2,6 +2,7 @@ use std::cmp::Ordering;
 
 use roxmltree::Node;
 
+use super::words::{has_words, mentions};
 use super::{escaped, first_of_each, has_name, holds, is_named, markup, normal, own_canonical, value_of};
 use crate::model::{Condition, Origin, Path, Pattern, Presence, Select, Template, Term, Value, Var};
 
@@ -305,21 +306,18 @@ impl<'a> Evaluator<'a> {
                 else {
                     return false;
                 };
-                let words = |text: &str| {
-                    text.to_lowercase()
-                        .split(|c: char| !c.is_alphanumeric())
-                        .filter(|word| !word.is_empty())
-                        .map(str::to_owned)
-                        .collect::<Vec<_>>()
-                };
                 match *name {
                     "contains" => text.contains(&sought),
                     "starts_with" => text.starts_with(&sought),
                     "ends_with" => text.ends_with(&sought),
-                    "has_words" => words(&sought).iter().all(|word| words(&text).contains(word)),
+                    "has_words" => has_words(&text, &sought),
                     "matches" => regex::Regex::new(&sought).unwrap().is_match(&text),
                     _ => coordinates(&text).is_some_and(|area| covers(&area, sought.parse().unwrap(), 1.0)),
                 }
+            }
+            Condition::Mentions(values, search) => {
+                let texts: Vec<_> = values.iter().filter_map(|value| self.value(value, binding).text()).collect();
+                mentions(&texts, search)
             }
             Condition::And(left, right) => self.holds(left, binding) && self.holds(right, binding),
             Condition::Or(left, right) => self.holds(left, binding) || self.holds(right, binding),
