@@ -7,9 +7,9 @@ use crate::delivery::Notifier;
 use crate::delivery::channel::push::{self, Pusher};
 use crate::error::{Error, Result};
 use crate::model::{DeliveryId, DeviceId, Page, SubscriberId, Time};
-use crate::store::Store;
+use crate::store::{Store, Transaction};
 use crate::store::devices::{Device, Subscription};
-use crate::store::notices::Topic;
+use crate::store::notices::Trouble;
 use crate::store::outbox::NewDelivery;
 use crate::store::payload::Payload;
 use crate::tasks::Signal;
@@ -29,7 +29,7 @@ impl Devices {
         let mut transaction = self.store.write().await?;
         let id = transaction.add_device(subscriber, &subscription, label, Time::now()).await?;
         self.shares.check_devices(transaction.device_count(subscriber).await?)?;
-        self.notifier.announce_end(&mut transaction, &Topic::devices(), &[subscriber], Time::now()).await?;
+        self.announce_return(&mut transaction, subscriber).await?;
         transaction.commit().await?;
         Ok(id)
     }
@@ -42,8 +42,24 @@ impl Devices {
             return Err(Error::NotFound("device"));
         }
         self.shares.check_devices(transaction.device_count(subscriber).await?)?;
-        self.notifier.announce_end(&mut transaction, &Topic::devices(), &[subscriber], Time::now()).await?;
+        self.announce_return(&mut transaction, subscriber).await?;
         Ok(transaction.commit().await?)
+    }
+
+    /// Takes back the notices of lost devices that are no longer true.
+    async fn announce_return(&self, transaction: &mut Transaction, subscriber: SubscriberId) -> Result<()> {
+        let devices = transaction.devices_of(&[subscriber]).await?;
+        for notice in transaction.open_notices(subscriber).await? {
+            let is_back = match notice.trouble {
+                Trouble::LastDevice { .. } => true,
+                Trouble::NamedDevice { id, .. } => devices.iter().any(|device| device.is_called(&id.to_string())),
+                Trouble::Source { .. } | Trouble::Format { .. } | Trouble::Paused { .. } | Trouble::Webhook { .. } => false,
+            };
+            if is_back {
+                self.notifier.announce_end(transaction, &notice.trouble.topic(), &[subscriber], Time::now()).await?;
+            }
+        }
+        Ok(())
     }
 
     pub async fn list(&self, subscriber: SubscriberId, page: Page<DeviceId>) -> Result<Vec<Device>> {

@@ -49,7 +49,8 @@ pub(super) async fn close_moot(transaction: &mut Transaction, subscriber: Subscr
                 let is_off = transaction.gone_webhooks(&[subscriber]).await?.iter().any(|gone| gone.url == *url);
                 is_off && profiles.iter().any(|own| own.routing.has_webhook(url))
             }
-            Trouble::Device { .. } => true,
+            Trouble::LastDevice { .. } => true,
+Trouble::NamedDevice { id, .. } => transaction.named_devices(subscriber).await?.contains(id),
         };
         if !still_matters {
             transaction.close_notices(&topic, &[subscriber]).await?;

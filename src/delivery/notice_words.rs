@@ -34,7 +34,7 @@ impl Words {
                     profile(profile_name)
                 ),
             },
-            Trouble::Device { label } => Self {
+            Trouble::LastDevice { label } | Trouble::NamedDevice { label, .. } => Self {
                 title: "Notifications have stopped".into(),
                 text: format!("{} no longer takes them. Open the app there, and turn them on again.", device(label)),
             },
@@ -58,7 +58,7 @@ impl Words {
                 title: "A profile was resumed".into(),
                 text: format!("{} gets news again.", profile(profile_name)),
             },
-            Trouble::Device { .. } => {
+            Trouble::LastDevice { .. } | Trouble::NamedDevice { .. } => {
                 Self { title: "Notifications are back".into(), text: "A device of yours takes them again.".into() }
             }
             Trouble::Webhook { url } => {

@@ -41,7 +41,7 @@ impl Reader {
     }
 
     /// Those that the subscriber's profiles name, paused ones too, and the successors of those.
-    pub(super) async fn named_devices(&mut self, subscriber: SubscriberId) -> Result<Vec<DeviceId>> {
+    pub async fn named_devices(&mut self, subscriber: SubscriberId) -> Result<Vec<DeviceId>> {
         let sql = "SELECT DISTINCT r.routing FROM profiles p JOIN revisions r ON r.id = p.revision \
                    WHERE p.subscriber = $1 AND r.routing LIKE '%\"device\"%'";
         let mut named = Vec::new();

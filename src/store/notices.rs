@@ -5,7 +5,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::{Json, Reader, Result, Transaction, args, stored_as_json, to_json};
-use crate::model::{NoticeId, Page, ProfileId, SubscriberId, Time, new_id};
+use crate::model::{DeviceId, NoticeId, Page, ProfileId, SubscriberId, Time, new_id};
 use crate::secret;
 
 /// Stored as JSON, so that its words are chosen when it is shown.
@@ -15,7 +15,10 @@ pub enum Trouble {
     Source { source: String, title: String, outage: Outage },
     Format { source: String, title: String, profile_name: Option<String> },
     Paused { profile: ProfileId, profile_name: Option<String> },
-    Device { label: String },
+    /// A push service has dropped the subscriber's last.
+    LastDevice { label: String },
+    /// They have others, but a profile names this one.
+    NamedDevice { id: DeviceId, label: String },
     Webhook { url: String },
 }
 
@@ -48,8 +51,12 @@ impl Topic {
         Self(format!("paused {profile}"))
     }
 
-    pub fn devices() -> Self {
+    pub fn last_device() -> Self {
         Self("devices".into())
+    }
+
+    pub fn named_device(id: DeviceId) -> Self {
+        Self(format!("device {id}"))
     }
 
     /// A URL may be longer than an index allows.
@@ -64,7 +71,8 @@ impl Trouble {
             Self::Source { source, .. } => Topic::source(source),
             Self::Format { source, .. } => Topic::format(source),
             Self::Paused { profile, .. } => Topic::paused(*profile),
-            Self::Device { .. } => Topic::devices(),
+            Self::LastDevice { .. } => Topic::last_device(),
+Self::NamedDevice { id, .. } => Topic::named_device(*id),
             Self::Webhook { url } => Topic::webhook(url),
         }
     }

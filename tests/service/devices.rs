@@ -28,6 +28,7 @@ impl Owner {
 
     /// The paths that one event is pushed to.
     fn pushed_to(&self) -> Vec<String> {
+        self.tidings.settle();
         let before = self.peer.count();
         self.tidings.admin().event("s", &items("1"));
         self.tidings.settle();
@@ -36,7 +37,8 @@ impl Owner {
 
     fn lose(&self, path: &str) {
         self.peer.answer(path, [Answer::status(410), Answer::status(201)]);
-        assert_eq!(self.pushed_to(), [path]);
+        // A notice of the loss may follow, to the other devices.
+        assert_eq!(self.pushed_to()[0], path);
         assert!(self.me.all("/v1/devices").iter().all(|device| device["endpoint"] != self.peer.at(path)));
     }
 
@@ -127,4 +129,17 @@ fn only_its_owner_gets_an_id_back_and_only_one_that_a_profile_names() {
     owner.me.send("PUT", "/v1/devices/1", owner.with_new_keys("/other")).is(404);
     owner.me.send("DELETE", &unnamed, "").is(204);
     owner.me.send("PUT", &unnamed, owner.with_new_keys("/other")).is(404);
+}
+
+#[test]
+fn the_loss_of_a_named_device_is_told_to_the_others_and_so_is_its_own_return_only() {
+    let owner = Owner::new();
+    let are_open = || owner.me.all("/v1/me/notices").iter().map(|notice| notice["open"] == true).collect::<Vec<_>>();
+    owner.lose("/old");
+    assert_eq!(owner.peer.requests("/other").len(), 1);
+
+    Phone::register(&owner.me, &owner.peer, "/third");
+    assert_eq!(are_open(), [true]);
+    owner.me.send("PUT", &owner.own_route(), owner.with_new_keys("/new")).is(200);
+    assert_eq!(are_open(), [false, false]);
 }

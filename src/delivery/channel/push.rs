@@ -26,14 +26,13 @@ use crate::delivery::message::Message;
 use crate::delivery::outcome::Outcome;
 use crate::delivery::selection::Audience;
 use crate::error::Error;
-use crate::model::{SubscriberId, Time};
+use crate::model::{DeviceId, SubscriberId, Time};
 use crate::outbound::{Outbound, SendError, host_of};
 use crate::profile::address::{Address, web_url};
 use crate::store::devices::{Device, Subscription};
 use crate::store::notices::Trouble;
 use crate::store::outbox::Route;
 use crate::store::payload::Payload;
-use crate::store::profiles::StoredProfile;
 use crate::store::subscribers::Subscriber;
 use crate::store::{self, Transaction};
 use crate::xml::text::shorten;
@@ -96,7 +95,8 @@ impl Destination for Devices<'_> {
         Ok(Box::new(PushSender {
             pusher: Arc::clone(self.pusher),
             owner: device.subscriber,
-            label: device.label.clone(),
+            device: device.id,
+label: device.label.clone(),
             subscription: SubscriptionInfo::new(endpoint, p256dh, auth),
         }))
     }
@@ -190,6 +190,7 @@ fn is_uncompressed_point(key: &[u8]) -> bool {
 struct PushSender {
     pusher: Arc<Pusher>,
     owner: SubscriberId,
+    device: DeviceId,
     label: String,
     subscription: SubscriptionInfo,
 }
@@ -229,15 +230,16 @@ impl Sender for PushSender {
     }
 
     async fn retire(&self, transaction: &mut Transaction) -> store::Result<Option<Trouble>> {
+        let is_named = transaction.named_devices(self.owner).await?.contains(&self.device);
         transaction.drop_endpoint(self.owner, &self.subscription.endpoint).await?;
         let left = transaction.devices_of(&[self.owner]).await?;
-        let is_left = |id: &str| left.iter().any(|device| device.id.to_string() == id);
-        let is_cut_off = |profile: &StoredProfile| {
-            let is_lost = |address: &Address| matches!(address, Address::Device(id) if !is_left(id));
-            profile.routing.to.iter().all(is_lost)
-        };
-        let is_missed = left.is_empty() || transaction.profiles_of(&[self.owner]).await?.iter().any(is_cut_off);
-        Ok(is_missed.then(|| Trouble::Device { label: self.label.clone() }))
+        let lives_on = left.iter().any(|device| device.is_called(&self.device.to_string()));
+
+        let label = self.label.clone();
+        if left.is_empty() {
+            return Ok(Some(Trouble::LastDevice { label }));
+        }
+        Ok((is_named && !lives_on).then_some(Trouble::NamedDevice { id: self.device, label }))
     }
 }
 

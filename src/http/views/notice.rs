@@ -32,7 +32,7 @@ impl From<NoticeReport> for NoticeView {
             Trouble::Source { source, .. } => ("source", source.clone()),
             Trouble::Format { source, .. } => ("format", source.clone()),
             Trouble::Paused { profile, .. } => ("paused", profile.to_string()),
-            Trouble::Device { label } => ("device", label.clone()),
+            Trouble::LastDevice { label } | Trouble::NamedDevice { label, .. } => ("device", label.clone()),
             Trouble::Webhook { url } => ("webhook", without_secrets(url)),
         };
         Self {
