@@ -16,7 +16,11 @@ pub fn moment(text: &str) -> Option<ZonedDateTime> {
         let offset = Pieces::parse(text).ok()?.to_numeric_offset()?;
         Some(text.parse::<jiff::Timestamp>().ok()?.to_zoned_datetime(TimeZone::fixed(offset)))
     };
-    iso().or_else(|| rfc2822::parse(text).ok())
+    // RFC 2822 takes a zone that it does not know, such as CEST, for UTC.
+    let is_sure = |moment: &ZonedDateTime| {
+        !moment.offset().is_zero() || ["0000", "GMT", "UT", "UTC", " Z"].iter().any(|zone| text.ends_with(zone))
+    };
+    iso().or_else(|| rfc2822::parse(text).ok().filter(is_sure))
 }
 
 /// Without the reader's zone, it stays in the publisher's.
@@ -40,6 +44,10 @@ mod tests {
         assert_eq!(readable(&time, Some(&berlin)), "Thu 2 Jul 2026, 00:30 CEST");
         assert_eq!(readable(&time, None), "Wed 1 Jul 2026, 18:30 UTC-04:00");
         assert_eq!(readable(&moment("Wed, 01 Jul 2026 18:30:00 GMT").unwrap(), None), "Wed 1 Jul 2026, 18:30 UTC");
-        assert!(["2026-07-01T18:30:00", "2026-07-01", "18:30"].iter().all(|text| moment(text).is_none()));
+        assert!(
+            ["2026-07-01T18:30:00", "2026-07-01", "18:30", "01 Jul 2026 18:30 CEST"]
+                .iter()
+                .all(|text| moment(text).is_none())
+        );
     }
 }
