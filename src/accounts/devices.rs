@@ -7,11 +7,11 @@ use crate::delivery::Notifier;
 use crate::delivery::channel::push::{self, Pusher};
 use crate::error::{Error, Result};
 use crate::model::{DeliveryId, DeviceId, Page, SubscriberId, Time};
-use crate::store::{Store, Transaction};
 use crate::store::devices::{Device, Subscription};
 use crate::store::notices::Trouble;
 use crate::store::outbox::NewDelivery;
 use crate::store::payload::Payload;
+use crate::store::{Store, Transaction};
 use crate::tasks::Signal;
 
 pub struct Devices {
@@ -53,7 +53,9 @@ impl Devices {
             let is_back = match notice.trouble {
                 Trouble::LastDevice { .. } => true,
                 Trouble::NamedDevice { id, .. } => devices.iter().any(|device| device.is_called(&id.to_string())),
-                Trouble::Source { .. } | Trouble::Format { .. } | Trouble::Paused { .. } | Trouble::Webhook { .. } => false,
+                Trouble::Source { .. } | Trouble::Format { .. } | Trouble::Paused { .. } | Trouble::Webhook { .. } => {
+                    false
+                }
             };
             if is_back {
                 self.notifier.announce_end(transaction, &notice.trouble.topic(), &[subscriber], Time::now()).await?;

@@ -50,7 +50,7 @@ pub(super) async fn close_moot(transaction: &mut Transaction, subscriber: Subscr
                 is_off && profiles.iter().any(|own| own.routing.has_webhook(url))
             }
             Trouble::LastDevice { .. } => true,
-Trouble::NamedDevice { id, .. } => transaction.named_devices(subscriber).await?.contains(id),
+            Trouble::NamedDevice { id, .. } => transaction.named_devices(subscriber).await?.contains(id),
         };
         if !still_matters {
             transaction.close_notices(&topic, &[subscriber]).await?;

@@ -24,7 +24,6 @@ struct Shared {
     xml: String,
     key: Option<u128>,
     digest: OnceLock<u128>,
-    text_hash: OnceLock<u128>,
 }
 
 /// A query's results, in order. Rows with the same results share one list.
@@ -32,10 +31,7 @@ pub(crate) type Fragments = Arc<[Fragment]>;
 
 impl Fragment {
     pub(crate) fn new(xml: String, key: Option<u128>) -> Self {
-        Self {
-            shared: Arc::new(Shared { xml, key, digest: OnceLock::new(), text_hash: OnceLock::new() }),
-            origins: Origins::new(),
-        }
+        Self { shared: Arc::new(Shared { xml, key, digest: OnceLock::new() }), origins: Origins::new() }
     }
 
     /// Equal results are one fragment, which has the origins of them all.
@@ -45,11 +41,6 @@ impl Fragment {
 
     pub(super) fn add_origins(&mut self, origins: &[u32]) {
         self.origins.extend_from_slice(origins);
-    }
-
-    /// Of its text as it is.
-    pub(crate) fn text_hash(&self) -> u128 {
-        *self.shared.text_hash.get_or_init(|| xxhash_rust::xxh3::xxh3_128(self.shared.xml.as_bytes()))
     }
 
     /// The XML: an element, text, or a mix of them.

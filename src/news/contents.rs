@@ -101,7 +101,8 @@ impl Contents {
 fn hash_of(fragments: &[Fragment]) -> u128 {
     let mut hasher = Xxh3Default::new();
     for fragment in fragments {
-        hasher.update(&fragment.text_hash().to_le_bytes());
+        hasher.update(&fragment.as_str().len().to_le_bytes());
+        hasher.update(fragment.as_str().as_bytes());
         hasher.update(&fragment.origins().len().to_le_bytes());
         hasher.update(bytemuck::cast_slice(fragment.origins()));
     }

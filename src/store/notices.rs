@@ -12,14 +12,32 @@ use crate::secret;
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Trouble {
-    Source { source: String, title: String, outage: Outage },
-    Format { source: String, title: String, profile_name: Option<String> },
-    Paused { profile: ProfileId, profile_name: Option<String> },
+    Source {
+        source: String,
+        title: String,
+        outage: Outage,
+    },
+    Format {
+        source: String,
+        title: String,
+        profile_name: Option<String>,
+    },
+    Paused {
+        profile: ProfileId,
+        profile_name: Option<String>,
+    },
     /// A push service has dropped the subscriber's last.
-    LastDevice { label: String },
+    LastDevice {
+        label: String,
+    },
     /// They have others, but a profile names this one.
-    NamedDevice { id: DeviceId, label: String },
-    Webhook { url: String },
+    NamedDevice {
+        id: DeviceId,
+        label: String,
+    },
+    Webhook {
+        url: String,
+    },
 }
 
 stored_as_json!(Trouble);
@@ -72,7 +90,7 @@ impl Trouble {
             Self::Format { source, .. } => Topic::format(source),
             Self::Paused { profile, .. } => Topic::paused(*profile),
             Self::LastDevice { .. } => Topic::last_device(),
-Self::NamedDevice { id, .. } => Topic::named_device(*id),
+            Self::NamedDevice { id, .. } => Topic::named_device(*id),
             Self::Webhook { url } => Topic::webhook(url),
         }
     }

@@ -96,7 +96,7 @@ impl Destination for Devices<'_> {
             pusher: Arc::clone(self.pusher),
             owner: device.subscriber,
             device: device.id,
-label: device.label.clone(),
+            label: device.label.clone(),
             subscription: SubscriptionInfo::new(endpoint, p256dh, auth),
         }))
     }
