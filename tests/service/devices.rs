@@ -36,6 +36,7 @@ impl Owner {
     }
 
     fn lose(&self, path: &str) {
+        self.tidings.settle();
         self.peer.answer(path, [Answer::status(410), Answer::status(201)]);
         // A notice of the loss may follow, to the other devices.
         assert_eq!(self.pushed_to()[0], path);
