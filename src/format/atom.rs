@@ -1,10 +1,21 @@
 //! Atom: a feed, or one entry alone. Entries may carry fields of CAP or GeoRSS.
 
+use super::entries::Dialect;
+use super::recipes::Recipe;
 use super::survey::Survey;
 use super::{Format, KnownRecord};
 
 pub const FEED_ROOT: &str = "feed";
 pub const ENTRY: &str = "entry";
+
+const FIELDS: &str = "\
+OPTIONAL <id>$id</>
+OPTIONAL <published>$date</>
+OPTIONAL <link href=$link> OPTIONAL <self? rel=$rel/> </>
+OPTIONAL <title>$title</>
+OPTIONAL <summary|*:group.*:description>$text</>
+OPTIONAL <content>$content</>";
+const IS_OWN_LINK: &str = r#"starts_with($link, "http"), NOT $rel != "alternate""#;
 
 pub struct Atom;
 
@@ -37,5 +48,9 @@ impl Format for Atom {
 
     fn lists_all_records(&self) -> bool {
         true
+    }
+
+    fn recipes(&self, survey: &Survey) -> Vec<Recipe> {
+        Dialect { element: ENTRY, fields: FIELDS, is_own_link: IS_OWN_LINK }.recipes(survey)
     }
 }

@@ -1,7 +1,26 @@
 //! The Common Alerting Protocol: an alert alone, or inside a wrapper.
 
+use super::recipes::{Draft, Recipe, Subject};
 use super::survey::Survey;
 use super::{Format, KnownRecord};
+
+/// A zone's boundary is a polygon too, once the document is taken in.
+pub const SHAPE: &str = "<*:polygon|*:circle>$shape</>";
+
+const ALERT: &str = "\
+<*:alert>
+  <*:identifier>$id</>
+  OPTIONAL <*:sent>$sent</>";
+
+const INFO: &str = "\
+OPTIONAL <*:language>$language</>
+OPTIONAL <*:event>$event</>
+OPTIONAL <*:severity>$severity</>
+OPTIONAL <*:headline>$headline</>
+OPTIONAL <*:description>$description</>
+OPTIONAL <*:instruction>$instruction</>";
+
+const EVERY_AREA: &str = "{ WHERE <*:area><*:areaDesc>$area</></> IN $record CONSTRUCT <area>$area</> }";
 
 pub struct Cap;
 
@@ -11,13 +30,14 @@ impl Format for Cap {
     }
 
     fn recognises(&self, survey: &Survey) -> bool {
-        survey.ids().any(|id| survey[id].name == "alert" && survey.find(id, "identifier").is_some())
+        survey.named("alert").any(|alert| survey.has_child(alert, "identifier"))
     }
 
     fn records(&self) -> &'static [KnownRecord] {
         &[KnownRecord {
             element: "alert",
-            key: &["identifier"],
+            // Its `info` blocks share its identifier, and each may be another hazard.
+            key: &[],
             shown: &["info/headline|info/event", "info/area/areaDesc", "info/instruction", "info/web"],
             tested: &[
                 "info/event",
@@ -34,5 +54,40 @@ impl Format for Cap {
 
     fn lists_all_records(&self) -> bool {
         true
+    }
+
+    fn recipes(&self, _: &Survey) -> Vec<Recipe> {
+        let mut recipes = Recipe::basics(&infos(EVERY_AREA));
+        recipes.push(alerts());
+        recipes
+    }
+}
+
+pub fn alerts() -> Recipe {
+    let area = format!("<*:area> OPTIONAL <*:areaDesc>$area</> {SHAPE} </>");
+    Recipe::alerts(infos(EVERY_AREA), infos("<area>$area</>").with(&area))
+}
+
+/// It leaves out `expires`, which each bulletin moves on though it says nothing new.
+fn infos(areas: &str) -> Draft {
+    let template = format!(
+        r#"
+<alert ID=Info($id, $sent, $position) identifier=$id id=$position published=$sent language=$language>
+  <headline>$headline</>
+  {{ WHERE NOT contains(lower($headline), lower($event)) CONSTRUCT <event>$event</> }}
+  <areas ID=Areas()>{areas}</>
+  <instruction>$instruction</>
+  {{ WHERE NOT $description = $headline CONSTRUCT <description>$description</> }}
+  {{ WHERE $severity != "Unknown" CONSTRUCT <severity>$severity</> }}
+</>"#
+    );
+    Draft {
+        parent: Some(ALERT.into()),
+        record: "*:info[$position]".into(),
+        fields: INFO.into(),
+        searched: "$headline, $event, $description, $instruction",
+        template,
+        subject: Subject::Alerts,
+        ..Draft::default()
     }
 }

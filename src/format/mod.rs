@@ -5,12 +5,17 @@
 pub mod areas;
 mod atom;
 mod cap;
+mod cap_index;
 pub mod card;
 mod datex;
+mod entries;
 pub mod feed;
+mod georss;
 mod html;
+mod newsml;
 pub mod outline;
 mod quakeml;
+pub mod recipes;
 pub mod records;
 mod rss;
 mod siri;
@@ -18,10 +23,12 @@ mod survey;
 pub mod times;
 mod values;
 
+use recipes::Recipe;
 use survey::Survey;
 
 /// The first that recognises a document is its format. Those that may lie anywhere in a wrapper come last.
-const KNOWN: [&dyn Format; 6] = [&rss::Rss, &atom::Atom, &siri::Siri, &quakeml::QuakeMl, &datex::Datex, &cap::Cap];
+const KNOWN: [&dyn Format; 7] =
+    [&rss::Rss, &atom::Atom, &quakeml::QuakeMl, &siri::Siri, &datex::Datex, &newsml::NewsMl, &cap::Cap];
 
 trait Format: Sync {
     /// What the API calls it.
@@ -35,6 +42,9 @@ trait Format: Sync {
     fn lists_all_records(&self) -> bool {
         false
     }
+
+    /// Those that fit these documents.
+    fn recipes(&self, survey: &Survey) -> Vec<Recipe>;
 }
 
 /// The format of the surveyed documents, if it is one that we know.

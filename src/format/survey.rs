@@ -5,8 +5,9 @@ use std::ops::Index;
 use foldhash::HashMap;
 
 use super::values::Values;
+use crate::xml::tag::Tag;
 use crate::xml::text::{attribute_value, trim};
-use crate::xml::tree::{NodeId, Tree};
+use crate::xml::tree::{DOCUMENT, NodeId, Tree};
 
 const MOST_PATHS: usize = 3000;
 
@@ -52,6 +53,8 @@ struct Step {
 pub struct Survey {
     paths: Vec<Path>,
     ids: HashMap<Step, PathId>,
+    /// Those that the first document's root declares.
+    namespaces: Vec<String>,
 }
 
 impl Index<PathId> for Survey {
@@ -65,7 +68,8 @@ impl Index<PathId> for Survey {
 impl Survey {
     pub fn of(trees: &[Tree]) -> Self {
         let documents = Path { count: trees.len(), ..Path::default() };
-        let mut survey = Self { paths: vec![documents], ids: HashMap::default() };
+        let namespaces = trees.first().map(root_namespaces).unwrap_or_default();
+        let mut survey = Self { paths: vec![documents], ids: HashMap::default(), namespaces };
         for (document, tree) in trees.iter().enumerate() {
             // By node: the path that its children are counted under, if they are counted.
             let mut parents = vec![Some(PathId::DOCUMENT)];
@@ -134,6 +138,25 @@ impl Survey {
         self.paths.get(PathId::ROOT.0).map(|root| &*root.name)
     }
 
+    /// The elements with this local name.
+    pub fn named(&self, name: &str) -> impl Iterator<Item = PathId> {
+        self.ids().filter(move |&id| self.is_named(id, name))
+    }
+
+    /// By its local name.
+    pub fn has_child(&self, parent: PathId, name: &str) -> bool {
+        self[parent].children.iter().any(|&child| self.is_named(child, name))
+    }
+
+    fn is_named(&self, id: PathId, name: &str) -> bool {
+        !self[id].is_attribute && last_step(&self[id].name) == name
+    }
+
+    /// Whether the root declares a namespace that starts so.
+    pub fn declares(&self, start: &str) -> bool {
+        self.namespaces.iter().any(|namespace| namespace.starts_with(start))
+    }
+
     /// The names from the root down.
     pub fn names_to(&self, mut id: PathId) -> Vec<String> {
         let mut names = Vec::new();
@@ -159,6 +182,13 @@ impl Survey {
 /// The last step of a path, without its prefix.
 pub fn last_step(path: &str) -> &str {
     path.rsplit(['/', '@', ':']).next().unwrap_or_default()
+}
+
+fn root_namespaces(tree: &Tree) -> Vec<String> {
+    let Some(root) = tree.children(DOCUMENT).next().map(|root| tree.node(root)) else { return Vec::new() };
+    let attributes = Tag(tree.slice(root.start..root.content_start)).attributes();
+    let declarations = attributes.filter(|attribute| attribute.declared_prefix().is_some());
+    declarations.map(|declaration| attribute_value(declaration.raw).into_owned()).collect()
 }
 
 fn is_schema_hint(attribute: &str) -> bool {

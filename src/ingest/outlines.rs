@@ -40,9 +40,15 @@ impl Outlines {
             return Ok(known);
         }
 
-        let documents = self.read(samples(&self.store, &source).await?).await?;
+        let samples = samples(&self.store, &source).await?;
+        let is_only_an_index = source.settings.follow_links && samples.iter().all(|logged| logged.is_version);
+        let documents = self.read(samples).await?;
         let learn = move || Outline::of(documents.iter().map(Arc::as_ref));
-        let outline = Arc::new(self.processors.compute(learn).await?);
+        let mut outline = self.processors.compute(learn).await?;
+        if is_only_an_index {
+            outline.expect_linked_alerts();
+        }
+        let outline = Arc::new(outline);
         if let Some(latest) = source.latest {
             self.learnt.lock().put(latest, Arc::clone(&outline));
         }

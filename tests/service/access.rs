@@ -31,7 +31,8 @@ fn every_documented_route_takes_the_role_that_it_names_and_no_other() {
             for (caller, api) in callers {
                 let status = api.send(&method.to_uppercase(), &path, "").status;
                 let has_token = !matches!(caller, "anyone" | "forger");
-                let reads_sources = has_token && method == "get" && path.starts_with("/v1/sources");
+                let only_reads = method == "get" || (method == "post" && path.contains("/recipes/"));
+                let reads_sources = has_token && only_reads && path.starts_with("/v1/sources");
                 let is_allowed =
                     role == "anyone" || role == caller || (role, caller) == ("publisher", "admin") || reads_sources;
                 let is_right = if is_allowed {

@@ -20,6 +20,7 @@ mod notices;
 mod polling;
 mod profiles;
 mod push;
+mod recipes;
 mod releases;
 #[expect(dead_code, reason = "the benchmarks use the rest")]
 #[path = "../support/mod.rs"]

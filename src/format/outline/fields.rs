@@ -2,11 +2,12 @@
 
 use serde::Serialize;
 
-use crate::format::survey::{Path, PathId, Survey};
+use crate::format::survey::{Path, PathId, Survey, last_step};
 use crate::format::values::{Common, Kind, Values};
 
 /// How far below its record a field may lie.
 const DEEPEST: usize = 7;
+const TECHNICAL: [&str; 4] = ["version", "lang", "modelbaseversion", "schemaversion"];
 
 #[derive(Serialize, utoipa::ToSchema)]
 pub struct Field {
@@ -22,11 +23,19 @@ pub struct Field {
     pub distinct: usize,
     /// The commonest first.
     pub values: Vec<Common>,
+    /// No document has one of its values twice.
+    #[serde(skip)]
+    pub is_unique: bool,
 }
 
 impl Field {
     pub fn depth(&self) -> usize {
         self.id.matches('/').count()
+    }
+
+    /// It says how the document is written, and nothing of its subject.
+    pub fn is_technical(&self) -> bool {
+        self.id.contains("@xml:") || TECHNICAL.contains(&&*last_step(&self.id).to_lowercase())
     }
 }
 
@@ -59,6 +68,7 @@ impl Way {
             repeats: self.repeats,
             distinct: values.distinct(),
             values: values.commonest(kind),
+            is_unique: !values.has_equal_ones,
         })
     }
 }

@@ -8,7 +8,6 @@ use crate::format::values::Kind;
 const IDENTIFIERS: [&str; 7] = ["id", "guid", "uuid", "key", "identifier", "publicid", "pmid"];
 /// How the names of headings end, the likeliest first.
 const HEADINGS: [&str; 8] = ["title", "headline", "hl1", "summary", "subject", "name", "description", "text"];
-const TECHNICAL: [&str; 4] = ["version", "lang", "modelbaseversion", "schemaversion"];
 
 /// How likely an element is the record that people follow. The greater is the likelier.
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
@@ -48,18 +47,13 @@ fn lower_name(field: &Field) -> String {
     last_step(&field.id).to_lowercase()
 }
 
-/// It says how the document is written, and nothing of its subject.
-fn is_technical(field: &Field) -> bool {
-    field.id.contains("@xml:") || TECHNICAL.contains(&&*lower_name(field))
-}
-
 /// Puts first the fields that a condition is likeliest to test.
 pub fn order(fields: &mut [Field], known: Option<&KnownRecord>) {
     let tested = listed(fields, known.map_or(&[], |known| known.tested));
     let tested: Vec<_> = tested.into_iter().map(|field| field.id.clone()).collect();
     fields.sort_by_key(|field| {
         let place = tested.iter().position(|id| *id == field.id).unwrap_or(usize::MAX);
-        (place, is_technical(field), field.depth() > 4)
+        (place, field.is_technical(), field.depth() > 4)
     });
 }
 
@@ -94,7 +88,7 @@ pub fn shown(fields: &[Field], known: Option<&KnownRecord>) -> Vec<String> {
 }
 
 fn heading_and_plainest(fields: &[Field]) -> Vec<&Field> {
-    let is_readable = |field: &&Field| !matches!(field.kind, Kind::Area | Kind::Point) && !is_technical(field);
+    let is_readable = |field: &&Field| !matches!(field.kind, Kind::Area | Kind::Point) && !field.is_technical();
     let mut chosen: Vec<_> = fields.iter().filter(is_readable).collect();
     let headings = chosen.iter().copied().filter(|field| heading_rank(field).is_some());
     let heading = headings.min_by_key(|field| (field.optional, field.repeats, heading_rank(field), field.depth()));

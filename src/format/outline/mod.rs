@@ -3,28 +3,33 @@
 
 mod fields;
 mod guess;
+mod threshold;
 
 use std::cmp::Reverse;
 
 use serde::Serialize;
 
+use super::recipes::Recipe;
 use super::survey::{PathId, Survey, last_step};
-use super::{Format, KnownRecord};
+use super::{Format, KnownRecord, cap};
 use crate::xml::Document;
 use crate::xml::tree::Tree;
 use fields::Field;
+use threshold::threshold;
 
 const MOST_RECORDS: usize = 8;
 const MOST_FIELDS: usize = 80;
 
 #[derive(Serialize, utoipa::ToSchema)]
 pub struct Outline {
-    /// `rss`, `atom`, `cap`, `siri`, `datex`, `quakeml` or `xml`.
+    /// `rss`, `atom`, `cap`, `siri`, `datex`, `quakeml`, `newsml` or `xml`.
     pub format: &'static str,
     /// How many documents it was learnt from.
     pub documents: usize,
     /// The likeliest first.
     pub records: Vec<Record>,
+    #[serde(skip)]
+    pub recipes: Vec<Recipe>,
 }
 
 #[derive(Serialize, utoipa::ToSchema)]
@@ -34,7 +39,7 @@ pub struct Record {
     /// How many were seen.
     pub count: usize,
     pub fields: Vec<Field>,
-    /// The id of a field that tells records apart, for KEY.
+    /// The id of a field that tells records apart, for KEY. Feeds reuse ids, so `<OncePerItem/>` is safer there.
     pub key: Option<String>,
     /// The ids of the fields that are likely to be worth receiving.
     pub show: Vec<String>,
@@ -45,8 +50,16 @@ impl Outline {
         let trees: Vec<_> = documents.into_iter().filter_map(|document| Tree::whole(document).ok()).collect();
         let survey = Survey::of(&trees);
         let format = super::recognise(&survey);
-        let records = Outliner { survey: &survey, format }.records();
-        Self { format: format.map_or("xml", Format::name), documents: trees.len(), records }
+        let outliner = Outliner { survey: &survey, format };
+        let records = outliner.records();
+        let recipes = outliner.recipes(&records);
+        Self { format: format.map_or("xml", Format::name), documents: trees.len(), records, recipes }
+    }
+
+    /// For an index whose links are followed, but have led to no document yet: alerts are what such links lead to.
+    pub fn expect_linked_alerts(&mut self) {
+        self.recipes.retain(|recipe| !recipe.is_for_alerts());
+        self.recipes.push(cap::alerts());
     }
 }
 
@@ -61,6 +74,22 @@ impl Outliner<'_> {
         candidates.sort_by_cached_key(|&id| Reverse((self.known(id).is_some(), guess::likelihood(self.survey, id))));
         candidates.truncate(MOST_RECORDS);
         candidates.into_iter().map(|id| self.record(id)).filter(|record| !record.fields.is_empty()).collect()
+    }
+
+    fn recipes(&self, records: &[Record]) -> Vec<Recipe> {
+        let Some(format) = self.format else { return Vec::from_iter(threshold(records.iter(), |_| true)) };
+        let mut recipes = format.recipes(self.survey);
+        // The numbers in an alert are codes.
+        if !recipes.iter().any(Recipe::is_for_alerts) {
+            let is_known = |record: &&Record| {
+                let element = record.path.last().map(|name| last_step(name));
+                format.records().iter().any(|known| Some(known.element) == element)
+            };
+            // Further down are the sizes of pictures and the like.
+            let is_own_element = |field: &Field| field.depth() == 0 && !field.id.starts_with('@');
+            recipes.extend(threshold(records.iter().filter(is_known), is_own_element));
+        }
+        recipes
     }
 
     fn known(&self, id: PathId) -> Option<&'static KnownRecord> {

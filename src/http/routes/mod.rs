@@ -10,6 +10,7 @@ mod notices;
 mod profiles;
 mod public;
 mod publish;
+mod recipes;
 mod sources;
 mod tokens;
 
@@ -72,6 +73,8 @@ routes! {
         sources::list_sources,
         sources::read_source,
         sources::read_outline,
+        recipes::list_recipes,
+        recipes::fill_recipe,
         publish::publish_version,
         publish::publish_event,
         admin::subscribers::create_subscriber,
