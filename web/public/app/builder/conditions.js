@@ -1,9 +1,11 @@
 // "Only when…": conditions on a record's fields, with the source's real values to choose from.
 
 import { fill, h, icon } from "../../lib/dom.js";
+import { readable } from "../../lib/format.js";
 import { action, field, input, select } from "../../lib/widgets.js";
 import { section } from "../views/parts.js";
-import { TESTS, TEST_NAMES, fieldLabel, newCondition } from "./form.js";
+import { TEST_NAMES, fieldLabel, newCondition, testsFor } from "./form.js";
+import { stepOf } from "./severity.js";
 
 /** @import { Field } from "../../../types.js" */
 /** @import { Condition, Form, Test } from "./form.js" */
@@ -119,6 +121,25 @@ function place(condition, changed) {
 
 /**
  * @param {Condition} condition
+ * @param {() => void} changed
+ */
+function leastSeverity(condition, changed) {
+  const scale = condition.scale ?? [];
+  // On each scale, the last but one is what people call severe.
+  condition.values = [stepOf(scale, condition.values[0]) ?? scale[scale.length - 2]];
+  const steps = select(
+    scale.map((step) => [step, readable(step)]),
+    condition.values[0],
+    (step) => {
+      condition.values = [step];
+      changed();
+    },
+  );
+  return field("Severity", steps, "This, or anything worse.");
+}
+
+/**
+ * @param {Condition} condition
  * @param {Field} about
  * @param {() => void} changed
  */
@@ -126,6 +147,7 @@ function valueControls(condition, about, changed) {
   const { test } = condition;
   const values = about.values.map(({ value }) => value);
   if (test === "near" || test === "covers") return place(condition, changed);
+  if (test === "atLeast") return leastSeverity(condition, changed);
   if (test === "is" || test === "oneOf") return chooser(condition, values, changed);
   if (test === "words" || test === "contains") return chooser(condition, commonWords(about), changed);
   const isDate = test === "after" || test === "before";
@@ -157,7 +179,7 @@ function row(condition, fields, changed, remove) {
   const showValue = () => fill(valueBox, valueControls(condition, about(), changed));
   const showTest = () => {
     const tests = select(
-      TESTS[condition.type].map((test) => [test, TEST_NAMES[test]]),
+      testsFor(condition).map((test) => [test, TEST_NAMES[test]]),
       condition.test,
       (test) => {
         Object.assign(condition, { test, values: condition.values.slice(0, 1).filter(Boolean) });

@@ -6,6 +6,7 @@ import { checkbox, field, select } from "../../lib/widgets.js";
 import { section } from "../views/parts.js";
 import { conditions } from "./conditions.js";
 import { defaultsFor, fieldLabel, optionalAmong } from "./form.js";
+import { isFeed, safeKey } from "./identity.js";
 
 /** @import { Outline, OutlineRecord } from "../../../types.js" */
 /** @import { Form } from "./form.js" */
@@ -31,11 +32,38 @@ function recordOf(form, outline) {
 }
 
 /**
+ * The choice of whether a changed record is told again, where there is one.
  * @param {Form} form
  * @param {OutlineRecord} record
+ * @param {string} format
  * @param {() => void} changed
  */
-function shownFields(form, record, changed) {
+function repeating(form, record, format, changed) {
+  const key = safeKey(form.show, record, format);
+  if (!key && !isFeed(format)) return null;
+  /** @param {boolean} repeats */
+  const setRepeats = (repeats) => {
+    form.key = repeats ? null : key;
+    form.oncePerItem = !repeats && !key;
+    changed();
+  };
+  const hint = "Otherwise each item is announced once.";
+  return checkbox("Tell me again when these change", !form.key && !form.oncePerItem, setRepeats, hint);
+}
+
+/**
+ * @param {Form} form
+ * @param {OutlineRecord} record
+ * @param {string} format
+ * @param {() => void} changed
+ */
+function shownFields(form, record, format, changed) {
+  const again = h("div");
+  const showAgain = () => {
+    const choice = repeating(form, record, format, changed);
+    fill(again, choice).hidden = !choice;
+  };
+  showAgain();
   /** @param {string} id */
   const choice = (id) => {
     const example = record.fields.find((field) => field.id === id)?.values[0]?.value;
@@ -43,6 +71,8 @@ function shownFields(form, record, changed) {
     const toggle = (isShown) => {
       form.show = [...form.show.filter((other) => other !== id), ...(isShown ? [id] : [])];
       form.optional = optionalAmong(form.show, record);
+      form.key &&= safeKey(form.show, record, format);
+      showAgain();
       changed();
     };
     return checkbox(
@@ -61,14 +91,6 @@ function shownFields(form, record, changed) {
       h("summary", {}, counted(others.length, "more field")),
       h("div", { class: "stack" }, others.map(choice)),
     );
-  const key = form.key ?? record.key;
-  /** @param {boolean} repeats */
-  const setRepeats = (repeats) => {
-    form.key = repeats ? null : key;
-    changed();
-  };
-  const again =
-    key && checkbox("Tell me again when these change", !form.key, setRepeats, "Otherwise each item is announced once.");
   return section("What to receive", form.show.map(choice), more, again);
 }
 
@@ -81,7 +103,7 @@ export function content(form, outline, changed) {
   const parts = h("div", { class: "stack" });
   const showParts = () => {
     const record = recordOf(form, outline);
-    fill(parts, conditions(form, record.fields, changed), shownFields(form, record, changed));
+    fill(parts, conditions(form, record.fields, changed), shownFields(form, record, outline.format, changed));
   };
   /** @type {[string, string][]} */
   const options = outline.records.map(({ path, count }) => [

@@ -70,9 +70,17 @@ export function timing(form, changed) {
       changed();
     },
   );
+  const extreme =
+    form.extremeIsUrgent !== undefined &&
+    checkbox("Extreme alerts pass through quiet hours", form.extremeIsUrgent, (isOn) => {
+      form.extremeIsUrgent = isOn;
+      changed();
+    });
+  const unlessUrgent = h("div", { hidden: form.urgent || !extreme }, extreme);
   /** @param {boolean} urgent */
   const setUrgent = (urgent) => {
     form.urgent = urgent;
+    unlessUrgent.hidden = urgent || !extreme;
     changed();
   };
   return section(
@@ -80,6 +88,7 @@ export function timing(form, changed) {
     field("Send", choice),
     details,
     checkbox("Urgent", form.urgent, setUrgent, "It passes through your quiet hours."),
+    unlessUrgent,
   );
 }
 

@@ -10,7 +10,7 @@ import { api } from "../session.js";
 import { screen } from "../views/parts.js";
 import { content } from "./content.js";
 import { destinations, timing } from "./delivery.js";
-import { defaultsFor, isComplete } from "./form.js";
+import { defaultsFor, isComplete, upToDate, urgencyFor } from "./form.js";
 import { addresses, formOf, profileOf, storedProfileOf, withoutForm } from "./generate.js";
 import { livePreview } from "./preview.js";
 import { xmlEditor } from "./xml-editor.js";
@@ -60,6 +60,7 @@ function whatIsMissing(form) {
  */
 function suggestedName({ conditions }, title) {
   const words = conditions.filter(isComplete).flatMap(({ test, values }) => {
+    if (test === "atLeast") return [`${values[0]} or worse`];
     return ["is", "oneOf", "words", "contains"].includes(test) ? values : [];
   });
   const isLocal = conditions.some((condition) => isComplete(condition) && ["near", "covers"].includes(condition.test));
@@ -212,7 +213,7 @@ export function newProfile(name) {
       name: "",
       ...defaultsFor(outline.records[0], outline.format),
       every: null,
-      urgent: false,
+      ...urgencyFor(outline),
       to,
     };
     return editor(null, { form, outline, source }, "");
@@ -225,7 +226,9 @@ export function editProfile(id) {
   const body = loading(async () => {
     const { profile } = await api("GET", `/v1/profiles/${encodeURIComponent(id)}`);
     const form = formOf(profile);
-    return editor(id, form && { form, ...(await sourceAndOutline(form.source)) }, withoutForm(profile));
+    if (!form) return editor(id, null, withoutForm(profile));
+    const { source, outline } = await sourceAndOutline(form.source);
+    return editor(id, { form: upToDate(form, outline), source, outline }, "");
   });
   return screen("Edit profile", { back: "#/profiles" }, body);
 }

@@ -1,16 +1,22 @@
 // What the form holds. It is stored inside each profile that the form makes, so its fields keep their meaning.
 
 import { readable } from "../../lib/format.js";
+import { identityFor, safeKey } from "./identity.js";
+import { hasAlerts, scaleOf, stepOf } from "./severity.js";
 
-/** @import { Field, FieldType, OutlineRecord } from "../../../types.js" */
+/** @import { Field, FieldType, Outline, OutlineRecord } from "../../../types.js" */
 
-/** @typedef {"is" | "oneOf" | "words" | "contains" | "above" | "below" | "after" | "before" | "near" | "covers"} Test */
+/**
+ * @typedef {"is" | "oneOf" | "atLeast" | "words" | "contains" | "above" | "below" | "after" | "before" | "near"
+ *   | "covers"} Test
+ */
 /**
  * @typedef {object} Condition
  * @property {string} field
  * @property {FieldType} type
  * @property {Test} test
  * @property {string[]} values For a place: its latitude, its longitude, and for "near" kilometres.
+ * @property {string[] | null} [scale] For a severity: its steps, the mildest first.
  */
 /** @typedef {{size: string, unit: string, at: string, weekday: string, day: string}} Every */
 /**
@@ -23,8 +29,11 @@ import { readable } from "../../lib/format.js";
  * @property {string[]} show
  * @property {string[]} optional Those of the shown fields that some records lack.
  * @property {string | null} key
+ * @property {boolean} [oncePerItem]
+ * @property {Record<string, string>} [bookkeeping] Fields that tell results apart, by the attribute that holds each.
  * @property {Every | null} every
  * @property {boolean} urgent
+ * @property {boolean} [extremeIsUrgent] Only for a source of alerts.
  * @property {{push: string | null, email: string | null, webhook: string | null, ntfy: string | null, token: string}} to
  */
 
@@ -32,6 +41,7 @@ import { readable } from "../../lib/format.js";
 export const TEST_NAMES = {
   is: "is",
   oneOf: "is one of",
+  atLeast: "is at least",
   words: "has the words",
   contains: "contains",
   above: "is above",
@@ -43,7 +53,7 @@ export const TEST_NAMES = {
 };
 
 /** @type {Record<FieldType, Test[]>} */
-export const TESTS = {
+const TESTS = {
   text: ["is", "oneOf", "words", "contains"],
   prose: ["words", "contains"],
   number: ["above", "below", "is", "oneOf"],
@@ -55,15 +65,26 @@ export const TESTS = {
 };
 
 /**
+ * @param {Condition} condition
+ * @returns {Test[]}
+ */
+export function testsFor({ type, scale }) {
+  return scale ? ["atLeast", "oneOf"] : TESTS[type];
+}
+
+/**
  * @param {Field} field
  * @returns {Condition}
  */
-export function newCondition({ id, type, values }) {
+export function newCondition(field) {
+  const { id, type, values } = field;
+  const scale = scaleOf(field);
+  if (scale) return { field: id, type, test: "atLeast", values: [], scale };
   // Titles and lists such as "Harris; Liberty" never come again word for word.
   const isFreeText =
     values.some(({ value }) => value.includes(";")) || (/title|headline|summary/i.test(id) && type === "text");
   const test = type === "text" && isFreeText ? "words" : TESTS[type][0];
-  return { field: id, type, test, values: test === "near" ? ["", "", "50"] : [] };
+  return { field: id, type, test, values: test === "near" ? ["", "", "50"] : [], scale };
 }
 
 /** @param {Condition} condition */
@@ -87,8 +108,43 @@ export function defaultsFor(record, format) {
     conditions,
     show: [...record.show],
     optional: optionalAmong(record.show, record),
-    // In a feed an edited item is no news, but elsewhere the change usually is the news, as with a rate.
-    key: format === "xml" ? null : record.key,
+    ...identityFor(record, format),
+  };
+}
+
+/**
+ * The part of a form that depends on the source.
+ * @param {Outline} outline
+ */
+export function urgencyFor(outline) {
+  return { urgent: false, ...(hasAlerts(outline) && { extremeIsUrgent: true }) };
+}
+
+/**
+ * A form that was saved without `bookkeeping`, as it would be filled in today. Its profile changes once it is saved.
+ * @param {Form} form
+ * @param {Outline} outline
+ * @returns {Form}
+ */
+export function upToDate(form, outline) {
+  const record = outline.records.find(({ path }) => path.join("/") === form.record.join("/"));
+  if (form.bookkeeping || !record) return form;
+
+  const { oncePerItem, bookkeeping } = identityFor(record, outline.format);
+  /** @param {Condition} condition */
+  const orWorse = (condition) => {
+    const field = record.fields.find(({ id }) => id === condition.field);
+    const scale = field && scaleOf(field);
+    const least = scale && condition.test === "is" && stepOf(scale, condition.values[0]);
+    return least ? { ...newCondition(field), values: [least] } : condition;
+  };
+  return {
+    ...urgencyFor(outline),
+    ...form,
+    conditions: form.conditions.map(orWorse),
+    key: form.key && safeKey(form.show, record, outline.format),
+    oncePerItem: oncePerItem && form.key !== null,
+    bookkeeping,
   };
 }
 

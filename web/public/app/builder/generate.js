@@ -1,4 +1,6 @@
 // Writes the profile that a form stands for, and finds the form in such a profile again.
+//
+// A stored form must give the same text for ever, or its profile would seem to have been edited by hand.
 
 import { isComplete } from "./form.js";
 
@@ -42,7 +44,8 @@ function patternTree(form, conditions) {
   /** @type {Map<string, string>} */
   const variables = new Map();
   const tested = conditions.map((condition) => condition.field);
-  for (const id of new Set([...form.show, ...tested, ...(form.key ? [form.key] : [])])) {
+  const identifying = [...(form.key ? [form.key] : []), ...Object.values(form.bookkeeping ?? {})];
+  for (const id of new Set([...form.show, ...tested, ...identifying])) {
     const stem = `$${nameOf(id, name).replace(/[^A-Za-z0-9_]/g, "_")}`;
     const variable = [...variables.values()].includes(stem) ? `${stem}_${variables.size}` : stem;
     variables.set(id, variable);
@@ -53,7 +56,7 @@ function patternTree(form, conditions) {
       node.isRequired ||= tested.includes(id);
     }
     const attribute = id.match(/@([^/]+)$/)?.[1];
-    const mayBeMissing = !tested.includes(id) && (form.optional.includes(id) || id === form.key);
+    const mayBeMissing = !tested.includes(id) && (form.optional.includes(id) || identifying.includes(id));
     if (attribute) node.attributes.push({ name: attribute, variable, mayBeMissing });
     else node.content = variable;
   }
@@ -105,12 +108,16 @@ function pattern(name, node, indent) {
  * @param {Condition} condition
  * @param {string | undefined} variable
  */
-function conditionText({ test, type, values }, variable) {
+function conditionText({ test, type, values, scale }, variable) {
   const [value, longitude, kilometres] = values;
   const amount = type === "comma_number" ? `number(${variable}, ",")` : variable;
   const texts = {
     is: () => `${variable} = ${quoted(value)}`,
     oneOf: () => `${variable} IN {${values.map(quoted).join(", ")}}`,
+    atLeast: () => {
+      const steps = scale?.slice(scale.indexOf(value)) ?? values;
+      return `lower(${variable}) IN {${steps.map((step) => quoted(step.toLowerCase())).join(", ")}}`;
+    },
     words: () => `has_words(${variable}, ${quoted(value)})`,
     contains: () => `contains(lower(${variable}), ${quoted(value.toLowerCase())})`,
     above: () => `${amount} > ${number(value)}`,
@@ -129,6 +136,7 @@ function query(form) {
   const { top, variables } = patternTree(form, conditions);
   const record = localName(form.record.at(-1) ?? "");
   const fields = form.show.map((id) => `\n    <${nameOf(id, record)}>{${variables.get(id)}}</>`).join("");
+  const attributes = Object.entries(form.bookkeeping ?? {}).map(([name, id]) => ` ${name}=${variables.get(id)}`);
   const items = [
     `WHERE ${top} IN ${quoted(form.source)}`,
     ...conditions.map((condition) => conditionText(condition, variables.get(condition.field))),
@@ -136,7 +144,7 @@ function query(form) {
   return [
     items.join(",\n  "),
     ...(form.key ? [`KEY ${variables.get(form.key)}`] : []),
-    `CONSTRUCT <${record}>${fields}\n  </>`,
+    `CONSTRUCT <${record}${attributes.join("")}>${fields}\n  </>`,
   ].join("\n  ");
 }
 
@@ -166,7 +174,8 @@ export function profileOf(form) {
   const to = addresses(form.to).map((address) => `\n    ${address}`);
   const mode = [
     form.every && schedule(form.every),
-    form.urgent && "<Urgent/>",
+    form.urgent ? "<Urgent/>" : form.extremeIsUrgent && '<Urgent severity="Extreme"/>',
+    form.oncePerItem && "<OncePerItem/>",
     to.length > 0 && `<PushTo>${to.join("")}\n  </PushTo>`,
   ];
   return `<Profile name="${escaped(form.name)}">
