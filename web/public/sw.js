@@ -44,28 +44,51 @@ async function freshOrKept(request, path) {
   return kept;
 }
 
-worker.addEventListener("push", (event) => event.waitUntil(show(event.data)));
+/** @typedef {{kind?: string, thread?: string, profile?: string | null}} About */
+
+// One at a time, so that an update finds the notification that came just before it.
+let showing = Promise.resolve();
+
+worker.addEventListener("push", (event) => {
+  showing = showing.catch(() => {}).then(() => show(event.data));
+  event.waitUntil(showing);
+});
 
 /**
  * Every push shows a notification, even one that cannot be read: Safari revokes the permission otherwise.
  * @param {PushMessageData | null} data
  */
 async function show(data) {
-  /** @type {{title?: string, body?: string, tag?: string, navigate?: string}} */
+  /** @type {{title?: string, body?: string, tag?: string, navigate?: string, silent?: boolean, data?: About}} */
   let notification = {};
   try {
     notification = data?.json().notification ?? {};
   } catch {
     // The words below stand in for it.
   }
+  const { kind, thread, profile } = notification.data ?? {};
+  const earlier = thread ? await inThread({ thread, profile }) : [];
   await worker.registration.showNotification(notification.title || "Tidings", {
-    body: notification.body ?? "There is news in your inbox.",
+    body:
+      notification.body ?? (kind === "notice" ? "There is a notice above your inbox." : "There is news in your inbox."),
     tag: notification.tag,
     icon: "/icons/icon-192.png",
     badge: "/icons/badge-96.png",
-    data: { navigate: notification.navigate },
+    silent: notification.silent === true || null,
+    data: { navigate: notification.navigate, thread, profile },
   });
+  // A repeat of one message has taken its own place, by its tag.
+  for (const old of earlier) if (old.tag !== notification.tag) old.close();
   for (const client of await worker.clients.matchAll()) client.postMessage({ news: true });
+}
+
+/**
+ * Those that a push takes the place of. Another profile's stay: a storm may be over at home, and not at work.
+ * @param {About} about
+ */
+async function inThread({ thread, profile }) {
+  const shown = await worker.registration.getNotifications().catch(() => []);
+  return shown.filter(({ data }) => data?.thread === thread && (!profile || !data.profile || data.profile === profile));
 }
 
 worker.addEventListener("notificationclick", (event) => {

@@ -27,6 +27,34 @@ async function openSettings(t, service, options, url = service.url) {
   return { page, token };
 }
 
+/** Gives a function that hands a push to the service worker, and lists the notifications once there are so many. */
+async function pusher(page, service) {
+  await eventually(() => page.evaluate(() => Boolean(navigator.serviceWorker.controller)));
+
+  const devtools = await page.context().newCDPSession(page);
+  let registrationId;
+  devtools.on(
+    "ServiceWorker.workerRegistrationUpdated",
+    ({ registrations }) => (registrationId ??= registrations[0]?.registrationId),
+  );
+  await devtools.send("ServiceWorker.enable");
+  await eventually(() => registrationId);
+  return async (data, count) => {
+    await page.evaluate(() => {
+      globalThis.isShown = false;
+      navigator.serviceWorker.addEventListener("message", () => (globalThis.isShown = true), { once: true });
+    });
+    await devtools.send("ServiceWorker.deliverPushMessage", { origin: service.url, registrationId, data });
+    // Listing notifications while one is being shown can drop it.
+    await eventually(() => page.evaluate(() => globalThis.isShown));
+    const list = async () =>
+      (await (await navigator.serviceWorker.ready).getNotifications())
+        .map(({ title, body, silent }) => `${title}: ${body}${silent ? " (silent)" : ""}`)
+        .sort();
+    return eventually(() => page.evaluate(list).then((shown) => shown.length === count && shown));
+  };
+}
+
 test("notifications are turned on by a tap, tested, and renewed", async (t) => {
   const [service, peer] = [await startService(t), await startPushService(t)];
   const before = (page) => page.addInitScript(stubSubscribe, peer.subscription("/first"));
@@ -111,30 +139,7 @@ test("a push handed to the service worker shows a notification, and a tap opens 
   await service.call("POST", "/v1/profiles", "<Profile name='Floods'><XPath>//headline</XPath></Profile>", token);
   await service.event("alerts", sample("alert"));
   const [item] = (await service.call("GET", "/v1/inbox", undefined, token)).items;
-  await eventually(() => page.evaluate(() => Boolean(navigator.serviceWorker.controller)));
-
-  const devtools = await page.context().newCDPSession(page);
-  let registrationId;
-  devtools.on(
-    "ServiceWorker.workerRegistrationUpdated",
-    ({ registrations }) => (registrationId ??= registrations[0]?.registrationId),
-  );
-  await devtools.send("ServiceWorker.enable");
-  await eventually(() => registrationId);
-  const shownAfter = async (data, count) => {
-    await page.evaluate(() => {
-      globalThis.isShown = false;
-      navigator.serviceWorker.addEventListener("message", () => (globalThis.isShown = true), { once: true });
-    });
-    await devtools.send("ServiceWorker.deliverPushMessage", { origin: service.url, registrationId, data });
-    // Listing notifications while one is being shown can drop it.
-    await eventually(() => page.evaluate(() => globalThis.isShown));
-    const list = async () =>
-      (await (await navigator.serviceWorker.ready).getNotifications())
-        .map(({ title, body }) => `${title}: ${body}`)
-        .sort();
-    return eventually(() => page.evaluate(list).then((shown) => shown.length === count && shown));
-  };
+  const shownAfter = await pusher(page, service);
   const notification = {
     title: "Floods",
     body: "River rising",
@@ -156,6 +161,24 @@ test("a push handed to the service worker shows a notification, and a tap opens 
     });
   await page.getByText("From alerts").waitFor();
   assert.equal(new URL(page.url()).hash, `#/inbox/${item.id}`);
+});
+
+test("an update takes the place of its thread's notification, quietly if it says so", async (t) => {
+  const service = await startService(t);
+  const { page } = await openSettings(t, service, { permissions: ["notifications"] });
+  const shownAfter = await pusher(page, service);
+  const push = (tag, title, body, data, silent) => JSON.stringify({ notification: { tag, title, body, data, silent } });
+  const [home, work] = ["1", "2"].map((profile) => ({ profile, thread: "storm" }));
+
+  await shownAfter(push("1", "Home", "Storm", home), 1);
+  await shownAfter(push("2", "Work", "Storm", work), 2);
+  await shownAfter(push("3", "Home", "Flood", { ...home, thread: "flood" }), 3);
+  const update = push("4", "Home", "Storm until six", home, true);
+  const expected = ["Home: Flood", "Home: Storm until six (silent)", "Work: Storm"];
+  assert.deepEqual(await shownAfter(update, 3), expected);
+  assert.deepEqual(await shownAfter(update, 3), expected, "a repeat does not close itself");
+  const notice = push("5", "Alerts has stopped", "Its server is gone", { kind: "notice" });
+  assert.deepEqual(await shownAfter(notice, 4), ["Alerts has stopped: Its server is gone", ...expected]);
 });
 
 test("it says what to do on iOS, when permission is denied, and without HTTPS", async (t) => {
