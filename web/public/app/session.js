@@ -49,4 +49,5 @@ export async function signIn(token) {
   navigator.storage?.persist?.();
   // A zone that the service does not know leaves it at UTC, which Settings shows.
   if (!me.time_zone) await api("PATCH", "/v1/me", { time_zone: localZone() }).catch(() => {});
+  if (!me.language) await api("PATCH", "/v1/me", { language: navigator.language }).catch(() => {});
 }
