@@ -9,14 +9,19 @@
 /** @typedef {{address: string, state: "pending" | "confirmed" | "unsubscribed"}} Email */
 /**
  * @typedef {{id: string, created: string, suspended: boolean, time_zone: string | null,
- *   quiet_hours: QuietHours | null, emails: Email[], webhook_secret: string}} Subscriber
+ *   language: string | null, quiet_hours: QuietHours | null, emails: Email[], webhook_secret: string}} Subscriber
  */
 /** @typedef {{id: string, endpoint: string, label: string, created: string}} Device */
 /** @typedef {{id: string, role: string, sources: string[], label: string, created: string}} Token */
-/** @typedef {{lines: {label: string, text: string}[], link: string | null}} Card */
+/** @typedef {"new" | "update" | "end" | "test" | "expired"} Kind */
+/** @typedef {{lines: {label: string, text: string}[], link: string | null, kind?: Kind, not_sent?: string}} Card */
 /**
  * @typedef {{id: string, profile: string, name: string | null, source: string, created: string,
- *   fragments: string[], omitted: number, cards: Card[]}} Item
+ *   fragments: string[], omitted: number, cards: Card[], kind?: Kind}} Item
+ */
+/**
+ * @typedef {{id: string, kind: string, subject: string, title: string, text: string, created: string,
+ *   open: boolean}} Notice
  */
 /**
  * @typedef {{id: string, subscriber: string, name: string | null, profile: string, paused: boolean,

@@ -35,7 +35,11 @@ function picture(sample) {
       {},
       sample.cards.length < sample.count ? `The first ${sample.cards.length} matches` : "All the matches",
     ),
-    h("div", { class: "stack" }, sample.cards.map(briefEntry)),
+    h(
+      "div",
+      { class: "stack" },
+      sample.cards.map((card) => briefEntry(card)),
+    ),
   );
   return [
     notificationPicture(sample.title, sample.body),

@@ -5,13 +5,15 @@ import { fill, h } from "../../lib/dom.js";
 import { counted, relative, when } from "../../lib/format.js";
 import { action, empty, loading, messageOf, notice, whileShown } from "../../lib/widgets.js";
 import { api, keep, recall } from "../session.js";
-import { briefEntry, followButton, fullEntry, screen } from "./parts.js";
+import { openNotices } from "./notices.js";
+import { briefEntry, followButton, fullEntry, kindBadge, screen } from "./parts.js";
 
 /** @import { Item, List } from "../../../types.js" */
 /** @typedef {Item & {count: number}} Listed */
 
 const PAGE = 40;
 const REFRESH_MS = 4000;
+const NOTICES_REFRESH_MS = 60_000;
 const SHOWN_IN_A_LIST = 3;
 
 /** @returns {Listed[] | null} */
@@ -41,15 +43,18 @@ function listed(item, readUpTo) {
     "div",
     { class: "row" },
     title,
+    kindBadge(item.kind),
     isNew && h("span", { class: "badge good" }, "New"),
     h("span", { class: "soft" }, when(item.created)),
   );
-  const more = item.count + item.omitted - Math.min(item.count, SHOWN_IN_A_LIST);
+  const cards = item.cards.slice(0, SHOWN_IN_A_LIST);
+  // An end may be a card without a fragment.
+  const more = Math.max(item.count, item.cards.length) + item.omitted - cards.length;
   return h(
     "li",
     { class: `card stack item${isNew ? " fresh" : ""}` },
     head,
-    item.cards.slice(0, SHOWN_IN_A_LIST).map(briefEntry),
+    cards.map((card) => briefEntry(card, item.kind)),
     more > 0 && h("p", { class: "soft" }, `and ${more} more`),
   );
 }
@@ -63,6 +68,7 @@ export function inbox() {
   ];
   /** @type {string | null} */
   let newest = null;
+  const notices = openNotices();
 
   /** @param {List<Listed>} page */
   const append = (page) => {
@@ -116,6 +122,7 @@ export function inbox() {
   const view = screen(
     "Inbox",
     {},
+    notices.element,
     loading(async () => {
       await loadLatest().catch((error) => {
         const items = keptItems();
@@ -124,10 +131,12 @@ export function inbox() {
         showTrouble(error);
       });
       whileShown(view, REFRESH_MS, refresh);
+      whileShown(view, NOTICES_REFRESH_MS, notices.refresh);
       return [status, list, foot];
     }),
   );
-  const onNews = () => (view.isConnected ? refresh() : removeEventListener("news", onNews));
+  const onNews = () =>
+    view.isConnected ? Promise.all([refresh(), notices.refresh()]) : removeEventListener("news", onNews);
   addEventListener("news", onNews);
   return view;
 }
@@ -142,8 +151,17 @@ export function item(id) {
     const unshown = (item.count ?? item.cards.length) - item.cards.length;
     const created = new Date(item.created).toLocaleString(undefined, { dateStyle: "medium", timeStyle: "short" });
     return [
-      h("div", {}, h("h2", {}, item.name ?? item.source), h("p", { class: "soft" }, `From ${item.source}, ${created}`)),
-      h("div", { class: "card stack" }, item.cards.map(fullEntry)),
+      h(
+        "div",
+        {},
+        h("div", { class: "row" }, h("h2", { class: "grow" }, item.name ?? item.source), kindBadge(item.kind)),
+        h("p", { class: "soft" }, `From ${item.source}, ${created}`),
+      ),
+      h(
+        "div",
+        { class: "card stack" },
+        item.cards.map((card) => fullEntry(card, item.kind)),
+      ),
       unshown > 0 && notice("warn", `${unshown} more can be read once you are online.`),
       item.omitted > 0 &&
         notice("warn", `${item.omitted} more matched than one item can hold. A narrower profile would show them.`),

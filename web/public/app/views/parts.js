@@ -3,8 +3,11 @@
 import { h, icon } from "../../lib/dom.js";
 import { readable } from "../../lib/format.js";
 
-/** @import { Card } from "../../../types.js" */
+/** @import { Card, Kind } from "../../../types.js" */
 /** @import { Children } from "../../lib/dom.js" */
+
+/** @type {Partial<Record<Kind, string>>} */
+const KIND_NAMES = { update: "Update", end: "Ended", test: "Test", expired: "Expired" };
 
 /**
  * @param {string} title
@@ -33,25 +36,55 @@ export function followButton() {
   return h("a", { class: "button primary", href: "#/new" }, icon("plus"), "Follow something");
 }
 
-/** @param {Card} card */
-export function briefEntry({ lines: [lead, ...rest] }) {
+/**
+ * What is simply new needs none.
+ * @param {Kind | undefined} kind
+ */
+export function kindBadge(kind) {
+  const name = kind && KIND_NAMES[kind];
+  return name && h("span", { class: "badge" }, name);
+}
+
+/**
+ * A card's kind, unless its item says the same, and why nobody was notified of it.
+ * @param {Card} card
+ * @param {Kind | undefined} kindOfItem
+ */
+function standing({ kind, not_sent }, kindOfItem) {
+  const badge = kind !== kindOfItem && kindBadge(kind);
+  return (badge || not_sent) && h("p", { class: "soft" }, badge, not_sent && ` Not sent: ${not_sent}.`);
+}
+
+/**
+ * @param {Card} card
+ * @param {Kind} [kindOfItem]
+ */
+export function briefEntry(card, kindOfItem) {
+  const [lead, ...rest] = card.lines;
   const details = rest.map((line) => line.text).join(" · ");
   return h(
     "div",
     { class: "entry" },
     h("p", { class: "lead clamp", dir: "auto" }, lead.text),
     details && h("p", { class: "soft clamp", dir: "auto" }, details),
+    standing(card, kindOfItem),
   );
 }
 
-/** @param {Card} card */
-export function fullEntry({ lines: [lead, ...rest], link }) {
+/**
+ * @param {Card} card
+ * @param {Kind} [kindOfItem]
+ */
+export function fullEntry(card, kindOfItem) {
+  const { lines, link } = card;
+  const [lead, ...rest] = lines;
   const details = rest.map((line) => [h("dt", {}, readable(line.label)), h("dd", { dir: "auto" }, line.text)]);
   const url = link && /^https?:\/\//.test(link) && new URL(link);
   return h(
     "div",
     { class: "entry" },
     h("p", { class: "lead", dir: "auto" }, lead.text),
+    standing(card, kindOfItem),
     details.length > 0 && h("dl", {}, details),
     url &&
       h(
