@@ -219,11 +219,25 @@ impl DistinctOutcomes {
     fn finish(self, limit: usize) -> Vec<Outcome> {
         let mut outcomes = self.outcomes;
         if self.has_open {
-            let mut digests = HashesSeen::default();
-            outcomes = merge(outcomes, Outcome::as_open);
-            outcomes.retain(|outcome| digests.insert(outcome.digest()));
+            outcomes = without_repeats(merge(outcomes, Outcome::as_open));
         }
         outcomes.truncate(limit);
         outcomes
     }
+}
+
+fn without_repeats(outcomes: Vec<Outcome>) -> Vec<Outcome> {
+    let mut digests = HashesSeen::default();
+    let mut kept: Vec<Outcome> = Vec::new();
+    for outcome in outcomes {
+        let digest = outcome.digest();
+        match digests.position(digest) {
+            Some(equal) => kept[equal].add_origins(outcome.origins()),
+            None => {
+                digests.insert(digest);
+                kept.push(outcome);
+            }
+        }
+    }
+    kept
 }

@@ -95,12 +95,16 @@ fn a_fragment_of_the_whole_alert_does_not_warn_of_the_part_that_has_ended() {
 #[test]
 fn equal_fragments_of_an_expired_and_a_live_part_are_sent() {
     let tidings = Tidings::start(&[]);
-    let queries =
-        [EVERY_HEADLINE, "//headline", "WHERE <info><headline>$h</></> IN 's' ORDER-BY $h CONSTRUCT <a>$h</>"];
+    let queries = [
+        EVERY_HEADLINE,
+        "//headline",
+        "WHERE <info><headline>$h</></> IN 's' ORDER-BY $h CONSTRUCT <a>$h</>",
+        "WHERE <info[$i]><headline>$h</></> IN 's' CONSTRUCT <a ID=F($i)>$h</>",
+    ];
     let people = queries.map(|query| Person::following(&tidings, query, ""));
     let expired = info("Flood", &[1], "<expires>2020-01-01T00:00:00Z</expires>");
     send(&tidings, 1, "Alert", &[], &[expired, info("Flood", &[2], "")]);
-    assert_eq!(people.map(|mut person| person.told()), [["new Flood"]; 3]);
+    assert_eq!(people.map(|mut person| person.told()), [["new Flood"]; 4]);
 }
 
 #[test]
