@@ -1,4 +1,4 @@
-//! For a source that remembers: which of a feed's entries are items that it has had before.
+//! Which of a feed's entries are items that it has had before.
 
 use foldhash::HashMap;
 

@@ -33,7 +33,7 @@ pub fn judge_alone(records: &[Record], now: Time) -> Verdicts {
 pub fn not_sent(verdicts: &Verdicts) -> Vec<String> {
     let mut counts = BTreeMap::<_, usize>::new();
     for record in verdicts.records.iter().filter(|record| !record.is_unchanged) {
-        let is_known = record.entry.is_some_and(|entry| entry.novelty == Novelty::Known);
+        let is_known = verdicts.is_remembered && record.entry.is_some_and(|entry| entry.novelty == Novelty::Known);
         let liveliest = record.parts.iter().map(|part| &part.life).max();
         let reason = if is_known {
             Some("the source has had it before, or it is too old")
@@ -81,7 +81,7 @@ impl<'a> Judge<'a> {
         let records: Vec<_> =
             self.records.iter().zip(arrivals).map(|(record, arrival)| self.record(record, arrival, ledger)).collect();
         let threads = ledger.threads().map(|(id, thread)| thread.verdict(id, self.document, self.now)).collect();
-        Verdicts { records, threads }
+        Verdicts { records, threads, is_remembered: false }
     }
 
     fn record(&self, record: &Record, arrival: Option<Arrival>, ledger: &Ledger) -> RecordVerdict {

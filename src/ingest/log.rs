@@ -74,7 +74,9 @@ pub(super) async fn log(
     let mut verdicts = judge.judge(&mut ledger);
     ledger.save(transaction, source.id, id).await?;
 
-    if remember {
+    // Even if the source does not remember, a profile may want each item once.
+    verdicts.is_remembered = remember;
+    if verdicts.has_entries() || previous.has_entries() {
         let memory = Memory {
             source: source.id,
             document: id,

@@ -17,6 +17,9 @@ pub struct Verdicts {
     /// In document order.
     pub records: Vec<RecordVerdict>,
     pub threads: Vec<ThreadVerdict>,
+    /// Whether a known item is no news to anyone, and not only to the profiles that want each once.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub is_remembered: bool,
 }
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -45,7 +48,7 @@ pub struct RecordVerdict {
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct EntryVerdict {
-    /// `None` if its source does not remember.
+    /// `None` until it is identified.
     pub item: Option<Serial>,
     pub novelty: Novelty,
     pub date: Option<Time>,
@@ -152,6 +155,10 @@ pub struct Excerpt {
 }
 
 impl Verdicts {
+    pub fn has_entries(&self) -> bool {
+        self.records.iter().any(|record| record.entry.is_some())
+    }
+
     /// The documents whose inbox items must be there before this one's can be made.
     pub fn earlier_documents(&self) -> Vec<DocumentId> {
         let mut earlier: Vec<_> = self.threads.iter().flat_map(|thread| thread.earlier.iter().copied()).collect();

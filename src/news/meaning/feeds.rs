@@ -74,7 +74,7 @@ impl Meaning {
         let is_known = |record: &RecordVerdict| {
             let is_known_entry = record.entry.is_some_and(|entry| match entry.novelty {
                 Novelty::New => false,
-                Novelty::Known => true,
+                Novelty::Known => once_per_item || self.verdicts.is_remembered,
                 Novelty::EditedSince(_) => once_per_item && entry.item.is_some_and(|item| matched.contains(&item)),
             });
             is_known_entry || (record.is_unchanged && (was_stopped || (once_per_item && record.entry.is_some())))
