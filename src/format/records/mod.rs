@@ -8,6 +8,7 @@ mod datex;
 mod element;
 mod entry;
 mod newsml;
+mod quakeml;
 mod siri;
 #[cfg(test)]
 mod tests;
@@ -76,6 +77,7 @@ fn record(element: Element) -> Option<Record> {
         "PtSituationElement" | "RoadSituationElement" => siri::situation(element),
         "situation" => datex::situation(element),
         "newsItem" | "packageItem" | "planningItem" | "conceptItem" => newsml::item(element),
+        "event" => quakeml::event(element),
         _ => None,
     }
 }
