@@ -55,6 +55,8 @@ pub struct Card {
     pub lines: Vec<Line>,
     /// The link of its record, or else the first http(s) link in the fragment.
     pub link: Option<String>,
+    #[serde(skip)]
+    is_of_a_record: bool,
 }
 
 impl Card {
@@ -68,7 +70,11 @@ impl Card {
     }
 
     pub fn saying(label: &str, text: &str, link: Option<String>) -> Self {
-        Self { lines: vec![Line { label: label.to_owned(), text: text.to_owned(), moment: None }], link }
+        Self {
+            lines: vec![Line { label: label.to_owned(), text: text.to_owned(), moment: None }],
+            link,
+            is_of_a_record: false,
+        }
     }
 
     fn read(fragment: &str, record: Option<&[Mark]>) -> Self {
@@ -132,8 +138,15 @@ impl Card {
 
     /// Its first few lines as one.
     pub fn brief(&self) -> String {
-        let lines = self.lines.iter().take(BRIEF_LINES);
-        lines.map(|line| shorten(&line.text, LONGEST_BRIEF_LINE)).collect::<Vec<_>>().join(" · ")
+        let Some((heading, rest)) = self.lines.split_first() else { return String::new() };
+        // A record's many areas must not crowd out its instruction.
+        let lists = rest.chunk_by(|a, b| self.is_of_a_record && a.label == b.label);
+        let as_one = |list: &[Line]| {
+            let texts: Vec<_> = list.iter().map(|line| &*line.text).collect();
+            shorten(&texts.join("; "), LONGEST_BRIEF_LINE).into_owned()
+        };
+        let lines = [std::slice::from_ref(heading)].into_iter().chain(lists).take(BRIEF_LINES);
+        lines.map(as_one).collect::<Vec<_>>().join(" · ")
     }
 }
 
@@ -163,7 +176,7 @@ impl<'f> CardReader<'f> {
         Self {
             record,
             fragment,
-            card: Card::default(),
+            card: Card { is_of_a_record: record.is_some(), ..Card::default() },
             attribute_lines: Vec::new(),
             open: vec![OpenElement::default()],
             first_name: None,
@@ -306,6 +319,13 @@ mod tests {
         assert_eq!(brief("<d>One<p>Two</p><p>Three</p></d>"), "One Two Three");
         assert_eq!(brief("just text &amp; more"), "just text & more");
         assert_eq!(brief("<yes/>"), "yes");
+    }
+
+    #[test]
+    fn a_records_areas_count_as_one_line() {
+        let fragment = "<w><h>Ice</h><a>A</a><a>B</a><a>C</a><a>D</a><do>Stay in</do></w>";
+        assert_eq!(Card::of_record(fragment, &[]).brief(), "Ice · A; B; C; D · Stay in");
+        assert_eq!(brief(fragment), "Ice · A · B · C · D");
     }
 
     #[test]
