@@ -186,6 +186,11 @@ impl Message {
 
     /// A few lines of plain text.
     pub fn body(&self) -> String {
+        self.body_within(usize::MAX)
+    }
+
+    /// The same in about so many characters. The cards share them, so that a long one hides no other.
+    pub fn body_within(&self, room: usize) -> String {
         if let Some(notice) = &self.notice {
             return Words::of(notice, self.zone.as_ref()).text;
         }
@@ -193,6 +198,7 @@ impl Message {
             return "This is a test. Notifications reach this device.".into();
         }
         let mut lines: Vec<_> = self.cards().take(SHOWN).map(|(_, card)| card.brief()).collect();
+        share_out(&mut lines, room);
         if let more @ 1.. = self.count() + self.omitted() - lines.len() {
             lines.push(format!("and {more} more"));
         }
@@ -213,5 +219,16 @@ impl Message {
             [only] => format!("{}/#/inbox/{}", self.public_url, only.item),
             _ => format!("{}/#/inbox", self.public_url),
         }
+    }
+}
+
+/// What a short line leaves of its share goes to the longer ones.
+fn share_out(lines: &mut [String], mut room: usize) {
+    let mut shortest_first: Vec<_> = lines.iter_mut().collect();
+    shortest_first.sort_by_cached_key(|line| line.chars().count());
+    let count = shortest_first.len();
+    for (done, line) in shortest_first.into_iter().enumerate() {
+        *line = shorten(line, (room / (count - done)).max(1)).into_owned();
+        room = room.saturating_sub(line.chars().count());
     }
 }

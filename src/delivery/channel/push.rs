@@ -49,8 +49,10 @@ const PUSH: Channel = Channel {
 /// In bytes. Firefox on Android is reached through a bridge that takes little more than this.
 const LARGEST_PAYLOAD: usize = 2500;
 /// In characters.
-const LONGEST_BODY: usize = 600;
+const LONGEST_BODY: usize = 580;
 const SHORTEST_BODY: usize = 60;
+/// For the line ends, and "and 12 more".
+const LONGEST_COUNT: usize = 20;
 const TIME_TO_LIVE: Duration = Duration::from_hours(72);
 /// A token lasts 12 hours. Apple asks that it be renewed no more than hourly.
 const TOKEN_REUSE: Duration = Duration::from_hours(6);
@@ -306,10 +308,11 @@ fn payload(message: &Message, room: usize) -> Vec<u8> {
         thread: message.thread().map(|thread| thread.to_string()),
         link: message.link().filter(|link| link.len() <= room / 5),
     };
-    let longest_body = if room == 0 { SHORTEST_BODY } else { LONGEST_BODY };
+    let body_within = |characters| shorten(&message.body_within(characters), characters + LONGEST_COUNT).into_owned();
+    let mut longest_body = if room == 0 { SHORTEST_BODY } else { LONGEST_BODY };
     let notification = Notification {
         title: message.title(),
-        body: shorten(&message.body(), longest_body).into_owned(),
+        body: body_within(longest_body),
         navigate: message.page(),
         tag: message.id.to_string(),
         silent: message.is_silent(),
@@ -319,9 +322,9 @@ fn payload(message: &Message, room: usize) -> Vec<u8> {
 
     // Text in other scripts takes up to four bytes a character. It gets no more than half the room.
     let mut size = json(&push).len();
-    while size > room / 2 && push.notification.body.chars().count() > SHORTEST_BODY {
-        let body = &mut push.notification.body;
-        *body = shorten(body, body.chars().count() * 3 / 4).into_owned();
+    while size > room / 2 && longest_body > SHORTEST_BODY {
+        longest_body = longest_body * 3 / 4;
+        push.notification.body = body_within(longest_body);
         size = json(&push).len();
     }
 
@@ -359,6 +362,13 @@ mod tests {
         assert_eq!(notification["data"]["more"], 200 - sent.len());
         assert_eq!(notification["navigate"], "https://t.example/#/inbox/5-3");
         assert!(notification["body"].as_str().unwrap().ends_with("and 196 more"));
+    }
+
+    #[test]
+    fn a_long_card_does_not_hide_the_next() {
+        let long = format!("<r><h>Ice</h><a>{0}</a><b>{0}</b><c>{0}</c><d>{0}</d></r>", "x".repeat(200));
+        let notification = notification("Alerts", vec![long, "<r>Hurricane</r>".into()]);
+        assert!(notification["body"].as_str().unwrap().ends_with("x…\nHurricane"));
     }
 
     #[test]
