@@ -31,12 +31,17 @@ pub fn judge_alone(records: &[Record], now: Time) -> Verdicts {
 
 /// One sentence for each reason for which records that are new in a document will reach no person.
 pub fn not_sent(verdicts: &Verdicts) -> Vec<String> {
+    let ends_something = |record: &RecordVerdict| {
+        verdicts.threads.iter().any(|thread| Some(thread.id) == record.thread && !thread.endings.is_empty())
+    };
     let mut counts = BTreeMap::<_, usize>::new();
     for record in verdicts.records.iter().filter(|record| !record.is_unchanged) {
         let is_known = verdicts.is_remembered && record.entry.is_some_and(|entry| entry.novelty == Novelty::Known);
         let liveliest = record.parts.iter().map(|part| &part.life).max();
         let reason = if is_known {
             Some("the source has had it before, or it is too old")
+        } else if liveliest == Some(&Life::End) && !ends_something(record) {
+            Some("it ends nothing that the source still warns of")
         } else {
             liveliest.and_then(Life::reason).map(Reason::explain)
         };

@@ -226,3 +226,12 @@ fn a_canadian_threat_area_ends_with_its_zones_though_the_end_draws_another() {
     send(&tidings, 3, "Update", &[1, 2], &[with_threat_area(all_clear("Storm", &[1]), "ended", 12)]);
     assert_eq!(in_its_path.told(), ["new Storm", "end Ended: Storm"]);
 }
+
+#[test]
+fn the_publisher_is_told_of_an_end_that_ends_nothing() {
+    let tidings = Tidings::start(&[]);
+    let cancel = || tidings.admin().send("POST", "/v1/sources/s/documents", message(2, "Cancel", &[1], &[])).is(202);
+    send(&tidings, 1, "Alert", &[], &[info("Flood", &[1], "")]);
+    assert_eq!(cancel()["not_sent"], json!([]));
+    assert_eq!(cancel()["not_sent"], json!(["no person is notified: it ends nothing that the source still warns of"]));
+}
