@@ -41,6 +41,14 @@ pub fn select(entries: &[Entry], audience: Audience, now: Time) -> Vec<Shown> {
         let Note { fragments, kind, is_untraced, .. } = note_of(shown);
         *is_untraced || *kind == Kind::End || seen.insert((shown.entry, fragments))
     });
+    if audience == Audience::People {
+        // Two parts of an alert may differ only in what the card leaves out.
+        let mut readings = foldhash::HashSet::default();
+        selection.retain(|shown| {
+            let note = note_of(shown);
+            !note.is_warning() || note.thread.is_none() || readings.insert((shown.entry, note.thread, note.reading))
+        });
+    }
     selection
 }
 

@@ -159,3 +159,12 @@ fn a_card_names_all_the_areas_that_matched_and_shows_times_in_the_subscribers_zo
     );
     assert_eq!(push["data"]["link"], "https://met.example/flood");
 }
+
+#[test]
+fn two_parts_that_read_the_same_make_one_card() {
+    let tidings = Tidings::start(&[]);
+    let (me, phone) = with_phone(&tidings);
+    me.follow("WHERE <info[$i]><headline>$h</></> IN 's' CONSTRUCT <a id=$i><h>$h</></>", "");
+    tidings.admin().event("s", &message(1, "Alert", &[], &[info("Fire", &[1], ""), info("Fire", &[2], "")]));
+    assert_eq!(phone.notifications(1)[0]["body"], "Fire");
+}
