@@ -43,6 +43,8 @@ impl Line {
         if text.is_empty() || is_bare_link {
             return None;
         }
+        let is_code = record.is_some() && (name.ends_with("Type") || name == "type");
+        let text = if is_code { code_in_words(text) } else { text };
         let moment = record.and_then(|_| times::moment(&text));
         Some(Self { label: local_name(name).to_owned(), text: shorten(&text, LONGEST_LINE).into_owned(), moment })
     }
@@ -268,6 +270,21 @@ impl<'f> CardReader<'f> {
     }
 }
 
+/// DATEX II says what happened only by codes such as `brokenDownVehicle`.
+fn code_in_words(text: String) -> String {
+    if !text.starts_with(|c: char| c.is_ascii_lowercase()) || !text.bytes().all(|byte| byte.is_ascii_alphabetic()) {
+        return text;
+    }
+    let mut words = String::new();
+    for letter in text.chars() {
+        if letter.is_ascii_uppercase() {
+            words.push(' ');
+        }
+        words.push(letter.to_ascii_lowercase());
+    }
+    words
+}
+
 fn local_name(name: &str) -> &str {
     let (_, local) = split(name);
     local
@@ -326,6 +343,12 @@ mod tests {
         let fragment = "<w><h>Ice</h><a>A</a><a>B</a><a>C</a><a>D</a><do>Stay in</do></w>";
         assert_eq!(Card::of_record(fragment, &[]).brief(), "Ice · A; B; C; D · Stay in");
         assert_eq!(brief(fragment), "Ice · A · B · C · D");
+    }
+
+    #[test]
+    fn a_records_type_codes_are_read_as_words() {
+        let fragment = "<s><name>eBay</name><obstructionType>brokenDownVehicle</obstructionType></s>";
+        assert_eq!(Card::of_record(fragment, &[]).brief(), "eBay · broken down vehicle");
     }
 
     #[test]
