@@ -75,6 +75,8 @@ fn record(element: Element) -> Option<Record> {
         "entry" | "item" => entry::entry(element),
         "deleted-entry" => entry::tombstone(element),
         "PtSituationElement" | "RoadSituationElement" => siri::situation(element),
+        // They do not update or end, but their cards have times.
+        "EstimatedVehicleJourney" | "VehicleActivity" => Some(Record::at(element)),
         "situation" => datex::situation(element),
         "newsItem" | "packageItem" | "planningItem" | "conceptItem" => newsml::item(element),
         "event" => quakeml::event(element),

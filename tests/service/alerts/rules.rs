@@ -232,6 +232,6 @@ fn the_publisher_is_told_of_an_end_that_ends_nothing() {
     let tidings = Tidings::start(&[]);
     let cancel = || tidings.admin().send("POST", "/v1/sources/s/documents", message(2, "Cancel", &[1], &[])).is(202);
     send(&tidings, 1, "Alert", &[], &[info("Flood", &[1], "")]);
-    assert_eq!(cancel()["not_sent"], json!([]));
+    assert!(cancel()["not_sent"].is_null());
     assert_eq!(cancel()["not_sent"], json!(["no person is notified: it ends nothing that the source still warns of"]));
 }
