@@ -112,7 +112,7 @@ fn a_card_has_its_entrys_own_link_and_keeps_a_title_that_names_a_tag() {
 #[test]
 fn once_per_item_holds_on_a_source_that_does_not_remember() {
     let tidings = Tidings::start(&[]);
-    let [mut once, mut always] = ["<OncePerItem/>", ""].map(|mode| Person::following(&tidings, WHOLE_ITEMS, mode));
+    let [mut once, always] = ["<OncePerItem/>", ""].map(|mode| Person::following(&tidings, WHOLE_ITEMS, mode));
     let [first, corrected] = ["Flod", "Flood"].map(|title| item("1", title, "https://a.example/1"));
     for version in [&first, &corrected, "", &corrected] {
         publish(&tidings, "s", &[version]);
