@@ -102,7 +102,8 @@ fn a_bad_envelope_is_refused_by_name() {
     let cases = [
         (
             "<Evry/>",
-            "<Evry> does not belong in <PushMode>, which holds Every, PushTo, Urgent, Language or OncePerItem; did you mean `Every`?",
+            "<Evry> does not belong in <PushMode>, which holds Every, PushTo, Urgent, Language or OncePerItem; \
+             did you mean `Every`?",
         ),
         ("<Every><PeriodSize>1</PeriodSize></Every>", "needs a <PeriodType>"),
         ("<Every><PeriodSize>0</><PeriodType>day</></Every>", "`0` is not a whole number"),

@@ -6,7 +6,8 @@ use tidings::{Arrival, Document, Engine, Matcher, Profile, Query, ReadOptions};
 use crate::{document, generate, seeds};
 
 const QUERY_TOKENS: &str = "< > </> /> </ $ $v1 { } ( ) [ ] \" ' \\ , . * + ? | // @ = != IN NOT OPTIONAL WHERE CONSTRUCT ORDERED KEY LIMIT ORDER-BY ELEMENT_AS \
-    count( mentions( ID=F( text() last() 1e999 - : xmlns:p=\"u\" xmlns= &lt; &#0; ]]> <![CDATA[ <!-- --> é 😀 \u{301} \u{A0} \r \0";
+    count( mentions( ID=F( text() last() 1e999 - : xmlns:p=\"u\" xmlns= &lt; &#0; \
+    ]]> <![CDATA[ <!-- --> é 😀 \u{301} \u{A0} \r \0";
 const DOCUMENT_TOKENS: &str = "< > </ /> & ; &e; &#x &#1; &nbsp; %p; \" ' = : xmlns xmlns:p='' <![CDATA[ ]]> <!-- --> -- <? ?> <?xml <!DOCTYPE <!ENTITY <!ATTLIST [ ] \
     encoding='utf-16' é \u{FEFF} \u{FFFF} \r \0";
 const PROLOG: &str = "<?xml version='1.0' encoding='UTF-8'?><!DOCTYPE a [<!ELEMENT a (b|(c,a)*)+><!ENTITY f 'x&#38;amp;'><!ENTITY e '<b k=\"&f;\">&f;</b>'>\

@@ -76,7 +76,8 @@ fn one_key_in_two_sources_hides_nothing() {
 #[test]
 fn old_items_do_not_come_again_after_a_version_that_ran_over_the_budget() {
     let tidings = Tidings::start(&["--budget-steps", "3000"]);
-    let pairs = "WHERE <item><title>$t</></> IN 's', <category>$a</> IN 's', <category>$b</> IN 's', $a != $b CONSTRUCT <n>$t</>";
+    let pairs = "WHERE <item><title>$t</></> IN 's', <category>$a</> IN 's', <category>$b</> IN 's', $a != $b \
+                 CONSTRUCT <n>$t</>";
     let mut me = Person::following(&tidings, pairs, "");
     let categories = |count| (0..count).map(|number| format!("<category>{number}</category>")).collect::<String>();
     let old = item("1", "Old", "a");
@@ -92,8 +93,10 @@ fn a_card_has_its_entrys_own_link_and_keeps_a_title_that_names_a_tag() {
     let tidings = Tidings::start(&[]);
     let mut me = Person::following(&tidings, "//entry", "");
     let entries = [
-        "<title>The &lt;p&gt; and &lt;/p&gt; tags</title><link rel='replies' href='https://c.example/'/><link href='posts/1'/>",
-        "<title type='html'>A &lt;b&gt;bold&lt;/b&gt; move, doi https://doi.example/2</title><id>https://blog.example/2</id>",
+        "<title>The &lt;p&gt; and &lt;/p&gt; tags</title>\
+         <link rel='replies' href='https://c.example/'/><link href='posts/1'/>",
+        "<title type='html'>A &lt;b&gt;bold&lt;/b&gt; move, doi https://doi.example/2</title>\
+         <id>https://blog.example/2</id>",
     ];
     let entries: String = entries.iter().map(|entry| format!("<entry>{entry}</entry>")).collect();
     tidings.admin().version("s", &format!("<feed xml:base='https://blog.example/a/'>{entries}</feed>"));

@@ -83,7 +83,7 @@ pub trait Destination: Send + Sync {
 pub trait Sender: Send + Sync {
     async fn send(&self, message: &Message) -> Outcome;
 
-    /// Stops further deliveries to a destination whose outcome was [`Outcome::Gone`], and says what its owner must know.
+    /// Stops further deliveries to a destination whose outcome was [`Outcome::Gone`]. Gives its owner's trouble.
     async fn retire(&self, _transaction: &mut Transaction) -> store::Result<Option<Trouble>> {
         Ok(None)
     }

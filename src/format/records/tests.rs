@@ -138,7 +138,8 @@ fn each_record_of_a_road_situation_lives_by_itself() {
     let past = "<overallEndTime>2020-01-01T00:00:00Z</overallEndTime>";
     let situation = alert(&format!(
         "<situation id='s'>\
-         <situationRecord id='1'><management><lifeCycleManagement><end>true</end></lifeCycleManagement></management></situationRecord>\
+         <situationRecord id='1'>\
+         <management><lifeCycleManagement><end>true</end></lifeCycleManagement></management></situationRecord>\
          <situationRecord id='2'><validity><validityStatus>suspended</validityStatus></validity></situationRecord>\
          <situationRecord id='3'><validity><overrunning>true</overrunning>{past}</validity></situationRecord>\
          <situationRecord id='4'><validity>{past}</validity></situationRecord>\

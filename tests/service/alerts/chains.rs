@@ -86,7 +86,7 @@ fn play(tidings: &Tidings, seed: u64) -> usize {
     let chain = chain(seed as u32 * 10, &mut rng);
     let mut order: Vec<_> = chain.iter().filter(|_| rng.u32(0..8) > 0).collect();
     order.extend(rng.choice(&chain));
-    if seed % 4 > 0 {
+    if !seed.is_multiple_of(4) {
         rng.shuffle(&mut order);
     }
     order.extend(chain.last());

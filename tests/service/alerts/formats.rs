@@ -92,7 +92,8 @@ fn a_tombstone_withdraws_an_entry_unless_that_was_updated_later() {
         |id, day| format!("<entry><id>{id}</id><title>{id}</title><updated>2026-01-0{day}T00:00:00Z</updated></entry>");
     let tombstone = |id| {
         format!(
-            "<at:deleted-entry xmlns:at='http://purl.org/atompub/tombstones/1.0' ref='{id}' when='2026-01-02T00:00:00Z'/>"
+            "<at:deleted-entry xmlns:at='http://purl.org/atompub/tombstones/1.0' \
+             ref='{id}' when='2026-01-02T00:00:00Z'/>"
         )
     };
     tidings.admin().version("s", &format!("<feed>{}{}</feed>", entry("Wrong", 1), entry("Restored", 3)));

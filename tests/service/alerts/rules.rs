@@ -83,7 +83,8 @@ fn a_fragment_of_the_whole_alert_does_not_warn_of_the_part_that_has_ended() {
     let tidings = Tidings::start(&[]);
     let query = |zone| {
         format!(
-            "WHERE <alert><identifier>$i</><info.area.polygon>$p</></> IN 's', covers($p, {zone}.5, 8.5) CONSTRUCT <a>$i</>"
+            "WHERE <alert><identifier>$i</><info.area.polygon>$p</></> IN 's', covers($p, {zone}.5, 8.5) \
+             CONSTRUCT <a>$i</>"
         )
     };
     let [mut ended, mut live] = [1, 2].map(|zone| Person::following(&tidings, &query(zone), ""));
