@@ -59,7 +59,6 @@ impl Spaces {
 }
 
 /// [`Spaces::value_of`], with no-break spaces kept.
-#[cfg(any(test, feature = "service"))]
 pub fn value_of(content: &str) -> Cow<'_, str> {
     Spaces::Kept.value_of(content)
 }

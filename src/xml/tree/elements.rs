@@ -12,7 +12,7 @@ use crate::xml::name_test::{Name, Qualifier};
 use crate::xml::scan::StartTag;
 use crate::xml::scopes::{NamespaceId, ScopeId, Scopes};
 use crate::xml::tag::{Attribute, Tag};
-use crate::xml::text::{Token, offset_in, tokens};
+use crate::xml::text::{Token, offset_in, tokens, value_of};
 
 /// An index into [`Tree::nodes`].
 pub type NodeId = u32;
@@ -196,9 +196,8 @@ impl<'d> Tree<'d> {
         self.slice(node.content_start..node.content_end)
     }
 
-    #[cfg(feature = "service")]
     pub fn value(&self, id: NodeId) -> Cow<'d, str> {
-        crate::xml::text::value_of(self.content(id))
+        value_of(self.content(id))
     }
 
     /// Without namespace declarations.
