@@ -14,6 +14,8 @@ pub struct Alert {
     pub identifier: Mark,
     /// The identifiers of the messages that it replaces or ends.
     pub references: Vec<Mark>,
+    /// These count only if they are the identifiers of messages that have come.
+    pub guessed_references: Vec<Mark>,
     /// What else it shares with the other messages of its thread.
     pub event_keys: Vec<Mark>,
     pub sequence: Sequence,
@@ -21,6 +23,12 @@ pub struct Alert {
     pub is_summary: bool,
     /// Never empty.
     pub parts: Vec<Part>,
+}
+
+impl Alert {
+    pub fn all_references(&self) -> impl Iterator<Item = Mark> {
+        self.references.iter().chain(&self.guessed_references).copied()
+    }
 }
 
 /// Where a message stands among those of its thread. Threads are stored with it.

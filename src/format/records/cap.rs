@@ -7,6 +7,7 @@ use foldhash::HashMap;
 use super::Record;
 use super::alert::{Alert, Area, Claim, Part, Sequence, Zone};
 use super::element::{Element, Mark, mark, time};
+use super::references::{References, identifier_mark, references};
 use super::vtec::{self, Vtec};
 use crate::profile::preferences::{Language, Severity};
 
@@ -79,9 +80,11 @@ impl<'t, 'd> AlertReader<'t, 'd> {
         } else {
             Claim::Live
         };
+        let References { sure, guesses } = references(&element.field("references").unwrap_or_default());
         let alert = Alert {
             identifier: identifier_mark(identifier),
-            references: element.field("references").map_or_else(Vec::new, |list| references(&list).collect()),
+            references: sure,
+            guessed_references: guesses,
             sequence: Sequence { version: None, sent: sent.and_then(time) },
             ..Alert::default()
         };
@@ -95,7 +98,7 @@ impl<'t, 'd> AlertReader<'t, 'd> {
             if name.ends_with("VTEC") {
                 codes.extend(vtec::codes(value));
             } else if name == "expiredReferences" {
-                self.alert.event_keys.extend(references(value));
+                self.alert.event_keys.extend(references(value).sure);
             }
         }
         self.alert.event_keys.extend(codes.iter().map(|code| code.key));
@@ -193,24 +196,6 @@ fn unwritten_end(code: &Vtec, part: &Part) -> Part {
         areas: part.areas.clone(),
         ..Part::default()
     }
-}
-
-fn identifier_mark(identifier: &str) -> Mark {
-    mark(["cap", identifier])
-}
-
-/// Each is `sender,identifier,sent`. Senders and dates are often wrong, and some are bare identifiers.
-fn references(list: &str) -> impl Iterator<Item = Mark> + use<> {
-    let list = list.replace(", ", ",");
-    let mut identifiers = Vec::new();
-    for reference in list.split_whitespace() {
-        match reference.split(',').collect::<Vec<_>>()[..] {
-            // CAP 1.0 wrote `identifier/sender`, and an identifier may have slashes of its own.
-            [bare] => identifiers.extend([bare].into_iter().chain(bare.rsplit_once('/').map(|(before, _)| before))),
-            ref fields => identifiers.extend(fields.iter().skip(1).step_by(3)),
-        }
-    }
-    identifiers.into_iter().filter(|text| !text.is_empty()).map(identifier_mark).collect::<Vec<_>>().into_iter()
 }
 
 struct Pair {

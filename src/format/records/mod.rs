@@ -9,6 +9,7 @@ mod element;
 mod entry;
 mod newsml;
 mod quakeml;
+mod references;
 mod siri;
 #[cfg(test)]
 mod tests;

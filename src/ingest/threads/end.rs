@@ -10,6 +10,7 @@ use crate::format::records::{Alert, Area, Claim, Mark, Part};
 pub struct End {
     pub origin: Origin,
     references: Vec<Mark>,
+    guessed_references: Vec<Mark>,
     hazard: Option<Mark>,
     event: Option<Mark>,
     is_coded: bool,
@@ -26,6 +27,7 @@ impl End {
         Self {
             origin,
             references: alert.references.clone(),
+            guessed_references: alert.guessed_references.clone(),
             hazard: part.hazard,
             event: part.event,
             is_coded: part.is_coded,
@@ -75,12 +77,16 @@ impl End {
             return false;
         }
         let order = theirs.sequence.compare(own.sequence);
-        let is_referenced = self.references.contains(&theirs.identifier);
+        let is_referenced = self.refers_to(theirs.identifier);
         if theirs.arrival < own.arrival {
             order.is_le() || (is_referenced && !self.is_repeat)
         } else {
             order.is_lt() || (order.is_eq() && (is_referenced || warning.is_repeat || warning.is_beside(own)))
         }
+    }
+
+    fn refers_to(&self, identifier: Mark) -> bool {
+        self.references.contains(&identifier) || self.guessed_references.contains(&identifier)
     }
 
     fn names(&self, warning: &Warning) -> bool {

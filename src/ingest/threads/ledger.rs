@@ -32,13 +32,18 @@ fn keys(alert: &Alert) -> impl Iterator<Item = Mark> {
     [alert.identifier].into_iter().chain(alert.event_keys.iter().chain(&alert.references).copied()).take(MOST_KEYS)
 }
 
+/// Those, and the ones that may lead to a thread but never become its keys.
+fn leads(alert: &Alert) -> impl Iterator<Item = Mark> {
+    keys(alert).chain(alert.guessed_references.iter().copied().take(MOST_KEYS))
+}
+
 impl Ledger {
     pub async fn load(reader: &mut Reader, source: SourceId, alerts: &[&Alert]) -> store::Result<Self> {
         let mut ledger = Self::default();
         if alerts.is_empty() {
             return Ok(ledger);
         }
-        let marks: Vec<_> = alerts.iter().flat_map(|alert| keys(alert)).map(Mark::cast_signed).collect();
+        let marks: Vec<_> = alerts.iter().flat_map(|alert| leads(alert)).map(Mark::cast_signed).collect();
         let known = reader.thread_keys(source, &marks).await?;
         if known.is_empty() {
             return Ok(ledger);
@@ -56,7 +61,7 @@ impl Ledger {
     }
 
     pub fn take(&mut self, arrival: Arrival, record: &Record, alert: &Alert) {
-        let mut ids: Vec<_> = keys(alert).filter_map(|key| self.thread_with(key)).collect();
+        let mut ids: Vec<_> = leads(alert).filter_map(|key| self.thread_with(key)).collect();
         ids.sort_unstable();
         ids.dedup();
         // A message may be the link that was missing between two. The older keeps its id.

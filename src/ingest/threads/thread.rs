@@ -64,10 +64,7 @@ impl Thread {
             if !is_replaced {
                 self.replace_earlier(&origin, alert);
             }
-            add_missing(
-                &mut self.replaced,
-                alert.references.iter().copied().filter(|&other| other != alert.identifier),
-            );
+            add_missing(&mut self.replaced, alert.all_references().filter(|&other| other != alert.identifier));
             let warning = |part| Warning { is_replaced, ..Warning::new(origin.clone(), part, is_repeat) };
             self.warnings.extend(live_parts().map(warning));
         }
@@ -89,8 +86,8 @@ impl Thread {
 
     fn replace_earlier(&mut self, origin: &Origin, alert: &Alert) {
         for earlier in self.warnings.iter_mut().filter(|earlier| earlier.origin.is_summary == origin.is_summary) {
-            earlier.is_replaced |=
-                earlier.origin.identifier == origin.identifier || alert.references.contains(&earlier.origin.identifier);
+            earlier.is_replaced |= earlier.origin.identifier == origin.identifier
+                || alert.all_references().any(|other| other == earlier.origin.identifier);
         }
         // Without a reference, other zones of the event may still be the earlier message's.
         for part in alert.parts.iter().filter(|part| part.claim == Claim::Live) {

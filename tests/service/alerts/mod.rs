@@ -4,6 +4,7 @@ mod chains;
 mod channels;
 mod formats;
 pub mod messages;
+mod odd_messages;
 mod rules;
 
 use serde_json::Value;

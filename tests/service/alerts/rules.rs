@@ -7,11 +7,11 @@ use super::{NOTHING, Person};
 use crate::support::api::profile;
 use crate::support::tidings::Tidings;
 
-fn send(tidings: &Tidings, number: u32, kind: &str, references: &[u32], infos: &[String]) {
+pub fn send(tidings: &Tidings, number: u32, kind: &str, references: &[u32], infos: &[String]) {
     tidings.admin().event("s", &message(number, kind, references, infos));
 }
 
-fn resident(tidings: &Tidings, zones: &[u32]) -> Person {
+pub fn resident(tidings: &Tidings, zones: &[u32]) -> Person {
     Person::following(tidings, &living_in(zones), "")
 }
 

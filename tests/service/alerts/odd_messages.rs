@@ -1,0 +1,28 @@
+//! Messages as publishers really send them: sloppy, late, forked, or changed under the same words.
+
+use super::messages::{all_clear, from_now, info, message, vtec};
+use super::rules::{resident, send};
+use super::{NOTHING, Person};
+use crate::support::tidings::Tidings;
+
+#[test]
+fn what_sloppy_references_share_joins_no_threads() {
+    let spellings =
+        ["Met Office,{id},2026-01-01", "met,{id},0000-00-00 00:00:00", "{id}", "none met,{id},x", "{id}/met"];
+    for spelling in spellings {
+        let tidings = Tidings::start(&[]);
+        let [mut one, mut two] = [1, 2].map(|zone| resident(&tidings, &[zone]));
+        let send = |number, kind, earlier: Option<u32>, infos: &[String]| {
+            let id = |number| format!("https://met.example/alerts/{number}");
+            let reference = earlier.map(|earlier| spelling.replace("{id}", &id(earlier))).unwrap_or_default();
+            let xml = message(number, kind, &[], infos).replace(&format!("m{number}<"), &format!("{}<", id(number)));
+            tidings.admin().event("s", &xml.replace("<references>", &format!("<references>{reference}")));
+        };
+        send(1, "Alert", None, &[info("Flood", &[1], "")]);
+        send(2, "Alert", None, &[info("Fire", &[2], "")]);
+        send(3, "Update", Some(2), &[info("Fire", &[2], "")]);
+        send(4, "Cancel", Some(1), &[]);
+        assert_eq!(one.told(), ["new Flood", "end Cancelled: Flood"], "{spelling}");
+        assert_eq!(two.told(), ["new Fire"], "{spelling}");
+    }
+}
