@@ -6,8 +6,9 @@ use foldhash::HashMap;
 
 use super::Record;
 use super::alert::{Alert, Area, Claim, Part, Sequence, Zone};
-use super::element::{Element, Mark, mark, time};
+use super::element::{Element, mark, time};
 use super::references::{References, identifier_mark, references};
+use super::translations;
 use super::vtec::{self, Vtec};
 use crate::profile::preferences::{Language, Severity};
 
@@ -56,17 +57,8 @@ struct AlertReader<'t, 'd> {
     /// What the message as a whole claims.
     claim: Claim,
     alert: Alert,
-    /// For each part, what its translations must share with it.
-    gists: Vec<Gist>,
-}
-
-#[derive(PartialEq)]
-struct Gist {
-    claim: Claim,
-    severity: Option<Severity>,
-    event_code: Option<String>,
-    /// Not their names, which are translated too.
-    places: Vec<Mark>,
+    /// Beside its parts.
+    event_codes: Vec<Option<String>>,
 }
 
 impl<'t, 'd> AlertReader<'t, 'd> {
@@ -88,7 +80,7 @@ impl<'t, 'd> AlertReader<'t, 'd> {
             sequence: Sequence { version: None, sent: sent.and_then(time) },
             ..Alert::default()
         };
-        Self { element, claim, alert, gists: Vec::new() }
+        Self { element, claim, alert, event_codes: Vec::new() }
     }
 
     fn add_part(&mut self, info: Element, areas: Vec<Area>) {
@@ -151,28 +143,13 @@ impl<'t, 'd> AlertReader<'t, 'd> {
         follows_nothing && self.element.says("msgType", "Alert") && !info.says("responseType", "AllClear")
     }
 
-    fn push(&mut self, mut part: Part, event_code: Option<String>) {
-        let places = |area: &Area| area.zones.iter().map(|zone| zone.key).chain(area.outline).collect::<Vec<_>>();
-        let places = part.areas.iter().flat_map(places).collect();
-        let gist = Gist { claim: part.claim, severity: part.severity, event_code, places };
-
-        let parts = &self.alert.parts;
-        let lacks_this_language = |original: usize| {
-            let translations = parts.iter().filter(|other| other.translates == Some(original));
-            translations.chain([&parts[original]]).all(|other| other.language != part.language)
-        };
-        let is_original = |&index: &usize| {
-            parts[index].translates.is_none() && self.gists[index] == gist && lacks_this_language(index)
-        };
-        if let Some(original) = (0..parts.len()).find(is_original) {
-            part.hazard = parts[original].hazard;
-            part.translates = Some(original);
-        }
+    fn push(&mut self, part: Part, event_code: Option<String>) {
         self.alert.parts.push(part);
-        self.gists.push(gist);
+        self.event_codes.push(event_code);
     }
 
     fn finish(mut self) -> Alert {
+        translations::pair(&mut self.alert.parts, &self.event_codes);
         if self.alert.parts.is_empty() {
             self.alert.parts.push(Part { span: self.element.span(), claim: self.claim, ..Part::default() });
         }

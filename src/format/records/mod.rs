@@ -13,6 +13,7 @@ mod references;
 mod siri;
 #[cfg(test)]
 mod tests;
+mod translations;
 mod vtec;
 
 pub use alert::{Alert, Area, Claim, Part, Sequence};

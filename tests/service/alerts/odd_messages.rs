@@ -26,3 +26,17 @@ fn what_sloppy_references_share_joins_no_threads() {
         assert_eq!(two.told(), ["new Fire"], "{spelling}");
     }
 }
+
+#[test]
+fn translations_in_another_order_or_number_hide_and_end_nothing() {
+    let tidings = Tidings::start(&[]);
+    let mut french = Person::following(&tidings, "//headline", "<Language>fr</Language>");
+    let [ice, wind] = ["Ice", "Wind"].map(|event| info(event, &[1], ""));
+    let [glace, vent] = ["Glace", "Vent"].map(|event| info(event, &[1], "<language>fr</language>"));
+
+    send(&tidings, 1, "Alert", &[], &[ice.clone(), wind.clone(), vent.clone(), glace.clone()]);
+    send(&tidings, 2, "Cancel", &[1], &[ice.clone(), glace]);
+    assert_eq!(french.told(), ["new Vent", "new Glace", "end Cancelled: Glace"]);
+    send(&tidings, 11, "Alert", &[], &[ice, wind, vent]);
+    assert_eq!(french.told(), ["new Ice", "new Wind", "new Vent"]);
+}
