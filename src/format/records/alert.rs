@@ -39,6 +39,10 @@ pub struct Sequence {
 }
 
 impl Sequence {
+    pub fn is_known(self) -> bool {
+        self.version.is_some() || self.sent.is_some()
+    }
+
     /// What cannot be told apart is equal.
     pub fn compare(self, other: Self) -> Ordering {
         fn known<T: Ord>(a: Option<T>, b: Option<T>) -> Ordering {
@@ -59,6 +63,8 @@ pub struct Part {
     pub event: Option<Mark>,
     /// Whether `hazard` is a code, which an end cannot have spelt otherwise.
     pub is_coded: bool,
+    /// Whether its event is called something like "All clear", which names no hazard.
+    pub is_only_called_an_end: bool,
     /// The earlier part that says the same in another language.
     pub translates: Option<usize>,
     pub severity: Option<Severity>,

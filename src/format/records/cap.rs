@@ -98,7 +98,8 @@ impl<'t, 'd> AlertReader<'t, 'd> {
         // With several codes, the text is about the one that goes on.
         codes.sort_by_key(|code| code.claim.is_end());
         let own_code = codes.first();
-        let event = info.field("event").map(|event| mark([&*event.to_lowercase()]));
+        let name = info.field("event").map(|event| event.to_lowercase());
+        let event = name.as_deref().map(|name| mark([name]));
         let language = info.field("language").unwrap_or(DEFAULT_LANGUAGE.into());
         let part = Part {
             span: info.span(),
@@ -106,6 +107,7 @@ impl<'t, 'd> AlertReader<'t, 'd> {
             hazard: own_code.map(|code| code.key).or(event),
             event,
             is_coded: own_code.is_some(),
+            is_only_called_an_end: name.is_some_and(|name| speaks_of_an_end(&name)),
             severity: info.field("severity").and_then(|severity| Severity::parse(&severity)),
             expires: info.field("expires").and_then(|expires| time(&expires)),
             language: Language::parse(&language),
@@ -160,6 +162,13 @@ impl<'t, 'd> AlertReader<'t, 'd> {
 /// Whatever else a status says, it is safer to believe the alert.
 fn is_test(status: &str) -> bool {
     ["Test", "Exercise", "Draft", "System"].iter().any(|test| test.eq_ignore_ascii_case(status))
+}
+
+fn speaks_of_an_end(event: &str) -> bool {
+    const STEMS: [&str; 8] = ["cancel", "clear", "expir", "lifted", "entwarn", "aufheb", "annul", "termin"];
+    const WORDS: [&str; 6] = ["allclear", "end", "ended", "over", "fin", "ende"];
+    let is_telling = |word: &str| WORDS.contains(&word) || STEMS.iter().any(|stem| word.starts_with(stem));
+    event.split(|c: char| !c.is_alphabetic()).any(is_telling)
 }
 
 /// The end of another event, which only a code in this part tells of.

@@ -14,7 +14,10 @@ pub struct End {
     hazard: Option<Mark>,
     event: Option<Mark>,
     is_coded: bool,
+    is_only_called_an_end: bool,
     areas: Vec<Area>,
+    /// The identifiers of the live messages beside the one that it ends, where a thread has forked.
+    spared: Vec<Mark>,
     is_cancelled: bool,
     /// Whether its own message warns too, and so cannot mean that all is over.
     has_company: bool,
@@ -23,7 +26,7 @@ pub struct End {
 }
 
 impl End {
-    pub fn new(origin: Origin, alert: &Alert, part: &Part, is_repeat: bool) -> Self {
+    pub fn new(origin: Origin, alert: &Alert, part: &Part, is_repeat: bool, warnings: &[Warning]) -> Self {
         Self {
             origin,
             references: alert.references.clone(),
@@ -31,7 +34,9 @@ impl End {
             hazard: part.hazard,
             event: part.event,
             is_coded: part.is_coded,
+            is_only_called_an_end: part.is_only_called_an_end,
             areas: part.areas.clone(),
+            spared: if part.areas.is_empty() { other_branches(alert, warnings) } else { Vec::new() },
             is_cancelled: part.claim == Claim::Cancelled,
             has_company: alert.parts.iter().any(|other| other.claim == Claim::Live),
             is_repeat,
@@ -73,7 +78,7 @@ impl End {
     /// An end says nothing of what was issued after it.
     fn reaches(&self, warning: &Warning) -> bool {
         let (theirs, own) = (&warning.origin, &self.origin);
-        if theirs.arrival == own.arrival {
+        if theirs.arrival == own.arrival || self.spared.contains(&theirs.identifier) {
             return false;
         }
         let order = theirs.sequence.compare(own.sequence);
@@ -81,7 +86,9 @@ impl End {
         if theirs.arrival < own.arrival {
             order.is_le() || (is_referenced && !self.is_repeat)
         } else {
-            order.is_lt() || (order.is_eq() && (is_referenced || warning.is_repeat || warning.is_beside(own)))
+            // Without a date or a version, what comes again may as well be in force again.
+            let is_stale = warning.is_repeat && theirs.sequence.is_known();
+            order.is_lt() || (order.is_eq() && (is_referenced || is_stale || warning.is_beside(own)))
         }
     }
 
@@ -106,6 +113,17 @@ impl End {
             let is_unsure = has_gap || self.references.is_empty();
             return is_unsure && (!knows_hazard || named.has_zones());
         }
-        has_gap && (knows_hazard || knows_area || self.is_cancelled)
+        let is_specific = !self.is_only_called_an_end && (!knows_hazard || named.is_located());
+        has_gap && is_specific && (knows_hazard || knows_area || self.is_cancelled)
     }
+}
+
+/// If an end refers to a message that is still the latest of its branch: the others that are.
+fn other_branches(end: &Alert, warnings: &[Warning]) -> Vec<Mark> {
+    let is_referenced = |origin: &&Origin| end.all_references().any(|other| other == origin.identifier);
+    let latest = warnings.iter().filter(|warning| !warning.is_replaced).map(|warning| &warning.origin);
+    let (referenced, others): (Vec<_>, Vec<_>) = latest.partition(is_referenced);
+    // An index's entry and its alert are one branch.
+    let is_beside = |other: &&Origin| referenced.iter().any(|origin| origin.is_summary == other.is_summary);
+    others.into_iter().filter(is_beside).map(|origin| origin.identifier).collect()
 }

@@ -42,6 +42,11 @@ impl<'a> Named<'a> {
         !self.zones.is_empty()
     }
 
+    /// Whether it has more than names, which an end may word its own way.
+    pub fn is_located(&self) -> bool {
+        self.has_zones() || self.areas.iter().any(|area| area.outline.is_some())
+    }
+
     /// Geocodes are surer than names, which segments and languages spell their own way.
     fn has_geocodes_for(&self, area: &Area) -> bool {
         self.schemes.iter().any(|&scheme| area.has_scheme(scheme))
@@ -110,6 +115,10 @@ impl Extent {
 
     pub fn has(&self, wanted: Status) -> bool {
         self.whole == wanted || self.places.iter().any(|place| place.has(wanted))
+    }
+
+    pub fn areas(&self) -> Vec<Area> {
+        self.places.iter().map(|place| place.area.clone()).collect()
     }
 
     pub fn names_no_area(&self) -> bool {

@@ -11,6 +11,7 @@ use crate::store::verdicts::{Ending, Excerpt, Life, ThreadVerdict};
 
 // A thread forgets its oldest past these, so that a message costs no more however long its thread is.
 const MOST_DOCUMENTS: usize = 100;
+const FIRST_DOCUMENTS: usize = 20;
 const MOST_PAST_WARNINGS: usize = 100;
 const MOST_LIVE_WARNINGS: usize = 500;
 const MOST_ENDS: usize = 100;
@@ -65,13 +66,16 @@ impl Thread {
                 self.replace_earlier(&origin, alert);
             }
             add_missing(&mut self.replaced, alert.all_references().filter(|&other| other != alert.identifier));
-            let warning = |part| Warning { is_replaced, ..Warning::new(origin.clone(), part, is_repeat) };
-            self.warnings.extend(live_parts().map(warning));
+            for part in live_parts() {
+                let mut warning = Warning::new(origin.clone(), part, is_repeat);
+                warning.is_replaced = is_replaced || self.warnings.iter().any(|other| other.has_overtaken(&warning));
+                self.warnings.push(warning);
+            }
         }
 
         self.ends.retain(|end| end.origin.fingerprint != record.fingerprint);
         let ends = alert.parts.iter().filter(|part| part.claim.is_end());
-        self.ends.extend(ends.map(|part| End::new(origin.clone(), alert, part, is_repeat)));
+        self.ends.extend(ends.map(|part| End::new(origin.clone(), alert, part, is_repeat, &self.warnings)));
         self.forget_oldest();
     }
 
@@ -183,7 +187,10 @@ impl Thread {
             !is_forgotten
         });
         keep_last(&mut self.warnings, MOST_LIVE_WARNINGS);
-        keep_last(&mut self.documents, MOST_DOCUMENTS);
+        // Whoever got no news from the many versions since was told by one of the first.
+        if self.documents.len() > MOST_DOCUMENTS {
+            self.documents.drain(FIRST_DOCUMENTS..self.documents.len() + FIRST_DOCUMENTS - MOST_DOCUMENTS);
+        }
         keep_last(&mut self.ends, MOST_ENDS);
         keep_last(&mut self.seen, MOST_MARKS);
         keep_last(&mut self.replaced, MOST_MARKS);

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::extent::{Extent, Status};
+use super::extent::{Extent, Named, Status};
 use crate::format::records::{Mark, Part, Sequence, Span};
 use crate::model::{DocumentId, Time};
 use crate::store::verdicts::Excerpt;
@@ -71,6 +71,14 @@ impl Warning {
 
     pub fn is_live(&self, now: Time) -> bool {
         !self.is_replaced && self.extent.has(Status::Open) && self.expires.is_none_or(|expires| now < expires)
+    }
+
+    /// Whether it was sent after one that comes late, and says all that that one does about where.
+    pub fn has_overtaken(&self, late: &Self) -> bool {
+        self.hazard == late.hazard
+            && self.origin.is_summary == late.origin.is_summary
+            && self.origin.sequence.compare(late.origin.sequence).is_gt()
+            && late.extent.lies_within(&Named::new(&self.extent.areas()))
     }
 
     /// Whether it came in one document with that other message.
