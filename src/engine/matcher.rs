@@ -10,7 +10,7 @@ use super::evaluate::{Budget, Documents, RegexCache, Wanted};
 use super::fragment_builder::FragmentBuilder;
 use super::ids::{GroupId, RowId, StateId};
 use super::index::Index;
-use super::matches::Matches;
+use super::matches::{IsNewsAgain, Matches};
 use super::pass::{Pass, Purpose};
 use super::shared_index::Engine;
 use crate::xml::DocumentError;
@@ -48,7 +48,7 @@ impl Matcher {
 
     /// The results of a version, less those of the version before: the same `KEY`, or else an equal fragment.
     pub fn news(&mut self, engine: &Engine, arrival: &Arrival, previous: &Arrival) -> Result<Matches, DocumentError> {
-        Ok(self.news_and_before(engine, arrival, previous)?.0)
+        Ok(self.news_and_before(engine, arrival, previous, &|_, _| false)?.0)
     }
 
     /// [`Matcher::news`], and what the version before gave to the profiles that match now.
@@ -57,6 +57,7 @@ impl Matcher {
         engine: &Engine,
         arrival: &Arrival,
         previous: &Arrival,
+        is_news_again: IsNewsAgain,
     ) -> Result<(Matches, Matches), DocumentError> {
         let index = engine.read();
         let now = self.match_rows(&index, arrival, Wanted::Fragments, every_row)?;
@@ -66,7 +67,7 @@ impl Matcher {
         }
 
         let before = self.match_rows(&index, previous, Wanted::Fragments, |row| rows_now.contains(&row))?;
-        Ok((now.without(&before), before))
+        Ok((now.without(&before, is_news_again), before))
     }
 
     #[cfg(test)]

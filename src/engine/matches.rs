@@ -41,6 +41,9 @@ struct Change {
     before: Option<FragmentListId>,
 }
 
+/// Whether a fragment is news although it is the same item as this one of the version before.
+pub(super) type IsNewsAgain<'a> = &'a dyn Fn(&Fragment, &Fragment) -> bool;
+
 impl Matches {
     /// The id of each profile that has a result, once, in no set order.
     pub fn profiles(&self) -> &[u64] {
@@ -104,7 +107,7 @@ impl Matches {
     }
 
     /// What is left of each row's fragments without the items that it had `before`.
-    pub(super) fn without(self, before: &Self) -> Self {
+    pub(super) fn without(self, before: &Self, is_news_again: IsNewsAgain) -> Self {
         let lists_before: HashMap<_, _> = before.rows.iter().map(|row| (row.id, row.list)).collect();
 
         // Rows that share both lists share their difference too.
@@ -114,7 +117,7 @@ impl Matches {
             let change = Change { now: row.list, before: lists_before.get(&row.id).copied() };
             let list = *differences.entry(change).or_insert_with_key(|change| {
                 let known = change.before.map_or(&[][..], |list| &before.lists[list]);
-                news.lists.push_and_get_key(difference(&self.lists[change.now], known))
+                news.lists.push_and_get_key(difference(&self.lists[change.now], known, is_news_again))
             });
             if !news.lists[list].is_empty() {
                 news.add_row(row.id, &self.profiles[profiles], list);
@@ -124,9 +127,11 @@ impl Matches {
     }
 }
 
-fn difference(fragments: &[Fragment], known: &[Fragment]) -> Fragments {
-    let known: HashSet<_> = known.iter().map(Fragment::identity).collect();
+fn difference(fragments: &[Fragment], known: &[Fragment], is_news_again: IsNewsAgain) -> Fragments {
+    let known: HashMap<_, _> = known.iter().map(|fragment| (fragment.identity(), fragment)).collect();
     // With nothing known, no identity has to be worked out.
-    let is_new = |fragment: &&Fragment| known.is_empty() || !known.contains(&fragment.identity());
+    let is_new = |fragment: &&Fragment| {
+        known.is_empty() || known.get(&fragment.identity()).is_none_or(|before| is_news_again(fragment, before))
+    };
     fragments.iter().filter(is_new).cloned().collect()
 }

@@ -11,7 +11,7 @@ use parking_lot::Mutex;
 
 use super::index::{ProfileIndex, revision_of};
 use super::joins::JoinedVersions;
-use super::meaning::{Meaning, cut_out, edited_since, excerpts_of};
+use super::meaning::{Meaning, Versions, cut_out, edited_since, excerpts_of};
 use crate::engine::{Budget, Matcher, Matches};
 use crate::error::Result;
 use crate::metrics::Metrics;
@@ -96,6 +96,7 @@ impl Matching {
         edited.sort_unstable();
         let mut ids: HashSet<_> = edited.into_iter().rev().take(MOST_REMATCHED + 1).collect();
         ids.extend(excerpts_of(verdicts).iter().map(|excerpt| excerpt.document));
+        ids.extend(logged.previous.filter(|_| Versions::may_differ(verdicts)));
         ids.remove(&logged.id);
 
         let mut referred = HashMap::default();
@@ -123,8 +124,14 @@ impl Matching {
         let engine = &self.index.engine;
         let source = &logged.source_name;
         let arrival = joined.arrival(&document, source);
+        let previous_verdicts = logged.previous.and_then(|id| referred.get(&id)).map(|then| &then.verdicts);
+        let versions = previous_verdicts.map(|before| Versions { now: &verdicts, before });
+        let has_changed =
+            |now: &_, before: &_| versions.as_ref().is_some_and(|versions| versions.has_changed(now, before));
         let (matches, before) = match &previous {
-            Some(previous) => matcher.news_and_before(engine, &arrival, &joined.arrival(previous, source))?,
+            Some(previous) => {
+                matcher.news_and_before(engine, &arrival, &joined.arrival(previous, source), &has_changed)?
+            }
             None => (matcher.run(engine, &arrival)?, Matches::default()),
         };
 

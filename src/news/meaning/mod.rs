@@ -10,6 +10,7 @@ mod history;
 mod notes;
 mod reader;
 mod trace;
+mod versions;
 
 use foldhash::{HashMap, HashSet};
 
@@ -18,6 +19,7 @@ pub use feeds::{Earlier, edited_since};
 pub use history::{History, Standing};
 pub use notes::notes;
 pub use reader::Reader;
+pub use versions::Versions;
 
 use crate::model::RevisionId;
 use crate::store::verdicts::{Life, Verdicts};

@@ -78,3 +78,34 @@ fn a_late_message_that_nothing_refers_to_does_not_replace_a_newer_one() {
     send(&tidings, 1, "Alert", &[], &[level("NEW", 2)]);
     assert_eq!(me.told(), ["new 3 m"]);
 }
+
+#[test]
+fn a_version_is_news_under_the_same_words_if_its_alert_has_become_real_worse_or_new() {
+    let tidings = Tidings::start(&[]);
+    let mut me = resident(&tidings, &[1]);
+    let mut told_of = |xml: String| {
+        tidings.admin().version("s", &xml);
+        me.told()
+    };
+    let flood = |fields| [info("Flood", &[1], fields)];
+    assert_eq!(told_of(message(1, "Alert", &[], &flood("")).replace("Actual", "Exercise")), NOTHING);
+    assert_eq!(told_of(message(2, "Alert", &[], &flood(""))), ["new Flood"]);
+    assert_eq!(told_of(message(3, "Update", &[2], &flood(""))), NOTHING);
+    assert_eq!(told_of(message(4, "Update", &[3], &flood("<severity>Extreme</severity>"))), ["update Flood"]);
+    assert_eq!(told_of(message(5, "Cancel", &[4], &flood(""))), ["end Cancelled: Flood"]);
+    assert_eq!(told_of(message(6, "Alert", &[], &flood(""))), ["new Flood"]);
+}
+
+#[test]
+fn a_situation_without_a_version_is_told_when_it_is_extended_or_reopened() {
+    let tidings = Tidings::start(&[]);
+    let mut me = Person::following(&tidings, "//Summary", "");
+    let (past, future) = (from_now(-60), from_now(7200));
+    for (progress, end) in [("open", &past), ("open", &future), ("closed", &future), ("open", &future)] {
+        let fields =
+            format!("<Progress>{progress}</Progress><ValidityPeriod><EndTime>{end}</EndTime></ValidityPeriod>");
+        let situation = format!("<SituationNumber>7</SituationNumber>{fields}<Summary>No trams</Summary>");
+        tidings.admin().version("s", &format!("<Siri><PtSituationElement>{situation}</PtSituationElement></Siri>"));
+    }
+    assert_eq!(me.told(), ["new No trams", "end Ended: No trams", "new No trams"]);
+}
