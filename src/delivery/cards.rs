@@ -19,7 +19,7 @@ pub fn card(content: &Content, note: &Note, fragments: &[usize]) -> Card {
 
     match note.kind {
         // What a cancel repeats of its warning must not read as one.
-        Kind::End if note.is_told() => Card::saying("end", &note.heading, card.link),
+        Kind::End if !note.heading.is_empty() => Card::saying("end", &note.heading, card.link),
         Kind::End => card.headed("Ended"),
         Kind::Test => card.headed("TEST"),
         Kind::Expired => card.headed("Expired"),

@@ -31,6 +31,7 @@ pub struct Gist {
     told: usize,
     /// The worst of those.
     severity: Option<Severity>,
+    embargo: Option<Time>,
     /// Whether it renews a warning, which may still be waiting for a digest and would otherwise expire there.
     renews: bool,
 }
@@ -42,7 +43,8 @@ impl Gist {
         let has_only_omitted = content.notes().is_empty();
         Self {
             told: told().count() + usize::from(has_only_omitted),
-            severity: told().filter_map(|note| note.severity).max(),
+            severity: told().filter_map(Note::worst).max(),
+            embargo: told().filter_map(|note| note.embargo).max(),
             renews: content.notes().iter().any(Note::is_warning),
         }
     }
@@ -89,6 +91,8 @@ impl Dispatcher {
                     deliveries.extend(routes.into_iter().map(delivery));
                 }
                 Timing::Held { due, reason } => {
+                    // In a digest, it would hold back the other news.
+                    let due = gist.embargo.map_or(due, |until| due.max(until));
                     held.push(Held { item, subscriber, fragment_count: gist.told, due, reason })
                 }
             }

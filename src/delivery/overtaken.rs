@@ -14,11 +14,11 @@ use crate::store::payload::{ItemRef, Payload};
 use crate::store::{self, Reader};
 
 /// A delivery that is younger, and on its first attempt, is still in its place in the queue.
-const IN_ORDER_FOR: Duration = Duration::from_secs(30);
+const IN_ORDER_FOR: Duration = Duration::from_secs(10);
 /// Past this many, older items are not looked at.
 const MOST_LATER_ITEMS: usize = 20_000;
 
-/// The items that have followed those of some deliveries, with their loud notes.
+/// The items that have followed those of some deliveries, with their notes on threads.
 #[derive(Default)]
 pub struct LaterNews {
     items: HashMap<ProfileId, Vec<ItemRef>>,
@@ -53,7 +53,7 @@ impl LaterNews {
         let ids: Vec<_> = items.iter().map(|item| item.content).collect();
         let mut later = Self::default();
         for mut content in reader.notes_among(&ids).await? {
-            content.notes.retain(|note| note.thread.is_some() && note.telling == Telling::Loud);
+            content.notes.retain(|note| note.thread.is_some());
             later.notes.insert(content.id, content.notes);
         }
         for item in items {
@@ -62,12 +62,17 @@ impl LaterNews {
         Ok(later)
     }
 
-    /// Whether a message other than this delivery ends a note of one of its items, or loudly takes its place.
+    /// Whether a later item ends a note of one of this delivery's items, withdraws it, or loudly takes its place.
     pub fn overtakes(&self, delivery: &Delivery, item: ItemId, note: &Note, now: Time) -> bool {
-        let is_elsewhere = |later: &&ItemRef| delivery.payload.items().iter().all(|own| own.id != later.id);
+        if note.thread.is_none() || !has_waited(delivery, now) {
+            return false;
+        }
         let items = self.items.get(&item.profile).into_iter().flatten();
-        let later = items.filter(|later| later.id.document > item.document).filter(is_elsewhere);
-        let mut notes = later.filter_map(|later| self.notes.get(&later.content)).flatten();
-        note.thread.is_some() && has_waited(delivery, now) && notes.any(|later| later.overtakes(note))
+        items.filter(|later| later.id.document > item.document).any(|later| {
+            // Within one digest, the latest state has been chosen already.
+            let goes_by_itself = || delivery.payload.items().iter().all(|own| own.id != later.id);
+            let replaces = |later: &Note| later.telling == Telling::Loud && later.overtakes(note) && goes_by_itself();
+            self.notes.get(&later.content).into_iter().flatten().any(|later| later.silences(note) || replaces(later))
+        })
     }
 }

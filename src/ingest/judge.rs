@@ -129,6 +129,7 @@ impl<'a> Judge<'a> {
 
     fn part(&self, part: &Part, in_its_thread: Life) -> PartVerdict {
         let expires = part.expires.map(Time::from);
+        let is_latest = in_its_thread == Life::Live;
         let life = match part.claim {
             Claim::Test(element) => Life::Test(element.to_owned()),
             Claim::Ended | Claim::Cancelled => Life::End,
@@ -138,8 +139,10 @@ impl<'a> Judge<'a> {
         };
         PartVerdict {
             span: part.span.clone(),
+            withdraws: is_latest && life == Life::Expired,
             life,
             hazard: part.hazard.unwrap_or_default(),
+            place: part.place(),
             translates: part.translates,
             severity: part.severity,
             expires,

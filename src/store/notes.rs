@@ -26,6 +26,12 @@ pub struct Note {
     /// Those whose earlier warnings it ends, or takes the place of.
     #[serde(skip_serializing_if = "is_default")]
     pub closes: Vec<u64>,
+    /// Whether it lets the earlier warnings of its hazards expire.
+    #[serde(skip_serializing_if = "is_default")]
+    pub withdraws: bool,
+    /// The mark of its areas.
+    #[serde(skip_serializing_if = "is_default")]
+    pub place: u64,
     /// For a warning in a thread: its card's first line, and the mark of all its lines. For an end: all that it says.
     #[serde(skip_serializing_if = "is_default")]
     pub heading: String,
@@ -33,6 +39,9 @@ pub struct Note {
     pub reading: u64,
     #[serde(skip_serializing_if = "is_default")]
     pub severity: Option<Severity>,
+    /// That of an earlier warning which it follows, if that was worse.
+    #[serde(skip_serializing_if = "is_default")]
+    pub peak: Option<Severity>,
     #[serde(skip_serializing_if = "is_default")]
     pub expires: Option<Time>,
     #[serde(skip_serializing_if = "is_default")]
@@ -120,6 +129,20 @@ impl Note {
             Kind::Test | Kind::Expired => return false,
         };
         self.thread == earlier.thread && theirs.iter().any(covers)
+    }
+
+    /// Whether that earlier one, if it is still waiting, is no longer to be sent, though this is not sent either.
+    pub fn silences(&self, earlier: &Self) -> bool {
+        let withdraws = self.withdraws
+            && self.thread == earlier.thread
+            && earlier.is_warning()
+            && earlier.hazards.iter().all(|hazard| self.hazards.contains(hazard));
+        withdraws || (self.kind == Kind::End && !self.is_told() && self.overtakes(earlier))
+    }
+
+    /// The worst that its warning has been. Whoever was woken by that should hear at once what follows.
+    pub fn worst(&self) -> Option<Severity> {
+        self.severity.max(self.peak)
     }
 
     /// Among an item's notes, the greatest speaks for it.

@@ -69,6 +69,11 @@ pub struct PartVerdict {
     pub span: Range<u32>,
     pub life: Life,
     pub hazard: u64,
+    /// The mark of its areas.
+    pub place: u64,
+    /// Whether it has expired on arrival, and is its thread's last word all the same.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub withdraws: bool,
     #[serde(default, skip_serializing_if = "is_default")]
     pub translates: Option<usize>,
     #[serde(default, skip_serializing_if = "is_default")]

@@ -75,6 +75,14 @@ pub struct Part {
     pub areas: Vec<Area>,
 }
 
+impl Part {
+    /// Equal for parts with the same areas.
+    pub fn place(&self) -> Mark {
+        let area_mark = |area: &Area| area.name.or(area.outline).or(area.zones.first().map(|zone| zone.key));
+        self.areas.iter().filter_map(area_mark).fold(0, Mark::wrapping_add)
+    }
+}
+
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub enum Claim {
     #[default]

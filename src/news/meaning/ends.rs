@@ -2,7 +2,7 @@
 
 use super::reader::Reader;
 use crate::model::{DAY, Kind, Time};
-use crate::store::notes::Note;
+use crate::store::notes::{Note, Reason, Telling};
 use crate::store::verdicts::{Ending, ThreadVerdict};
 
 /// An end for a warning that expired longer ago is of an identifier that is being used again.
@@ -30,7 +30,10 @@ pub fn ends(thread: &ThreadVerdict, reader: &Reader, now: Time) -> Vec<Note> {
                 thread: Some(thread.id),
                 closes: warning.hazards.clone(),
                 heading,
+                // What is killed under its embargo was never heard of.
+                telling: if warning.embargo > Some(now) { Telling::Not(Reason::NotWarned) } else { Telling::Loud },
                 severity: warning.severity,
+                peak: warning.peak,
                 language: warning.language.clone(),
                 ..Note::default()
             }),

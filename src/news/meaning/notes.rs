@@ -141,6 +141,8 @@ fn describe(group: Group, fragments: &[Fragment], record: &RecordVerdict, reader
     let mut note = Note {
         thread: record.thread,
         hazards: parts.iter().map(|part| part.hazard).collect(),
+        withdraws: parts.iter().any(|part| part.withdraws),
+        place: parts.iter().fold(0, |sum, part| part.place.wrapping_add(sum)),
         severity: parts.iter().filter_map(|part| part.severity).max(),
         expires: parts
             .iter()
@@ -173,7 +175,10 @@ fn compare(
     now: Time,
 ) -> (Kind, Telling) {
     let still_holds = |told: &&Note| {
-        told.expires.is_none_or(|expires| now < expires + LAPSE) && !ends.iter().any(|end| end.overtakes(told))
+        let was_sent = told.embargo.is_none_or(|until| until <= now);
+        was_sent
+            && told.expires.is_none_or(|expires| now < expires + LAPSE)
+            && !ends.iter().any(|end| end.overtakes(told))
     };
     let told: Vec<_> = reader.standing.in_thread(thread.id).filter(still_holds).collect();
     if told.is_empty() {
@@ -191,14 +196,25 @@ fn compare(
         note.closes = forerunners.iter().flat_map(|told| told.hazards.iter().copied()).collect();
     }
 
-    let telling = if forerunners.iter().all(|told| note.severity > told.severity) {
+    note.peak = forerunners.iter().filter_map(|told| told.worst()).max().filter(|&worst| Some(worst) > note.severity);
+    (Kind::Update, loudness(note, &forerunners))
+}
+
+/// Of an update. One hazard may be worse in one area than in another, so it is held against its own area if it can be.
+fn loudness(note: &Note, forerunners: &[&&Note]) -> Telling {
+    let here: Vec<_> = forerunners.iter().filter(|told| told.place == note.place).collect();
+    let is_worse_than = |told: &Note| note.severity > told.severity;
+    let reads_as = |told: &Note| told.reading == note.reading;
+
+    if !here.is_empty() && here.iter().all(|told| is_worse_than(told)) {
         Telling::Loud
-    } else if forerunners.iter().any(|told| told.reading == note.reading && note.severity <= told.severity) {
+    } else if forerunners.iter().any(|told| reads_as(told) && !is_worse_than(told)) {
         Telling::Not(Reason::Unchanged)
-    } else if forerunners.iter().any(|told| told.reading == note.reading) {
+    } else if forerunners.is_empty()
+        || forerunners.iter().any(|told| is_worse_than(told) && (here.is_empty() || reads_as(told)))
+    {
         Telling::Loud
     } else {
         Telling::Silent
-    };
-    (Kind::Update, telling)
+    }
 }

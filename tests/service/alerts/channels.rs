@@ -168,3 +168,41 @@ fn two_parts_that_read_the_same_make_one_card() {
     tidings.admin().event("s", &message(1, "Alert", &[], &[info("Fire", &[1], ""), info("Fire", &[2], "")]));
     assert_eq!(phone.notifications(1)[0]["body"], "Fire");
 }
+
+#[test]
+fn a_rise_in_one_area_is_loud_though_another_was_as_bad_already() {
+    let tidings = Tidings::start(&[]);
+    let (me, phone) = with_phone(&tidings);
+    me.follow(EVERY_HEADLINE, "");
+    let flood = |zone, severity| {
+        info("Flood", &[zone], &format!("<severity>{severity}</severity><headline>{severity} in {zone}</headline>"))
+    };
+    tidings.admin().event("s", &message(1, "Alert", &[], &[flood(1, "Extreme"), flood(2, "Minor")]));
+    tidings.admin().event("s", &message(2, "Update", &[1], &[flood(1, "Extreme"), flood(2, "Extreme")]));
+    assert_eq!(column(&phone.notifications(2), "/silent"), json!([null, null]));
+}
+
+#[test]
+fn whoever_was_woken_hears_at_once_of_the_downgrade_and_the_end() {
+    let tidings = Tidings::start(&[]);
+    let (me, phone) = with_phone(&tidings);
+    me.follow(EVERY_HEADLINE, r#"<Every><PeriodType>day</PeriodType></Every><Urgent severity="Extreme"/>"#);
+    tidings.admin().event("s", &message(1, "Alert", &[], &[info("Flood", &[1], "<severity>Extreme</severity>")]));
+    tidings.admin().event("s", &message(2, "Update", &[1], &[info("Flood", &[1], "<headline>Easing</headline>")]));
+    tidings.admin().event("s", &message(3, "Cancel", &[2], &[]));
+    assert_eq!(column(&phone.notifications(3), "/body"), json!(["Flood", "Easing", "Cancelled: Easing"]));
+}
+
+#[test]
+fn a_digest_leaves_out_what_an_update_let_expire() {
+    let tidings = Tidings::start(&[]);
+    let (me, phone) = with_phone(&tidings);
+    let id = me.follow("//headline", "<Every><PeriodType>day</PeriodType></Every>");
+    let expired = format!("<expires>{}</expires>", from_now(-1));
+    tidings.admin().event("s", &message(1, "Alert", &[], &[info("Flood", &[1], "")]));
+    tidings.admin().event("s", &message(2, "Update", &[1], &[info("Flood", &[1], &expired)]));
+    tidings.admin().event("s", &message(3, "Alert", &[], &[info("Gale", &[1], "")]));
+
+    me.send("PUT", &format!("/v1/profiles/{id}"), profile("//headline", "")).is(200);
+    assert_eq!(phone.notifications(1)[0]["body"], "Gale");
+}

@@ -109,3 +109,19 @@ fn a_situation_without_a_version_is_told_when_it_is_extended_or_reopened() {
     }
     assert_eq!(me.told(), ["new No trams", "end Ended: No trams", "new No trams"]);
 }
+
+#[test]
+fn an_item_under_an_embargo_is_killed_in_silence_and_told_when_that_is_lifted() {
+    let tidings = Tidings::start(&[]);
+    let mut me = Person::following(&tidings, "//headline", "");
+    let embargo = format!("<embargoed>{}</embargoed>", from_now(3600));
+    let mut told_of = |guid, version, meta: &str| {
+        let item = format!("<itemMeta>{meta}</itemMeta><headline>Merger</headline>");
+        tidings.admin().event("s", &format!("<newsItem guid='{guid}' version='{version}'>{item}</newsItem>"));
+        me.told()
+    };
+    told_of("killed", 1, &embargo);
+    assert_eq!(told_of("killed", 2, "<pubStatus qcode='stat:canceled'/>"), NOTHING);
+    told_of("lifted", 1, &embargo);
+    assert_eq!(told_of("lifted", 2, ""), ["new Merger"]);
+}
