@@ -20,7 +20,10 @@ OPTIONAL <*.(*:roadNumber|*:roadName|*:descriptor.*:values.*:value)>$road</>";
 /// Many situations have no words for the public, and then the codes of their types are all there is to read.
 const TEMPLATE: &str = r#"
 <situation ID=Situation($id, $position) id=$id version=$version updated=$updated>
-  { WHERE <*:situationRecord.*:generalPublicComment.*:comment.*:values.*:value>$words</> IN $record
+  { WHERE <*:situationRecord>
+      NOT <*:management.*:lifeCycleManagement.(*:end|*:cancel)>true</>
+      <*:generalPublicComment.*:comment.*:values.*:value>$words</>
+    </> IN $record
     CONSTRUCT <comment>$words</> }
   { WHERE <*:situationRecord><$field>$type</></> IN $record, ends_with($field, "Type"), $type != "other"
     CONSTRUCT <type>$type</> }
