@@ -37,7 +37,8 @@ impl Dialect {
   <title>$title</>
   {{ WHERE NOT ($title != "" AND $link != "" AND ($id != "" OR $date != "")), NOT $text = $title
     CONSTRUCT <text>$text</> }}
-  {{ WHERE NOT ($text != "" OR $title != "" AND $link != "") CONSTRUCT <text>$content</> }}
+  {{ WHERE NOT ($text != "" OR $title != "" AND $link != "" AND ($id != "" OR $date != ""))
+    CONSTRUCT <text>$content</> }}
   {{ WHERE {} CONSTRUCT <link>$link</> }}
 </>"#,
             self.is_own_link

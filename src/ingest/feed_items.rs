@@ -41,11 +41,12 @@ impl Memory<'_> {
         let known: HashMap<_, _> = known.into_iter().map(|item| (item.mark, item)).collect();
 
         let stale_before = self.stale_before();
-        let mut saved = HashMap::default();
+        let mut saved = HashMap::<i64, FeedItem>::default();
         for (entry, verdict) in unknown {
             let content = entry.content.cast_signed();
             let marks = || entry.identities.iter().map(|mark| mark.cast_signed());
-            let earlier = marks().find_map(|mark| known.get(&mark));
+            let twin = marks().find_map(|mark| saved.get(&mark)).filter(|twin| twin.content == content).copied();
+            let earlier = twin.or_else(|| marks().find_map(|mark| known.get(&mark)).copied());
             verdict.novelty = match earlier {
                 Some(earlier) if earlier.content == content => Novelty::Known,
                 Some(earlier) => earlier.document.or(self.current_version).map_or(Novelty::New, Novelty::EditedSince),

@@ -123,3 +123,31 @@ fn once_per_item_holds_on_a_source_that_does_not_remember() {
     assert_eq!(once.told(), ["new Flod"]);
     assert_eq!(always.api.inbox().len(), 3);
 }
+
+#[test]
+fn an_item_is_no_news_when_its_other_urls_move_or_it_returns_with_a_change_that_is_not_shown() {
+    let tidings = remembering(&[]);
+    let query = "WHERE <item><title>$t</><link>$l</></> IN 's' CONSTRUCT <n><t>$t</><l>$l</></>";
+    let story = |scheme, more: &str| {
+        let more = format!("<comments>{scheme}://a.example/c</comments>{more}</item>");
+        item("1", "One", &format!("{scheme}://a.example/1")).replace("</item>", &more)
+    };
+    publish(&tidings, "s", &[&story("http", "<count>1</count>")]);
+    let mut me = Person::following(&tidings, query, "");
+    publish(&tidings, "s", &[&story("https", "<count><![CDATA[1]]></count>")]);
+    publish(&tidings, "s", &[]);
+    publish(&tidings, "s", &[&story("https", "<count>2</count>")]);
+    assert_eq!(me.told(), NOTHING);
+}
+
+#[test]
+fn an_item_that_gains_a_link_may_begin_to_match_and_one_listed_twice_is_one() {
+    let tidings = remembering(&[]);
+    let query = "WHERE <item[$i]><title>$t</><link rel='enclosure'/></> IN 's' CONSTRUCT <n id=$i><t>$t</></>";
+    let me = Person::following(&tidings, query, "");
+    let plain = item("1", "One", "https://a.example/1");
+    let with_sound = plain.replace("</item>", "<link rel='enclosure' href='https://a.example/1.mp3'/></item>");
+    publish(&tidings, "s", &[&plain]);
+    publish(&tidings, "s", &[&with_sound, &with_sound]);
+    assert_eq!(me.api.inbox(), ["<n id=\"0\"><t>One</t></n>"]);
+}

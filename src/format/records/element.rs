@@ -102,6 +102,10 @@ impl<'t> Element<'t, '_> {
         Some(attribute_value(found.raw)).filter(|value| !value.is_empty())
     }
 
+    pub fn attribute_values(self) -> impl Iterator<Item = Cow<'t, str>> {
+        self.tree.attributes(self.id).map(|attribute| attribute_value(attribute.raw))
+    }
+
     /// A link that stands in this element, after the bases that it is relative to.
     pub fn with_bases(self, link: &str) -> Vec<String> {
         let ancestors = std::iter::successors(Some(self), |element| element.parent());

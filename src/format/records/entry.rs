@@ -12,13 +12,30 @@ use super::{Record, cap};
 const ID_FIELDS: [&str; 2] = ["id", "guid"];
 const DATE_FIELDS: [&str; 5] = ["pubDate", "published", "date", "issued", "updated"];
 const TEXT_FIELDS: [&str; 4] = ["description", "summary", "content", "encoded"];
-const TRACKING_PARAMETERS: [&str; 8] = ["fbclid", "gclid", "dclid", "msclkid", "yclid", "igshid", "mc_cid", "mc_eid"];
+const TRACKING_PARAMETERS: [&str; 14] = [
+    "fbclid",
+    "gclid",
+    "dclid",
+    "msclkid",
+    "yclid",
+    "igshid",
+    "mc_cid",
+    "mc_eid",
+    "at_medium",
+    "at_campaign",
+    "wt_mc",
+    "xtor",
+    "ncid",
+    "cmpid",
+];
+/// Dates up to here stand for none.
+const LAST_PLACEHOLDER_DATE: Timestamp = Timestamp::constant(2 * 86_400, 0);
 
 #[derive(Debug)]
 pub struct Entry {
     /// Two entries that share any of these are one item. The surest comes first.
     pub identities: Vec<Mark>,
-    /// Of all that it says, without its id and the spelling of its link.
+    /// Of all that it says, without its id, its dates and its own link.
     pub content: Mark,
     /// The latest that it gives.
     pub date: Option<Timestamp>,
@@ -88,6 +105,9 @@ fn link(entry: Element, id: Option<&str>) -> Vec<String> {
     links.sort_by_key(|link| (!is_page(link), link.prefix() != entry.prefix()));
     for link in links {
         let target = link.attribute("href").unwrap_or_else(|| link.text());
+        if target.starts_with("www.") {
+            return vec![format!("http://{target}")];
+        }
         if !target.is_empty() {
             return link.with_bases(&target);
         }
@@ -95,7 +115,7 @@ fn link(entry: Element, id: Option<&str>) -> Vec<String> {
 
     let is_no_link =
         own_fields(entry, "guid").any(|guid| guid.attribute("isPermaLink").is_some_and(|is| is == "false"));
-    let is_url = |id: &&str| id.starts_with("http://") || id.starts_with("https://");
+    let is_url = |id: &&str| id.starts_with("http://") || id.starts_with("https://") || id.starts_with('/');
     let enclosure = || entry.child("enclosure")?.attribute("url").map(String::from);
     id.filter(is_url).filter(|_| !is_no_link).map(str::to_owned).or_else(enclosure).into_iter().collect()
 }
@@ -110,6 +130,9 @@ pub fn comparable_link(link: &str) -> String {
     let kept: Vec<_> = parameters.filter(|pair| !is_tracking(pair.split('=').next().unwrap_or_default())).collect();
     let query = kept.join("&");
     url.set_query(Some(&*query).filter(|query| !query.is_empty()));
+    if url.fragment().and_then(|fragment| fragment.split_once('=')).is_some_and(|(name, _)| is_tracking(name)) {
+        url.set_fragment(None);
+    }
     url[url::Position::BeforeHost..].to_owned()
 }
 
@@ -135,18 +158,46 @@ fn identify(entry: Element, id: Option<&str>, link: Option<&str>) -> Entry {
         identities.push(mark(fields.map(Option::unwrap_or_default)));
     }
 
-    let is_content = |child: &Element| child.name() != "link" && !ID_FIELDS.contains(&child.name());
-    let content = mark(entry.children().filter(is_content).map(Element::as_written));
+    let content = content(entry, link);
     if identities.is_empty() {
         identities.push(content);
     }
-    Entry { identities, content, date: dates.iter().filter_map(|date| time(date)).max() }
+    Entry {
+        identities,
+        content,
+        date: dates.iter().filter_map(|date| time(date)).max().filter(|&date| date > LAST_PLACEHOLDER_DATE),
+    }
+}
+
+/// What it says, however that is escaped or indented, and whatever the scheme of its URLs.
+fn content(entry: Element, own_link: Option<&str>) -> Mark {
+    let is_own_link = |field: Element| {
+        let target = || field.attribute("href").unwrap_or_else(|| field.text());
+        field.name() == "link" && Some(&*comparable_link(&target())) == own_link
+    };
+    let is_bookkeeping = |field: &Element| {
+        ID_FIELDS.contains(&field.name()) || DATE_FIELDS.contains(&field.name()) || is_own_link(*field)
+    };
+
+    let mut texts = Vec::new();
+    for field in entry.children().filter(|field| !is_bookkeeping(field)) {
+        texts.push(without_schemes(&field.text()));
+        for element in [field].into_iter().chain(field.descendants()) {
+            texts.push(element.name().to_owned());
+            texts.extend(element.attribute_values().map(|value| without_schemes(&value)));
+        }
+    }
+    mark(texts.iter().map(String::as_str))
+}
+
+fn without_schemes(text: &str) -> String {
+    if text.contains(' ') { text.replace("https://", "http://") } else { comparable_link(text) }
 }
 
 /// A title is text unless it says otherwise. Longer fields are too, by the standard, but not in practice.
 fn plain_texts(entry: Element) -> Vec<Mark> {
     let is_plain = |field: &Element| match field.attribute("type") {
-        Some(kind) => kind == "text" || kind == "text/plain",
+        Some(kind) => matches!(&*kind, "text" | "text/plain" | "xhtml"),
         None => field.name() == "title" && entry.name() == "entry",
     };
     let texts = entry.children().filter(is_plain).map(Element::text);

@@ -14,10 +14,17 @@ use crate::store::verdicts::{Novelty, RecordVerdict, Verdicts};
 /// How profiles fared on earlier documents of the source.
 #[derive(Default)]
 pub struct Earlier {
-    /// Of the items that this document edits, those that each revision matched before the edit.
-    matched: HashMap<RevisionId, Vec<Serial>>,
+    /// Of the items that this document edits, what each revision got before the edit.
+    matched: HashMap<RevisionId, Vec<Given>>,
     /// The version before gave these nothing to take away, since it ran over their budget.
     stopped: HashSet<RevisionId>,
+}
+
+#[derive(Clone, Copy)]
+struct Given {
+    item: Serial,
+    /// The fragment's KEY, or else its digest.
+    identity: u128,
 }
 
 /// The edited items, by the document that last had each.
@@ -38,10 +45,18 @@ impl Earlier {
 
     /// `matches` and `verdicts` are those of the document that last had these items.
     pub fn note_matched(&mut self, edited: &HashSet<Serial>, matches: &Matches, verdicts: &Verdicts) {
-        let items_in = |fragments: &[Fragment]| -> Vec<Serial> {
-            let traces = fragments.iter().flat_map(|fragment| traces(fragment, &verdicts.records));
-            let items = traces.filter_map(|trace| verdicts.records[trace.record].entry?.item);
-            items.filter(|item| edited.contains(item)).collect()
+        let items_in = |fragments: &[Fragment]| {
+            let mut given = Vec::new();
+            for fragment in fragments {
+                let traces = traces(fragment, &verdicts.records).into_iter();
+                let items = traces.filter_map(|trace| verdicts.records[trace.record].entry?.item);
+                given.extend(
+                    items
+                        .filter(|item| edited.contains(item))
+                        .map(|item| Given { item, identity: fragment.identity() }),
+                );
+            }
+            given
         };
 
         let mut by_list = HashMap::default();
@@ -71,17 +86,19 @@ impl Meaning {
     ) -> Arc<[Fragment]> {
         let was_stopped = self.earlier.stopped.contains(&revision);
         let matched = self.earlier.matched.get(&revision).map_or(&[][..], Vec::as_slice);
-        let is_known = |record: &RecordVerdict| {
+        let is_known = |fragment: &Fragment, record: &RecordVerdict| {
+            let is_same =
+                |given: &Given| once_per_item || (self.verdicts.is_remembered && given.identity == fragment.identity());
             let is_known_entry = record.entry.is_some_and(|entry| match entry.novelty {
                 Novelty::New => false,
                 Novelty::Known => once_per_item || self.verdicts.is_remembered,
-                Novelty::EditedSince(_) => once_per_item && entry.item.is_some_and(|item| matched.contains(&item)),
+                Novelty::EditedSince(_) => matched.iter().any(|given| Some(given.item) == entry.item && is_same(given)),
             });
             is_known_entry || (record.is_unchanged && (was_stopped || (once_per_item && record.entry.is_some())))
         };
         let is_news = |fragment: &&Fragment| {
             let traces = traces(fragment, &self.verdicts.records);
-            traces.is_empty() || traces.iter().any(|trace| !is_known(&self.verdicts.records[trace.record]))
+            traces.is_empty() || traces.iter().any(|trace| !is_known(fragment, &self.verdicts.records[trace.record]))
         };
 
         let news: Vec<_> = fragments.iter().filter(is_news).cloned().collect();
