@@ -53,40 +53,79 @@ pub(super) async fn log(
     let new = NewDocument { id, kind, remember, warnings: document.warnings(), body: document.body() };
     transaction.log_document(source, &new, now).await?;
 
-    let previous = match source.version.filter(|_| kind.is_version()) {
-        Some(version) => transaction.verdicts(version).await?,
+    let judging = Judging { source, remember, retention: *retention, now };
+    let replaced = source.version.filter(|_| kind.is_version());
+    let is_of_a_known_format = !records.is_empty() || is_feed(document);
+    let previous = match replaced {
+        Some(version) => match transaction.stored_verdicts(version).await? {
+            Some(verdicts) => verdicts,
+            None if is_of_a_known_format => judging.catch_up(transaction, version).await?,
+            None => Verdicts::default(),
+        },
         None => Verdicts::default(),
     };
-    if records.is_empty() && previous.records.is_empty() {
+    if !is_of_a_known_format && previous.records.is_empty() {
         return Ok(Verdicts::default());
     }
+    let place = Place { id, is_version: kind.is_version(), current_version: source.version };
+    judging.store(transaction, place, records, &previous).await
+}
 
-    let url = source.poll_state.moved_to.as_ref().or(source.settings.url.as_ref());
-    let judge = Judge {
-        document: id,
-        records,
-        previous: previous.records.iter().map(|record| (record.fingerprint, record)).collect(),
-        // Subscribers see the links, and must not see the operator's key.
-        base: url.and_then(|url| Url::parse(&without_secrets(url)).ok()),
-        now,
-    };
-    let mut ledger = Ledger::load(transaction, source.id, &judge.new_alerts()).await?;
-    let mut verdicts = judge.judge(&mut ledger);
-    ledger.save(transaction, source.id, id).await?;
+struct Judging<'a> {
+    source: &'a Source,
+    remember: bool,
+    retention: Duration,
+    now: Time,
+}
 
-    // Even if the source does not remember, a profile may want each item once.
-    verdicts.is_remembered = remember;
-    if verdicts.has_entries() || previous.has_entries() {
-        let memory = Memory {
-            source: source.id,
-            document: id,
-            is_version: kind.is_version(),
-            current_version: source.version,
-            previous: &previous,
-            horizon: now - *retention,
-        };
-        memory.identify(transaction, records, &mut verdicts.records).await?;
+/// A document's place in its source.
+struct Place {
+    id: DocumentId,
+    is_version: bool,
+    /// The source's version until then.
+    current_version: Option<DocumentId>,
+}
+
+impl Judging<'_> {
+    /// For a version from before records were judged. Its items would otherwise be announced again.
+    async fn catch_up(&self, transaction: &mut Transaction, version: DocumentId) -> Result<Verdicts> {
+        let Some(body) = transaction.document_body(version).await? else { return Ok(Verdicts::default()) };
+        let read = move || Tree::whole(&Document::from_checked(body)).map(|tree| records(&tree)).unwrap_or_default();
+        let records = tokio::task::spawn_blocking(read).await?;
+        let place = Place { id: version, is_version: true, current_version: None };
+        self.store(transaction, place, &records, &Verdicts::default()).await
     }
-    transaction.add_verdicts(id, &verdicts).await?;
-    Ok(verdicts)
+
+    async fn store(
+        &self,
+        transaction: &mut Transaction,
+        place: Place,
+        records: &[Record],
+        previous: &Verdicts,
+    ) -> Result<Verdicts> {
+        let Self { source, remember, retention, now } = *self;
+        let Place { id, is_version, current_version } = place;
+        let url = source.poll_state.moved_to.as_ref().or(source.settings.url.as_ref());
+        let judge = Judge {
+            document: id,
+            records,
+            previous: previous.records.iter().map(|record| (record.fingerprint, record)).collect(),
+            // Subscribers see the links, and must not see the operator's key.
+            base: url.and_then(|url| Url::parse(&without_secrets(url)).ok()),
+            now,
+        };
+        let mut ledger = Ledger::load(transaction, source.id, &judge.new_alerts()).await?;
+        let mut verdicts = judge.judge(&mut ledger);
+        ledger.save(transaction, source.id, id).await?;
+
+        // Even if the source does not remember, a profile may want each item once.
+        verdicts.is_remembered = remember;
+        if verdicts.has_entries() || previous.has_entries() {
+            let horizon = now - retention;
+            let memory = Memory { source: source.id, document: id, is_version, current_version, previous, horizon };
+            memory.identify(transaction, records, &mut verdicts.records).await?;
+        }
+        transaction.add_verdicts(id, &verdicts).await?;
+        Ok(verdicts)
+    }
 }

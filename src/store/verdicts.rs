@@ -176,8 +176,12 @@ impl Verdicts {
 impl Reader {
     /// They are empty for a document of no known format.
     pub async fn verdicts(&mut self, document: DocumentId) -> Result<Verdicts> {
+        Ok(self.stored_verdicts(document).await?.unwrap_or_default())
+    }
+
+    pub async fn stored_verdicts(&mut self, document: DocumentId) -> Result<Option<Verdicts>> {
         let stored = self.optional_value("SELECT records FROM verdicts WHERE document = $1", args![document]).await?;
-        Ok(stored.map(|Json(verdicts)| verdicts).unwrap_or_default())
+        Ok(stored.map(|Json(verdicts)| verdicts))
     }
 }
 

@@ -3,7 +3,8 @@
 use serde_json::json;
 
 use crate::alerts::{NOTHING, Person};
-use crate::support::tidings::Tidings;
+use crate::backup::{export, import};
+use crate::support::tidings::{Database, Tidings};
 
 const WHOLE_ITEMS: &str = "WHERE <item><title>$t</><guid>$g</></> IN 's' CONSTRUCT <n id=$g>$t</>";
 
@@ -150,4 +151,29 @@ fn an_item_that_gains_a_link_may_begin_to_match_and_one_listed_twice_is_one() {
     publish(&tidings, "s", &[&plain]);
     publish(&tidings, "s", &[&with_sound, &with_sound]);
     assert_eq!(me.api.inbox(), ["<n id=\"0\"><t>One</t></n>"]);
+}
+
+#[test]
+fn the_items_of_a_version_that_was_stored_without_verdicts_are_known() {
+    let old = remembering(&[]);
+    publish(&old, "s", &[&item("1", "One", "https://a.example/1")]);
+    let mut me = Person::following(&old, WHOLE_ITEMS, "");
+
+    // As format version 1 wrote it.
+    let mut lines = Vec::new();
+    let mut is_kept = true;
+    for line in export(&old.database.url).lines().filter(|line| !line.starts_with("{\"rows")) {
+        if line.starts_with('{') {
+            is_kept = !line.contains("\"verdicts\"") && !line.contains("\"feed_items\"");
+        }
+        lines.extend(is_kept.then(|| line.to_owned()));
+    }
+    lines.push(json!({ "rows": lines.iter().filter(|line| line.starts_with('[')).count() }).to_string());
+    let database = Database::fresh();
+    assert!(import(&database, &lines.join("\n")).status.success());
+
+    let new = Tidings::start_on(database, &[]);
+    me.api = me.api.at(&new.url);
+    publish(&new, "s", &[&item("2", "Two", "b"), &item("new-1", "One", "https://a.example/1")]);
+    assert_eq!(me.told(), ["new Two"]);
 }
