@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use super::shares::Shares;
-use crate::delivery::Notifier;
 use crate::delivery::channel::push::{self, Pusher};
+use crate::delivery::{Hit, Notifier};
 use crate::error::{Error, Result};
 use crate::model::{DeliveryId, DeviceId, Page, SubscriberId, Time};
 use crate::store::devices::{Device, Subscription};
@@ -49,9 +49,13 @@ impl Devices {
     /// Takes back the notices of lost devices that are no longer true.
     async fn announce_return(&self, transaction: &mut Transaction, subscriber: SubscriberId) -> Result<()> {
         let devices = transaction.devices_of(&[subscriber]).await?;
+        let mut lost_label = None;
         for notice in transaction.open_notices(subscriber).await? {
             let is_back = match notice.trouble {
-                Trouble::LastDevice { .. } => true,
+                Trouble::LastDevice { ref label } => {
+                    lost_label = Some(label.clone());
+                    true
+                }
                 Trouble::NamedDevice { id, .. } => devices.iter().any(|device| device.is_called(&id.to_string())),
                 Trouble::Source { .. } | Trouble::Format { .. } | Trouble::Paused { .. } | Trouble::Webhook { .. } => {
                     false
@@ -60,6 +64,14 @@ impl Devices {
             if is_back {
                 self.notifier.announce_end(transaction, &notice.trouble.topic(), &[subscriber], Time::now()).await?;
             }
+        }
+
+        // Another device may have come in place of the last, and a profile still name that.
+        if let Some(label) = lost_label {
+            let is_missing = |id: &DeviceId| !devices.iter().any(|device| device.is_called(&id.to_string()));
+            let missing = transaction.named_devices(subscriber).await?.into_iter().find(is_missing);
+            let hits = missing.map(|id| Hit { subscriber, trouble: Trouble::NamedDevice { id, label } });
+            self.notifier.announce(transaction, hits.into_iter().collect(), Time::now()).await?;
         }
         Ok(())
     }

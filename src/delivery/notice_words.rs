@@ -34,7 +34,14 @@ impl Words {
                     profile(profile_name)
                 ),
             },
-            Trouble::LastDevice { label } | Trouble::NamedDevice { label, .. } => Self {
+            Trouble::NamedDevice { label, .. } => Self {
+                title: "A profile reaches no device".into(),
+                text: format!(
+                    "{} is gone, and a profile goes to it. Choose another device in that profile.",
+                    device(label)
+                ),
+            },
+            Trouble::LastDevice { label } => Self {
                 title: "Notifications have stopped".into(),
                 text: format!("{} no longer takes them. Open the app there, and turn them on again.", device(label)),
             },

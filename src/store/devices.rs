@@ -55,8 +55,8 @@ impl Reader {
 }
 
 impl Transaction {
-    /// A known endpoint keeps its id and its label, and takes the new keys. A former device is known by its endpoint or
-    /// its key, and gets its id back.
+    /// A known endpoint keeps its id and its label, and takes the new keys. A former device is known by its endpoint, its
+    /// key or its label, and gets its id back.
     pub async fn add_device(
         &mut self,
         subscriber: SubscriberId,
@@ -71,6 +71,7 @@ impl Transaction {
         let key_hash = secret::hash(p256dh);
         formers.retain(|former| former.successor.is_none());
         let former = formers.iter().find(|former| former.endpoint_hash == endpoint_hash || former.key_hash == key_hash);
+        let former = former.or_else(|| formers.iter().find(|former| !label.is_empty() && former.label == label));
 
         let id = match former {
             Some(former) if self.delete_former_device(subscriber, former.id).await? => former.id,

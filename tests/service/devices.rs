@@ -144,3 +144,23 @@ fn the_loss_of_a_named_device_is_told_to_the_others_and_so_is_its_own_return_onl
     owner.me.send("PUT", &owner.own_route(), owner.with_new_keys("/new")).is(200);
     assert_eq!(are_open(), [false, false]);
 }
+
+#[test]
+fn a_device_with_all_else_new_is_known_by_its_label_and_a_stranger_does_not_hide_its_loss() {
+    let owner = Owner::new();
+    let labelled = |path, label| {
+        let mut subscription = owner.with_new_keys(path);
+        subscription["label"] = json!(label);
+        subscription
+    };
+    owner.me.send("DELETE", &owner.own_route(), "").is(204);
+    owner.me.send("PUT", &owner.own_route(), labelled("/old", "Tablet")).is(200);
+    let other = owner.me.all("/v1/devices").pop().unwrap();
+    owner.me.send("DELETE", &format!("/v1/devices/{}", other["id"].as_str().unwrap()), "").is(204);
+    owner.lose("/old");
+
+    owner.me.send("POST", "/v1/devices", labelled("/stranger", "Laptop")).is(201);
+    assert_eq!(owner.me.all("/v1/me/notices")[0]["title"], "A profile reaches no device");
+    assert_eq!(owner.me.send("POST", "/v1/devices", labelled("/new", "Tablet")).string("id"), owner.chosen.id);
+    assert!(owner.me.all("/v1/me/notices").iter().all(|notice| notice["open"] == false));
+}
