@@ -57,10 +57,14 @@ impl Format for Cap {
     }
 
     fn recipes(&self, _: &Survey) -> Vec<Recipe> {
-        let mut recipes = Recipe::basics(&infos(EVERY_AREA));
-        recipes.push(alerts());
-        recipes
+        recipes()
     }
+}
+
+pub fn recipes() -> Vec<Recipe> {
+    let mut recipes = Recipe::basics(&infos(EVERY_AREA));
+    recipes.push(alerts());
+    recipes
 }
 
 pub fn alerts() -> Recipe {

@@ -58,8 +58,12 @@ impl Outline {
 
     /// For an index whose links are followed, but have led to no document yet: alerts are what such links lead to.
     pub fn expect_linked_alerts(&mut self) {
-        self.recipes.retain(|recipe| !recipe.is_for_alerts());
-        self.recipes.push(cap::alerts());
+        if self.recipes.iter().any(Recipe::is_for_alerts) {
+            // It is surely an index of alerts, and their ends come only among the linked documents.
+            self.recipes = cap::recipes();
+        } else {
+            self.recipes.push(cap::alerts());
+        }
     }
 }
 
