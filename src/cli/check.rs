@@ -62,7 +62,7 @@ fn describe(profile: &Profile, now: Timestamp) -> String {
     if profile.urgent {
         text += &line("urgent", "passes through quiet hours");
     }
-    let Preferences { urgent_from, language, once_per_item } = &profile.preferences;
+    let Preferences { urgent_from, language, once_per_item, each_time } = &profile.preferences;
     if let Some(least) = urgent_from {
         text += &line("urgent", &format!("passes through quiet hours if it is {} or worse", least.name()));
     }
@@ -71,6 +71,9 @@ fn describe(profile: &Profile, now: Timestamp) -> String {
     }
     if *once_per_item {
         text += &line("edits", "are no news once an item has matched");
+    }
+    if *each_time {
+        text += &line("keys", "are news each time that they begin to match");
     }
 
     for address in &profile.destinations {

@@ -31,5 +31,6 @@ pub async fn drop_announced(transaction: &mut Transaction, results: &mut [OwedRe
 }
 
 fn key_of(result: &OwedResult, fragment: &Fragment) -> Option<AnnouncedKey> {
-    fragment.key().map(|key| AnnouncedKey { profile: result.item.profile, key })
+    let key = fragment.key().filter(|_| !result.recipient.routing.preferences.each_time);
+    key.map(|key| AnnouncedKey { profile: result.item.profile, key })
 }

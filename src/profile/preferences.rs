@@ -80,4 +80,7 @@ pub struct Preferences {
     /// An edit of a feed's item is no news if the item matched before it.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub once_per_item: bool,
+    /// A KEY that has stopped matching is news when it matches again, even on a source that remembers.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub each_time: bool,
 }

@@ -102,7 +102,7 @@ fn a_bad_envelope_is_refused_by_name() {
     let cases = [
         (
             "<Evry/>",
-            "<Evry> does not belong in <PushMode>, which holds Every, PushTo, Urgent, Language or OncePerItem; \
+            "<Evry> does not belong in <PushMode>, which holds Every, PushTo, Urgent, Language, OncePerItem or EachTime; \
              did you mean `Every`?",
         ),
         ("<Every><PeriodSize>1</PeriodSize></Every>", "needs a <PeriodType>"),

@@ -177,3 +177,15 @@ fn the_items_of_a_version_that_was_stored_without_verdicts_are_known() {
     publish(&new, "s", &[&item("2", "Two", "b"), &item("new-1", "One", "https://a.example/1")]);
     assert_eq!(me.told(), ["new Two"]);
 }
+
+#[test]
+fn each_time_a_key_matches_again_it_is_news_if_the_profile_says_so() {
+    let tidings = remembering(&[]);
+    let query = "WHERE <item><guid>$g</><title>$t</></> IN 's', $t > 1.2 KEY $g CONSTRUCT <n>$t</>";
+    let [mut each, mut first] = ["<EachTime/>", ""].map(|mode| Person::following(&tidings, query, mode));
+    for rate in ["1.3", "1.31", "1.1", "1.35"] {
+        publish(&tidings, "s", &[&item("usd", rate, "https://a.example/usd")]);
+    }
+    assert_eq!(each.told(), ["new 1.3", "new 1.35"]);
+    assert_eq!(first.told(), ["new 1.3"]);
+}

@@ -6,7 +6,7 @@ use std::cmp::Reverse;
 
 use super::Record;
 use super::fields::Field;
-use crate::format::recipes::{BadValue, Blank, Draft, Recipe, Values, quoted};
+use crate::format::recipes::{BadValue, Blank, Draft, Recipe, Subject, Values, quoted};
 use crate::format::survey::last_step;
 use crate::format::values::Kind;
 
@@ -156,7 +156,7 @@ impl Gauge {
         let heading = self.name_the_record(values.text("record"), &mut draft)?;
         let what = quoted(last_step(if self.field == OWN_TEXT { record } else { &self.field }));
         let reading = format!("<value>{{{what}}}: {{{value}}} ({direction} {{{number}}})</>");
-        Ok(Draft { template: format!("<reading>{heading}{reading}</>"), ..draft })
+        Ok(Draft { template: format!("<reading>{heading}{reading}</>"), subject: Subject::Crossings, ..draft })
     }
 
     /// Of a history, only the latest day counts.

@@ -17,6 +17,7 @@ const LONGEST_NAME: usize = 100;
 pub enum Subject {
     Alerts,
     FeedItems,
+    Crossings,
     #[default]
     Other,
 }
@@ -55,6 +56,7 @@ impl Draft {
         let telling = match self.subject {
             Subject::Alerts => r#"<Urgent severity="Extreme"/>"#,
             Subject::FeedItems => "<OncePerItem/>",
+            Subject::Crossings => "<EachTime/>",
             Subject::Other => "",
         };
         let language = language.map(|tag| format!("<Language>{tag}</Language>")).unwrap_or_default();

@@ -21,16 +21,10 @@ pub struct PushMode {
 
 pub fn push_mode(element: &Element) -> Result<PushMode, Fault> {
     element.refuse_attributes()?;
-    let [every, push_to, urgent, language, once] =
-        element.unique_children(["Every", "PushTo", "Urgent", "Language", "OncePerItem"])?;
+    let [every, push_to, urgent, language, once, each_time] =
+        element.unique_children(["Every", "PushTo", "Urgent", "Language", "OncePerItem", "EachTime"])?;
 
     let urgent_from = urgent.as_ref().map(least_severity).transpose()?;
-    if let Some(once) = &once {
-        once.refuse_attributes()?;
-        if !once.text()?.is_empty() {
-            return Err(once.fault("write <OncePerItem/> with nothing in it, or leave it out"));
-        }
-    }
     Ok(PushMode {
         schedule: every.as_ref().map(every::schedule).transpose()?,
         push_to: push_to.as_ref().map(destinations).transpose()?,
@@ -38,9 +32,19 @@ pub fn push_mode(element: &Element) -> Result<PushMode, Fault> {
         preferences: Preferences {
             urgent_from: urgent_from.flatten(),
             language: language.as_ref().map(preferred_language).transpose()?,
-            once_per_item: once.is_some(),
+            once_per_item: is_set(once.as_ref(), "OncePerItem")?,
+            each_time: is_set(each_time.as_ref(), "EachTime")?,
         },
     })
+}
+
+fn is_set(flag: Option<&Element>, name: &str) -> Result<bool, Fault> {
+    let Some(flag) = flag else { return Ok(false) };
+    flag.refuse_attributes()?;
+    if !flag.text()?.is_empty() {
+        return Err(flag.fault(format!("write <{name}/> with nothing in it, or leave it out")));
+    }
+    Ok(true)
 }
 
 fn least_severity(urgent: &Element) -> Result<Option<Severity>, Fault> {
