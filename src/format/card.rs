@@ -367,6 +367,13 @@ mod tests {
     }
 
     #[test]
+    fn a_tag_with_attributes_may_be_only_talked_about() {
+        let title = "Using <script type=\"module\"> is changing";
+        assert_eq!(brief(&format!("<t><![CDATA[{title}]]></t>")), title);
+        assert_eq!(brief("<d><![CDATA[Read <a href='https://a.example/'>the cut-off]]></d>"), "Read the cut-off");
+    }
+
+    #[test]
     fn long_text_is_cut_at_a_character() {
         let text = brief(&format!("<d>{}</d>", "警".repeat(500)));
         assert_eq!(text, format!("{}…", "警".repeat(LONGEST_BRIEF_LINE - 1)));

@@ -3,6 +3,7 @@
 use foldhash::HashSet;
 
 use crate::format::records::{Element, Geocode, geocodes};
+use crate::profile::geo::Area;
 use crate::xml::tree::{DOCUMENT, NodeId, Tree};
 
 pub struct Place<'t, 'd> {
@@ -33,10 +34,14 @@ impl<'t, 'd> Place<'t, 'd> {
         (!place.schemes.is_empty() || element.child("areaDesc").is_some()).then_some(place)
     }
 
-    /// Its polygons and circles. Indexes write an empty one where there is none.
+    /// Its polygons and circles. Indexes write an empty one where there is none, and others a mere point.
     pub fn shapes(&self) -> impl Iterator<Item = Element<'t, 'd>> {
         let shapes = self.element.children().filter(|child| matches!(child.name(), "polygon" | "circle"));
-        shapes.filter(|shape| !shape.text().is_empty())
+        let has_geocodes = !self.schemes.is_empty();
+        shapes.filter(move |shape| {
+            let text = shape.text();
+            !text.is_empty() && !(has_geocodes && has_no_surface(&text))
+        })
     }
 
     /// The `info` of which this is the whole outline. DWD's further areas there only name the places within it.
@@ -51,6 +56,11 @@ impl<'t, 'd> Place<'t, 'd> {
     pub fn first_geocode(&self) -> Option<Element<'t, 'd>> {
         self.element.child("geocode")
     }
+}
+
+fn has_no_surface(shape: &str) -> bool {
+    let has_no_radius = matches!(shape.split(' ').collect::<Vec<_>>()[..], [_, radius] if radius.parse() == Ok(0.0));
+    has_no_radius || Area::parse(shape).is_none()
 }
 
 fn codes_by_scheme<'t, 'd>(area: Element<'t, 'd>) -> Vec<Vec<Code<'t, 'd>>> {

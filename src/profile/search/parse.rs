@@ -40,7 +40,7 @@ impl Search {
 }
 
 fn take_token<'s>(text: &mut &'s str) -> Option<Token<'s>> {
-    *text = text.trim_start_matches(|c: char| c.is_whitespace() || COMMAS.contains(&c));
+    *text = text.trim_start_matches(|c: char| c.is_whitespace() || c == '(' || COMMAS.contains(&c));
     if text.is_empty() {
         return None;
     }

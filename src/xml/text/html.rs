@@ -14,6 +14,8 @@ const OTHER_TAGS: &str = "article aside audio blockquote body br button center d
                           ol p picture pre script section source style svg table tbody td th thead tr ul video";
 /// HTML needs no end tag for these.
 const UNCLOSED_TAGS: &str = "br hr li p wbr";
+/// Whoever only talks about a tag seldom gives it these.
+const TELLING_ATTRIBUTES: [&str; 3] = ["href=", "src=", "style="];
 
 pub fn is_inline_html(tag: &str) -> bool {
     is_among(INLINE_TAGS, tag)
@@ -36,15 +38,21 @@ pub fn without_html(text: &str) -> Cow<'_, str> {
 
 /// A tag that is never closed, and stands for nothing by itself, is only being talked about.
 fn has_tags(text: &str) -> bool {
-    text.contains('>') && text.match_indices('<').any(|(at, _)| starts_with_markup(&text[at + 1..]))
+    text.contains('>') && text.match_indices('<').any(|(at, _)| starts_with_markup(&text[at + 1..], at == 0))
 }
 
-fn starts_with_markup(text: &str) -> bool {
+fn starts_with_markup(text: &str, is_first: bool) -> bool {
     let is_end_tag = text.starts_with('/');
     let text = text.strip_prefix('/').unwrap_or(text);
     let (name, rest) = text.split_at(text.bytes().take_while(u8::is_ascii_alphanumeric).count());
     let is_tag = rest.starts_with(['>', ' ', '/', '\n', '\t']) && (is_inline_html(name) || is_among(OTHER_TAGS, name));
-    is_tag && (is_end_tag || !rest.starts_with('>') || is_among(UNCLOSED_TAGS, name))
+    if !is_tag {
+        return false;
+    }
+    // A summary may be cut off before the end tag.
+    let attributes = rest.split(['>', '<']).next().unwrap_or_default();
+    let is_in_use = attributes.ends_with('/') || TELLING_ATTRIBUTES.iter().any(|name| attributes.contains(name));
+    is_end_tag || is_in_use || (is_first && !attributes.is_empty()) || is_among(UNCLOSED_TAGS, name)
 }
 
 fn has_entities(text: &str) -> bool {
