@@ -206,3 +206,13 @@ fn each_term_of_a_search_is_charged() {
     let query = |terms: usize| format!("WHERE <a>$t</>, mentions($t, 'word {}') CONSTRUCT <o/>", "-x ".repeat(terms));
     assert_eq!([2, 200].map(|terms| is_stopped(&query(terms), &xml)), [false, true]);
 }
+
+#[test]
+fn the_blocks_of_xhtml_part_words_and_parentheses_hide_no_minus() {
+    let document = document("<a><h2>Big flood</h2><p>Ri<b>ver</b> rises</p></a>");
+    for negations in ["", "NOT NOT"] {
+        let query = format!("WHERE <a>$t</>, {negations} mentions($t, 'flood river') CONSTRUCT <o/>");
+        assert_eq!(fragments(&Query::parse(&query).unwrap(), &Arrival::new(&document)).len(), 1);
+    }
+    assert_finds("mentions", "Flood at the football", &["(flood)"], &["flood (-football)"]);
+}

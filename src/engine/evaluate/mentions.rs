@@ -3,6 +3,7 @@
 //! A text is made searchable once for all the rows of an arrival. Each is charged as if it had done that itself, so
 //! whether a profile is stopped does not depend on the others.
 
+use std::borrow::Cow;
 use std::cell::RefCell;
 use std::rc::Rc;
 
@@ -11,11 +12,12 @@ use smallvec::SmallVec;
 
 use super::Evaluation;
 use super::budget::{Meter, Overrun};
-use super::cell::Cell;
+use super::cell::{Cell, CellPart};
 use super::scalar::Scalar;
 use super::table::Binding;
 use crate::profile::search::{Search, Term, searchable};
 use crate::profile::shape::Value;
+use crate::xml::text::{Spaces, with_blocks_apart};
 
 /// Nested elements repeat their text, so the cache could outgrow the document. It is emptied at this size.
 const MOST_BYTES: usize = 32 << 20;
@@ -95,10 +97,20 @@ impl Evaluation<'_, '_> {
         }
 
         let spent_before = self.meter.steps_spent();
-        let text = self.fold(self.cell_value(cell)?)?;
+        let text = self.fold(self.spaced_value(cell)?)?;
         let steps = (self.meter.steps_spent() - spent_before) as usize;
         folded.insert(cell, Entry { text: Rc::clone(&text), steps });
         Ok(text)
+    }
+
+    fn spaced_value(&self, cell: Cell) -> Result<Scalar<'_>, Overrun> {
+        if matches!(cell.part, CellPart::CONTENT | CellPart::ELEMENT)
+            && let Cow::Owned(spaced) = with_blocks_apart(self.tree(cell.document).content(cell.node))
+        {
+            self.meter.read(spaced.len())?;
+            return Ok(Scalar::Text(Spaces::Plain.value_of(&spaced).into_owned().into()));
+        }
+        self.cell_value(cell)
     }
 
     /// A missing value has no words.

@@ -29,7 +29,7 @@ pub struct CandidateList {
 /// The probes of a candidate list that read one field with one conversion.
 pub struct ProbeBatch {
     pub field: FieldId,
-    conversion: Option<Conversion>,
+    pub conversion: Option<Conversion>,
     /// In [`CandidateList::probes`].
     probes: Range<usize>,
     /// How many of them, the first, test equality and so need only the value's hash.

@@ -5,7 +5,8 @@ use super::frame::Frame;
 use crate::engine::ids::{CandidateListId, ClassId, StateId};
 use crate::engine::index::Index;
 use crate::engine::twig::Field;
-use crate::xml::text::Spaces;
+use crate::profile::shape::Conversion;
+use crate::xml::text::{Spaces, with_blocks_apart};
 use crate::xml::tree::{DOCUMENT, NodeId, Tree, attribute_fits};
 use crate::xml::{Document, Scopes, StartTag, Visitor};
 
@@ -100,6 +101,9 @@ impl<'a, 'd> PassVisitor<'a, 'd> {
             match facts.probes.fields[batch.field] {
                 Field::Tag => probe(&tree.name(frame.node).local),
                 Field::Texts => tree.each_text(frame.node, |range| probe(&Spaces::Plain.value_of(tree.slice(range)))),
+                _ if batch.conversion == Some(Conversion::Searchable) => {
+                    probe(&Spaces::Plain.value_of(&with_blocks_apart(tree.content(frame.node))));
+                }
                 _ => probe(&Spaces::Plain.value_of(tree.content(frame.node))),
             }
         }

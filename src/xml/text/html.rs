@@ -2,9 +2,11 @@
 
 use std::borrow::Cow;
 
-use html5gum::{Token, Tokenizer};
+use html5gum::{Token as HtmlToken, Tokenizer};
 
+use super::position::offset_in;
 use super::reference::reference;
+use super::token::{Token, tokens};
 
 /// They do not part the words around them.
 const INLINE_TAGS: &str =
@@ -23,6 +25,31 @@ pub fn is_inline_html(tag: &str) -> bool {
 
 fn is_among(tags: &str, tag: &str) -> bool {
     tags.split(' ').any(|known| known.eq_ignore_ascii_case(tag))
+}
+
+/// XML content with a space before each of HTML's block tags, so that `<p>One</p><p>Two</p>` has two words.
+pub fn with_blocks_apart(content: &str) -> Cow<'_, str> {
+    let is_block = |tag: &str| {
+        let name = tag.trim_start_matches(['<', '/']).split(['>', '/']).next().unwrap_or_default();
+        let name = name.split_whitespace().next().unwrap_or_default();
+        is_among(OTHER_TAGS, name.rsplit(':').next().unwrap_or_default())
+    };
+    if !content.contains('<') {
+        return content.into();
+    }
+
+    let mut spaced = String::new();
+    let mut copied = 0;
+    for token in tokens(content) {
+        if let Token::Tag(tag) = token
+            && is_block(tag)
+        {
+            let start = offset_in(content, tag);
+            spaced.extend([&content[copied..start], " "]);
+            copied = start;
+        }
+    }
+    if spaced.is_empty() { content.into() } else { (spaced + &content[copied..]).into() }
 }
 
 /// The text without tags and entities.
@@ -64,16 +91,16 @@ fn text_of(html: &str) -> String {
     let mut is_hidden = false;
     for Ok(token) in Tokenizer::new(html) {
         let name = match &token {
-            Token::String(piece) if !is_hidden => {
+            HtmlToken::String(piece) if !is_hidden => {
                 text.push_str(&String::from_utf8_lossy(piece));
                 continue;
             }
-            Token::StartTag(tag) => String::from_utf8_lossy(&tag.name),
-            Token::EndTag(tag) => String::from_utf8_lossy(&tag.name),
+            HtmlToken::StartTag(tag) => String::from_utf8_lossy(&tag.name),
+            HtmlToken::EndTag(tag) => String::from_utf8_lossy(&tag.name),
             _ => continue,
         };
         if name == "script" || name == "style" {
-            is_hidden = matches!(token, Token::StartTag(_));
+            is_hidden = matches!(token, HtmlToken::StartTag(_));
         }
         if !is_inline_html(&name) {
             text.push(' ');
