@@ -145,8 +145,15 @@ fn polygons_go_before_the_geocodes_with_their_prefix_and_namespace() {
 }
 
 #[test]
+fn a_mere_point_or_a_broken_polygon_is_no_shape() {
+    for shape in ["<circle>0,0 0</circle>", "<polygon>unknown</polygon>"] {
+        assert!(shaped(&format!("<area>{shape}<geocode>Z=1-2</geocode></area>")).body().contains("<polygon zone="));
+    }
+}
+
+#[test]
 fn an_area_with_a_shape_of_its_own_is_left_alone() {
-    for shape in ["<polygon>0,0 0,1 1,1 0,0</polygon>", "<polygon/><circle>0,0 0</circle>"] {
+    for shape in ["<polygon>0,0 0,1 1,1 0,0</polygon>", "<polygon/><circle>0,0 5</circle>"] {
         let xml = format!("<area>{shape}<geocode>Z=1-2</geocode></area>");
         assert_eq!(shaped(&xml).body(), xml);
         assert_eq!(Coverage::of(&shaped(&xml)), Some(Coverage { areas: 1, ..Coverage::default() }));

@@ -56,7 +56,7 @@ fn references_may_be_bare_spaced_or_as_cap_1_0_wrote_them() {
     for list in ["s,m,2026", "s,x,2026\n other,m,0000-00-00", "m", "s, m, 2026", "m/sender@example.org", "s,x,1,s,m,2"]
     {
         let cancel = cap(&format!("<msgType>Cancel</msgType><references>{list}</references>"), &[]);
-        assert!(cancel.references.contains(&own), "{list}");
+        assert!(cancel.all_references().any(|reference| reference == own), "{list}");
     }
 }
 
