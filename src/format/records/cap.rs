@@ -8,7 +8,7 @@ use super::Record;
 use super::alert::{Alert, Area, Claim, Part, Sequence, Zone};
 use super::element::{Element, mark, time};
 use super::references::{References, identifier_mark, references};
-use super::translations;
+use super::translations::{self, Codes};
 use super::vtec::{self, Vtec};
 use crate::profile::preferences::{Language, Severity};
 
@@ -58,7 +58,7 @@ struct AlertReader<'t, 'd> {
     claim: Claim,
     alert: Alert,
     /// Beside its parts.
-    event_codes: Vec<Option<String>>,
+    codes: Vec<Codes>,
 }
 
 impl<'t, 'd> AlertReader<'t, 'd> {
@@ -80,7 +80,7 @@ impl<'t, 'd> AlertReader<'t, 'd> {
             sequence: Sequence { version: None, sent: sent.and_then(time) },
             ..Alert::default()
         };
-        Self { element, claim, alert, event_codes: Vec::new() }
+        Self { element, claim, alert, codes: Vec::new() }
     }
 
     fn add_part(&mut self, info: Element, areas: Vec<Area>) {
@@ -120,9 +120,9 @@ impl<'t, 'd> AlertReader<'t, 'd> {
         let other_ends = codes.iter().skip(1).filter(|code| code.claim.is_end() && !is_test);
         let other_ends: Vec<_> = other_ends.map(|code| unwritten_end(code, &part)).collect();
         let event_code = info.all("eventCode").flat_map(pairs).next().map(|pair| pair.value);
-        self.push(part, event_code);
+        self.push(part, Codes { event: event_code, category: info.field("category").map(String::from) });
         for end in other_ends {
-            self.push(end, None);
+            self.push(end, Codes::default());
         }
     }
 
@@ -145,13 +145,13 @@ impl<'t, 'd> AlertReader<'t, 'd> {
         follows_nothing && self.element.says("msgType", "Alert") && !info.says("responseType", "AllClear")
     }
 
-    fn push(&mut self, part: Part, event_code: Option<String>) {
+    fn push(&mut self, part: Part, codes: Codes) {
         self.alert.parts.push(part);
-        self.event_codes.push(event_code);
+        self.codes.push(codes);
     }
 
     fn finish(mut self) -> Alert {
-        translations::pair(&mut self.alert.parts, &self.event_codes);
+        translations::pair(&mut self.alert.parts, &self.codes);
         if self.alert.parts.is_empty() {
             self.alert.parts.push(Part { span: self.element.span(), claim: self.claim, ..Part::default() });
         }

@@ -3,12 +3,18 @@
 use super::alert::{Area, Part};
 use super::element::Mark;
 
-/// `event_codes` is beside `parts`.
-pub fn pair(parts: &mut [Part], event_codes: &[Option<String>]) {
+/// What a part says of its hazard in no language.
+#[derive(Default, PartialEq)]
+pub struct Codes {
+    pub event: Option<String>,
+    pub category: Option<String>,
+}
+
+/// `codes` is beside `parts`.
+pub fn pair(parts: &mut [Part], codes: &[Codes]) {
     let mut groups: Vec<Vec<usize>> = Vec::new();
     for index in (0..parts.len()).filter(|&index| parts[index].language.is_some()) {
-        let is_alike =
-            |other: usize| event_codes[other] == event_codes[index] && are_alike(&parts[other], &parts[index]);
+        let is_alike = |other: usize| codes[other] == codes[index] && are_alike(&parts[other], &parts[index]);
         add_to_group(&mut groups, index, is_alike);
     }
 
