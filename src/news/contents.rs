@@ -6,7 +6,7 @@ use foldhash::{HashMap, HashSet};
 use xxhash_rust::xxh3::Xxh3Default;
 
 use super::limits::{ItemLimits, Limited};
-use super::meaning::{Reader, notes};
+use super::meaning::{Past, Reader, notes};
 use super::result::OwedResult;
 use crate::delivery::{Gist, News};
 use crate::engine::Fragment;
@@ -31,7 +31,7 @@ struct Circumstances {
     document: DocumentId,
     list: u128,
     language: Option<Language>,
-    earlier_contents: Vec<ContentId>,
+    earlier_contents: Past,
     /// Which of the document's excerpts and tests concern the profile.
     concerns: Vec<bool>,
 }

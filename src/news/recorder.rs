@@ -98,7 +98,7 @@ impl Recorder {
 
         // An end goes to those who were warned, whether or not it matches their query.
         let no_fragments = Arc::default();
-        let warned = told::warned(&self.store, document.id, &meaning, self.partitions).await?;
+        let warned = told::load_warned(&self.store, document.id, &mut meaning, self.partitions).await?;
         results.extend(warned.into_iter().map(|revision| (revision, &no_fragments)));
         // In the order of the keys, so that pages fill one after another and replicas lock in one order.
         results.sort_unstable_by_key(|&(revision, fragments)| (revision, fragments.is_empty()));

@@ -4,9 +4,9 @@ use std::sync::Arc;
 
 use foldhash::HashMap;
 
-use super::meaning::Meaning;
+use super::meaning::{Meaning, Past};
 use crate::engine::Fragment;
-use crate::model::{ContentId, ItemId, RevisionId};
+use crate::model::{ItemId, RevisionId};
 use crate::store::documents::Logged;
 use crate::store::revisions::Recipient;
 
@@ -30,8 +30,7 @@ pub struct OwedResult<'a> {
     pub document: &'a Judged,
     pub recipient: &'a Recipient,
     pub fragments: Arc<[Fragment]>,
-    /// Those of the profile's earlier items in the document's threads, the oldest first.
-    pub earlier_contents: Vec<ContentId>,
+    pub earlier_contents: Past,
 }
 
 /// The index also holds revisions from before and after a document, and those of suspended subscribers.
@@ -48,7 +47,7 @@ pub fn owed<'a>(results: &'a [RawResult], recipients: &'a [Recipient]) -> Vec<Ow
                 Arc::clone(fragments)
             };
             let item = ItemId { document: document.logged.id, profile: recipient.profile };
-            owed.push(OwedResult { item, document, recipient, fragments, earlier_contents: Vec::new() });
+            owed.push(OwedResult { item, document, recipient, fragments, earlier_contents: Past::new() });
         }
     }
     owed

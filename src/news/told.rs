@@ -2,7 +2,7 @@
 
 use foldhash::HashMap;
 
-use super::meaning::{History, Meaning, test_elements};
+use super::meaning::{History, Meaning, Past, test_elements};
 use super::result::OwedResult;
 use crate::error::Result;
 use crate::model::{DocumentId, Partitions, RevisionId};
@@ -23,22 +23,29 @@ pub async fn load_history(store: &Store, meaning: &mut Meaning) -> store::Result
 }
 
 /// The revisions, as they are for this document, of the profiles that were warned in a thread where something ends.
-pub async fn warned(
+/// On the way it learns every profile's past, which then need not be read for each batch.
+pub async fn load_warned(
     store: &Store,
     document: DocumentId,
-    meaning: &Meaning,
+    meaning: &mut Meaning,
     partitions: Partitions,
 ) -> store::Result<Vec<RevisionId>> {
     let ending = meaning.verdicts.threads.iter().filter(|thread| !thread.endings.is_empty());
-    let contents = meaning.history.contents_warning_in(&ending.map(|thread| thread.id).collect::<Vec<_>>());
-    if contents.is_empty() {
+    let warnings = meaning.history.contents_warning_in(&ending.map(|thread| thread.id).collect::<Vec<_>>());
+    if warnings.is_empty() {
         return Ok(Vec::new());
     }
-    store
-        .read()
-        .await?
-        .revisions_with_items(&meaning.verdicts.earlier_documents(), &contents, document, partitions)
-        .await
+    let earlier = meaning.verdicts.earlier_documents();
+    let contents = meaning.history.contents();
+    let items = store.read().await?.earlier_items(&earlier, &contents, document, partitions).await?;
+
+    let warned = items.iter().filter(|item| warnings.contains(&item.content)).map(|item| item.revision).collect();
+    let mut pasts = HashMap::<_, Past>::default();
+    for item in items {
+        pasts.entry(item.revision).or_default().push(item.content);
+    }
+    meaning.pasts = Some(pasts);
+    Ok(warned)
 }
 
 /// Tests are rare, so the queries are read again for them and nothing is kept.
@@ -65,15 +72,22 @@ pub async fn load_askers(store: &Store, meaning: &mut Meaning, matched: Vec<Revi
 
 pub async fn add_earlier_contents(reader: &mut Reader, results: &mut [OwedResult<'_>]) -> store::Result<()> {
     for results in results.chunk_by_mut(|a, b| a.item.document == b.item.document) {
-        let meaning = &results[0].document.meaning;
+        let document = results[0].document;
+        let meaning = &document.meaning;
         if meaning.history.is_empty() {
+            continue;
+        }
+        if let Some(pasts) = &meaning.pasts {
+            for result in results {
+                result.earlier_contents = pasts.get(&result.recipient.revision).cloned().unwrap_or_default();
+            }
             continue;
         }
 
         let profiles: Vec<_> = results.iter().map(|result| result.item.profile).collect();
         let mut items = reader.items_among(&meaning.verdicts.earlier_documents(), &profiles).await?;
         items.sort_unstable_by_key(|item| item.id.document);
-        let mut by_profile = HashMap::<_, Vec<_>>::default();
+        let mut by_profile = HashMap::<_, Past>::default();
         for item in items.into_iter().filter(|item| meaning.history.has(item.content)) {
             by_profile.entry(item.id.profile).or_default().push(item.content);
         }

@@ -24,6 +24,12 @@ pub struct RevisionText {
     pub xml: String,
 }
 
+pub struct EarlierItem {
+    /// The one of its profile that sees the later document.
+    pub revision: RevisionId,
+    pub content: ContentId,
+}
+
 /// A revision, with what it takes to route its results.
 #[derive(Debug, sqlx::FromRow)]
 pub struct Recipient {
@@ -78,22 +84,30 @@ impl Reader {
         self.all(&sql, args![revisions, format!("%{name}%")]).await
     }
 
-    /// For the profiles of these partitions that got any of these contents: the revision that sees `document`.
-    pub async fn revisions_with_items(
+    /// The items of earlier documents that have these contents, the oldest first, for profiles of these partitions.
+    pub async fn earlier_items(
         &mut self,
         earlier: &[DocumentId],
         contents: &[ContentId],
         document: DocumentId,
         partitions: Partitions,
-    ) -> Result<Vec<RevisionId>> {
+    ) -> Result<Vec<EarlierItem>> {
         let (of_documents, of_contents) = (self.dialect().among("$1"), self.dialect().among("$2"));
-        // `+ 0` keeps the planner on the index of profiles.
+        // One text for each document, since a row costs more to fetch than to find. `+ 0` keeps the planner on the
+        // index of profiles.
         let sql = format!(
-            "SELECT id FROM revisions \
-             WHERE profile IN (SELECT profile FROM inbox WHERE document {of_documents} AND content {of_contents}) \
-             AND id + 0 < $3 AND COALESCE(until, $3 + 1) > $3 AND slice >= $4 AND slice < $5"
+            "SELECT string_agg(r.id || ' ' || i.content, ',') FROM inbox i JOIN revisions r ON r.profile = i.profile \
+             WHERE i.document {of_documents} AND i.content {of_contents} \
+             AND r.id + 0 < $3 AND COALESCE(r.until, $3 + 1) > $3 AND r.slice >= $4 AND r.slice < $5 \
+             GROUP BY i.document ORDER BY i.document"
         );
-        self.values(&sql, args![earlier, contents, document, partitions.low, partitions.high]).await
+        let lists: Vec<String> =
+            self.values(&sql, args![earlier, contents, document, partitions.low, partitions.high]).await?;
+        let read = |pair: &str| {
+            let (revision, content) = pair.split_once(' ')?;
+            Some(EarlierItem { revision: revision.parse().ok()?, content: content.parse().ok()? })
+        };
+        Ok(lists.iter().flat_map(|list| list.split(',')).filter_map(read).collect())
     }
 
     /// Deleted profiles and suspended subscribers are left out.

@@ -1,6 +1,7 @@
 //! What a profile stands warned of in a thread, as its earlier inbox items say.
 
-use foldhash::HashMap;
+use foldhash::{HashMap, HashSet};
+use smallvec::SmallVec;
 
 use crate::model::{ContentId, ThreadId};
 use crate::store::inbox::ContentNotes;
@@ -10,6 +11,9 @@ use crate::store::verdicts::ThreadVerdict;
 /// The notes that earlier contents have on one document's threads, under those threads' present ids.
 #[derive(Default)]
 pub struct History(HashMap<ContentId, Vec<Note>>);
+
+/// The contents of one profile's earlier items in those threads, the oldest first.
+pub type Past = SmallVec<[ContentId; 2]>;
 
 /// The warnings that no later item has ended or replaced.
 #[derive(Default)]
@@ -43,8 +47,12 @@ impl History {
         self.0.contains_key(&content)
     }
 
+    pub fn contents(&self) -> Vec<ContentId> {
+        self.0.keys().copied().collect()
+    }
+
     /// Those that warn in any of these threads.
-    pub fn contents_warning_in(&self, threads: &[ThreadId]) -> Vec<ContentId> {
+    pub fn contents_warning_in(&self, threads: &[ThreadId]) -> HashSet<ContentId> {
         let warns = |note: &Note| note.is_warning() && note.thread.is_some_and(|id| threads.contains(&id));
         self.0.iter().filter(|(_, notes)| notes.iter().any(warns)).map(|(&id, _)| id).collect()
     }

@@ -16,7 +16,7 @@ use foldhash::{HashMap, HashSet};
 
 pub use excerpts::{ExcerptMatches, cut_out, excerpts_of};
 pub use feeds::{Earlier, edited_since};
-pub use history::{History, Standing};
+pub use history::{History, Past, Standing};
 pub use notes::notes;
 pub use reader::Reader;
 pub use versions::Versions;
@@ -31,6 +31,8 @@ pub struct Meaning {
     pub excerpts: ExcerptMatches,
     pub earlier: Earlier,
     pub history: History,
+    /// Of every revision that has one, if they have been read.
+    pub pasts: Option<HashMap<RevisionId, Past>>,
     /// The revisions whose queries test an element by which a record of this document is a test.
     pub askers: HashMap<String, HashSet<RevisionId>>,
 }
