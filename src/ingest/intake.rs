@@ -3,13 +3,13 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use super::log::Checked;
+use super::log::{Appended, Checked};
 use crate::boundaries::Boundaries;
 use crate::error::{Error, Result};
 use crate::metrics::Metrics;
 use crate::model::Partitions;
-use crate::store::Store;
 use crate::store::sources::Source;
+use crate::store::{DocumentCache, Store};
 use crate::tasks::{Processors, Signal};
 use crate::xml::{Document, DocumentError, ReadOptions};
 
@@ -22,6 +22,7 @@ pub struct Received {
 
 pub struct Intake {
     pub store: Store,
+    pub documents: Arc<DocumentCache>,
     pub reading: ReadOptions,
     pub boundaries: Option<Arc<Boundaries>>,
     pub max_backlog: usize,
@@ -73,7 +74,8 @@ impl Intake {
     }
 
     /// For once the transaction that logged a document is committed.
-    pub(super) fn logged(&self) {
+    pub(super) fn logged(&self, Appended { id, verdicts }: &Appended, checked: &Checked) {
+        self.documents.keep(*id, checked.document.body(), verdicts);
         self.metrics.documents_accepted.inc();
         self.to_match.raise();
         self.to_announce.raise();

@@ -1,5 +1,6 @@
 //! Puts a checked document into the log, with the verdicts on its records.
 
+use std::sync::Arc;
 use std::time::Duration;
 
 use url::Url;
@@ -13,10 +14,10 @@ use crate::format::feed::is_feed;
 use crate::format::records::{Record, records};
 use crate::model::{DocumentId, Time};
 use crate::profile::address::without_secrets;
-use crate::store::Transaction;
 use crate::store::documents::{DocumentKind, NewDocument};
 use crate::store::sources::Source;
 use crate::store::verdicts::Verdicts;
+use crate::store::{DocumentCache, Transaction};
 use crate::xml::tree::Tree;
 use crate::xml::{Document, DocumentError};
 
@@ -36,6 +37,12 @@ impl Checked {
     }
 }
 
+/// A document in the log, once its transaction is committed.
+pub struct Appended {
+    pub id: DocumentId,
+    pub verdicts: Arc<Verdicts>,
+}
+
 /// The transaction must have taken the tick of `id`, and after that locked `source`.
 pub(super) async fn log(
     transaction: &mut Transaction,
@@ -43,7 +50,8 @@ pub(super) async fn log(
     id: DocumentId,
     kind: &DocumentKind,
     checked: &Checked,
-) -> Result<Verdicts> {
+    cache: &DocumentCache,
+) -> Result<Appended> {
     let Checked { document, records, retention } = checked;
     let polling = SourceKind::of(&source.settings).polling();
     // A polled feed's items drop out and come back.
@@ -56,19 +64,16 @@ pub(super) async fn log(
     let judging = Judging { source, remember, retention: *retention, now };
     let replaced = source.version.filter(|_| kind.is_version());
     let is_of_a_known_format = !records.is_empty() || is_feed(document);
-    let previous = match replaced {
-        Some(version) => match transaction.stored_verdicts(version).await? {
-            Some(verdicts) => verdicts,
-            None if is_of_a_known_format => judging.catch_up(transaction, version).await?,
-            None => Verdicts::default(),
-        },
-        None => Verdicts::default(),
+    let previous = match replaced.map(|version| (version, cache.verdicts_at_hand(version))) {
+        Some((_, Some(verdicts))) => verdicts,
+        Some((version, None)) => judging.verdicts_on(transaction, version, is_of_a_known_format).await?.into(),
+        None => Arc::default(),
     };
     if !is_of_a_known_format && previous.records.is_empty() {
-        return Ok(Verdicts::default());
+        return Ok(Appended { id, verdicts: Arc::default() });
     }
     let place = Place { id, is_version: kind.is_version(), current_version: source.version };
-    judging.store(transaction, place, records, &previous).await
+    Ok(Appended { id, verdicts: judging.store(transaction, place, records, &previous).await?.into() })
 }
 
 struct Judging<'a> {
@@ -87,6 +92,19 @@ struct Place {
 }
 
 impl Judging<'_> {
+    async fn verdicts_on(
+        &self,
+        transaction: &mut Transaction,
+        version: DocumentId,
+        are_needed: bool,
+    ) -> Result<Verdicts> {
+        match transaction.stored_verdicts(version).await? {
+            Some(verdicts) => Ok(verdicts),
+            None if are_needed => self.catch_up(transaction, version).await,
+            None => Ok(Verdicts::default()),
+        }
+    }
+
     /// For a version from before records were judged. Its items would otherwise be announced again.
     async fn catch_up(&self, transaction: &mut Transaction, version: DocumentId) -> Result<Verdicts> {
         let Some(body) = transaction.document_body(version).await? else { return Ok(Verdicts::default()) };

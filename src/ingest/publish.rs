@@ -60,10 +60,10 @@ impl Publishing {
             return answer_again(&mut transaction, earlier, document).await;
         }
 
-        let verdicts = log(&mut transaction, &source, id, kind, checked).await?;
+        let appended = log(&mut transaction, &source, id, kind, checked, &self.intake.documents).await?;
         transaction.commit().await?;
-        self.intake.logged();
-        Ok(Accepted { id, warnings: document.warnings().to_vec(), not_sent: not_sent(&verdicts) })
+        self.intake.logged(&appended, checked);
+        Ok(Accepted { id, warnings: document.warnings().to_vec(), not_sent: not_sent(&appended.verdicts) })
     }
 }
 

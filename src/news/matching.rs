@@ -46,14 +46,14 @@ struct Inputs {
     document: Arc<Document>,
     previous: Option<Arc<Document>>,
     joined: JoinedVersions,
-    verdicts: Verdicts,
+    verdicts: Arc<Verdicts>,
     /// The other documents that the verdicts refer to, unless they are pruned.
     referred: HashMap<DocumentId, Referred>,
 }
 
 struct Referred {
     document: Arc<Document>,
-    verdicts: Verdicts,
+    verdicts: Arc<Verdicts>,
 }
 
 impl Matching {
@@ -86,7 +86,7 @@ impl Matching {
         };
         let partners = self.index.engine.partners(&logged.source_name);
         let joined = JoinedVersions::load(&self.store, &self.documents, &partners, logged.id.tick()).await?;
-        let verdicts = self.store.read().await?.verdicts(logged.id).await?;
+        let verdicts = self.documents.verdicts(logged.id).await?;
         let referred = self.referred(logged, &verdicts).await?;
         Ok(Some(Inputs { logged: logged.clone(), document, previous, joined, verdicts, referred }))
     }
@@ -102,7 +102,7 @@ impl Matching {
         let mut referred = HashMap::default();
         for id in ids {
             if let Some(document) = self.documents.get(id).await? {
-                let verdicts = self.store.read().await?.verdicts(id).await?;
+                let verdicts = self.documents.verdicts(id).await?;
                 referred.insert(id, Referred { document, verdicts });
             }
         }
@@ -124,7 +124,7 @@ impl Matching {
         let engine = &self.index.engine;
         let source = &logged.source_name;
         let arrival = joined.arrival(&document, source);
-        let previous_verdicts = logged.previous.and_then(|id| referred.get(&id)).map(|then| &then.verdicts);
+        let previous_verdicts = logged.previous.and_then(|id| referred.get(&id)).map(|then| &*then.verdicts);
         let versions = previous_verdicts.map(|before| Versions { now: &verdicts, before });
         let has_changed =
             |now: &_, before: &_| versions.as_ref().is_some_and(|versions| versions.has_changed(now, before));

@@ -60,8 +60,10 @@ impl Wiring {
         let signals = Signals::default();
         let metrics = Arc::new(Metrics::default());
         let processors = Processors::new(2 * cores());
+        let documents = Arc::new(DocumentCache::new(store.clone()));
         let intake = Intake {
             store: store.clone(),
+            documents: Arc::clone(&documents),
             reading: settings.reading.clone(),
             boundaries: settings.boundaries.clone(),
             max_backlog: settings.max_backlog,
@@ -79,7 +81,7 @@ impl Wiring {
         };
         Ok(Self {
             channels: Arc::new(channels(&settings, vapid_key)?),
-            documents: Arc::new(DocumentCache::new(store.clone())),
+            documents,
             intake: Arc::new(intake),
             tasks: Tasks::default(),
             settings,

@@ -112,19 +112,24 @@ impl Poll<'_> {
     }
 
     async fn save_news(&self, News { event, links }: &News, polled: &Polled) -> Result<(), Stop> {
-        let (mut renewal, listed) = match event {
-            Some(event) => self.log_event(event, polled).await.map(|(renewal, id)| (renewal, Some(id)))?,
+        let (mut renewal, listed, appended) = match event {
+            Some(event) => {
+                let (renewal, appended) = self.log_event(event, polled).await?;
+                (renewal, Some(appended.id), Some(appended))
+            }
             // Links are pruned by the age of a tick.
-            None if !links.is_empty() => self.lease.renew_to_log().await.map(|(renewal, id)| (renewal, Some(id)))?,
-            None => (self.lease.renew().await?, None),
+            None if !links.is_empty() => {
+                self.lease.renew_to_log().await.map(|(renewal, id)| (renewal, Some(id), None))?
+            }
+            None => (self.lease.renew().await?, None, None),
         };
         if let Some(listed) = listed {
             renewal.transaction.list_links(self.source.id, listed, &DocumentKind::EVENT, links).await?;
         }
         renewal.transaction.save_poll_state(self.source.id, &polled.state).await?;
         renewal.commit().await?;
-        if event.is_some() {
-            self.intake.logged();
+        if let Some((appended, event)) = appended.zip(event.as_ref()) {
+            self.intake.logged(&appended, event);
         }
         Ok(())
     }

@@ -46,10 +46,10 @@ impl Poll<'_> {
     }
 
     async fn save_linked(&self, link: &Link, document: &Checked, polled: &Polled) -> Result<(), Stop> {
-        let (mut renewal, _) = self.log_event(document, polled).await?;
+        let (mut renewal, appended) = self.log_event(document, polled).await?;
         renewal.transaction.note_link_attempt(self.source.id, link, LinkState::Done).await?;
         renewal.commit().await?;
-        self.intake.logged();
+        self.intake.logged(&appended, document);
         Ok(())
     }
 

@@ -11,9 +11,9 @@ use crate::error::Error;
 use crate::format::feed::entry_links;
 use crate::ingest::intake::{Intake, Received, describe_refusal};
 use crate::ingest::kind::{Polling, is_http};
-use crate::ingest::log::{Checked, log};
+use crate::ingest::log::{Appended, Checked, log};
 use crate::metrics::Metrics;
-use crate::model::{DocumentId, Time};
+use crate::model::Time;
 use crate::secret;
 use crate::store::Store;
 use crate::store::documents::DocumentKind;
@@ -119,7 +119,7 @@ impl Poll<'_> {
     }
 
     /// Logs an event in a transaction that is left open for more.
-    pub async fn log_event(&self, document: &Checked, polled: &Polled) -> Result<(Renewal<'_>, DocumentId), Stop> {
+    pub async fn log_event(&self, document: &Checked, polled: &Polled) -> Result<(Renewal<'_>, Appended), Stop> {
         self.log(&DocumentKind::EVENT, document, polled).await
     }
 
@@ -128,16 +128,16 @@ impl Poll<'_> {
         kind: &DocumentKind,
         document: &Checked,
         polled: &Polled,
-    ) -> Result<(Renewal<'_>, DocumentId), Stop> {
+    ) -> Result<(Renewal<'_>, Appended), Stop> {
         let (mut renewal, id) = self.lease.renew_to_log().await?;
         // A publisher may have sent it a version meanwhile.
         let source = renewal.transaction.ensure_source(&self.source.name, Time::now()).await?;
-        log(&mut renewal.transaction, &source, id, kind, document).await?;
+        let appended = log(&mut renewal.transaction, &source, id, kind, document, &self.intake.documents).await?;
         // An event from elsewhere must not hide that the source's own URL fails.
         if polled.has_failed {
             renewal.transaction.restore_last_success(&source).await?;
         }
-        Ok((renewal, id))
+        Ok((renewal, appended))
     }
 
     async fn save_change(&self, change: &Change, polled: &Polled) -> Result<(), Stop> {
@@ -145,11 +145,11 @@ impl Poll<'_> {
         let is_first = self.source.poll_state.body_hash.is_none();
         let kind = if is_first { DocumentKind::Baseline } else { DocumentKind::Version };
 
-        let (mut renewal, id) = self.log(&kind, &change.document, polled).await?;
-        renewal.transaction.list_links(self.source.id, id, &kind, &change.links).await?;
+        let (mut renewal, appended) = self.log(&kind, &change.document, polled).await?;
+        renewal.transaction.list_links(self.source.id, appended.id, &kind, &change.links).await?;
         renewal.transaction.save_poll(self.source.id, &polled.state, Some(polled.next_poll)).await?;
         renewal.commit().await?;
-        self.intake.logged();
+        self.intake.logged(&appended, &change.document);
         Ok(())
     }
 

@@ -12,6 +12,8 @@ mod reader;
 mod trace;
 mod versions;
 
+use std::sync::Arc;
+
 use foldhash::{HashMap, HashSet};
 
 pub use excerpts::{ExcerptMatches, cut_out, excerpts_of};
@@ -27,7 +29,7 @@ use crate::store::verdicts::{Life, Verdicts};
 /// All that a document's results are judged by. Without records, they are what they are.
 #[derive(Default)]
 pub struct Meaning {
-    pub verdicts: Verdicts,
+    pub verdicts: Arc<Verdicts>,
     pub excerpts: ExcerptMatches,
     pub earlier: Earlier,
     pub history: History,
