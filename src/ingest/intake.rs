@@ -9,6 +9,7 @@ use crate::error::{Error, Result};
 use crate::metrics::Metrics;
 use crate::model::Partitions;
 use crate::store::sources::Source;
+use crate::store::verdicts::Verdicts;
 use crate::store::{DocumentCache, Store};
 use crate::tasks::{Processors, Signal};
 use crate::xml::{Document, DocumentError, ReadOptions};
@@ -47,7 +48,8 @@ impl Intake {
 
     /// Decodes, repairs and checks it, as its source's settings say. A source that is yet to be made has none.
     pub(super) async fn read(&self, received: Received, source: Option<&Source>) -> Result<Checked> {
-        let checker = self.checker();
+        let current = source.and_then(|source| self.documents.verdicts_at_hand(source.version?)).unwrap_or_default();
+        let checker = Checker { current, ..self.checker() };
         self.read_then(received, source, move |document| checker.check(document)).await
     }
 
@@ -70,7 +72,12 @@ impl Intake {
     }
 
     pub(super) fn checker(&self) -> Checker {
-        Checker { boundaries: self.boundaries.clone(), max_bytes: self.reading.max_bytes, retention: self.retention }
+        Checker {
+            current: Arc::default(),
+            boundaries: self.boundaries.clone(),
+            max_bytes: self.reading.max_bytes,
+            retention: self.retention,
+        }
     }
 
     /// For once the transaction that logged a document is committed.
@@ -84,6 +91,8 @@ impl Intake {
 
 /// The last step of reading, with what it takes along to a processor.
 pub(super) struct Checker {
+    /// On the source's current version, if they are at hand.
+    current: Arc<Verdicts>,
     boundaries: Option<Arc<Boundaries>>,
     max_bytes: usize,
     retention: Duration,
@@ -96,7 +105,7 @@ impl Checker {
             Some(boundaries) => boundaries.add_to(document, self.max_bytes)?,
             None => document,
         };
-        Checked::of(document, self.retention)
+        Checked::of(document, &self.current, self.retention)
     }
 }
 

@@ -6,7 +6,7 @@ use foldhash::HashMap;
 use url::Url;
 
 use super::threads::{Arrival, Ledger, is_test};
-use crate::format::records::{Alert, Claim, Part, Record};
+use crate::format::records::{Alert, Claim, Part, Record, Span};
 use crate::model::{DocumentId, Time};
 use crate::store::notes::Reason;
 use crate::store::verdicts::{EntryVerdict, Life, Novelty, PartVerdict, RecordVerdict, Verdicts};
@@ -91,6 +91,9 @@ impl<'a> Judge<'a> {
 
     fn record(&self, record: &Record, arrival: Option<Arrival>, ledger: &Ledger) -> RecordVerdict {
         let previous = self.previous.get(&record.fingerprint);
+        if let Some(previous) = previous.filter(|_| record.is_unread) {
+            return self.carried_over(previous, &record.span);
+        }
         let item = previous.and_then(|previous| previous.entry?.item);
         let entry = record.entry.as_ref().map(|entry| EntryVerdict {
             item,
@@ -123,6 +126,25 @@ impl<'a> Judge<'a> {
                 }
             };
             verdict.parts.push(self.part(part, in_its_thread));
+        }
+        verdict
+    }
+
+    /// The verdict on a record of the version before, for the same text at this place.
+    fn carried_over(&self, previous: &RecordVerdict, span: &Span) -> RecordVerdict {
+        let moved = |offset: u32| span.start + offset.saturating_sub(previous.span.start);
+        let mut verdict =
+            RecordVerdict { span: span.clone(), is_unchanged: true, live_share: None, ..previous.clone() };
+        if let Some(entry) = &mut verdict.entry {
+            entry.novelty = Novelty::New;
+        }
+        for part in &mut verdict.parts {
+            part.span = moved(part.span.start)..moved(part.span.end);
+            part.withdraws = false;
+            part.embargo = part.embargo.filter(|&until| until > self.now);
+            if part.life.warns() && part.expires.is_some_and(|expires| expires <= self.now) {
+                part.life = Life::Expired;
+            }
         }
         verdict
     }

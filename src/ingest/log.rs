@@ -11,7 +11,7 @@ use super::kind::SourceKind;
 use super::threads::Ledger;
 use crate::error::Result;
 use crate::format::feed::is_feed;
-use crate::format::records::{Record, records};
+use crate::format::records::{Record, records, records_except};
 use crate::model::{DocumentId, Time};
 use crate::profile::address::without_secrets;
 use crate::store::documents::{DocumentKind, NewDocument};
@@ -31,8 +31,9 @@ pub struct Checked {
 
 impl Checked {
     /// It reads the whole document, so it belongs on a processor.
-    pub fn of(document: Document, retention: Duration) -> std::result::Result<Self, DocumentError> {
-        let records = records(&Tree::whole(&document)?);
+    /// `current` has the verdicts on the version that it is likely to replace.
+    pub fn of(document: Document, current: &Verdicts, retention: Duration) -> std::result::Result<Self, DocumentError> {
+        let records = records_except(&Tree::whole(&document)?, &current.fingerprints());
         Ok(Self { document, records, retention })
     }
 }
@@ -72,8 +73,22 @@ pub(super) async fn log(
     if !is_of_a_known_format && previous.records.is_empty() {
         return Ok(Appended { id, verdicts: Arc::default() });
     }
+
+    // It may be an event after all, or another version may have come meanwhile.
+    let known = previous.fingerprints();
+    let read_again;
+    let mut records = records;
+    if records.iter().any(|record| record.is_unread && !known.contains(&record.fingerprint)) {
+        read_again = read_records(document.body().to_owned()).await?;
+        records = &read_again;
+    }
     let place = Place { id, is_version: kind.is_version(), current_version: source.version };
     Ok(Appended { id, verdicts: judging.store(transaction, place, records, &previous).await?.into() })
+}
+
+async fn read_records(body: String) -> Result<Vec<Record>> {
+    let read = move || Tree::whole(&Document::from_checked(body)).map(|tree| records(&tree)).unwrap_or_default();
+    Ok(tokio::task::spawn_blocking(read).await?)
 }
 
 struct Judging<'a> {
@@ -108,8 +123,7 @@ impl Judging<'_> {
     /// For a version from before records were judged. Its items would otherwise be announced again.
     async fn catch_up(&self, transaction: &mut Transaction, version: DocumentId) -> Result<Verdicts> {
         let Some(body) = transaction.document_body(version).await? else { return Ok(Verdicts::default()) };
-        let read = move || Tree::whole(&Document::from_checked(body)).map(|tree| records(&tree)).unwrap_or_default();
-        let records = tokio::task::spawn_blocking(read).await?;
+        let records = read_records(body).await?;
         let place = Place { id: version, is_version: true, current_version: None };
         self.store(transaction, place, &records, &Verdicts::default()).await
     }

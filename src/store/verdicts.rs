@@ -4,6 +4,7 @@
 
 use std::ops::Range;
 
+use foldhash::HashSet;
 use serde::{Deserialize, Serialize};
 
 use super::notes::Reason;
@@ -160,6 +161,10 @@ pub struct Excerpt {
 }
 
 impl Verdicts {
+    pub fn fingerprints(&self) -> HashSet<u64> {
+        self.records.iter().map(|record| record.fingerprint).collect()
+    }
+
     pub fn has_entries(&self) -> bool {
         self.records.iter().any(|record| record.entry.is_some())
     }

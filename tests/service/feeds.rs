@@ -189,3 +189,13 @@ fn each_time_a_key_matches_again_it_is_news_if_the_profile_says_so() {
     assert_eq!(each.told(), ["new 1.3", "new 1.35"]);
     assert_eq!(first.told(), ["new 1.3"]);
 }
+
+#[test]
+fn an_event_that_repeats_an_entry_of_the_current_version_is_read_for_itself() {
+    let tidings = Tidings::start(&[]);
+    let entry = "<entry><id>1</id><title>Flood</title><link href='https://a.example/1'/></entry>";
+    tidings.admin().version("s", &format!("<feed>{entry}</feed>"));
+    let mut me = Person::following(&tidings, "//entry/title", "");
+    tidings.admin().event("s", &format!("<feed><title>More</title>{entry}</feed>"));
+    assert_eq!(me.new_cards()[0]["link"], "https://a.example/1");
+}

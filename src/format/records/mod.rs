@@ -21,6 +21,8 @@ pub use cap::{Geocode, geocodes};
 pub use element::{Element, Mark, Span, mark};
 pub use entry::Entry;
 
+use foldhash::HashSet;
+
 use crate::xml::tree::{DOCUMENT, Tree};
 
 /// Past this many, the rest of a document is taken for one of no known format.
@@ -40,6 +42,8 @@ pub struct Record {
     pub entry: Option<Entry>,
     /// For whatever a later record can replace or end.
     pub alert: Option<Alert>,
+    /// Whether it was known by its fingerprint, and nothing else of it was read.
+    pub is_unread: bool,
 }
 
 impl Record {
@@ -51,16 +55,27 @@ impl Record {
             plain_texts: Vec::new(),
             entry: None,
             alert: None,
+            is_unread: false,
         }
     }
 }
 
 /// In document order. None lies inside another.
 pub fn records(tree: &Tree) -> Vec<Record> {
+    records_except(tree, &HashSet::default())
+}
+
+/// The same, but an entry with one of these fingerprints is left unread. A feed repeats most of its last version.
+pub fn records_except(tree: &Tree, known: &HashSet<Mark>) -> Vec<Record> {
+    let unread = |element: Element| {
+        let record = (!known.is_empty() && is_entry(element)).then(|| Record::at(element))?;
+        known.contains(&record.fingerprint).then_some(Record { is_unread: true, ..record })
+    };
     let mut records = Vec::new();
     let mut next = DOCUMENT + 1;
     while (next as usize) < tree.nodes.len() && records.len() < MOST_RECORDS {
-        match record(Element { tree, id: next }) {
+        let element = Element { tree, id: next };
+        match unread(element).or_else(|| record(element)) {
             Some(record) => {
                 records.push(record);
                 next = tree.node(next).after;
@@ -69,6 +84,12 @@ pub fn records(tree: &Tree) -> Vec<Record> {
         }
     }
     records
+}
+
+/// Nested ones are not, or each would be hashed again for every level above it.
+fn is_entry(element: Element) -> bool {
+    matches!(element.name(), "entry" | "item")
+        && element.parent().and_then(Element::parent).and_then(Element::parent).is_none()
 }
 
 fn record(element: Element) -> Option<Record> {
