@@ -157,8 +157,14 @@ impl Card {
 struct OpenElement<'f> {
     name: &'f str,
     content_start: usize,
-    first_line: usize,
+    first_passage: usize,
     has_own_text: bool,
+}
+
+/// The content of an element that makes one line. It is read only at the end, since an outer one may take its place.
+struct Passage<'f> {
+    name: &'f str,
+    content: &'f str,
 }
 
 struct CardReader<'f> {
@@ -166,6 +172,8 @@ struct CardReader<'f> {
     /// Its record's plain texts, if it has a record.
     record: Option<&'f [Mark]>,
     card: Card,
+    /// None lies inside another.
+    passages: Vec<Passage<'f>>,
     /// They follow the lines of the elements.
     attribute_lines: Vec<Line>,
     /// The first stands for the whole fragment.
@@ -179,6 +187,7 @@ impl<'f> CardReader<'f> {
             record,
             fragment,
             card: Card { is_of_a_record: record.is_some(), ..Card::default() },
+            passages: Vec::new(),
             attribute_lines: Vec::new(),
             open: vec![OpenElement::default()],
             first_name: None,
@@ -204,7 +213,7 @@ impl<'f> CardReader<'f> {
             self.open.push(OpenElement {
                 name: tag.name(),
                 content_start: self.offset_of(text) + text.len(),
-                first_line: self.card.lines.len(),
+                first_passage: self.passages.len(),
                 has_own_text: false,
             });
         }
@@ -228,19 +237,17 @@ impl<'f> CardReader<'f> {
     }
 
     fn end_tag(&mut self, text: &str) {
-        let Some(element) = self.open.pop() else { return };
-        let is_inside_text = self.open.iter().any(|outer| outer.has_own_text);
-        if !is_inside_text {
+        if let Some(element) = self.open.pop() {
             self.close(&element, self.offset_of(text));
         }
     }
 
     /// An element with text of its own is one line, with whatever is mixed into that text.
-    fn close(&mut self, element: &OpenElement, content_end: usize) {
-        if element.has_own_text && element.first_line < MOST_LINES {
-            let text = spaced_text(&self.fragment[element.content_start..content_end]);
-            self.card.lines.truncate(element.first_line);
-            self.card.lines.extend(Line::new(element.name, &text, self.record));
+    fn close(&mut self, element: &OpenElement<'f>, content_end: usize) {
+        if element.has_own_text {
+            self.passages.truncate(element.first_passage);
+            self.passages
+                .push(Passage { name: element.name, content: &self.fragment[element.content_start..content_end] });
         }
     }
 
@@ -254,7 +261,9 @@ impl<'f> CardReader<'f> {
         if let Some(whole) = std::mem::take(&mut self.open).first() {
             self.close(whole, self.fragment.len());
         }
-        let mut card = self.card;
+        let line = |passage: &Passage| Line::new(passage.name, &spaced_text(passage.content), self.record);
+        let lines = self.passages.iter().filter_map(line).take(MOST_LINES).collect();
+        let mut card = Card { lines, ..self.card };
         if self.record.is_some() && !card.lines.is_empty() {
             self.attribute_lines.retain(|line| !BOOKKEEPING.contains(&&*line.label));
         }
@@ -371,6 +380,14 @@ mod tests {
         let title = "Using <script type=\"module\"> is changing";
         assert_eq!(brief(&format!("<t><![CDATA[{title}]]></t>")), title);
         assert_eq!(brief("<d><![CDATA[Read <a href='https://a.example/'>the cut-off]]></d>"), "Read the cut-off");
+    }
+
+    /// Read again at each level, this would take hours.
+    #[test]
+    fn text_after_each_of_many_nested_elements_is_read_once() {
+        let depth = 100_000;
+        let card = Card::of(&format!("{}{}", "<a>".repeat(depth), "x</a>".repeat(depth)));
+        assert_eq!((card.lines.len(), card.heading().chars().count()), (1, LONGEST_LINE));
     }
 
     #[test]
