@@ -87,6 +87,10 @@ pub async fn ask_to_confirm(
     if transaction.count_confirmation(&mailbox(address), Time::now(), DAY).await? > shares.confirmations_a_day {
         return Ok(Confirmation::OverDailyLimit);
     }
+    // No mailbox is without an `@`.
+    let asker = format!("subscriber {subscriber}");
+    shares.check_confirmations_asked(transaction.count_confirmation(&asker, Time::now(), DAY).await?)?;
+
     let mail =
         NewDelivery { subscriber, route: email::route_to(address), payload: Payload::Confirmation, urgent: false };
     transaction.enqueue(&[mail], Time::now()).await?;

@@ -10,11 +10,19 @@ pub struct Shares {
     pub unconfirmed_addresses: usize,
     /// To one mailbox, from all subscribers together.
     pub confirmations_a_day: usize,
+    /// From one subscriber, to all mailboxes together.
+    pub confirmations_asked_a_day: usize,
 }
 
 impl Shares {
-    pub const DEFAULT: Self =
-        Self { profiles: 100, devices: 50, tokens: 50, unconfirmed_addresses: 20, confirmations_a_day: 3 };
+    pub const DEFAULT: Self = Self {
+        profiles: 100,
+        devices: 50,
+        tokens: 50,
+        unconfirmed_addresses: 20,
+        confirmations_a_day: 3,
+        confirmations_asked_a_day: 25,
+    };
 
     /// Each check takes the count with the new one in it.
     pub fn check_profiles(&self, count: usize) -> Result<()> {
@@ -27,6 +35,10 @@ impl Shares {
 
     pub fn check_tokens(&self, count: usize) -> Result<()> {
         check(count, self.tokens, "tokens; revoke one first")
+    }
+
+    pub fn check_confirmations_asked(&self, count: usize) -> Result<()> {
+        check(count, self.confirmations_asked_a_day, "confirmation mails sent in a day; try again tomorrow")
     }
 
     pub fn check_unconfirmed_addresses(&self, count: usize) -> Result<()> {

@@ -59,12 +59,12 @@ impl Transaction {
         self.run(sql, args![email.subscriber, &email.address, state, confirm_token]).await
     }
 
-    /// Counts a request to confirm this address, from anyone, and gives how many there were in the current period.
-    pub async fn count_confirmation(&mut self, address: &str, now: Time, period: Duration) -> Result<usize> {
+    /// Counts a confirmation mail against a mailbox or its asker, and gives how many there were in the current period.
+    pub async fn count_confirmation(&mut self, against: &str, now: Time, period: Duration) -> Result<usize> {
         let sql = "INSERT INTO confirmations VALUES ($1, $2, 1) ON CONFLICT (address_hash) DO UPDATE SET \
                    count = CASE WHEN confirmations.since < $3 THEN 1 ELSE confirmations.count + 1 END, \
                    since = CASE WHEN confirmations.since < $3 THEN $2 ELSE confirmations.since END \
                    RETURNING count";
-        self.count(sql, args![secret::hash(address), now, now - period]).await
+        self.count(sql, args![secret::hash(against), now, now - period]).await
     }
 }

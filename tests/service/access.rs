@@ -5,6 +5,7 @@ use serde_json::json;
 use crate::support::api::{Api, profile, push_to};
 use crate::support::peer::Peer;
 use crate::support::phone::Phone;
+use crate::support::smtp::Smtp;
 use crate::support::tidings::{ADMIN_TOKEN, Tidings};
 use crate::{ITEMS, items};
 
@@ -152,4 +153,22 @@ fn a_subscriber_can_export_everything_and_erasing_leaves_nothing_of_theirs() {
     let stored = crate::backup::export(&tidings.database.url);
     assert!(!stored.contains("private") && !stored.contains(&me.id) && stored.contains(&other.id));
     assert!(!stored.contains(&other.token), "tokens are stored hashed");
+}
+
+#[test]
+fn one_subscriber_has_only_so_many_confirmation_mails_sent_in_a_day() {
+    let smtp = Smtp::start();
+    let tidings = Tidings::start(&smtp.arguments());
+    let ask = |me: &Api, number: usize| {
+        me.send("POST", "/v1/me/emails", json!({ "address": format!("a{number}@example.org") }))
+    };
+    let me = tidings.subscriber();
+    for number in 0..25 {
+        ask(&me, number).is(202);
+        tidings.settle();
+    }
+    ask(&me, 25).refused(409, "25 confirmation mails");
+    ask(&tidings.subscriber(), 25).is(202);
+    tidings.settle();
+    assert_eq!(smtp.mails(26).len(), 26);
 }
