@@ -40,7 +40,8 @@ impl<'t, 'd> Place<'t, 'd> {
         let has_geocodes = !self.schemes.is_empty();
         shapes.filter(move |shape| {
             let text = shape.text();
-            !text.is_empty() && !(has_geocodes && has_no_surface(&text))
+            let is_useless = text.is_empty() || (has_geocodes && has_no_surface(&text));
+            !is_useless
         })
     }
 
