@@ -51,7 +51,9 @@ fn is_public_v6(ip: Ipv6Addr) -> bool {
             is_public_v4(Ipv4Addr::from(u32::from(high) << 16 | u32::from(low)))
         }
         // Teredo and documentation.
-        [0x2001, 0 | 0xdb8, ..] => false,
+        [0x2001, 0 | 0xdb8, ..] | [0x3fff, 0..=0x0fff, ..] => false,
+        // Benchmarks.
+        [0x2001, 2, 0, ..] => false,
         // Global unicast, 2000::/3.
         [0x2000..=0x3fff, ..] => true,
         _ => false,

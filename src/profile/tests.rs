@@ -150,12 +150,13 @@ fn the_first_address_is_the_destination_only_without_push_to() {
 fn only_public_addresses_pass_the_rule() {
     let special = "127.0.0.1 10.1.2.3 172.16.0.1 192.168.1.1 169.254.0.9 100.64.0.1 0.0.0.0 224.0.0.1 \
                    255.255.255.255 198.18.0.1 \
-                   ::1 :: fe80::1 fd00::1 ff02::1 ::ffff:10.0.0.1 ::127.0.0.1 64:ff9b::a00:1 2002:7f00:1:: 2001::1";
+                   ::1 :: fe80::1 fd00::1 ff02::1 ::ffff:10.0.0.1 ::127.0.0.1 64:ff9b::a00:1 2002:7f00:1:: 2001::1 \
+                   2001:db8::1 3fff::1 3fff:fff:ffff::1 2001:2::1";
     for address in special.split_whitespace() {
         assert!(!is_public(address.parse().unwrap()), "{address}");
     }
 
-    let public = "8.8.8.8 172.32.0.1 100.128.0.1 2606:4700::1 ::ffff:8.8.8.8 64:ff9b::808:808";
+    let public = "8.8.8.8 172.32.0.1 100.128.0.1 2606:4700::1 ::ffff:8.8.8.8 64:ff9b::808:808 3fff:1000::1";
     for address in public.split_whitespace() {
         assert!(is_public(address.parse().unwrap()), "{address}");
     }
