@@ -45,7 +45,7 @@
 /**
  * @typedef {Source & {url: string | null, poll_seconds: number | null, headers: Record<string, string>,
  *   strict: boolean, follow_links: boolean, remember: boolean | null, next_poll: string | null,
- *   event_urls: string[], alarm_seconds: number | null}} SourceDetail
+ *   declared_url: string | null, event_urls: string[], alarm_seconds: number | null}} SourceDetail
  */
 /** @typedef {"text" | "prose" | "number" | "comma_number" | "date" | "link" | "point" | "area"} FieldType */
 /**

@@ -1,5 +1,8 @@
 //! What RSS and Atom have in common: a list of entries, each of which may link to a document.
 
+use std::time::Duration;
+
+use super::records::Element;
 use super::{atom, rss};
 use crate::xml::Document;
 use crate::xml::names::split;
@@ -30,6 +33,18 @@ pub fn is_feed(document: &Document) -> bool {
     let Some(root) = root else { return false };
     let (_, name) = split(root.name());
     name == atom::FEED_ROOT || rss::FEED_ROOTS.contains(&name)
+}
+
+/// For how long an RSS channel asks not to be fetched again.
+pub fn time_to_live(document: &Document) -> Option<Duration> {
+    // Most have none, and need no tree.
+    if !is_feed(document) || !document.body().contains("<ttl") {
+        return None;
+    }
+    let tree = Tree::whole(document).ok()?;
+    let channel = Element { tree: &tree, id: DOCUMENT }.child("rss")?.child("channel")?;
+    let minutes: u32 = channel.field("ttl")?.trim().parse().ok()?;
+    Some(Duration::from_mins(minutes.into()))
 }
 
 /// One link for each entry, as written, in document order.

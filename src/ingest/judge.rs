@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use foldhash::HashMap;
 use url::Url;
 
+use super::keys;
 use super::threads::{Arrival, Ledger, is_test};
 use crate::format::records::{Alert, Claim, Part, Record, Span};
 use crate::model::{DocumentId, Time};
@@ -175,11 +176,20 @@ impl<'a> Judge<'a> {
         }
     }
 
+    /// `None` too if it would take from the source's URL what may be a key.
     fn resolve(&self, steps: &[String]) -> Option<String> {
-        let (link, bases) = steps.split_last()?;
-        let join = |base: Option<Url>, step: &str| Url::options().base_url(base.as_ref()).parse(step).ok();
-        let base = bases.iter().fold(self.base.clone(), |base, step| join(base, step));
-        web_link(join(base, link)?)
+        let join = |base: Option<Url>, step: &String| Url::options().base_url(base.as_ref()).parse(step).ok();
+        let against = |base: Option<Url>| steps.iter().fold(base, join);
+        let link = against(self.base.clone()).filter(|_| !steps.is_empty())?;
+
+        if let Some(base) = &self.base
+            && keys::in_path(base).any(|key| keys::in_path(&link).any(|segment| segment == key))
+            // A link that spells it out shows no more than the document does.
+            && against(base.join("/").ok()).as_ref() != Some(&link)
+        {
+            return None;
+        }
+        web_link(link)
     }
 }
 

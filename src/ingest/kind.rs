@@ -8,9 +8,11 @@ use url::Url;
 
 use crate::error::{Error, Result};
 use crate::outbound::Reach;
-use crate::store::sources::SourceSettings;
+use crate::store::sources::{PollState, SourceSettings};
 
 const DEFAULT_POLL_SECONDS: u32 = 300;
+/// Servers ask for days and years, often by accident.
+const LONGEST_ASKED_INTERVAL: Duration = Duration::from_hours(1);
 const LONGEST_TITLE: usize = 200;
 const MOST_EVENT_URLS: usize = 8;
 
@@ -25,11 +27,25 @@ pub struct Polling {
     /// As the operator gave it.
     pub url: String,
     pub event_urls: Vec<String>,
-    pub interval: Duration,
+    /// The operator's own, which nothing lengthens.
+    given_interval: Option<Duration>,
     /// They may hold a key, so they go only to the origin of `url`.
     pub headers: BTreeMap<String, String>,
     /// Whether it is an index, each of whose new entries links to an event.
     pub follows_links: bool,
+}
+
+impl Polling {
+    /// Its server may ask for more than the default, unless that would delay its `event_urls` too.
+    pub fn interval(&self, state: &PollState) -> Duration {
+        let default = Duration::from_secs(DEFAULT_POLL_SECONDS.into());
+        let asked = Duration::from_secs(state.ttl_seconds.max(state.fresh_seconds));
+        match self.given_interval {
+            Some(given) => given,
+            None if self.event_urls.is_empty() => asked.clamp(default, LONGEST_ASKED_INTERVAL),
+            None => default,
+        }
+    }
 }
 
 impl SourceKind {
@@ -38,7 +54,7 @@ impl SourceKind {
         Self::Polled(Polling {
             url: url.clone(),
             event_urls: settings.event_urls.clone(),
-            interval: Duration::from_secs(settings.poll_seconds.unwrap_or(DEFAULT_POLL_SECONDS).into()),
+            given_interval: settings.poll_seconds.map(|seconds| Duration::from_secs(seconds.into())),
             headers: settings.headers.clone(),
             follows_links: settings.follow_links,
         })

@@ -137,7 +137,7 @@ impl Judging<'_> {
     ) -> Result<Verdicts> {
         let Self { source, remember, retention, now } = *self;
         let Place { id, is_version, current_version } = place;
-        let url = source.poll_state.moved_to.as_ref().or(source.settings.url.as_ref());
+        let url = source.poll_state.moved.to.as_ref().or(source.settings.url.as_ref());
         let judge = Judge {
             document: id,
             records,

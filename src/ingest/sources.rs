@@ -9,6 +9,7 @@ use crate::model::{Page, Time};
 use crate::outbound::Reach;
 use crate::store::Store;
 use crate::store::event_urls::EventUrlState;
+use crate::store::moves::Move;
 use crate::store::sources::{PollState, Source, SourceSettings};
 use crate::tasks::Signal;
 
@@ -52,7 +53,7 @@ impl Sources {
         SourceKind::checked(settings, self.reach)
     }
 
-    /// Creates a source or replaces its settings. One whose polling had stopped is polled again.
+    /// Creates a source or replaces its settings. One that had stopped or moved is polled again, as it is declared.
     pub async fn declare(&self, name: &SourceName, settings: &SourceSettings) -> Result<Declared> {
         let polling = self.check(settings)?.polling();
         let mut transaction = self.store.write().await?;
@@ -61,7 +62,7 @@ impl Sources {
         let before = transaction.ensure_source(name, now).await?;
 
         let had_stopped = polling.is_some() && before.next_poll.is_none();
-        if before.settings != *settings || had_stopped {
+        if before.settings != *settings || had_stopped || has_moved(&before.poll_state) {
             let mut state = polling.as_ref().and_then(|polling| carried_over(&before, polling)).unwrap_or_default();
             state.event_urls = event_urls_carried_over(&before, settings);
             let next_poll = polling.is_some().then_some(now);
@@ -84,16 +85,28 @@ impl Sources {
     }
 }
 
+fn has_moved(state: &PollState) -> bool {
+    state.moved.to.is_some() || state.event_urls.values().any(|event_url| event_url.moved.to.is_some())
+}
+
 /// What the poller may keep. Another feed needs a new baseline, and so do links that were not followed before.
 fn carried_over(before: &Source, polling: &Polling) -> Option<PollState> {
-    let is_same_feed =
-        [&before.settings.url, &before.poll_state.moved_to].into_iter().flatten().any(|url| *url == polling.url);
+    let state = &before.poll_state;
+    let moved = if state.moved.to.as_ref() == Some(&polling.url) {
+        Move::default()
+    } else if before.settings.url.as_ref() == Some(&polling.url) {
+        state.moved.doubted()
+    } else {
+        return None;
+    };
     let begins_to_follow = polling.follows_links && !before.settings.follow_links;
-    (is_same_feed && !begins_to_follow).then(|| PollState { failures: 0, ..before.poll_state.clone() })
+    (!begins_to_follow).then(|| PollState { failures: 0, moved, ..state.clone() })
 }
 
 /// Each that stays keeps what it has seen, whatever else changes, and is asked at once.
 fn event_urls_carried_over(before: &Source, settings: &SourceSettings) -> BTreeMap<String, EventUrlState> {
     let staying = before.poll_state.event_urls.iter().filter(|(url, _)| settings.event_urls.contains(url));
-    staying.map(|(url, state)| (url.clone(), EventUrlState { not_before: None, ..state.clone() })).collect()
+    let anew =
+        |state: &EventUrlState| EventUrlState { not_before: None, moved: state.moved.doubted(), ..state.clone() };
+    staying.map(|(url, state)| (url.clone(), anew(state))).collect()
 }

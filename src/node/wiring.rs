@@ -160,10 +160,11 @@ impl Wiring {
 
     pub fn poller(&self) -> Result<Poller> {
         let Settings { reach, contact, fetch_timeout, reading, .. } = &self.settings;
+        let outbound = Outbound::new(*reach, contact, *fetch_timeout)?;
         Ok(Poller {
             store: self.store.clone(),
             intake: Arc::clone(&self.intake),
-            fetcher: Fetcher::new(*reach, contact, *fetch_timeout, reading.max_bytes)?,
+            fetcher: Fetcher::new(outbound, *fetch_timeout, reading.max_bytes),
             metrics: Arc::clone(&self.metrics),
             to_poll: self.signals.to_poll.clone(),
         })

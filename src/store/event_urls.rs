@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::moves::Move;
 use crate::model::Time;
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -13,8 +14,8 @@ pub struct EventUrlState {
     pub body_hash: Option<String>,
     /// The fingerprints of the records that it has listed, the latest first.
     pub seen: Vec<u64>,
-    /// Where permanent redirects led.
-    pub moved_to: Option<String>,
+    #[serde(flatten)]
+    pub moved: Move,
 
     /// Since the last success.
     pub failures: u32,

@@ -18,6 +18,7 @@ pub mod held;
 pub mod inbox;
 mod json;
 pub mod links;
+pub mod moves;
 pub mod nodes;
 pub mod notes;
 pub mod notices;

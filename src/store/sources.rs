@@ -6,6 +6,7 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 
 use super::event_urls::EventUrlState;
+use super::moves::Move;
 use super::{Json, Reader, Result, Transaction, args, stored_as_json, to_json};
 use crate::model::{DocumentId, Page, SourceId, Time, new_id};
 
@@ -20,7 +21,7 @@ pub struct SourceSettings {
     /// Further URLs to poll with `url`. What is new at each is published as an event.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub event_urls: Vec<String>,
-    /// How often to poll it. The default is 300.
+    /// How often to poll it. The default is 300, or up to an hour if its `Cache-Control` or `ttl` asks for that.
     pub poll_seconds: Option<u32>,
     /// Request headers, sent only to the origin of `url`.
     pub headers: BTreeMap<String, String>,
@@ -43,8 +44,12 @@ pub struct PollState {
     pub last_modified: Option<String>,
     /// Of the last good body. Without one, the next fetch is the baseline.
     pub body_hash: Option<String>,
-    /// Where permanent redirects led.
-    pub moved_to: Option<String>,
+    #[serde(flatten)]
+    pub moved: Move,
+    /// For how long the last good body asks to be left alone, by its `ttl`.
+    pub ttl_seconds: u64,
+    /// The same for the last good response, by its `Cache-Control`.
+    pub fresh_seconds: u64,
     pub failures: u32,
     /// By each URL as the operator gave it.
     #[serde(skip_serializing_if = "BTreeMap::is_empty")]
@@ -92,6 +97,12 @@ impl Source {
     /// Whether the latest attempt to get a document succeeded, or none was made.
     pub fn is_healthy(&self) -> bool {
         self.last_error_at.is_none() || self.last_success > self.last_error_at
+    }
+
+    /// All that it polls, as they were declared and where they have moved.
+    pub fn urls(&self) -> impl Iterator<Item = &String> {
+        let moves = self.poll_state.event_urls.values().map(|state| &state.moved).chain([&self.poll_state.moved]);
+        self.settings.url.iter().chain(&self.settings.event_urls).chain(moves.filter_map(|moved| moved.to.as_ref()))
     }
 
     /// In the order of its settings.

@@ -15,12 +15,14 @@ mod devices;
 mod email;
 mod event_urls;
 mod feeds;
+mod intervals;
 mod news;
 mod notices;
 mod polling;
 mod profiles;
 mod push;
 mod recipes;
+mod redirects;
 mod releases;
 #[expect(dead_code, reason = "the benchmarks use the rest")]
 #[path = "../support/mod.rs"]

@@ -9,21 +9,21 @@ use crate::support::peer::{Answer, Peer};
 use crate::support::tidings::{Database, Tidings};
 use crate::support::{eventually, until};
 
-const TITLES: &str = "WHERE <item><guid>$g</></> KEY $g CONSTRUCT $g";
+pub const TITLES: &str = "WHERE <item><guid>$g</></> KEY $g CONSTRUCT $g";
 
-fn feed(guids: &str) -> Answer {
+pub fn feed(guids: &str) -> Answer {
     let item = |guid| format!("<item><guid>{guid}</guid><link>/alerts/{guid}</link></item>");
     Answer::body(format!("<rss><channel>{}</channel></rss>", guids.split_whitespace().map(item).collect::<String>()))
 }
 
-struct Polling {
-    tidings: Tidings,
-    me: Api,
-    peer: Peer,
+pub struct Polling {
+    pub tidings: Tidings,
+    pub me: Api,
+    pub peer: Peer,
 }
 
 impl Polling {
-    fn start(arguments: &[&str], query: &str) -> Self {
+    pub fn start(arguments: &[&str], query: &str) -> Self {
         let tidings = Tidings::start(arguments);
         let me = tidings.subscriber();
         me.follow(query, "");
@@ -31,20 +31,20 @@ impl Polling {
     }
 
     /// A source that is polled every second at the path of its name.
-    fn poll(&self, name: &str, answers: impl IntoIterator<Item = Answer>, mut settings: Value) {
+    pub fn poll(&self, name: &str, answers: impl IntoIterator<Item = Answer>, mut settings: Value) {
         self.peer.answer(&format!("/{name}"), answers);
         (settings["url"], settings["poll_seconds"]) = (json!(self.peer.at(&format!("/{name}"))), json!(1));
         self.tidings.admin().send("PUT", &format!("/v1/admin/sources/{name}"), settings).is(201);
     }
 
     /// The inbox, once the last of so many fetches has been dealt with.
-    fn inbox_after(&self, path: &str, fetches: usize) -> Vec<String> {
+    pub fn inbox_after(&self, path: &str, fetches: usize) -> Vec<String> {
         self.peer.await_requests(path, fetches + 1);
         self.tidings.settle();
         self.me.inbox()
     }
 
-    fn error_of(&self, name: &str) -> String {
+    pub fn error_of(&self, name: &str) -> String {
         eventually("an error", || {
             self.me.get(&format!("/v1/sources/{name}"))["health"]["last_error"].as_str().map(str::to_owned)
         })

@@ -1,4 +1,5 @@
 import assert from "node:assert/strict";
+import { createServer } from "node:http";
 import { after, test } from "node:test";
 import {
   ADMIN_TOKEN,
@@ -144,4 +145,28 @@ test("a source shows its areas without a shape, and keeps its event URLs through
   await button(page, "Save").click();
   await page.getByText("Weather").waitFor();
   assert.deepEqual((await source()).event_urls, [cancels]);
+});
+
+test("editing a source that has moved keeps its declared URL and its default interval", async (t) => {
+  const service = await startService(t);
+  const site = createServer((request, response) => {
+    if (request.url === "/old") response.writeHead(301, { location: "/new" });
+    response.end("<rss><channel/></rss>");
+  });
+  await new Promise((listening) => site.listen(0, "127.0.0.1", listening));
+  t.after(() => site.close().closeAllConnections());
+  const [old, moved] = ["/old", "/new"].map((path) => `http://127.0.0.1:${site.address().port}${path}`);
+  await service.call("PUT", "/v1/admin/sources/feed", { url: old });
+  const source = () => service.call("GET", "/v1/admin/sources/feed");
+  await eventually(async () => (await source()).url === moved);
+
+  const page = await signedIn(t, service);
+  await visit(page, "Sources");
+  await page.getByText(`Moved to ${moved}`).waitFor();
+  await button(page, "Edit feed").click();
+  await page.getByLabel("Title").fill("Renamed");
+  await button(page, "Save").click();
+  await page.getByText("Renamed").waitFor();
+  const { declared_url, poll_seconds } = await source();
+  assert.deepEqual([declared_url, poll_seconds], [old, null]);
 });

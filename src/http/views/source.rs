@@ -6,7 +6,7 @@ use utoipa::ToSchema;
 use super::common::Moment;
 use crate::error::Result;
 use crate::format::areas::Coverage;
-use crate::ingest::{Coverages, EventUrlState, Source, SourceKind};
+use crate::ingest::{Coverages, EventUrlState, Source, SourceKind, without_keys};
 
 #[derive(Serialize, ToSchema)]
 struct Health {
@@ -30,12 +30,12 @@ struct EventUrlHealth {
     last_error_at: Option<Moment>,
 }
 
-impl From<&EventUrlState> for EventUrlHealth {
-    fn from(state: &EventUrlState) -> Self {
+impl EventUrlHealth {
+    fn of(state: &EventUrlState, shown: impl Fn(&str) -> String) -> Self {
         Self {
             ok: state.is_healthy(),
             last_success: state.last_success.map(Moment::from),
-            last_error: state.last_error.clone(),
+            last_error: state.last_error.as_deref().map(shown),
             last_error_at: state.last_error_at.map(Moment::from),
         }
     }
@@ -76,6 +76,15 @@ pub struct SourceView {
 
 impl SourceView {
     pub async fn of(source: &Source, coverages: &Coverages) -> Result<Self> {
+        Self::new(source, coverages, |error| without_keys(error, source)).await
+    }
+
+    /// Its errors are whole.
+    pub async fn for_admins(source: &Source, coverages: &Coverages) -> Result<Self> {
+        Self::new(source, coverages, str::to_owned).await
+    }
+
+    async fn new(source: &Source, coverages: &Coverages, shown: impl Fn(&str) -> String + Copy) -> Result<Self> {
         Ok(Self {
             name: source.name.clone(),
             title: source.title().to_owned(),
@@ -86,10 +95,10 @@ impl SourceView {
             health: Health {
                 ok: source.is_healthy(),
                 last_success: source.last_success.map(Moment::from),
-                last_error: source.last_error.clone(),
+                last_error: source.last_error.as_deref().map(shown),
                 last_error_at: source.last_error_at.map(Moment::from),
                 repairs: source.repairs.clone(),
-                event_urls: source.event_url_states().map(|state| EventUrlHealth::from(&*state)).collect(),
+                event_urls: source.event_url_states().map(|state| EventUrlHealth::of(&state, shown)).collect(),
             },
             areas: coverages.of(source).await?.map(Areas::from),
         })

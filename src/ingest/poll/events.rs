@@ -5,14 +5,15 @@
 use futures_util::future::join_all;
 use url::Url;
 
-use super::fetch::{Failure, Fetched, Validators};
+use super::fetch::{Failure, Target, Validators};
 use super::lease::Stop;
+use super::moves::{self, Whereabouts};
 use super::source::{Poll, Polled, backoff};
 use super::unseen::Unseen;
 use crate::ingest::intake::Received;
+use crate::ingest::keys::origin_of;
 use crate::ingest::log::Checked;
 use crate::model::Time;
-use crate::profile::address::without_secrets;
 use crate::secret;
 use crate::store::documents::DocumentKind;
 use crate::store::event_urls::EventUrlState;
@@ -31,12 +32,15 @@ impl Poll<'_> {
         let states = self.polling.event_urls.iter().map(|url| (url, polled.state.event_url(url).into_owned()));
         let due: Vec<_> = states.filter(|(_, state)| state.not_before <= Some(now)).collect();
         // Together, so that slow ones delay the source only once.
-        let answers = join_all(due.iter().map(|(url, state)| self.fetch_events(url, state))).await;
+        let answers = join_all(due.iter().map(|(url, state)| self.ask_for_events(url, state))).await;
 
         let mut has_links = false;
         for ((url, mut state), answer) in due.into_iter().zip(answers) {
-            let news = match async { self.take_answer(answer?, &mut state).await }.await {
-                Ok(news) => news,
+            let news = match answer {
+                Ok((new_state, news)) => {
+                    state = new_state;
+                    news
+                }
                 Err(failure) => {
                     self.note_failure(url, failure, &mut state);
                     News::default()
@@ -49,31 +53,36 @@ impl Poll<'_> {
         Ok(has_links)
     }
 
-    async fn fetch_events(&self, url: &str, state: &EventUrlState) -> Result<Fetched, Failure> {
-        let known = Validators { etag: state.etag.clone(), last_modified: state.last_modified.clone() };
-        self.fetcher.fetch(state.moved_to.as_deref().unwrap_or(url), self.polling, &known).await
+    async fn ask_for_events(&self, url: &str, known: &EventUrlState) -> Result<(EventUrlState, News), Failure> {
+        let validators = Validators { etag: known.etag.clone(), last_modified: known.last_modified.clone() };
+        let whereabouts = Whereabouts { declared: url, moved: &known.moved, validators };
+        whereabouts.ask(|target| self.look_for_events(target, known.clone())).await
     }
 
     /// Only a success changes the state, so validators never stand for a body that was refused.
-    async fn take_answer(&self, fetched: Fetched, state: &mut EventUrlState) -> Result<News, Failure> {
+    async fn look_for_events(
+        &self,
+        target: Target<'_>,
+        mut state: EventUrlState,
+    ) -> Result<(EventUrlState, News), Failure> {
+        let fetched = self.fetcher.fetch(&target, self.polling).await?;
+        state.moved = moves::after(&state.moved, &target, &fetched);
+
         let mut news = None;
         if let Some(received) = fetched.body {
             let hash = secret::hash(&received.bytes);
             if state.body_hash.as_ref() != Some(&hash) {
-                news = Some(self.news_in(received, &fetched.url, state).await?);
+                news = Some(self.news_in(received, &fetched.url, &mut state).await?);
             }
             state.body_hash = Some(hash);
             state.etag = fetched.validators.etag;
             state.last_modified = fetched.validators.last_modified;
         }
-        if fetched.has_moved {
-            state.moved_to = Some(fetched.url.into());
-        }
         state.failures = 0;
         state.not_before = None;
         state.last_success = Some(Time::now());
         self.count(if news.is_some() { "changed" } else { "unchanged" });
-        Ok(news.unwrap_or_default())
+        Ok((state, news.unwrap_or_default()))
     }
 
     async fn news_in(&self, received: Received, url: &Url, state: &mut EventUrlState) -> Result<News, Failure> {
@@ -98,15 +107,15 @@ impl Poll<'_> {
 
     fn note_failure(&self, url: &str, failure: Failure, state: &mut EventUrlState) {
         self.count("failed");
-        let url = without_secrets(url);
-        tracing::warn!(source = self.source.name, url, cause = failure.cause, "a poll for events failed");
+        let server = origin_of(url);
+        tracing::warn!(source = self.source.name, server, cause = failure.cause, "a poll for events failed");
         let now = Time::now();
         state.failures = state.failures.saturating_add(1);
         state.last_error = Some(failure.cause);
         state.last_error_at = Some(now);
 
         // The source's next poll is an interval away as it is.
-        let interval = self.polling.interval;
+        let interval = self.polling.interval(&self.source.poll_state);
         let wait = backoff(interval, state.failures).saturating_sub(interval);
         state.not_before = Some(now + wait.max(failure.asked_wait.unwrap_or_default()));
     }

@@ -6,17 +6,18 @@ use std::time::Duration;
 use foldhash::HashMap;
 use parking_lot::Mutex;
 use reqwest::header::{
-    ACCEPT, CONTENT_TYPE, ETAG, HeaderMap, HeaderName, IF_MODIFIED_SINCE, IF_NONE_MATCH, LAST_MODIFIED, LOCATION,
+    ACCEPT, ACCEPT_ENCODING, CONTENT_TYPE, ETAG, HeaderMap, HeaderName, IF_MODIFIED_SINCE, IF_NONE_MATCH, LAST_MODIFIED,
 };
 use reqwest::{Method, Response, StatusCode};
 use tokio::sync::Semaphore;
 use url::Url;
 
+use super::response::{self, ACCEPTED_ENCODINGS, fresh_for, header, location};
 use crate::ingest::charset::charset_of;
 use crate::ingest::intake::Received;
 use crate::ingest::kind::{Polling, is_http};
 use crate::model::Time;
-use crate::outbound::{Outbound, Reach, SendError, host_of, retry_after};
+use crate::outbound::{Outbound, SendError, host_of, retry_after};
 
 const ACCEPTED_TYPES: &str = "application/xml, text/xml, application/atom+xml, application/rss+xml, */*;q=0.5";
 const MOST_REDIRECTS: usize = 5;
@@ -32,16 +33,30 @@ pub struct Fetcher {
 }
 
 /// What lets a server answer "not modified".
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Validators {
     pub etag: Option<String>,
     pub last_modified: Option<String>,
 }
 
+pub struct Target<'a> {
+    pub url: &'a str,
+    /// The URL that has moved to it, or else the same. Its user and password hold for all of its origin.
+    pub declared: &'a str,
+    pub validators: Validators,
+}
+
+impl<'a> Target<'a> {
+    pub fn plain(url: &'a str) -> Self {
+        Self { url, declared: url, validators: Validators::default() }
+    }
+}
+
 pub struct Fetched {
-    /// `None` if it is not modified.
+    /// `None` if it is not modified, or the server has nothing to give.
     pub body: Option<Received>,
     pub validators: Validators,
+    pub fresh_for: Duration,
     /// Where it came from.
     pub url: Url,
     /// Whether redirects led there, all of them permanent.
@@ -51,7 +66,7 @@ pub struct Fetched {
 #[derive(Debug)]
 pub struct Failure {
     pub cause: String,
-    /// The server answered 410.
+    /// The server answered 410, and no temporary redirect led there.
     pub is_gone: bool,
     /// Its `Retry-After`.
     pub asked_wait: Option<Duration>,
@@ -70,20 +85,21 @@ impl From<SendError> for Failure {
 }
 
 impl Fetcher {
-    pub fn new(reach: Reach, contact: &str, timeout: Duration, max_bytes: usize) -> reqwest::Result<Self> {
-        Ok(Self { outbound: Outbound::new(reach, contact, timeout)?, timeout, max_bytes, hosts: Mutex::default() })
+    /// `timeout` is that of `outbound`.
+    pub fn new(outbound: Outbound, timeout: Duration, max_bytes: usize) -> Self {
+        Self { outbound, timeout, max_bytes, hosts: Mutex::default() }
     }
 
     /// The time limit covers all its redirects, and begins once the host is free.
-    pub(super) async fn fetch(&self, url: &str, source: &Polling, known: &Validators) -> Result<Fetched, Failure> {
-        let permit = self.host_of(url).acquire_owned().await;
+    pub(super) async fn fetch(&self, target: &Target<'_>, source: &Polling) -> Result<Fetched, Failure> {
+        let permit = self.host_of(target.url).acquire_owned().await;
         let time_limit = async move {
             tokio::time::sleep(SLOW).await;
             drop(permit);
             tokio::time::sleep(self.timeout.saturating_sub(SLOW)).await;
         };
         tokio::select! {
-            fetched = self.follow_redirects(url, source, known) => fetched,
+            fetched = self.follow_redirects(target, source) => fetched,
             () = time_limit => Err(format!("the request timed out after {} seconds", self.timeout.as_secs()).into()),
         }
     }
@@ -94,51 +110,59 @@ impl Fetcher {
         Arc::clone(hosts.entry(host_of(url)).or_insert_with(|| Arc::new(Semaphore::new(AT_ONCE_FOR_A_HOST))))
     }
 
-    async fn follow_redirects(&self, url: &str, source: &Polling, known: &Validators) -> Result<Fetched, Failure> {
-        let mut url = Url::parse(url).map_err(|error| format!("not a URL: {error}"))?;
+    async fn follow_redirects(&self, target: &Target<'_>, source: &Polling) -> Result<Fetched, Failure> {
+        let mut url = Url::parse(target.url).map_err(|error| format!("not a URL: {error}"))?;
         let mut are_all_permanent = true;
         for redirects in 0..=MOST_REDIRECTS {
-            let request = self.outbound.request(Method::GET, url.as_str())?.headers(headers(&url, source, known));
+            let request =
+                self.outbound.request(Method::GET, with_login(&url, [target.declared, &source.url]).as_str())?;
+            let request = request.headers(headers(&url, source, &target.validators));
             let response = request.send().await.map_err(SendError::from)?;
-            let status = response.status().as_u16();
-            if !matches!(status, 301 | 302 | 303 | 307 | 308) {
-                let validators =
-                    Validators { etag: header(&response, ETAG), last_modified: header(&response, LAST_MODIFIED) };
-                let body = self.body(response).await?;
-                return Ok(Fetched { body, validators, url, has_moved: redirects > 0 && are_all_permanent });
+            let status = response.status();
+            if status.is_success() || status == StatusCode::NOT_MODIFIED {
+                return self.read(response, url, redirects > 0 && are_all_permanent).await;
+            }
+            if !matches!(status.as_u16(), 301 | 302 | 303 | 307 | 308) {
+                return Err(Failure {
+                    cause: format!("HTTP {status}"),
+                    is_gone: status == StatusCode::GONE && are_all_permanent,
+                    asked_wait: retry_after(response.headers(), Time::now()),
+                });
             }
 
-            let target = header(&response, LOCATION).and_then(|location| url.join(&location).ok()).filter(is_http);
-            url = target.ok_or_else(|| format!("HTTP {status} without an http or https Location"))?;
-            are_all_permanent &= matches!(status, 301 | 308);
+            let next = location(response.headers()).and_then(|location| url.join(&location).ok()).filter(is_http);
+            url = next.ok_or_else(|| format!("HTTP {} without an http or https Location", status.as_u16()))?;
+            are_all_permanent &= matches!(status.as_u16(), 301 | 308);
         }
         Err(format!("more redirects than the limit of {MOST_REDIRECTS}").into())
     }
 
-    async fn body(&self, mut response: Response) -> Result<Option<Received>, Failure> {
-        let status = response.status();
-        if status == StatusCode::NOT_MODIFIED {
-            return Ok(None);
-        }
-        if !status.is_success() {
-            return Err(Failure {
-                cause: format!("HTTP {status}"),
-                is_gone: status == StatusCode::GONE,
-                asked_wait: retry_after(response.headers(), Time::now()),
-            });
-        }
-
-        let charset = header(&response, CONTENT_TYPE).as_deref().and_then(charset_of);
-        let mut bytes = Vec::new();
-        // Chunks come decompressed, so the limit counts what they expand to.
-        while let Some(chunk) = response.chunk().await.map_err(SendError::from)? {
-            if bytes.len() + chunk.len() > self.max_bytes {
-                return Err(format!("the reply is over the size limit of {} bytes", self.max_bytes).into());
-            }
-            bytes.extend_from_slice(&chunk);
-        }
-        Ok(Some(Received { bytes, charset }))
+    async fn read(&self, response: Response, url: Url, has_moved: bool) -> Result<Fetched, Failure> {
+        let headers = response.headers();
+        let validators = Validators { etag: header(headers, ETAG), last_modified: header(headers, LAST_MODIFIED) };
+        let fresh_for = fresh_for(headers);
+        let charset = header(headers, CONTENT_TYPE).as_deref().and_then(charset_of);
+        let body = match response.status() {
+            StatusCode::NOT_MODIFIED | StatusCode::NO_CONTENT => None,
+            _ => Some(Received { bytes: response::body(response, self.max_bytes).await?, charset }),
+        };
+        Ok(Fetched { body, validators, fresh_for, url, has_moved })
     }
+}
+
+/// If it has no user and password, it gets those of the first declared URL of its origin that has some.
+fn with_login(url: &Url, declared: [&str; 2]) -> Url {
+    let has_login = |url: &Url| !url.username().is_empty() || url.password().is_some();
+    let mut declared = declared.into_iter().filter_map(|declared| Url::parse(declared).ok());
+    let mut url = url.clone();
+    if !has_login(&url)
+        && let Some(login) = declared.find(|declared| has_login(declared) && declared.origin() == url.origin())
+    {
+        // These fail only for a URL without a host.
+        _ = url.set_username(login.username());
+        _ = url.set_password(login.password());
+    }
+    url
 }
 
 /// The source's own headers take the place of ours.
@@ -150,6 +174,7 @@ fn headers(url: &Url, source: &Polling, known: &Validators) -> HeaderMap {
         }
     };
     set(ACCEPT, Some(ACCEPTED_TYPES));
+    set(ACCEPT_ENCODING, Some(ACCEPTED_ENCODINGS));
     set(IF_NONE_MATCH, known.etag.as_deref());
     set(IF_MODIFIED_SINCE, known.last_modified.as_deref());
 
@@ -161,8 +186,4 @@ fn headers(url: &Url, source: &Polling, known: &Validators) -> HeaderMap {
         }
     }
     headers
-}
-
-fn header(response: &Response, name: HeaderName) -> Option<String> {
-    response.headers().get(name)?.to_str().ok().map(str::to_owned)
 }

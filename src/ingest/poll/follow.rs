@@ -1,11 +1,10 @@
 //! Fetches the documents that an index feed's new entries link to, and logs each as an event.
 
-use url::Url;
-
-use super::fetch::{Failure, Validators};
+use super::fetch::{Failure, Target};
 use super::lease::Stop;
 use super::source::{Poll, Polled};
 use crate::ingest::intake::Received;
+use crate::ingest::keys::origin_of;
 use crate::ingest::log::Checked;
 use crate::model::Time;
 use crate::profile::address::without_secrets;
@@ -40,8 +39,8 @@ impl Poll<'_> {
     }
 
     async fn fetch_linked(&self, link: &Link) -> Result<Checked, Failure> {
-        let fetched = self.fetcher.fetch(&link.url, self.polling, &Validators::default()).await?;
-        // A 304 that nobody asked for is an empty document.
+        let fetched = self.fetcher.fetch(&Target::plain(&link.url), self.polling).await?;
+        // A 204, or a 304 that nobody asked for, is an empty document.
         self.read(fetched.body.unwrap_or(Received { bytes: Vec::new(), charset: None })).await
     }
 
@@ -79,5 +78,5 @@ impl Poll<'_> {
 
 /// What all URLs of this one's server start with.
 fn server_of(url: &str) -> String {
-    Url::parse(url).map(|url| url.origin().ascii_serialization()).unwrap_or_default() + "/"
+    origin_of(url).unwrap_or_default() + "/"
 }

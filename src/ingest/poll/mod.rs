@@ -4,6 +4,8 @@ mod events;
 mod fetch;
 mod follow;
 mod lease;
+mod moves;
+mod response;
 mod source;
 mod unseen;
 

@@ -5,10 +5,11 @@ use std::time::Duration;
 use foldhash::HashSet;
 use url::Url;
 
-use super::fetch::{Failure, Fetcher, Validators};
+use super::fetch::{Failure, Fetcher, Target, Validators};
 use super::lease::{Lease, Renewal, Stop};
+use super::moves::{self, Whereabouts};
 use crate::error::Error;
-use crate::format::feed::entry_links;
+use crate::format::feed::{entry_links, time_to_live};
 use crate::ingest::intake::{Intake, Received, describe_refusal};
 use crate::ingest::kind::{Polling, is_http};
 use crate::ingest::log::{Appended, Checked, log};
@@ -47,19 +48,22 @@ struct Change {
     document: Checked,
     /// In the order in which to follow them.
     links: Vec<String>,
+    time_to_live: Duration,
 }
 
 impl Poll<'_> {
     /// `None` if its server is to be left alone for now.
     pub async fn run(&self) -> Result<Option<Polled>, Stop> {
-        // Only a success changes it, so validators never stand for a body that was refused.
-        let mut state = self.source.poll_state.clone();
-        let change = match self.look(&mut state).await {
-            Ok(change) => change,
+        let known = &self.source.poll_state;
+        let validators = Validators { etag: known.etag.clone(), last_modified: known.last_modified.clone() };
+        let whereabouts = Whereabouts { declared: &self.polling.url, moved: &known.moved, validators };
+        let (state, change) = match whereabouts.ask(|target| self.look(target)).await {
+            Ok(found) => found,
             Err(failure) => return self.save_failure(failure).await,
         };
 
-        let polled = Polled { state, next_poll: self.next_poll(self.polling.interval), has_failed: false };
+        let interval = self.polling.interval(&state);
+        let polled = Polled { state, next_poll: next_poll(interval, interval), has_failed: false };
         match change {
             Some(change) => self.save_change(&change, &polled).await?,
             None => self.save_unchanged(&polled).await?,
@@ -69,29 +73,30 @@ impl Poll<'_> {
 
     /// Where the source is now, after any permanent redirects.
     pub fn current_url<'s>(&'s self, state: &'s PollState) -> &'s str {
-        state.moved_to.as_ref().unwrap_or(&self.polling.url)
+        state.moved.to.as_ref().unwrap_or(&self.polling.url)
     }
 
-    async fn look(&self, state: &mut PollState) -> Result<Option<Change>, Failure> {
-        let known = Validators { etag: state.etag.clone(), last_modified: state.last_modified.clone() };
-        let fetched = self.fetcher.fetch(self.current_url(state), self.polling, &known).await?;
+    /// Only a success changes the state, so validators never stand for a body that was refused.
+    async fn look(&self, target: Target<'_>) -> Result<(PollState, Option<Change>), Failure> {
+        let fetched = self.fetcher.fetch(&target, self.polling).await?;
+        let mut state = self.source.poll_state.clone();
+        state.moved = moves::after(&state.moved, &target, &fetched);
+        state.fresh_seconds = fetched.fresh_for.as_secs();
+        state.failures = 0;
 
         let mut change = None;
         if let Some(received) = fetched.body {
             let hash = secret::hash(&received.bytes);
             if state.body_hash.as_ref() != Some(&hash) {
-                let document = self.read(received).await?;
-                change = Some(self.with_links(document, fetched.url.clone()).await?);
+                let changed = self.examine(self.read(received).await?, fetched.url).await?;
+                state.ttl_seconds = changed.time_to_live.as_secs();
+                change = Some(changed);
             }
             state.body_hash = Some(hash);
             state.etag = fetched.validators.etag;
             state.last_modified = fetched.validators.last_modified;
         }
-        if fetched.has_moved {
-            state.moved_to = Some(fetched.url.into());
-        }
-        state.failures = 0;
-        Ok(change)
+        Ok((state, change))
     }
 
     pub async fn read(&self, received: Received) -> Result<Checked, Failure> {
@@ -99,19 +104,14 @@ impl Poll<'_> {
         Ok(self.intake.read(received, Some(self.source)).await?)
     }
 
-    async fn with_links(&self, document: Checked, base: Url) -> Result<Change, Error> {
-        if !self.polling.follows_links {
-            return Ok(Change { document, links: Vec::new() });
-        }
-        self.intake
-            .processors
-            .compute(move || Change { links: links_to_follow(&document.document, &base), document })
-            .await
-    }
-
-    /// Jitter keeps sources that were declared together from staying in step.
-    fn next_poll(&self, wait: Duration) -> Time {
-        Time::now() + wait + self.polling.interval.mul_f64(fastrand::f64() / 10.0)
+    async fn examine(&self, document: Checked, base: Url) -> Result<Change, Error> {
+        let follows_links = self.polling.follows_links;
+        let examine = move || Change {
+            links: if follows_links { links_to_follow(&document.document, &base) } else { Vec::new() },
+            time_to_live: time_to_live(&document.document).unwrap_or_default(),
+            document,
+        };
+        self.intake.processors.compute(examine).await
     }
 
     pub fn count(&self, outcome: &'static str) {
@@ -170,8 +170,9 @@ impl Poll<'_> {
         let (error, next_poll) = if failure.is_gone {
             (format!("{}; polling has stopped until the source is saved again", failure.cause), None)
         } else {
-            let wait = backoff(self.polling.interval, state.failures).max(failure.asked_wait.unwrap_or_default());
-            (failure.cause, Some(self.next_poll(wait)))
+            let interval = self.polling.interval(&state);
+            let wait = backoff(interval, state.failures).max(failure.asked_wait.unwrap_or_default());
+            (failure.cause, Some(next_poll(wait, interval)))
         };
 
         let mut renewal = self.lease.renew().await?;
@@ -191,6 +192,11 @@ impl From<Error> for Failure {
             other => other.to_string().into(),
         }
     }
+}
+
+/// Jitter keeps sources that were declared together from staying in step.
+fn next_poll(wait: Duration, interval: Duration) -> Time {
+    Time::now() + wait + interval.mul_f64(fastrand::f64() / 10.0)
 }
 
 pub fn links_to_follow(index: &Document, base: &Url) -> Vec<String> {

@@ -29,7 +29,7 @@ fn evident(source: &Source, now: Time) -> Option<Outage> {
     match SourceKind::of(&source.settings) {
         SourceKind::Polled(_) if source.next_poll.is_none() => Some(Outage::Gone),
         SourceKind::Polled(polling) => {
-            let alarm = alarm.unwrap_or(DEFAULT_ALARM.max(polling.interval * DEFAULT_POLLS));
+            let alarm = alarm.unwrap_or(DEFAULT_ALARM.max(polling.interval(&source.poll_state) * DEFAULT_POLLS));
             (!source.is_healthy() && is_past(alarm)).then_some(Outage::FailingSince(since))
         }
         SourceKind::Published if !alarm.is_some_and(is_past) => None,

@@ -25,9 +25,9 @@ function parseHeaders(text) {
 async function edit(source) {
   const name = h("input", { required: true, value: source?.name, readonly: Boolean(source) });
   const title = h("input", { value: source?.title });
-  const url = h("input", { type: "url", value: source?.url });
+  const url = h("input", { type: "url", value: source?.declared_url });
   const eventUrls = h("textarea", { rows: 2, class: "code" }, source?.event_urls.join("\n") ?? "");
-  const seconds = h("input", { type: "number", min: 1, value: source?.poll_seconds ?? 300 });
+  const seconds = h("input", { type: "number", min: 1, value: source?.poll_seconds, placeholder: "300 or more" });
   const headers = h(
     "textarea",
     { rows: 2, class: "code" },
@@ -49,9 +49,8 @@ async function edit(source) {
     const path = `/v1/admin/sources/${encodeURIComponent(name.value.trim())}`;
     if (!source && (await api("GET", path).catch(() => null)))
       throw new Error("There is a source of that name already.");
-    const polling = url.value
-      ? { url: url.value, poll_seconds: Number(seconds.value), headers: parseHeaders(headers.value) }
-      : {};
+    const poll_seconds = seconds.value ? Number(seconds.value) : null;
+    const polling = url.value ? { url: url.value, poll_seconds, headers: parseHeaders(headers.value) } : {};
     const further = { event_urls: eventUrls.value.split(/\s+/).filter(Boolean) };
     await api("PUT", path, {
       title: title.value || null,
@@ -146,9 +145,14 @@ function shapes({ count, without_shape, partly_shaped, missing }) {
 
 /** @param {SourceDetail} source */
 function row(source) {
-  const { name, title, url, next_poll, health } = source;
+  const { name, title, url, declared_url, next_poll, health } = source;
+  const move = url !== declared_url && h("p", { class: "soft" }, "Moved to ", h("code", {}, url));
   const polling = url
-    ? [h("code", {}, url), h("p", { class: "soft" }, next_poll ? `Next ${relative(next_poll)}` : "Stopped")]
+    ? [
+        h("code", {}, declared_url),
+        move,
+        h("p", { class: "soft" }, next_poll ? `Next ${relative(next_poll)}` : "Stopped"),
+      ]
     : "By publishers";
   const repairs =
     health.repairs.length > 0 &&

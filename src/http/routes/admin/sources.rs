@@ -12,6 +12,7 @@ use crate::http::extract::{Admin, JsonBody, PageParams, Paged};
 use crate::http::problem::Reply;
 use crate::http::views::{List, Moment, SourceView};
 use crate::ingest::{Coverages, Declared, Source, SourceName, SourceSettings, Sources};
+use crate::model::Time;
 
 #[derive(Serialize, ToSchema)]
 struct SourceDetail {
@@ -19,6 +20,8 @@ struct SourceDetail {
     source: SourceView,
     /// Where it is polled now, after any permanent redirects.
     url: Option<String>,
+    /// The `url` of its settings. Send this one back to save them: `headers` go to the origin of the URL that is saved.
+    declared_url: Option<String>,
     event_urls: Vec<String>,
     poll_seconds: Option<u32>,
     headers: BTreeMap<String, String>,
@@ -32,7 +35,7 @@ struct SourceDetail {
 
 impl SourceDetail {
     async fn of(source: Source, coverages: &Coverages) -> Result<Self> {
-        let view = SourceView::of(&source, coverages).await?;
+        let view = SourceView::for_admins(&source, coverages).await?;
         let SourceSettings {
             title: _,
             url,
@@ -46,7 +49,8 @@ impl SourceDetail {
         } = source.settings;
         Ok(Self {
             source: view,
-            url: source.poll_state.moved_to.or(url),
+            url: source.poll_state.moved.trusted_at(Time::now()).map(str::to_owned).or(url.clone()),
+            declared_url: url,
             event_urls,
             poll_seconds,
             headers,
