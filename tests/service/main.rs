@@ -18,13 +18,13 @@ mod feeds;
 mod intervals;
 mod news;
 mod notices;
+mod packed;
 mod polling;
 mod profiles;
 mod push;
 mod recipes;
 mod redirects;
 mod releases;
-#[expect(dead_code, reason = "the benchmarks use the rest")]
 #[path = "../support/mod.rs"]
 mod support;
 mod timing;

@@ -7,11 +7,14 @@ use serde::Deserialize;
 use super::body::{Body, SizeLimit};
 use super::define::{body_extractor, part};
 use super::json;
-use crate::accounts::{BadLine, CheckedImport, ImportLine, Importer};
+use crate::accounts::{BadLine, CheckedImport, Drafts, ImportLine, Importer};
 use crate::http::problem::Problem;
 
 /// An import is all or nothing, so it is held in memory until its last line is checked.
 const LARGEST: SizeLimit = SizeLimit::new("import", 512 << 20);
+/// JSON may take six bytes for one of a profile's.
+const LINE_BYTES_FOR_A_PROFILE_BYTE: usize = 6;
+const LINE_BYTES_TO_SPARE: usize = 1 << 20;
 /// How many lines are checked at a time.
 const BATCH: usize = 8192;
 
@@ -30,9 +33,15 @@ async fn read(request: &HttpRequest, payload: Payload) -> Result<CheckedImport, 
     let mut body = Body::new(request, payload, LARGEST)?;
     let importer = part::<Importer>(request);
     let mut lines = Lines { importer, count: 0, unchecked: Vec::new(), checked: CheckedImport::default() };
+    let line_bytes = LINE_BYTES_FOR_A_PROFILE_BYTE * part::<Drafts>(request).limits.bytes + LINE_BYTES_TO_SPARE;
     let mut line = Vec::new();
     while let Some(chunk) = body.next_chunk().await? {
         for piece in chunk.split_inclusive(|&byte| byte == b'\n') {
+            if line.len() + piece.len() > line_bytes {
+                // An earlier line may be wrong too.
+                lines.check().await?;
+                return Err(SizeLimit::new("line", line_bytes).refusal().on_line(lines.count + 1));
+            }
             line.extend_from_slice(piece);
             if line.ends_with(b"\n") {
                 lines.add(&line).await?;
