@@ -10,7 +10,7 @@ use crate::engine::Budget;
 use crate::http::AccessSettings;
 use crate::model::Shard;
 use crate::news::ItemLimits;
-use crate::outbound::Reach;
+use crate::outbound::{Network, Reach};
 use crate::profile::Limits;
 use crate::xml::ReadOptions;
 
@@ -26,6 +26,7 @@ pub struct Settings {
     pub contact: String,
     pub access: AccessSettings,
     pub reach: Reach,
+    pub network: Network,
     pub smtp: Option<SmtpSettings>,
 
     pub reading: ReadOptions,

@@ -47,7 +47,7 @@ pub struct Wiring {
 }
 
 fn channels(settings: &Settings, vapid_key: &str) -> Result<Channels> {
-    let outbound = Outbound::new(settings.reach, &settings.contact, settings.send_timeout)?;
+    let outbound = Outbound::new(settings.reach, &settings.network, &settings.contact, settings.send_timeout)?;
     Ok(Channels {
         pusher: Arc::new(Pusher::new(outbound.clone(), vapid_key, &settings.contact)?),
         mailer: settings.smtp.clone().map(Mailer::new).transpose()?.map(Arc::new),
@@ -159,8 +159,8 @@ impl Wiring {
     }
 
     pub fn poller(&self) -> Result<Poller> {
-        let Settings { reach, contact, fetch_timeout, reading, .. } = &self.settings;
-        let outbound = Outbound::new(*reach, contact, *fetch_timeout)?;
+        let Settings { reach, network, contact, fetch_timeout, reading, .. } = &self.settings;
+        let outbound = Outbound::new(*reach, network, contact, *fetch_timeout)?;
         Ok(Poller {
             store: self.store.clone(),
             intake: Arc::clone(&self.intake),

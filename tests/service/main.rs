@@ -18,6 +18,7 @@ mod feeds;
 mod intervals;
 mod news;
 mod notices;
+mod outbound;
 mod packed;
 mod polling;
 mod profiles;

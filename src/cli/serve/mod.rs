@@ -2,6 +2,7 @@
 
 mod limits;
 mod mail;
+mod network;
 mod options;
 
 use std::collections::BTreeMap;

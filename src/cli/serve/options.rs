@@ -12,6 +12,7 @@ use url::Url;
 
 use super::limits::{ServiceLimits, duration};
 use super::mail::Mail;
+use super::network::NetworkOptions;
 use crate::accounts::Shares;
 use crate::boundaries::Boundaries;
 use crate::cli::database::Database;
@@ -86,6 +87,8 @@ pub struct Options {
     #[command(flatten)]
     cluster: Cluster,
     #[command(flatten)]
+    network: NetworkOptions,
+    #[command(flatten)]
     document_limits: DocumentLimits,
     #[command(flatten)]
     profile_limits: ProfileLimits,
@@ -127,6 +130,7 @@ impl Options {
         );
         self.mail.settings()?;
         self.boundaries()?;
+        self.network.settings()?;
         Ok(())
     }
 
@@ -142,6 +146,7 @@ impl Options {
             contact: self.contact(&public_url),
             public_url,
             access: self.access(),
+            network: self.network.settings()?,
             reach: if self.allow_private_targets { Reach::Anywhere } else { Reach::PublicOnly },
             smtp: self.mail.settings()?,
 

@@ -1,13 +1,17 @@
 //! HTTP requests to addresses that strangers chose. Private addresses are refused when connecting, so neither a
 //! redirect nor a name that changes its answer gets around the rule.
 
+mod proxy;
+
 use std::error::Error as StdError;
+use std::net::SocketAddr;
 use std::sync::Arc;
 use std::time::Duration;
 
+pub use proxy::Proxy;
 use reqwest::dns::{Addrs, Name, Resolve, Resolving};
 use reqwest::header::{HeaderMap, RETRY_AFTER};
-use reqwest::{Client, Method, RequestBuilder};
+use reqwest::{Certificate, Client, Method, RequestBuilder};
 use url::{Host, Position, Url};
 
 use crate::error::Error;
@@ -17,6 +21,16 @@ use crate::profile::shape::Conversion;
 
 const LONGEST_CONNECT: Duration = Duration::from_secs(10);
 const LONGEST_RETRY_AFTER: Duration = DAY;
+/// How the client puts it when the bridge to the proxy gives no connection. Its type is private.
+const BRIDGE_FAILURE: &str = "error connecting to socks proxy";
+
+/// What the operator's network asks of requests that leave it.
+#[derive(Clone)]
+pub struct Network {
+    pub proxy: Option<Proxy>,
+    /// They are trusted beside the system's.
+    pub authorities: Vec<Certificate>,
+}
 
 /// Which addresses requests may go to.
 #[derive(Clone, Copy, PartialEq)]
@@ -57,6 +71,9 @@ impl From<reqwest::Error> for SendError {
         }
         let cause = match causes.last() {
             _ if error.is_timeout() => "the request timed out".into(),
+            _ if causes.iter().any(|cause| cause.to_string() == BRIDGE_FAILURE) => {
+                "the outbound proxy made no connection".into()
+            }
             Some(innermost) => innermost.to_string(),
             None => "the request failed".into(),
         };
@@ -70,17 +87,27 @@ impl From<PrivateTarget> for SendError {
     }
 }
 
-struct PublicResolver;
+/// Gives only addresses within reach.
+struct Resolver {
+    reach: Reach,
+    is_for_a_proxy: bool,
+}
 
-impl Resolve for PublicResolver {
+impl Resolve for Resolver {
     fn resolve(&self, name: Name) -> Resolving {
+        let Self { reach, is_for_a_proxy } = *self;
         Box::pin(async move {
-            let found = tokio::net::lookup_host((name.as_str(), 0)).await?;
-            let public: Vec<_> = found.filter(|address| is_public(address.ip())).collect();
-            if public.is_empty() {
+            // For a proxy, literal addresses come here too.
+            let found = tokio::net::lookup_host((name.as_str().trim_matches(['[', ']']), 0)).await?;
+            let mut allowed: Vec<_> = found.filter(|found| reach == Reach::Anywhere || is_public(found.ip())).collect();
+            if allowed.is_empty() {
                 return Err(PrivateTarget.into());
             }
-            Ok(Box::new(public.into_iter()) as Addrs)
+            if is_for_a_proxy {
+                // It gets only the first, and may have no IPv6.
+                allowed.sort_by_key(SocketAddr::is_ipv6);
+            }
+            Ok(Box::new(allowed.into_iter()) as Addrs)
         })
     }
 }
@@ -93,16 +120,18 @@ pub struct Outbound {
 }
 
 impl Outbound {
-    /// It follows no redirects and uses no proxy. `timeout` covers a whole exchange.
-    pub fn new(reach: Reach, contact: &str, timeout: Duration) -> reqwest::Result<Self> {
+    /// It follows no redirects, and takes no proxy from the environment. `timeout` covers a whole exchange.
+    pub fn new(reach: Reach, network: &Network, contact: &str, timeout: Duration) -> anyhow::Result<Self> {
         let mut builder = Client::builder()
             .no_proxy()
+            .dns_resolver(Arc::new(Resolver { reach, is_for_a_proxy: network.proxy.is_some() }))
+            .tls_certs_merge(network.authorities.clone())
             .redirect(reqwest::redirect::Policy::none())
             .timeout(timeout)
             .connect_timeout(timeout.min(LONGEST_CONNECT))
             .user_agent(format!("Tidings/{} (+{contact})", env!("CARGO_PKG_VERSION")));
-        if reach == Reach::PublicOnly {
-            builder = builder.dns_resolver(Arc::new(PublicResolver));
+        if let Some(proxy) = &network.proxy {
+            builder = builder.proxy(proxy.bridge(LONGEST_CONNECT)?);
         }
         Ok(Self { client: builder.build()?, reach })
     }
