@@ -6,6 +6,7 @@
 
 mod announcer;
 mod bus;
+mod connect;
 mod consumer;
 mod heartbeat;
 mod shards;
@@ -14,6 +15,7 @@ mod this_node;
 
 pub use announcer::Announcer;
 pub use bus::Bus;
+pub use connect::NatsSettings;
 pub use consumer::Consumer;
 pub use heartbeat::Heartbeat;
 pub use shards::ShardReport;

@@ -43,8 +43,8 @@ impl Node {
         transaction.commit().await?;
 
         let wiring = Wiring::new(settings, store, &vapid_key)?;
-        let bus = match &wiring.settings.nats_urls {
-            Some(urls) => Some(Bus::connect(urls, &wiring.store).await?),
+        let bus = match &wiring.settings.nats {
+            Some(nats) => Some(Bus::connect(nats, &wiring.store).await?),
             None => None,
         };
         Ok(Self { parts: wiring.parts(), wiring, bus, vapid_key })

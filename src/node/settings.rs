@@ -5,6 +5,7 @@ use std::time::Duration;
 
 use crate::accounts::Shares;
 use crate::boundaries::Boundaries;
+use crate::cluster::NatsSettings;
 use crate::delivery::channel::email::SmtpSettings;
 use crate::engine::Budget;
 use crate::http::AccessSettings;
@@ -16,8 +17,7 @@ use crate::xml::ReadOptions;
 
 pub struct Settings {
     pub database: String,
-    /// With commas between several.
-    pub nats_urls: Option<String>,
+    pub nats: Option<NatsSettings>,
     pub shard: Shard,
     /// Where this node listens, for reports.
     pub address: String,

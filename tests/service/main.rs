@@ -16,6 +16,7 @@ mod email;
 mod event_urls;
 mod feeds;
 mod intervals;
+mod nats;
 mod news;
 mod notices;
 mod outbound;

@@ -98,12 +98,18 @@ impl Drop for Postgres {
 pub struct Nats {
     folder: TempDir,
     port: u16,
+    arguments: Vec<String>,
     child: Option<Child>,
 }
 
 impl Nats {
     pub fn start() -> Self {
-        let mut server = Self { folder: TempDir::new().unwrap(), port: reserved_port(), child: None };
+        Self::start_with(&[])
+    }
+
+    pub fn start_with(arguments: &[&str]) -> Self {
+        let arguments = arguments.iter().map(ToString::to_string).collect();
+        let mut server = Self { folder: TempDir::new().unwrap(), port: reserved_port(), arguments, child: None };
         server.launch();
         server
     }
@@ -118,6 +124,7 @@ impl Nats {
         command
             .args(["-a", "127.0.0.1", "-js", "-p", &self.port.to_string(), "-sd"])
             .arg(self.folder.path())
+            .args(&self.arguments)
             .stderr(Stdio::null());
         self.child = Some(command.spawn().expect("these tests need nats-server installed"));
         until("NATS", || TcpStream::connect(("127.0.0.1", self.port)).is_ok());

@@ -17,6 +17,7 @@ use crate::accounts::Shares;
 use crate::boundaries::Boundaries;
 use crate::cli::database::Database;
 use crate::cli::limits::{DocumentLimits, ProfileLimits};
+use crate::cluster::NatsSettings;
 use crate::http::AccessSettings;
 use crate::model::Shard;
 use crate::news::ItemLimits;
@@ -102,6 +103,13 @@ struct Cluster {
     /// NATS with JetStream, which shares work among nodes on one PostgreSQL database; commas part several servers
     #[arg(long, env = "TIDINGS_NATS", hide_env_values = true, value_name = "URL")]
     nats: Option<String>,
+    /// A NATS user's .creds file, in place of a login in the URL
+    #[arg(long, env = "TIDINGS_NATS_CREDENTIALS", value_name = "FILE", requires = "nats")]
+    nats_credentials: Option<PathBuf>,
+    /// How many servers of a NATS cluster keep the stream [default: as it is, or 1 for a new one]
+    #[arg(long, env = "TIDINGS_NATS_REPLICAS", value_name = "N", requires = "nats")]
+    #[arg(value_parser = clap::value_parser!(u8).range(1..=5))]
+    nats_replicas: Option<u8>,
     /// This node's share of the profiles, with I from 1 [default: 1/1]
     #[arg(long, env = "TIDINGS_SHARD", value_name = "I/N")]
     shard: Option<Shard>,
@@ -109,7 +117,7 @@ struct Cluster {
 
 impl Options {
     pub fn check(&self) -> Result<()> {
-        let Cluster { nats, shard } = &self.cluster;
+        let Cluster { nats, shard, .. } = &self.cluster;
         ensure!(
             nats.is_none() || is_postgres(&self.database.url),
             "--nats needs --database postgres://…: nodes cannot share SQLite"
@@ -140,7 +148,11 @@ impl Options {
         let limits = &self.limits;
         Ok(Settings {
             database: self.database.url.clone(),
-            nats_urls: self.cluster.nats.clone(),
+            nats: self.cluster.nats.clone().map(|urls| NatsSettings {
+                urls,
+                credentials: self.cluster.nats_credentials.clone(),
+                replicas: self.cluster.nats_replicas.map(usize::from),
+            }),
             shard: self.cluster.shard.unwrap_or(Shard::WHOLE),
             address: address.to_string(),
             contact: self.contact(&public_url),

@@ -1,0 +1,72 @@
+//! Connects to NATS. A server that is down is waited for in the background; one that refuses us stops the start.
+
+use std::path::PathBuf;
+use std::time::Duration;
+
+use anyhow::{Context, Result};
+use async_nats::{Client, ConnectErrorKind, ConnectOptions, Event, ServerAddr};
+use parking_lot::Mutex;
+use percent_encoding::percent_decode_str;
+
+pub struct NatsSettings {
+    /// With commas between several. The first one's login serves for all.
+    pub urls: String,
+    /// A `.creds` file, with a user's JWT and seed.
+    pub credentials: Option<PathBuf>,
+    /// Without a number, a new stream has one, and another keeps what it has.
+    pub replicas: Option<usize>,
+}
+
+pub(super) enum Connection {
+    Made(Client),
+    Awaited(Client),
+}
+
+impl NatsSettings {
+    pub(super) async fn connect(&self) -> Result<Connection> {
+        let servers: Result<Vec<ServerAddr>, _> = self.urls.split(',').map(|url| url.trim().parse()).collect();
+        let servers = servers.context("--nats takes nats://HOST:PORT; percent-encode any of , / ? # in a password")?;
+
+        let error = match self.options(&servers).await?.connect(&servers).await {
+            Ok(client) => return Ok(Connection::Made(client)),
+            Err(error) => error,
+        };
+        if !matches!(error.kind(), ConnectErrorKind::Io | ConnectErrorKind::Dns | ConnectErrorKind::TimedOut) {
+            return Err(error).context("cannot connect to NATS");
+        }
+        tracing::warn!(%error, "NATS is down; starting without it");
+        let client = self.options(&servers).await?.retry_on_initial_connect().connect(&servers).await?;
+        Ok(Connection::Awaited(client))
+    }
+
+    async fn options(&self, servers: &[ServerAddr]) -> Result<ConnectOptions> {
+        let reconnect_delay = |attempts: usize| Duration::from_millis(100) * attempts.min(10) as u32;
+        let last_event = Mutex::default();
+        let options = ConnectOptions::new().name("tidings").reconnect_delay_callback(reconnect_delay).event_callback(
+            move |event| {
+                report(&event, &last_event);
+                async {}
+            },
+        );
+
+        if let Some(file) = &self.credentials {
+            let in_the_file = || format!("--nats-credentials {}", file.display());
+            return options.credentials_file(file).await.with_context(in_the_file);
+        }
+        // Parsing a URL encodes some characters of its login, such as `=`.
+        let decoded = |text| percent_decode_str(text).decode_utf8_lossy().into_owned();
+        Ok(match servers.first().map(|server| (server.username(), server.password())) {
+            Some((Some(user), Some(password))) => options.user_and_password(decoded(user), decoded(password)),
+            Some((Some(token), None)) => options.token(decoded(token)),
+            _ => options,
+        })
+    }
+}
+
+/// Says why reconnecting fails, but not at every attempt.
+fn report(event: &Event, last: &Mutex<Option<Event>>) {
+    let is_repeated = last.lock().replace(event.clone()).is_some_and(|last| last == *event);
+    if !is_repeated && matches!(event, Event::ClientError(_) | Event::ServerError(_)) {
+        tracing::warn!(cause = %event, "the connection to NATS fails");
+    }
+}
