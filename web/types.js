@@ -6,7 +6,7 @@
  */
 /** @typedef {{version: string, public_url: string, signup: boolean, email: boolean}} ServiceInfo */
 /** @typedef {{start: string, end: string}} QuietHours */
-/** @typedef {{address: string, state: "pending" | "confirmed" | "unsubscribed"}} Email */
+/** @typedef {{address: string, state: "pending" | "confirmed" | "unsubscribed" | "bounced"}} Email */
 /**
  * @typedef {{id: string, created: string, suspended: boolean, time_zone: string | null,
  *   language: string | null, quiet_hours: QuietHours | null, emails: Email[], webhook_secret: string}} Subscriber

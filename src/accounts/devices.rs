@@ -57,9 +57,11 @@ impl Devices {
                     true
                 }
                 Trouble::NamedDevice { id, .. } => devices.iter().any(|device| device.is_called(&id.to_string())),
-                Trouble::Source { .. } | Trouble::Format { .. } | Trouble::Paused { .. } | Trouble::Webhook { .. } => {
-                    false
-                }
+                Trouble::Source { .. }
+                | Trouble::Format { .. }
+                | Trouble::Paused { .. }
+                | Trouble::Webhook { .. }
+                | Trouble::Email { .. } => false,
             };
             if is_back {
                 self.notifier.announce_end(transaction, &notice.trouble.topic(), &[subscriber], Time::now()).await?;

@@ -6,6 +6,7 @@ use crate::error::{Error, Result};
 use crate::model::{DAY, EmailState, Owner, Page, SubscriberId, Time};
 use crate::profile::address::{self, Address};
 use crate::store::emails::{Email, EmailLink};
+use crate::store::notices::Topic;
 use crate::store::outbox::NewDelivery;
 use crate::store::payload::Payload;
 use crate::store::{Store, Transaction};
@@ -65,6 +66,7 @@ impl Emails {
             EmailLink::Unsubscribe(_) => EmailState::Unsubscribed,
         };
         transaction.set_email_state(&email, state).await?;
+        transaction.close_notices(&Topic::email(&email.address), &[email.subscriber]).await?;
         transaction.commit().await?;
         Ok(Some(email.address))
     }

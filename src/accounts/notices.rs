@@ -4,6 +4,7 @@ use crate::delivery::Words;
 use crate::delivery::cards::zone_named;
 use crate::error::{Error, Result};
 use crate::model::{NoticeId, Page, SubscriberId};
+use crate::profile::address::Address;
 use crate::store::notices::{Notice, Trouble};
 use crate::store::{Store, Transaction};
 
@@ -48,6 +49,9 @@ pub(super) async fn close_moot(transaction: &mut Transaction, subscriber: Subscr
             Trouble::Webhook { url } => {
                 let is_off = transaction.gone_webhooks(&[subscriber]).await?.iter().any(|gone| gone.url == *url);
                 is_off && profiles.iter().any(|own| own.routing.has_webhook(url))
+            }
+            Trouble::Email { address } => {
+                profiles.iter().any(|own| own.routing.to.contains(&Address::Email(address.clone())))
             }
             Trouble::LastDevice { .. } => true,
             Trouble::NamedDevice { id, .. } => transaction.named_devices(subscriber).await?.contains(id),

@@ -9,6 +9,7 @@ mod digest;
 mod dispatch;
 mod entry;
 mod facts;
+mod hosts;
 pub mod message;
 mod notice_words;
 mod notices;

@@ -49,6 +49,10 @@ impl Words {
                 title: "A webhook was turned off".into(),
                 text: format!("{} says that it is gone. Saving its profile turns it on again.", without_secrets(url)),
             },
+            Trouble::Email { address } => Self {
+                title: "An email address was turned off".into(),
+                text: format!("The mail server says that {address} does not exist. If it does, confirm it again."),
+            },
         }
     }
 
@@ -70,6 +74,9 @@ impl Words {
             }
             Trouble::Webhook { url } => {
                 Self { title: "A webhook is back".into(), text: format!("{} gets news again.", without_secrets(url)) }
+            }
+            Trouble::Email { address } => {
+                Self { title: "An email address is back".into(), text: format!("{address} gets news again.") }
             }
         }
     }

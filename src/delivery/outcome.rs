@@ -18,14 +18,30 @@ pub enum Outcome {
         /// The destination's `Retry-After`.
         asked_wait: Option<Duration>,
     },
+    /// The host would refuse any message of ours, so it rests.
+    HostRefused {
+        reason: String,
+        /// From a channel, the host's `Retry-After`. Once the host rests, this message's own wait.
+        wait: Option<Duration>,
+    },
     Failed(String),
     /// The destination no longer exists.
     Gone(String),
     Skipped(&'static str),
     /// It was not attempted, and is next due then.
     Postponed(Time),
+    /// It was not attempted, because something is in its way.
+    HeldBack(Hold),
     /// It was not attempted, because the node is stopping. It is due at once.
     Interrupted,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub enum Hold {
+    /// An earlier message to its destination waits for a retry, and it until then.
+    BehindRetry(Time),
+    /// It keeps its place, and is not claimed while its host takes nothing.
+    HostClosed,
 }
 
 impl Outcome {
@@ -38,10 +54,11 @@ impl Outcome {
         match self {
             Self::Sent => "sent",
             Self::Retry { .. } => "retry",
+            Self::HostRefused { .. } => "host_refused",
             Self::Failed(_) => "failed",
             Self::Gone(_) => "gone",
             Self::Skipped(_) => "skipped",
-            Self::Postponed(_) | Self::Interrupted => "postponed",
+            Self::Postponed(_) | Self::HeldBack(_) | Self::Interrupted => "postponed",
         }
     }
 }

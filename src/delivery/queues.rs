@@ -2,7 +2,7 @@
 //!
 //! One destination gets its messages one at a time and in order, and one host only so many at once. Urgent
 //! deliveries have queues of their own, and so overtake the others. A destination or host that keeps deliveries
-//! waiting counts as stalled, and no more are claimed for it.
+//! waiting counts as stalled, and no more are claimed for it; nor are any for a host that is closed.
 
 use std::sync::Arc;
 use std::time::{Duration, Instant};
@@ -11,6 +11,8 @@ use foldhash::{HashMap, HashSet};
 use parking_lot::Mutex;
 use tokio::sync::{OwnedSemaphorePermit, Semaphore, oneshot};
 
+use super::hosts::{Host, HostRules, Hosts, Turn};
+use super::outcome::Hold;
 use crate::model::{DeliveryId, SubscriberId, Time};
 use crate::profile::address::Address;
 use crate::store::outbox::{Claim, Delivery};
@@ -66,14 +68,15 @@ struct InFlight {
 /// The last delivery in a destination's queue.
 struct Last {
     id: DeliveryId,
-    ended: oneshot::Receiver<()>,
+    ended: oneshot::Receiver<Hold>,
 }
 
 #[derive(Default)]
 pub struct Queues {
     in_flight: HashMap<DeliveryId, InFlight>,
     destinations: HashMap<DestinationQueue, Last>,
-    hosts: HashMap<HostQueue, Arc<Semaphore>>,
+    host_queues: HashMap<HostQueue, Arc<Semaphore>>,
+    hosts: Hosts,
     rests: Rests,
 }
 
@@ -94,14 +97,15 @@ impl Queues {
         self.in_flight.keys().copied().collect()
     }
 
-    pub fn join(&mut self, delivery: Delivery, at_once_for_the_host: usize) -> Ticket {
+    pub fn join(&mut self, delivery: Delivery, rules: HostRules) -> Ticket {
         let id = delivery.id;
         let queue = DestinationQueue::of(&delivery);
         let (ends, ended) = oneshot::channel();
         let previous = self.destinations.insert(queue.clone(), Last { id, ended });
 
-        let host = HostQueue { host: delivery.host.clone(), urgent: delivery.urgent };
-        let host = self.hosts.entry(host).or_insert_with(|| Arc::new(Semaphore::new(at_once_for_the_host)));
+        let host = self.hosts.host(&delivery.host, rules);
+        let host_queue = HostQueue { host: delivery.host.clone(), urgent: delivery.urgent };
+        let host_queue = self.host_queues.entry(host_queue).or_insert_with(|| Arc::new(Semaphore::new(rules.at_once)));
 
         let stage = Arc::new(Mutex::new(Stage::BehindDestination));
         self.in_flight.insert(id, InFlight { delivery, claimed: Instant::now(), stage: Arc::clone(&stage) });
@@ -109,11 +113,12 @@ impl Queues {
             id,
             queue,
             previous_ended: previous.map(|previous| previous.ended),
-            host: Arc::clone(host),
+            host,
+            host_queue: Arc::clone(host_queue),
             host_permit: None,
             stage,
             rests: Arc::clone(&self.rests),
-            _ends: ends,
+            ends: Some(ends),
         }
     }
 
@@ -153,14 +158,15 @@ impl Queues {
         (limit > 0).then(|| Claim {
             urgent,
             limit,
-            stalled_hosts: stalled_hosts.into_iter().cloned().collect(),
+            stalled_hosts: stalled_hosts.into_iter().cloned().chain(self.hosts.closed(Time::now())).collect(),
             stalled_addresses: stalled_addresses.into_iter().cloned().collect(),
         })
     }
 
     /// Forgets the hosts that nothing waits for, and the rests that are over.
     pub fn tidy(&mut self, now: Time) {
-        self.hosts.retain(|_, host| Arc::strong_count(host) > 1);
+        self.host_queues.retain(|_, queue| Arc::strong_count(queue) > 1);
+        self.hosts.tidy(now);
         self.rests.lock().retain(|_, rest| rest.until > now);
     }
 }
@@ -169,36 +175,46 @@ impl Queues {
 pub struct Ticket {
     id: DeliveryId,
     queue: DestinationQueue,
-    previous_ended: Option<oneshot::Receiver<()>>,
-    host: Arc<Semaphore>,
+    previous_ended: Option<oneshot::Receiver<Hold>>,
+    pub host: Host,
+    host_queue: Arc<Semaphore>,
     host_permit: Option<OwnedSemaphorePermit>,
     stage: Arc<Mutex<Stage>>,
     rests: Rests,
-    _ends: oneshot::Sender<()>,
-}
-
-pub enum Admission {
-    Send,
-    RestsUntil(Time),
+    /// It tells the next one if the host was closed.
+    ends: Option<oneshot::Sender<Hold>>,
 }
 
 impl Ticket {
-    pub async fn wait(&mut self) -> Admission {
-        if let Some(previous_ended) = self.previous_ended.take() {
-            _ = previous_ended.await;
+    pub async fn wait(&mut self) -> Result<Turn, Hold> {
+        let turn = self.wait_in_order().await;
+        // The host may open at any moment, and the next one must not then overtake this.
+        if let Err(Hold::HostClosed) = turn
+            && let Some(ends) = self.ends.take()
+        {
+            _ = ends.send(Hold::HostClosed);
+        }
+        turn
+    }
+
+    async fn wait_in_order(&mut self) -> Result<Turn, Hold> {
+        if let Some(previous_ended) = self.previous_ended.take()
+            && let Ok(hold) = previous_ended.await
+        {
+            return Err(hold);
         }
         let rest = self.rests.lock().get(&self.queue).copied();
         if let Some(Rest { until, except }) = rest
             && until > Time::now()
             && except != Some(self.id)
         {
-            return Admission::RestsUntil(until);
+            return Err(Hold::BehindRetry(until));
         }
 
         *self.stage.lock() = Stage::BehindHost;
-        self.host_permit = Arc::clone(&self.host).acquire_owned().await.ok();
+        self.host_permit = Arc::clone(&self.host_queue).acquire_owned().await.ok();
         *self.stage.lock() = Stage::Sending;
-        Admission::Send
+        self.host.take_turn(Time::now()).ok_or(Hold::HostClosed)
     }
 
     /// Hands back the messages behind this one, so that they neither overtake its retry nor each wait for a timeout.

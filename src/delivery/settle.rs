@@ -4,7 +4,7 @@ use foldhash::HashMap;
 
 use super::channel::Sender;
 use super::notices::Hit;
-use super::outcome::{MOST_ATTEMPTS, Outcome, backoff};
+use super::outcome::{Hold, MOST_ATTEMPTS, Outcome, backoff};
 use crate::metrics::Metrics;
 use crate::model::{DeliveryId, DeliveryState, Id, Time};
 use crate::store::outbox::{Delivery, Settlement};
@@ -35,18 +35,24 @@ impl Finished {
 
     fn change(&self, now: Time, jitter: impl FnOnce() -> f64) -> Change<'_> {
         let ends_as = |state, reason| Change::Settle(Settlement { state, due: now, reason });
+        let waits =
+            |wait, reason| Change::Settle(Settlement { state: DeliveryState::Pending, due: now + wait, reason });
         match &self.outcome {
             Outcome::Sent => ends_as(DeliveryState::Sent, None),
             Outcome::Skipped(reason) => ends_as(DeliveryState::Skipped, Some(reason)),
             Outcome::Retry { reason, asked_wait } if self.has_attempts_left() => {
                 let wait = backoff(self.delivery.attempts + 1, jitter()).max(asked_wait.unwrap_or_default());
-                Change::Settle(Settlement { state: DeliveryState::Pending, due: now + wait, reason: Some(reason) })
+                waits(wait, Some(reason))
             }
-            Outcome::Retry { reason, .. } | Outcome::Failed(reason) | Outcome::Gone(reason) => {
-                ends_as(DeliveryState::Failed, Some(reason))
+            Outcome::HostRefused { reason, wait } if self.has_attempts_left() => {
+                waits(wait.unwrap_or_default(), Some(reason))
             }
-            Outcome::Postponed(due) => Change::Release(Some(*due)),
-            Outcome::Interrupted => Change::Release(None),
+            Outcome::Retry { reason, .. }
+            | Outcome::Failed(reason)
+            | Outcome::Gone(reason)
+            | Outcome::HostRefused { reason, .. } => ends_as(DeliveryState::Failed, Some(reason)),
+            Outcome::Postponed(due) | Outcome::HeldBack(Hold::BehindRetry(due)) => Change::Release(Some(*due)),
+            Outcome::Interrupted | Outcome::HeldBack(Hold::HostClosed) => Change::Release(None),
         }
     }
 
@@ -59,13 +65,16 @@ impl Finished {
             Outcome::Sent => {
                 metrics.deliveries_sent.inc();
             }
-            Outcome::Retry { reason, .. } if self.has_attempts_left() => {
+            Outcome::Retry { reason, .. } | Outcome::HostRefused { reason, .. } if self.has_attempts_left() => {
                 tracing::debug!(id, channel, host, reason, "a delivery will be tried again");
             }
-            Outcome::Retry { reason, .. } | Outcome::Failed(reason) | Outcome::Gone(reason) => {
+            Outcome::Retry { reason, .. }
+            | Outcome::Failed(reason)
+            | Outcome::Gone(reason)
+            | Outcome::HostRefused { reason, .. } => {
                 tracing::warn!(id, channel, host, reason, "a delivery was given up");
             }
-            Outcome::Skipped(_) | Outcome::Postponed(_) | Outcome::Interrupted => {}
+            Outcome::Skipped(_) | Outcome::Postponed(_) | Outcome::HeldBack(_) | Outcome::Interrupted => {}
         }
     }
 }

@@ -13,9 +13,10 @@ use tokio_util::sync::CancellationToken;
 
 use super::attempt::{Attempt, Batch};
 use super::channel::{Channels, Sender};
+use super::hosts::Turn;
 use super::notices::Notifier;
 use super::outcome::{Outcome, backoff};
-use super::queues::{Admission, Queues, Ticket};
+use super::queues::{Queues, Ticket};
 use super::settle::{Finished, settle};
 use crate::metrics::Metrics;
 use crate::model::{DeliveryId, Time};
@@ -28,6 +29,8 @@ const LEASE: Duration = Duration::from_secs(15);
 const RENEWAL: Duration = Duration::from_secs(4);
 const BUSY_PAUSE: Duration = Duration::from_millis(100);
 const IDLE_PAUSE: Duration = Duration::from_millis(500);
+/// A destination's rest outlasts the retry's own wait by the time that the worker may take to claim it.
+const TIME_TO_CLAIM: Duration = IDLE_PAUSE.saturating_mul(2);
 /// How long a failed delivery holds back those behind it. Past that, order gives way, so that one bad message
 /// blocks nothing.
 const LONGEST_REST: Duration = Duration::from_secs(20);
@@ -166,9 +169,9 @@ impl Worker {
 
     fn start(&self, leased: &mut Leased, delivery: Delivery, attempt: Result<Attempt, Outcome>) {
         let Delivery { id, attempts, .. } = delivery;
-        let channel = self.channels.at(&delivery.address).channel();
+        let rules = self.channels.at(&delivery.address).host_rules();
         // One that is not to be sent joins too, so that the next round comes soon, and records it.
-        let mut ticket = leased.queues.join(delivery, channel.at_once_for_a_host);
+        let mut ticket = leased.queues.join(delivery, rules);
         let attempt = match attempt {
             Ok(attempt) => attempt,
             Err(outcome) => return leased.returned.lock().push(Returned { id, outcome, sender: None }),
@@ -178,13 +181,10 @@ impl Worker {
         let stop = self.stop.clone();
         self.senders.spawn(async move {
             let outcome = match stop.run_until_cancelled(ticket.wait()).await {
-                Some(Admission::Send) => send(&attempt).await,
-                Some(Admission::RestsUntil(until)) => Outcome::Postponed(until),
+                Some(Ok(turn)) => heed(send(&attempt).await, &ticket, turn, attempts + 1),
+                Some(Err(hold)) => Outcome::HeldBack(hold),
                 None => Outcome::Interrupted,
             };
-            if let Outcome::Retry { asked_wait, .. } = outcome {
-                rest(&ticket, attempts + 1, asked_wait);
-            }
             returned.lock().push(Returned { id, outcome, sender: Some(attempt.sender) });
         });
     }
@@ -196,9 +196,19 @@ async fn send(attempt: &Attempt) -> Outcome {
     sent.unwrap_or_else(|_| Outcome::Failed("an internal error".into()))
 }
 
-/// The rest outlasts the retry's own wait by the time that the worker may take to claim it.
-fn rest(ticket: &Ticket, failures: u32, asked_wait: Option<Duration>) {
+/// Rests the host or the destination, if the outcome calls for that.
+fn heed(outcome: Outcome, ticket: &Ticket, turn: Turn, failures: u32) -> Outcome {
     let now = Time::now();
-    let wait = backoff(failures, 0.0).min(LONGEST_REST).max(asked_wait.unwrap_or_default());
-    ticket.rest(now + wait + 2 * IDLE_PAUSE, asked_wait.map(|wait| now + wait));
+    if let Outcome::HostRefused { reason, wait } = outcome {
+        let wait = ticket.host.refused(turn, &reason, wait, now);
+        ticket.rest(now + wait + TIME_TO_CLAIM, None);
+        return Outcome::HostRefused { reason, wait: Some(wait) };
+    }
+
+    ticket.host.did_not_refuse(turn, now);
+    if let Outcome::Retry { asked_wait, .. } = outcome {
+        let wait = backoff(failures, 0.0).min(LONGEST_REST).max(asked_wait.unwrap_or_default());
+        ticket.rest(now + wait + TIME_TO_CLAIM, asked_wait.map(|wait| now + wait));
+    }
+    outcome
 }

@@ -21,6 +21,8 @@ pub enum EmailState {
     Pending,
     Confirmed,
     Unsubscribed,
+    /// It was confirmed, and then the relay said that it does not exist.
+    Bounced,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, EnumString, IntoStaticStr, sqlx::Type)]

@@ -53,10 +53,16 @@ impl Transaction {
     pub async fn set_email_state(&mut self, email: &Email, state: EmailState) -> Result<()> {
         let confirm_token = match state {
             EmailState::Unsubscribed => secret::new_token(),
-            EmailState::Pending | EmailState::Confirmed => email.confirm_token.clone(),
+            EmailState::Pending | EmailState::Confirmed | EmailState::Bounced => email.confirm_token.clone(),
         };
         let sql = "UPDATE emails SET state = $3, confirm_token = $4 WHERE subscriber = $1 AND address = $2";
         self.run(sql, args![email.subscriber, &email.address, state, confirm_token]).await
+    }
+
+    /// Turns a confirmed address off, and says whether it was one.
+    pub async fn bounce_email(&mut self, email: &Email) -> Result<bool> {
+        let sql = "UPDATE emails SET state = $3 WHERE subscriber = $1 AND address = $2 AND state = $4";
+        self.changes(sql, args![email.subscriber, &email.address, EmailState::Bounced, EmailState::Confirmed]).await
     }
 
     /// Counts a confirmation mail against a mailbox or its asker, and gives how many there were in the current period.

@@ -38,6 +38,10 @@ pub enum Trouble {
     Webhook {
         url: String,
     },
+    /// The relay says that it does not exist.
+    Email {
+        address: String,
+    },
 }
 
 stored_as_json!(Trouble);
@@ -77,6 +81,10 @@ impl Topic {
         Self(format!("device {id}"))
     }
 
+    pub fn email(address: &str) -> Self {
+        Self(format!("email {address}"))
+    }
+
     /// A URL may be longer than an index allows.
     pub fn webhook(url: &str) -> Self {
         Self(format!("webhook {}", secret::hash(url)))
@@ -92,6 +100,7 @@ impl Trouble {
             Self::LastDevice { .. } => Topic::last_device(),
             Self::NamedDevice { id, .. } => Topic::named_device(*id),
             Self::Webhook { url } => Topic::webhook(url),
+            Self::Email { address } => Topic::email(address),
         }
     }
 }

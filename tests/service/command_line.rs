@@ -117,11 +117,12 @@ fn check_says_what_a_profile_means() {
 
 #[test]
 fn options_that_do_not_fit_together_get_a_clear_error() {
-    let cases: [(&[&str], &str); 7] = [
+    let cases: [(&[&str], &str); 8] = [
         (&["--nats", "nats://127.0.0.1:1"], "cannot share SQLite"),
         (&["--shard", "3/2"], "cannot be above N"),
         (&["--shard", "1/2"], "--shard needs --nats"),
         (&["--smtp-host", "127.0.0.1"], "--mail-from"),
+        (&["--smtp-host", "127.0.0.1", "--mail-from", "a@example.org", "--smtp-ca-file", "q.txt"], "no certificate"),
         (&["--contact", "me"], "mailto:"),
         (&["--public-url", "https://example.org/tidings"], "cannot live under a path"),
         (&["--sources", "q.txt"], "q.txt: TOML parse error at line 1"),

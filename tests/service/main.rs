@@ -26,6 +26,7 @@ mod profiles;
 mod push;
 mod recipes;
 mod redirects;
+mod relay;
 mod releases;
 #[path = "../support/mod.rs"]
 mod support;

@@ -32,8 +32,8 @@ impl Mail {
 pub struct Smtp {
     port: String,
     mails: Arc<Mutex<Vec<Mail>>>,
-    /// Codes with which the next mails are refused, after they have been read.
-    refusals: Arc<Mutex<Vec<u16>>>,
+    /// Replies with which the next mails are refused, after they have been read.
+    refusals: Arc<Mutex<Vec<Response>>>,
     incoming: (String, Vec<u8>),
 }
 
@@ -61,7 +61,7 @@ impl Handler for Smtp {
             parsed.body_html(0).unwrap().into(),
         );
         self.mails.lock().unwrap().push(Mail { to, raw: String::from_utf8(raw.clone()).unwrap(), subject, text, html });
-        self.refusals.lock().unwrap().pop().map_or(response::OK, |code| Response::custom(code, "not now".into()))
+        self.refusals.lock().unwrap().pop().unwrap_or(response::OK)
     }
 }
 
@@ -93,7 +93,11 @@ impl Smtp {
     }
 
     pub fn refuse_next(&self, code: u16) {
-        self.refusals.lock().unwrap().push(code);
+        self.refuse_next_with(code, "not now");
+    }
+
+    pub fn refuse_next_with(&self, code: u16, text: &str) {
+        self.refusals.lock().unwrap().push(Response::custom(code, text.into()));
     }
 
     /// All its mails, once there are at least so many.

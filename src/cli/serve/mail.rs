@@ -1,8 +1,12 @@
 //! The options of `tidings serve` for sending email.
 
-use anyhow::{Context, Result};
-use clap::Args;
+use std::path::{Path, PathBuf};
+use std::time::Duration;
 
+use anyhow::{Context, Result, ensure};
+use clap::{Args, value_parser};
+
+use super::limits::duration;
 use crate::delivery::channel::email::{SmtpSettings, SmtpTls};
 
 #[derive(Args)]
@@ -17,6 +21,21 @@ pub struct Mail {
     /// [default: starttls on port 587 or 25, else implicit]
     #[arg(long, env = "TIDINGS_SMTP_TLS", value_name = "MODE", requires = "smtp_host")]
     smtp_tls: Option<SmtpTls>,
+    /// Certificates in PEM to trust for the relay, beside the system's
+    #[arg(long, env = "TIDINGS_SMTP_CA_FILE", value_name = "FILE", requires = "smtp_host")]
+    smtp_ca_file: Option<PathBuf>,
+    /// Connections that this node may have to the relay
+    #[arg(
+        long,
+        env = "TIDINGS_SMTP_CONNECTIONS",
+        default_value_t = 8,
+        value_name = "N",
+        value_parser = value_parser!(u16).range(1..)
+    )]
+    smtp_connections: u16,
+    /// How long the relay may take over a reply; after a mail's data, five times as long
+    #[arg(long, env = "TIDINGS_SMTP_TIMEOUT", default_value = "2m", value_name = "TIME", value_parser = duration)]
+    smtp_timeout: Duration,
     /// The relay's user name
     #[arg(long, env = "TIDINGS_SMTP_USER", value_name = "USER", requires_all = ["smtp_host", "smtp_password"])]
     smtp_user: Option<String>,
@@ -48,8 +67,18 @@ impl Mail {
             host: host.clone(),
             port: self.smtp_port,
             tls: self.smtp_tls.unwrap_or(usual_tls),
+            authorities: self.smtp_ca_file.as_deref().map(read_certificates).transpose()?,
             login: self.smtp_user.clone().zip(self.smtp_password.clone()).map(Into::into),
             from,
+            connections: self.smtp_connections.into(),
+            timeout: self.smtp_timeout,
         }))
     }
+}
+
+fn read_certificates(path: &Path) -> Result<String> {
+    let bytes = std::fs::read(path).with_context(|| format!("--smtp-ca-file {}", path.display()))?;
+    let pem = String::from_utf8_lossy(&bytes).into_owned();
+    ensure!(pem.contains("-----BEGIN CERTIFICATE-----"), "--smtp-ca-file {} has no certificate in PEM", path.display());
+    Ok(pem)
 }

@@ -3,6 +3,7 @@
 use async_trait::async_trait;
 
 use crate::delivery::contacts::{ContactKind, Contacts};
+use crate::delivery::hosts::HostRules;
 use crate::delivery::message::Message;
 use crate::delivery::outcome::Outcome;
 use crate::delivery::selection::Audience;
@@ -18,8 +19,6 @@ pub struct Channel {
     /// In the API, the metrics and the log.
     pub name: &'static str,
     pub audience: Audience,
-    /// Deliveries of one urgency that a host gets at once.
-    pub at_once_for_a_host: usize,
     pub long_digest: LongDigest,
     /// The contacts that [`Destination::routes`] reads. They are loaded for every result, so most name none.
     pub routed_by: Option<ContactKind>,
@@ -50,6 +49,10 @@ pub enum Standing {
 /// An address of a profile, with its channel's rules. `contacts` are always those of the profile's owner.
 pub trait Destination: Send + Sync {
     fn channel(&self) -> &'static Channel;
+
+    fn host_rules(&self) -> HostRules {
+        HostRules::USUAL
+    }
 
     /// Refuses an address that nobody may use.
     fn check(&self) -> Result<()> {

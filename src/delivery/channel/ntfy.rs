@@ -19,7 +19,6 @@ use crate::store::subscribers::Subscriber;
 const NTFY: Channel = Channel {
     name: "ntfy",
     audience: Audience::People,
-    at_once_for_a_host: 128,
     long_digest: LongDigest::Cut,
     routed_by: None,
     judged_by: None,

@@ -40,7 +40,6 @@ use crate::xml::text::shorten;
 const PUSH: Channel = Channel {
     name: "push",
     audience: Audience::People,
-    at_once_for_a_host: 128,
     long_digest: LongDigest::Cut,
     routed_by: Some(ContactKind::Devices),
     judged_by: Some(ContactKind::Devices),

@@ -29,7 +29,6 @@ use crate::store::{self, Transaction};
 const WEBHOOK: Channel = Channel {
     name: "webhook",
     audience: Audience::Programs,
-    at_once_for_a_host: 128,
     long_digest: LongDigest::Split,
     routed_by: None,
     judged_by: Some(ContactKind::GoneWebhooks),

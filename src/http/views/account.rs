@@ -40,7 +40,7 @@ impl From<QuietHours> for QuietHoursView {
 #[derive(Serialize, ToSchema)]
 struct EmailView {
     address: String,
-    /// `pending`, `confirmed` or `unsubscribed`.
+    /// `pending`, `confirmed`, `unsubscribed`, or `bounced` if the relay said that it does not exist.
     state: &'static str,
 }
 

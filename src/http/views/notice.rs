@@ -11,9 +11,9 @@ use crate::store::notices::Trouble;
 #[derive(Serialize, ToSchema)]
 pub struct NoticeView {
     id: String,
-    /// What it is about: `source`, `format`, `paused`, `device` or `webhook`.
+    /// What it is about: `source`, `format`, `paused`, `device`, `email` or `webhook`.
     kind: &'static str,
-    /// The source's name, the profile's id, the device's label or the webhook's URL.
+    /// The source's name, the profile's id, the device's label, the email address or the webhook's URL.
     subject: String,
     title: String,
     text: String,
@@ -34,6 +34,7 @@ impl From<NoticeReport> for NoticeView {
             Trouble::Paused { profile, .. } => ("paused", profile.to_string()),
             Trouble::LastDevice { label } | Trouble::NamedDevice { label, .. } => ("device", label.clone()),
             Trouble::Webhook { url } => ("webhook", without_secrets(url)),
+            Trouble::Email { address } => ("email", address.clone()),
         };
         Self {
             id: notice.id.to_string(),

@@ -126,7 +126,12 @@ function otherDevices(devices, tokens, reload) {
 
 /** @param {Subscriber} me */
 function addresses({ emails }) {
-  const states = { pending: "Waiting for you to confirm it", confirmed: "Confirmed", unsubscribed: "Unsubscribed" };
+  const states = {
+    pending: "Waiting for you to confirm it",
+    confirmed: "Confirmed",
+    unsubscribed: "Unsubscribed",
+    bounced: "Turned off: the mail server does not know it",
+  };
   const entries = emails.map(({ address, state }) => {
     const resend = () =>
       api("POST", "/v1/me/emails", { address }).then(() => toast("A confirmation mail is on its way"));

@@ -2,20 +2,22 @@
 //!
 //! Bodies hold publishers' text, so every part is base64: no line of it can be taken for an SMTP command.
 
-use std::sync::Arc;
-use std::time::Duration;
+mod refusal;
+mod relay;
 
-use anyhow::Context;
+use std::sync::Arc;
+
 use async_trait::async_trait;
 use lettre::message::header::{ContentTransferEncoding, ContentType, HeaderName, HeaderValue};
-use lettre::message::{Mailbox, MessageBuilder, MultiPart, SinglePart};
-use lettre::transport::smtp::authentication::Credentials;
-use lettre::{AsyncSmtpTransport, AsyncTransport, Tokio1Executor};
+use lettre::message::{MessageBuilder, MultiPart, SinglePart};
 use quick_xml::escape::escape;
+use relay::{Outgoing, Relay};
+pub use relay::{SmtpSettings, SmtpTls};
 
 use super::contract::{Channel, Destination, LongDigest, Sender, Standing};
 use crate::delivery::contacts::{ContactKind, Contacts};
 use crate::delivery::entry::Entry;
+use crate::delivery::hosts::HostRules;
 use crate::delivery::message::{Message, MessageKind};
 use crate::delivery::outcome::Outcome;
 use crate::delivery::selection::Audience;
@@ -23,15 +25,16 @@ use crate::format::card::Card;
 use crate::model::{EmailState, Kind};
 use crate::profile::address::Address;
 use crate::store::emails::Email;
+use crate::store::notices::Trouble;
 use crate::store::outbox::Route;
 use crate::store::payload::Payload;
 use crate::store::subscribers::Subscriber;
+use crate::store::{self, Transaction};
 use crate::xml::text::shorten;
 
 const EMAIL: Channel = Channel {
     name: "email",
     audience: Audience::People,
-    at_once_for_a_host: 8,
     long_digest: LongDigest::Cut,
     routed_by: None,
     judged_by: Some(ContactKind::Emails),
@@ -39,11 +42,9 @@ const EMAIL: Channel = Channel {
 
 /// The host of every mail, since all go through one relay.
 const RELAY: &str = "smtp";
-const TIMEOUT: Duration = Duration::from_secs(30);
 /// Past this much text, the rest of a mail's fragments are counted.
 const LONGEST_TEXT: usize = 200 << 10;
 const LONGEST_SUBJECT_LINE: usize = 80;
-const LONGEST_REASON: usize = 300;
 
 pub struct Recipient<'a> {
     pub mailer: Option<&'a Arc<Mailer>>,
@@ -61,6 +62,11 @@ impl Destination for Recipient<'_> {
         &EMAIL
     }
 
+    fn host_rules(&self) -> HostRules {
+        let at_once = self.mailer.map_or(1, |mailer| mailer.relay.settings.connections);
+        HostRules { at_once, is_operators: true }
+    }
+
     fn standing(&self, contacts: &Contacts) -> crate::error::Result<Standing> {
         let address = self.address;
         let hindrance = match self.known(contacts).map(|email| email.state) {
@@ -74,6 +80,9 @@ impl Destination for Recipient<'_> {
             Some(EmailState::Pending) => format!("{address} gets results only once it is confirmed"),
             Some(EmailState::Unsubscribed) => {
                 format!("{address} has unsubscribed, and gets no email until it is confirmed again")
+            }
+            Some(EmailState::Bounced) => {
+                format!("{address} was refused as unknown, and gets no email until it is confirmed again")
             }
         };
         Ok(Standing::Hindered(hindrance))
@@ -93,8 +102,10 @@ impl Destination for Recipient<'_> {
     fn sender(&self, _: &Subscriber, contacts: &Contacts, payload: &Payload) -> Result<Box<dyn Sender>, &'static str> {
         let may_get_it =
             |email: &&Email| email.state == EmailState::Confirmed || matches!(payload, Payload::Confirmation);
-        let email =
-            self.known(contacts).filter(may_get_it).ok_or("the address is not confirmed, or has unsubscribed")?;
+        let email = self
+            .known(contacts)
+            .filter(may_get_it)
+            .ok_or("the address is not confirmed, has unsubscribed or does not exist")?;
         Ok(Box::new(EmailSender { mailer: self.mailer.cloned(), email: email.clone() }))
     }
 }
@@ -121,53 +132,28 @@ impl Sender for EmailSender {
         };
         mailer.send(mail, &self.email.address, message).await
     }
+
+    async fn retire(&self, transaction: &mut Transaction) -> store::Result<Option<Trouble>> {
+        let was_on = transaction.bounce_email(&self.email).await?;
+        Ok(was_on.then(|| Trouble::Email { address: self.email.address.clone() }))
+    }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, clap::ValueEnum)]
-pub enum SmtpTls {
-    Implicit,
-    Starttls,
-    None,
-}
-
-#[derive(Clone)]
-pub struct SmtpSettings {
-    pub host: String,
-    pub port: Option<u16>,
-    pub tls: SmtpTls,
-    pub login: Option<Credentials>,
-    pub from: Mailbox,
-}
-
-/// The connections to the relay.
 pub struct Mailer {
-    transport: AsyncSmtpTransport<Tokio1Executor>,
-    from: Mailbox,
+    relay: Relay,
 }
 
 impl Mailer {
     pub fn new(settings: SmtpSettings) -> anyhow::Result<Self> {
-        type Transport = AsyncSmtpTransport<Tokio1Executor>;
-        let builder = match settings.tls {
-            SmtpTls::Implicit => Transport::relay(&settings.host),
-            SmtpTls::Starttls => Transport::starttls_relay(&settings.host),
-            SmtpTls::None => Ok(Transport::builder_dangerous(&settings.host)),
-        };
-        let mut builder = builder.context("cannot set up TLS for --smtp-host")?.timeout(Some(TIMEOUT));
-        if let Some(port) = settings.port {
-            builder = builder.port(port);
-        }
-        if let Some(login) = settings.login {
-            builder = builder.credentials(login);
-        }
-        Ok(Self { transport: builder.build(), from: settings.from })
+        Ok(Self { relay: Relay::new(settings)? })
     }
 
     async fn send(&self, mail: Mail, to: &str, message: &Message) -> Outcome {
         let Ok(to) = to.parse::<lettre::Address>() else {
             return Outcome::Failed("the address cannot be used in SMTP".into());
         };
-        let domain = self.from.email.domain();
+        let from = &self.relay.settings.from;
+        let domain = from.email.domain();
         let mut headers = mail.headers;
         // A thread's mails all refer to one that does not exist, by which mail programs put them together.
         if let Some(thread) = message.thread() {
@@ -178,8 +164,8 @@ impl Mailer {
             headers = headers.references(root);
         }
         let written = headers
-            .from(self.from.clone())
-            .to(to.into())
+            .from(from.clone())
+            .to(to.clone().into())
             .message_id(Some(format!("<{}@{domain}>", message.id)))
             .raw_header(header("Auto-Submitted", "auto-generated".into()))
             .multipart(mail.bodies.into_parts());
@@ -188,19 +174,9 @@ impl Mailer {
             Err(error) => return Outcome::Failed(format!("cannot write the mail: {error}")),
         };
 
-        match tokio::time::timeout(TIMEOUT, self.transport.send(written)).await {
-            Ok(Ok(_)) => Outcome::Sent,
-            Ok(Err(error)) => outcome_of(&error),
-            Err(_) => Outcome::retry("SMTP: the server timed out".into()),
-        }
+        let is_confirmed = !matches!(message.kind, MessageKind::Confirmation);
+        self.relay.send(&Outgoing { to, bytes: written.formatted(), is_confirmed }).await
     }
-}
-
-fn outcome_of(error: &lettre::transport::smtp::Error) -> Outcome {
-    let reason = format!("SMTP: {}", shorten(&error.to_string(), LONGEST_REASON));
-    // A refused login is the operator's to mend, and no fault of this mail's.
-    let is_refused_login = error.status().is_some_and(|code| (530..540).contains(&u16::from(code)));
-    if error.is_permanent() && !is_refused_login { Outcome::Failed(reason) } else { Outcome::retry(reason) }
 }
 
 struct Mail {
