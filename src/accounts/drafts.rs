@@ -43,10 +43,13 @@ impl Drafts {
         self.processors.compute(move || drafts.parse(profile::decode(bytes, charset.as_deref())?)).await?
     }
 
-    pub(super) fn parse(&self, Decoded { text, warnings }: Decoded) -> Result<Draft> {
+    pub(super) fn parse(&self, Decoded { text, mut warnings }: Decoded) -> Result<Draft> {
         let profile = Profile::parse_within(&text, self.limits)?;
         for address in &profile.destinations {
-            self.channels.at(address).check()?;
+            let destination = self.channels.at(address);
+            destination.check()?;
+            let caution = destination.caution().filter(|caution| !warnings.contains(caution));
+            warnings.extend(caution);
         }
         Ok(Draft { profile, xml: text, warnings })
     }

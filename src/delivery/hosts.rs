@@ -1,8 +1,10 @@
 //! Hosts that limit this service as a whole, whichever subscriber a message is for.
 //!
-//! A host that refuses us rests, for longer each time. Then one message asks whether it is back, and the others wait
-//! for the answer. This is kept in each node's memory, so a restart with mended settings tries at once.
+//! A host whose limit is known is paced. One that refuses us rests, for longer each time. Then one message asks
+//! whether it is back, and the others wait for the answer. This is kept in each node's memory, so a restart with
+//! mended settings tries at once.
 
+use std::num::NonZeroU32;
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -23,12 +25,27 @@ const MEMORY: Duration = Duration::from_hours(1);
 pub struct HostRules {
     /// Deliveries of one urgency that it gets at once.
     pub at_once: usize,
+    pub pace: Option<Pace>,
     /// Whether its refusals are the operator's to mend.
     pub is_operators: bool,
 }
 
 impl HostRules {
-    pub const USUAL: Self = Self { at_once: 128, is_operators: false };
+    pub const USUAL: Self = Self { at_once: 128, pace: None, is_operators: false };
+}
+
+/// So many messages at once, and then one in each interval.
+#[derive(Clone, Copy)]
+pub struct Pace {
+    pub burst: NonZeroU32,
+    pub interval: Duration,
+}
+
+impl Pace {
+    /// The time in which all of a burst but one message is earned.
+    fn leeway(self) -> Duration {
+        self.interval.saturating_mul(self.burst.get() - 1)
+    }
 }
 
 /// Leave to send one message.
@@ -44,10 +61,23 @@ struct State {
     opens: Time,
     /// How many rests it has had since it last took a message.
     rests: u32,
+    /// When its pace will allow a whole burst again.
+    refilled: Time,
 }
 
 impl State {
-    const FRESH: Self = Self { opens: Time::EPOCH, rests: 0 };
+    const FRESH: Self = Self { opens: Time::EPOCH, rests: 0, refilled: Time::EPOCH };
+
+    fn count_message(&mut self, pace: Pace, now: Time) {
+        self.refilled = self.refilled.max(now) + pace.interval;
+        self.opens = self.opens.max(self.refilled - pace.leeway());
+    }
+
+    /// The host has counted more than we have, as after a restart.
+    fn use_up_burst(&mut self, pace: Pace, now: Time) {
+        self.refilled = now + pace.leeway();
+        self.count_message(pace, now);
+    }
 }
 
 /// Clones share what they know.
@@ -61,7 +91,7 @@ impl Hosts {
     }
 
     pub fn tidy(&self, now: Time) {
-        self.0.lock().retain(|_, state| now < state.opens + MEMORY);
+        self.0.lock().retain(|_, state| now < state.opens.max(state.refilled) + MEMORY);
     }
 
     pub fn host(&self, name: &str, rules: HostRules) -> Host {
@@ -78,12 +108,18 @@ pub struct Host {
 impl Host {
     pub fn take_turn(&self, now: Time) -> Option<Turn> {
         let mut all = self.all.0.lock();
+        if self.rules.pace.is_some() {
+            all.entry(self.name.clone()).or_insert(State::FRESH);
+        }
         let Some(state) = all.get_mut(&self.name) else { return Some(Turn::Usual) };
         if now < state.opens {
             return None;
         }
+        if let Some(pace) = self.rules.pace {
+            state.count_message(pace, now);
+        }
         if state.rests > 0 {
-            state.opens = now + PROBE;
+            state.opens = state.opens.max(now + PROBE);
             return Some(Turn::Probe);
         }
         Some(Turn::Usual)
@@ -99,8 +135,12 @@ impl Host {
         state.rests += u32::from(begins_a_rest);
 
         let usual = backoff(state.rests, 0.0).min(LONGEST_REST);
-        let rest = usual.max(asked_wait.unwrap_or_default());
-        state.opens = if begins_a_rest { now + rest } else { state.opens.max(now + rest) };
+        let until = now + usual.max(asked_wait.unwrap_or_default());
+        state.opens = if begins_a_rest { until } else { state.opens.max(until) };
+        if let Some(pace) = self.rules.pace {
+            state.use_up_burst(pace, now);
+        }
+        let rest = state.opens.since(now);
         drop(all);
 
         if begins_a_rest {
@@ -111,8 +151,11 @@ impl Host {
 
     /// For any outcome but a refusal of the service as a whole.
     pub fn did_not_refuse(&self, turn: Turn, now: Time) {
-        if turn == Turn::Probe {
-            self.all.0.lock().insert(self.name.clone(), State { opens: now, ..State::FRESH });
+        if turn == Turn::Probe
+            && let Some(state) = self.all.0.lock().get_mut(&self.name)
+        {
+            state.rests = 0;
+            state.opens = self.rules.pace.map_or(now, |pace| state.refilled - pace.leeway());
             tracing::info!(host = self.name, "a host's rest is over");
         }
     }
@@ -150,6 +193,19 @@ mod tests {
 
         host.did_not_refuse(Turn::Probe, at(8));
         assert_eq!([8, 8].map(|second| host.take_turn(at(second))), [Some(Turn::Usual); 2]);
+    }
+
+    #[test]
+    fn a_paced_host_gets_its_burst_and_then_what_it_has_earned() {
+        let pace = Pace { burst: NonZeroU32::new(60).unwrap(), interval: Duration::from_secs(5) };
+        let host = Hosts::default().host("h", HostRules { pace: Some(pace), ..HostRules::USUAL });
+        let turns_at = |second| std::iter::from_fn(|| host.take_turn(at(second))).count();
+        assert_eq!([0, 4, 5, 20, 9000].map(turns_at), [60, 0, 1, 3, 60]);
+
+        host.refused(Turn::Usual, "", None, at(20_000));
+        assert_eq!([20_004, 20_005].map(turns_at), [0, 1]);
+        host.did_not_refuse(Turn::Probe, at(20_005));
+        assert_eq!([20_005, 20_010].map(turns_at), [0, 1]);
     }
 
     #[test]

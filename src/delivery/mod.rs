@@ -26,6 +26,7 @@ mod worker;
 pub use digest::Digests;
 pub use dispatch::{Dispatcher, Gist, News};
 pub use facts::Facts;
+pub use hosts::Pace;
 pub use notice_words::Words;
 pub use notices::{Hit, Notifier};
 pub use outbox::{DeliveryReport, Outbox};

@@ -6,6 +6,7 @@ use std::time::Duration;
 use crate::accounts::Shares;
 use crate::boundaries::Boundaries;
 use crate::cluster::NatsSettings;
+use crate::delivery::channel::NtfySettings;
 use crate::delivery::channel::email::SmtpSettings;
 use crate::engine::Budget;
 use crate::http::AccessSettings;
@@ -28,6 +29,7 @@ pub struct Settings {
     pub reach: Reach,
     pub network: Network,
     pub smtp: Option<SmtpSettings>,
+    pub ntfy: NtfySettings,
 
     pub reading: ReadOptions,
     pub boundaries: Option<Arc<Boundaries>>,

@@ -51,6 +51,7 @@ fn channels(settings: &Settings, vapid_key: &str) -> Result<Channels> {
     Ok(Channels {
         pusher: Arc::new(Pusher::new(outbound.clone(), vapid_key, &settings.contact)?),
         mailer: settings.smtp.clone().map(Mailer::new).transpose()?.map(Arc::new),
+        ntfy: settings.ntfy.clone(),
         outbound,
     })
 }

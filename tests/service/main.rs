@@ -15,6 +15,7 @@ mod devices;
 mod email;
 mod event_urls;
 mod feeds;
+mod hosts;
 mod intervals;
 mod nats;
 mod news;

@@ -3,6 +3,7 @@
 mod limits;
 mod mail;
 mod network;
+mod ntfy;
 mod options;
 
 use std::collections::BTreeMap;

@@ -13,6 +13,7 @@ use url::Url;
 use super::limits::{ServiceLimits, duration};
 use super::mail::Mail;
 use super::network::NetworkOptions;
+use super::ntfy::Ntfy;
 use crate::accounts::Shares;
 use crate::boundaries::Boundaries;
 use crate::cli::database::Database;
@@ -85,6 +86,8 @@ pub struct Options {
     pub log_format: LogFormat,
     #[command(flatten)]
     mail: Mail,
+    #[command(flatten)]
+    ntfy: Ntfy,
     #[command(flatten)]
     cluster: Cluster,
     #[command(flatten)]
@@ -161,6 +164,7 @@ impl Options {
             network: self.network.settings()?,
             reach: if self.allow_private_targets { Reach::Anywhere } else { Reach::PublicOnly },
             smtp: self.mail.settings()?,
+            ntfy: self.ntfy.settings(),
 
             reading: self.document_limits.reading(false),
             boundaries: self.boundaries()?.map(Arc::new),

@@ -64,6 +64,11 @@ pub trait Destination: Send + Sync {
         Ok(Standing::Ready)
     }
 
+    /// What anyone should know who names this address.
+    fn caution(&self) -> Option<String> {
+        None
+    }
+
     /// What an admin should know who imports profiles, since an import asks nobody to confirm.
     fn import_warning(&self) -> Option<&'static str> {
         None

@@ -14,6 +14,7 @@ use std::sync::Arc;
 
 pub use contract::{Destination, LongDigest, Sender, Standing};
 use email::Mailer;
+pub use ntfy::{DailyLimit, NtfySettings};
 use push::Pusher;
 
 use crate::outbound::Outbound;
@@ -24,17 +25,20 @@ pub struct Channels {
     pub outbound: Outbound,
     pub pusher: Arc<Pusher>,
     pub mailer: Option<Arc<Mailer>>,
+    pub ntfy: NtfySettings,
 }
 
 impl Channels {
     pub fn at<'a>(&'a self, address: &'a Address) -> Box<dyn Destination + 'a> {
-        let Self { outbound, pusher, mailer } = self;
+        let Self { outbound, pusher, mailer, ntfy } = self;
         match address {
             Address::AllDevices => Box::new(push::Devices { pusher, only: None }),
             Address::Device(id) => Box::new(push::Devices { pusher, only: Some(id) }),
             Address::Email(address) => Box::new(email::Recipient { mailer: mailer.as_ref(), address }),
             Address::Webhook(url) => Box::new(webhook::Webhook { outbound, url }),
-            Address::Ntfy { url, token } => Box::new(ntfy::Topic { outbound, url, token: token.as_deref() }),
+            Address::Ntfy { url, token } => {
+                Box::new(ntfy::Topic { outbound, settings: ntfy, url, token: token.as_deref() })
+            }
         }
     }
 }

@@ -1,12 +1,15 @@
 //! ntfy, in its JSON form, which takes any text in the title.
+//!
+//! A server limits each address that sends to it, with or without a token, so all our subscribers share one limit.
 
 use async_trait::async_trait;
-use reqwest::Method;
+use reqwest::{Method, StatusCode};
 use serde_json::json;
 
 use super::contract::{Channel, Destination, LongDigest, Sender};
 use super::reply::{Refusal, Reply};
 use crate::delivery::contacts::Contacts;
+use crate::delivery::hosts::{HostRules, Pace};
 use crate::delivery::message::Message;
 use crate::delivery::outcome::Outcome;
 use crate::delivery::selection::Audience;
@@ -24,16 +27,39 @@ const NTFY: Channel = Channel {
     judged_by: None,
 };
 
+/// It bounds the requests that are under way when a server begins to refuse.
+const AT_ONCE: usize = 16;
 /// At about 4096 bytes, ntfy turns a message into an attachment.
 const LONGEST_MESSAGE: usize = 3000;
 const SILENT_PRIORITY: u8 = 2;
 const DEFAULT_PRIORITY: u8 = 3;
 const URGENT_PRIORITY: u8 = 5;
 
+#[derive(Clone)]
+pub struct NtfySettings {
+    /// For each server.
+    pub pace: Option<Pace>,
+    pub daily_limits: Vec<DailyLimit>,
+}
+
+#[derive(Clone)]
+pub struct DailyLimit {
+    /// With its port, unless that is the usual one.
+    pub host: String,
+    pub messages: u32,
+}
+
 pub struct Topic<'a> {
     pub outbound: &'a Outbound,
+    pub settings: &'a NtfySettings,
     pub url: &'a str,
     pub token: Option<&'a str>,
+}
+
+impl Topic<'_> {
+    fn server(&self) -> String {
+        host_of(self.url).trim_end_matches('.').to_owned()
+    }
 }
 
 impl Destination for Topic<'_> {
@@ -41,13 +67,27 @@ impl Destination for Topic<'_> {
         &NTFY
     }
 
+    fn host_rules(&self) -> HostRules {
+        HostRules { at_once: AT_ONCE, pace: self.settings.pace, is_operators: false }
+    }
+
     fn check(&self) -> crate::error::Result<()> {
         self.outbound.check(self.url)
     }
 
+    fn caution(&self) -> Option<String> {
+        let server = self.server();
+        let DailyLimit { messages, .. } = self.settings.daily_limits.iter().find(|limit| limit.host == server)?;
+        Some(format!(
+            "{server} takes only {messages} messages a day from this service, for all its users together, so yours \
+             may come late or not at all; use a paid account's token, another server or push notifications"
+        ))
+    }
+
     fn routes(&self, _: &Contacts) -> Vec<Route> {
         let address = Address::Ntfy { url: self.url.to_owned(), token: self.token.map(str::to_owned) };
-        vec![Route { address, host: host_of(self.url) }]
+        // Anyone may call any host an ntfy server, and that must not slow its pushes or webhooks.
+        vec![Route { address, host: format!("ntfy {}", self.server()) }]
     }
 
     fn sender(&self, _: &Subscriber, _: &Contacts, _: &Payload) -> Result<Box<dyn Sender>, &'static str> {
@@ -100,6 +140,13 @@ impl NtfySender {
 #[async_trait]
 impl Sender for NtfySender {
     async fn send(&self, message: &Message) -> Outcome {
-        self.post(message).await.map_or_else(Outcome::from, |reply| reply.outcome(Refusal::usual))
+        self.post(message).await.map_or_else(Outcome::from, |reply| reply.outcome(meaning))
+    }
+}
+
+fn meaning(status: StatusCode) -> Refusal {
+    match status {
+        StatusCode::TOO_MANY_REQUESTS | StatusCode::SERVICE_UNAVAILABLE => Refusal::OfSender,
+        _ => Refusal::usual(status),
     }
 }

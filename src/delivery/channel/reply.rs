@@ -20,6 +20,8 @@ pub enum Refusal {
     /// There is no point in repeating the request.
     Final,
     Passing,
+    /// It is for the service as a whole, and will pass.
+    OfSender,
 }
 
 impl Refusal {
@@ -60,6 +62,7 @@ impl Reply {
             Refusal::Gone => Outcome::Gone(reason),
             Refusal::Final => Outcome::Failed(reason),
             Refusal::Passing => Outcome::Retry { reason, asked_wait: self.asked_wait },
+            Refusal::OfSender => Outcome::HostRefused { reason, wait: self.asked_wait },
         }
     }
 }

@@ -64,7 +64,7 @@ impl Destination for Recipient<'_> {
 
     fn host_rules(&self) -> HostRules {
         let at_once = self.mailer.map_or(1, |mailer| mailer.relay.settings.connections);
-        HostRules { at_once, is_operators: true }
+        HostRules { at_once, pace: None, is_operators: true }
     }
 
     fn standing(&self, contacts: &Contacts) -> crate::error::Result<Standing> {
