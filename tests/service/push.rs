@@ -71,7 +71,7 @@ fn a_profile_goes_in_a_document_arrives_and_the_fragment_reaches_a_phone_and_a_m
         (&json!("Test"), &json!("Flood Warning for River County (sample) · River County"))
     );
     assert_eq!(notification["navigate"], format!("https://tidings.example/#/inbox/{}", item["id"].as_str().unwrap()));
-    assert_eq!((request.header("content-encoding"), request.header("urgency")), ("aes128gcm", "normal"));
+    assert_eq!((request.header("content-encoding"), request.header("urgency")), ("aes128gcm", "high"));
     assert!(request.header("ttl").parse::<u32>().unwrap() > 0);
     let claims = vapid_claims(request.header("authorization"), &tidings.anyone().get("/v1/vapid-key").string("key"));
     assert_eq!((&claims["aud"], &claims["sub"]), (&json!(peer.url), &json!("mailto:ops@tidings.example")));

@@ -29,6 +29,7 @@ fn a_periods_results_go_out_as_one_digest_by_the_profiles_latest_schedule() {
     assert_eq!((phone.peer.count(), me.inbox().len()), (0, 2));
     me.send("PUT", &format!("/v1/profiles/{id}"), profile(ITEMS, &every(1))).is(200);
     assert_eq!(phone.notifications(1)[0]["data"]["fragments"], json!(["<n>1</n>", "<n>2</n>", "<n>3</n>"]));
+    assert_eq!(phone.peer.requests("/")[0].header("urgency"), "normal");
     // Empty periods pass, and send nothing.
     std::thread::sleep(std::time::Duration::from_millis(2500));
     assert_eq!(phone.peer.count(), 1);

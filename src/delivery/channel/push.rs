@@ -22,7 +22,7 @@ use web_push::{
 use super::contract::{Channel, Destination, LongDigest, Sender, Standing};
 use super::reply::{Refusal, Reply};
 use crate::delivery::contacts::{ContactKind, Contacts};
-use crate::delivery::message::Message;
+use crate::delivery::message::{Message, MessageKind};
 use crate::delivery::outcome::Outcome;
 use crate::delivery::selection::Audience;
 use crate::error::Error;
@@ -214,7 +214,7 @@ impl PushSender {
             .header("content-encoding", "aes128gcm")
             .header("content-type", "application/octet-stream")
             .header("ttl", time_to_live(message, Time::now()).as_secs())
-            .header("urgency", if message.urgent { "high" } else { "normal" })
+            .header("urgency", urgency(message))
             .body(body);
         Reply::to(request).await
     }
@@ -242,6 +242,12 @@ impl Sender for PushSender {
         }
         Ok((is_named && !lives_on).then_some(Trouble::NamedDevice { id: self.device, label }))
     }
+}
+
+/// A dozing Android phone defers all but `high`, so that goes with whatever should be seen at once.
+fn urgency(message: &Message) -> &'static str {
+    let is_immediate = matches!(message.kind, MessageKind::News | MessageKind::Test) && !message.is_silent();
+    if message.urgent || is_immediate { "high" } else { "normal" }
 }
 
 /// It ends with the alert. Windows' service refuses none at all.
