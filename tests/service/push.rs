@@ -12,6 +12,7 @@ use crate::support::peer::{Answer, Peer};
 use crate::support::phone::Phone;
 use crate::support::smtp::Smtp;
 use crate::support::tidings::Tidings;
+use crate::support::until;
 use crate::{ITEMS, items};
 
 /// The claims of a VAPID header, once its signature is checked against the key.
@@ -120,15 +121,45 @@ fn a_gone_subscription_is_dropped() {
 
 #[test]
 fn a_refused_push_stays_visible_with_its_reason_and_an_admin_can_retry_it() {
-    let (tidings, me, phone) = with_phone([Answer::Reply(403, Vec::new(), "BadJwtToken".into()), Answer::status(201)]);
+    let (tidings, me, phone) = with_phone([Answer::Reply(400, Vec::new(), "BadTtl".into()), Answer::status(201)]);
     tidings.settle();
     let failed = &tidings.admin().all("/v1/admin/deliveries?state=failed")[0];
-    assert_eq!((&failed["reason"], me.all("/v1/devices").len()), (&json!("HTTP 403 Forbidden BadJwtToken"), 1));
+    assert_eq!((&failed["reason"], me.all("/v1/devices").len()), (&json!("HTTP 400 Bad Request BadTtl"), 1));
     let retry = format!("/v1/admin/deliveries/{}/retry", failed["id"].as_str().unwrap());
     tidings.admin().send("POST", &retry, "").is(202);
     assert_eq!(phone.notifications(2)[1]["tag"], failed["id"]);
     tidings.settle();
     tidings.admin().send("POST", &retry, "").refused(409, "was sent");
+}
+
+#[test]
+fn a_push_whose_signature_is_refused_is_tried_again_and_the_operator_is_told() {
+    for status in [401, 403] {
+        let refusal = Answer::Reply(status, Vec::new(), "BadJwtToken".into());
+        let (tidings, me, _phone) = with_phone([refusal, Answer::status(201)]);
+        tidings.settle();
+        assert_eq!(me.all("/v1/me/deliveries")[0]["state"], "sent");
+        assert!(tidings.output().lines().any(|line| line.contains("our signature") && line.contains("BadJwtToken")));
+    }
+}
+
+#[test]
+fn a_reason_that_is_only_in_headers_is_recorded() {
+    let (tidings, me, _phone) = with_phone([Answer::status(400).with("X-WNS-Error-Description", "Ttl conflicts")]);
+    tidings.settle();
+    let reason = "HTTP 400 Bad Request [x-wns-error-description: Ttl conflicts]";
+    assert_eq!(me.all("/v1/me/deliveries")[0]["reason"], reason);
+}
+
+#[test]
+fn the_start_warns_of_a_contact_that_push_services_may_refuse() {
+    let warns = |arguments: &[&str]| {
+        let mut tidings = Tidings::start(arguments);
+        tidings.terminate();
+        until("the end of the log", || tidings.output().contains("shutting down"));
+        tidings.output().contains("set --contact")
+    };
+    assert!(warns(&[]) && !warns(&["--contact", "mailto:ops@example.org"]));
 }
 
 #[test]

@@ -39,7 +39,7 @@ async function visit(page, name) {
 }
 
 test("charts move, groups are drawn, and a failed delivery is retried", async (t) => {
-  const [service, peer] = [await startService(t), await startPushService(t, 403)];
+  const [service, peer] = [await startService(t), await startPushService(t, 400)];
   const { token } = await service.call("POST", "/v1/admin/subscribers");
   await service.call("POST", "/v1/devices", peer.subscription("/phone"), token);
   await service.call("POST", "/v1/profiles", PROFILE, token);
@@ -58,7 +58,7 @@ test("charts move, groups are drawn, and a failed delivery is retried", async (t
   ]);
 
   await visit(page, "Deliveries");
-  await page.getByText("HTTP 403 Forbidden").waitFor();
+  await page.getByText("HTTP 400 Bad Request").waitFor();
   peer.status = 201;
   await button(page, "Retry").click();
   await page.getByText("No failed deliveries").waitFor();

@@ -56,6 +56,9 @@ const TIME_TO_LIVE: Duration = Duration::from_hours(72);
 /// A token lasts 12 hours. Apple asks that it be renewed no more than hourly.
 const TOKEN_REUSE: Duration = Duration::from_hours(6);
 const MOST_TOKENS: usize = 10_000;
+/// The last labels of names that nobody can be reached at.
+const UNREACHABLE_DOMAINS: [&str; 5] = ["example", "invalid", "local", "localhost", "test"];
+const WARNING_EVERY: Duration = Duration::from_mins(1);
 
 /// All of a subscriber's devices, or the one with this id.
 pub struct Devices<'a> {
@@ -121,6 +124,8 @@ pub struct Pusher {
     contact: String,
     /// By origin.
     tokens: Mutex<HashMap<String, VapidToken>>,
+    /// When the log last said that our signature was refused.
+    warned: Mutex<Time>,
 }
 
 struct VapidToken {
@@ -132,7 +137,20 @@ impl Pusher {
     pub fn new(outbound: Outbound, private_key: &str, contact: &str) -> anyhow::Result<Self> {
         let key = VapidSignatureBuilder::from_base64_no_sub(private_key).context("the stored VAPID key is damaged")?;
         let public_key = BASE64_URL_SAFE_NO_PAD.encode(key.get_public_key());
-        Ok(Self { outbound, key, public_key, contact: contact.to_owned(), tokens: Mutex::default() })
+        if !is_reachable(contact) {
+            tracing::warn!(contact, "Apple is likely to refuse pushes with this contact; set --contact to a real one");
+        }
+        let warned = Mutex::new(Time::EPOCH);
+        Ok(Self { outbound, key, public_key, contact: contact.to_owned(), tokens: Mutex::default(), warned })
+    }
+
+    fn warn_of_refusal(&self, endpoint: &str, reason: &str, now: Time) {
+        let mut warned = self.warned.lock();
+        if now >= *warned + WARNING_EVERY {
+            *warned = now;
+            let host = host_of(endpoint);
+            tracing::warn!(host, reason, "a push service refuses our signature; check --contact and the clock");
+        }
     }
 
     /// Checks what a browser gave, and gives it in the one spelling that the crate reads.
@@ -174,6 +192,15 @@ impl Pusher {
         tokens.insert(origin, VapidToken { authorization: authorization.clone(), signed: now });
         Ok(authorization)
     }
+}
+
+fn is_reachable(contact: &str) -> bool {
+    let domain = match contact.strip_prefix("mailto:") {
+        Some(address) => address.rsplit('@').next().map(str::to_ascii_lowercase),
+        None => url::Url::parse(contact).ok().and_then(|url| url.domain().map(str::to_owned)),
+    };
+    let last_label = domain.as_deref().and_then(|domain| domain.trim_end_matches('.').rsplit_once('.'));
+    last_label.is_some_and(|(_, label)| !UNREACHABLE_DOMAINS.contains(&label))
 }
 
 fn as_base64url(key: &str) -> String {
@@ -227,6 +254,11 @@ impl Sender for PushSender {
         if reply.as_ref().is_ok_and(|reply| reply.status == StatusCode::PAYLOAD_TOO_LARGE) {
             reply = self.post(message, 0).await;
         }
+        if let Ok(reply) = &reply
+            && refuses_signature(reply.status)
+        {
+            self.pusher.warn_of_refusal(&self.subscription.endpoint, &reply.reason(), Time::now());
+        }
         reply.map_or_else(Outcome::from, |reply| reply.outcome(meaning))
     }
 
@@ -255,11 +287,17 @@ fn time_to_live(message: &Message, now: Time) -> Duration {
     message.expires().map_or(TIME_TO_LIVE, |expires| expires.since(now).clamp(Duration::from_secs(1), TIME_TO_LIVE))
 }
 
+fn refuses_signature(status: StatusCode) -> bool {
+    matches!(status, StatusCode::UNAUTHORIZED | StatusCode::FORBIDDEN)
+}
+
 fn meaning(status: StatusCode) -> Refusal {
     match status {
         StatusCode::NOT_FOUND | StatusCode::GONE => Refusal::Gone,
         // That is how Windows' service throttles.
         StatusCode::NOT_ACCEPTABLE => Refusal::Passing,
+        // The operator may mend the contact or the clock.
+        _ if refuses_signature(status) => Refusal::Passing,
         _ => Refusal::usual(status),
     }
 }
@@ -367,6 +405,13 @@ mod tests {
         assert_eq!(notification["data"]["more"], 200 - sent.len());
         assert_eq!(notification["navigate"], "https://t.example/#/inbox/5-3");
         assert!(notification["body"].as_str().unwrap().ends_with("and 196 more"));
+    }
+
+    #[test]
+    fn a_contact_needs_a_name_that_can_exist() {
+        assert_eq!(["mailto:me@example.org", "https://tidings.example.org:8443"].map(is_reachable), [true; 2]);
+        let unreachable = ["mailto:me@tidings.example", "mailto:me@localhost", "https://pi.local", "https://127.0.0.1"];
+        assert_eq!(unreachable.map(is_reachable), [false; 4]);
     }
 
     #[test]

@@ -12,6 +12,9 @@ use crate::xml::text::{normalize, shorten};
 /// How much of a refusal's body is read, in bytes, and kept, in characters.
 const LONGEST_READ: usize = 1000;
 const LONGEST_QUOTE: usize = 200;
+/// Some services say why only in these.
+const REASON_HEADERS: [&str; 4] =
+    ["x-wns-error-description", "x-wns-status", "x-wns-notificationstatus", "www-authenticate"];
 
 /// What a status other than 2xx means in some channel.
 pub enum Refusal {
@@ -39,6 +42,7 @@ pub struct Reply {
     pub status: StatusCode,
     asked_wait: Option<Duration>,
     start_of_body: Vec<u8>,
+    reason_headers: Vec<String>,
 }
 
 impl Reply {
@@ -48,16 +52,24 @@ impl Reply {
         // Reading the body lets the connection be used again.
         let chunk = response.chunk().await.ok().flatten().unwrap_or_default();
         let start_of_body = chunk[..chunk.len().min(LONGEST_READ)].to_vec();
-        Ok(Self { status: response.status(), asked_wait, start_of_body })
+        let quote_header =
+            |name: &&str| Some(format!("[{name}: {}]", quote(response.headers().get(*name)?.as_bytes())));
+        let reason_headers = REASON_HEADERS.iter().filter_map(quote_header).collect();
+        Ok(Self { status: response.status(), asked_wait, start_of_body, reason_headers })
+    }
+
+    pub fn reason(&self) -> String {
+        let mut parts = vec![format!("HTTP {}", self.status), quote(&self.start_of_body)];
+        parts.extend_from_slice(&self.reason_headers);
+        parts.retain(|part| !part.is_empty());
+        parts.join(" ")
     }
 
     pub fn outcome(self, meaning: fn(StatusCode) -> Refusal) -> Outcome {
         if self.status.is_success() {
             return Outcome::Sent;
         }
-        let said = String::from_utf8_lossy(&self.start_of_body).replace(char::is_control, " ");
-        let reason = format!("HTTP {} {}", self.status, shorten(&normalize(&said), LONGEST_QUOTE));
-        let reason = reason.trim_end().to_owned();
+        let reason = self.reason();
         match meaning(self.status) {
             Refusal::Gone => Outcome::Gone(reason),
             Refusal::Final => Outcome::Failed(reason),
@@ -65,6 +77,12 @@ impl Reply {
             Refusal::OfSender => Outcome::HostRefused { reason, wait: self.asked_wait },
         }
     }
+}
+
+/// A short line of text, whatever the bytes.
+fn quote(said: &[u8]) -> String {
+    let said = String::from_utf8_lossy(said).replace(char::is_control, " ");
+    shorten(&normalize(&said), LONGEST_QUOTE).into_owned()
 }
 
 impl From<SendError> for Outcome {
