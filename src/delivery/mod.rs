@@ -33,4 +33,4 @@ pub use outbox::{DeliveryReport, Outbox};
 pub use timing::Brake;
 pub use worker::Worker;
 
-pub use crate::store::outbox::DeliveryFilter;
+pub use crate::store::outbox::{DeliveryFilter, RetryFilter};

@@ -48,6 +48,16 @@ pub struct DeliveryFilter {
     pub state: Option<DeliveryState>,
 }
 
+/// Which deliveries to try again.
+pub struct RetryFilter {
+    pub state: DeliveryState,
+    pub subscriber: Option<SubscriberId>,
+    /// Those made then or later.
+    pub since: Time,
+    /// What their reason starts with.
+    pub reason: String,
+}
+
 pub struct DeliveryCounts {
     pub pending: usize,
     pub failed: usize,
@@ -94,6 +104,22 @@ impl Reader {
             format!("SELECT * FROM deliveries WHERE id < $1 AND {owned} AND {in_state} ORDER BY id DESC LIMIT $2");
         let state = filter.state.map(<&str>::from);
         self.all(&sql, args![page.below(), page.limit, filter.subscriber, state]).await
+    }
+
+    /// The oldest first, but for those that are being sent.
+    pub async fn deliveries_to_retry(
+        &mut self,
+        filter: &RetryFilter,
+        page: Page<DeliveryId>,
+    ) -> Result<Vec<DeliveryId>> {
+        let owned = if filter.subscriber.is_some() { "subscriber = $3" } else { "$3 IS NULL" };
+        // The partial index is used only for a literal.
+        let state = <&str>::from(filter.state);
+        let sql = format!(
+            "SELECT id FROM deliveries WHERE id > $1 AND state = '{state}' AND NOT leased AND {owned} \
+             AND created >= $4 AND substr(COALESCE(reason, ''), 1, length($5)) = $5 ORDER BY id LIMIT $2"
+        );
+        self.values(&sql, args![page.above(), page.limit, filter.subscriber, filter.since, &filter.reason]).await
     }
 
     pub async fn delivery_counts(&mut self) -> Result<DeliveryCounts> {
@@ -165,10 +191,13 @@ impl Transaction {
         self.run(&sql, args![ids, settlement.state, settlement.due, settlement.reason]).await
     }
 
-    /// Says whether it could be made pending again: it cannot if it was sent, or is being sent.
-    pub async fn retry_delivery(&mut self, id: DeliveryId, now: Time) -> Result<bool> {
-        let sql = "UPDATE deliveries SET state = 'pending', due = $2, attempts = 0 \
-                   WHERE id = $1 AND state <> 'sent' AND NOT leased";
-        self.changes(sql, args![id, now]).await
+    /// Gives how many could be made pending again: one cannot if it was sent, or is being sent.
+    pub async fn retry_deliveries(&mut self, ids: &[DeliveryId], now: Time) -> Result<u64> {
+        let among = self.dialect().among("$1");
+        let sql = format!(
+            "UPDATE deliveries SET state = 'pending', due = $2, attempts = 0 \
+             WHERE id {among} AND state <> 'sent' AND NOT leased"
+        );
+        self.execute(&sql, args![ids, now]).await
     }
 }

@@ -22,6 +22,7 @@ mod news;
 mod notices;
 mod outbound;
 mod packed;
+mod outbox;
 mod polling;
 mod profiles;
 mod push;

@@ -97,6 +97,7 @@ routes! {
         admin::deliveries::list_deliveries,
         admin::deliveries::read_delivery,
         admin::deliveries::retry_delivery,
+        admin::deliveries::retry_deliveries,
         admin::groups::list_groups,
         admin::stats::list_shards,
         admin::stats::read_stats,

@@ -121,10 +121,7 @@ fn a_wrong_password_rests_the_relay_loudly_and_all_mail_goes_once_it_is_mended()
 
     *tidings.arguments.last_mut().unwrap() = PASSWORD.into();
     tidings.restart();
-    until("the mail that was never tried", || relay.state().accepted.len() >= 17);
-    for delivery in deliveries(&tidings, "pending") {
-        tidings.admin().send("POST", &format!("/v1/admin/deliveries/{}/retry", delivery["id"].as_str().unwrap()), "");
-    }
+    tidings.admin().send("POST", "/v1/admin/deliveries/retry?state=pending", "").is(202);
     tidings.settle();
     assert_eq!(relay.state().accepted.len(), 20);
 }
