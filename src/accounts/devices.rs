@@ -61,6 +61,8 @@ impl Devices {
                 | Trouble::Format { .. }
                 | Trouble::Paused { .. }
                 | Trouble::Webhook { .. }
+                | Trouble::DeadWebhook { .. }
+                | Trouble::DeadTopic { .. }
                 | Trouble::Email { .. } => false,
             };
             if is_back {

@@ -46,9 +46,9 @@ pub(super) async fn close_moot(transaction: &mut Transaction, subscriber: Subscr
                 watch.round.is_some() || troubles.any(|trouble| trouble.topic() == topic)
             }
             Trouble::Paused { profile, .. } => profiles.iter().any(|own| own.id == *profile && own.paused),
-            Trouble::Webhook { url } => {
+            Trouble::Webhook { url } | Trouble::DeadWebhook { url } | Trouble::DeadTopic { url } => {
                 let is_off = transaction.gone_webhooks(&[subscriber]).await?.iter().any(|gone| gone.url == *url);
-                is_off && profiles.iter().any(|own| own.routing.has_webhook(url))
+                is_off && profiles.iter().any(|own| own.routing.has_url(url))
             }
             Trouble::Email { address } => {
                 profiles.iter().any(|own| own.routing.to.contains(&Address::Email(address.clone())))

@@ -22,6 +22,13 @@ pub struct Contacts {
     pub gone_webhooks: Vec<String>,
 }
 
+impl Contacts {
+    /// For the URL of a webhook or an ntfy topic.
+    pub fn is_turned_off(&self, url: &str) -> bool {
+        self.gone_webhooks.iter().any(|gone| gone == url)
+    }
+}
+
 /// Whose contacts to load, of each kind.
 #[derive(Default)]
 pub struct Wanted(HashMap<ContactKind, Vec<SubscriberId>>);

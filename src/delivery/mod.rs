@@ -16,6 +16,7 @@ mod notices;
 mod outbox;
 mod outcome;
 mod overtaken;
+mod patience;
 mod queues;
 mod route;
 mod selection;
@@ -30,6 +31,7 @@ pub use hosts::Pace;
 pub use notice_words::Words;
 pub use notices::{Hit, Notifier};
 pub use outbox::{DeliveryReport, Outbox};
+pub use patience::Patience;
 pub use timing::Brake;
 pub use worker::Worker;
 

@@ -49,6 +49,8 @@ impl Words {
                 title: "A webhook was turned off".into(),
                 text: format!("{} says that it is gone. Saving its profile turns it on again.", without_secrets(url)),
             },
+            Trouble::DeadWebhook { url } => Self { title: "A webhook was turned off".into(), text: dead(url) },
+            Trouble::DeadTopic { url } => Self { title: "An ntfy topic was turned off".into(), text: dead(url) },
             Trouble::Email { address } => Self {
                 title: "An email address was turned off".into(),
                 text: format!("The mail server says that {address} does not exist. If it does, confirm it again."),
@@ -72,7 +74,11 @@ impl Words {
             Trouble::LastDevice { .. } | Trouble::NamedDevice { .. } => {
                 Self { title: "Notifications are back".into(), text: "A device of yours takes them again.".into() }
             }
-            Trouble::Webhook { url } => {
+            Trouble::DeadTopic { url } => Self {
+                title: "An ntfy topic is back".into(),
+                text: format!("{} gets news again.", without_secrets(url)),
+            },
+            Trouble::Webhook { url } | Trouble::DeadWebhook { url } => {
                 Self { title: "A webhook is back".into(), text: format!("{} gets news again.", without_secrets(url)) }
             }
             Trouble::Email { address } => {
@@ -90,6 +96,10 @@ fn cause(outage: Outage, zone: Option<&TimeZone>) -> String {
         Outage::FailingSince(time) => format!("This source could not be read since {}.", shown(time)),
         Outage::SilentSince(time) => format!("This source has sent nothing since {}.", shown(time)),
     }
+}
+
+fn dead(url: &str) -> String {
+    format!("{} has long taken no message. Saving its profile turns it on again.", without_secrets(url))
 }
 
 fn profile(name: &Option<String>) -> String {

@@ -25,6 +25,11 @@ pub enum Outcome {
         wait: Option<Duration>,
     },
     Failed(String),
+    /// It would have had to wait again, and has waited long enough.
+    GivenUp {
+        reason: String,
+        culprit: Culprit,
+    },
     /// The destination no longer exists.
     Gone(String),
     Skipped(&'static str),
@@ -39,9 +44,16 @@ pub enum Outcome {
 #[derive(Clone, Copy, Debug)]
 pub enum Hold {
     /// An earlier message to its destination waits for a retry, and it until then.
-    BehindRetry(Time),
+    BehindRetry { until: Time, culprit: Culprit },
     /// It keeps its place, and is not claimed while its host takes nothing.
     HostClosed,
+}
+
+/// What keeps a message from arriving.
+#[derive(Clone, Copy, Debug)]
+pub enum Culprit {
+    Destination,
+    Host,
 }
 
 impl Outcome {
@@ -55,7 +67,7 @@ impl Outcome {
             Self::Sent => "sent",
             Self::Retry { .. } => "retry",
             Self::HostRefused { .. } => "host_refused",
-            Self::Failed(_) => "failed",
+            Self::Failed(_) | Self::GivenUp { .. } => "failed",
             Self::Gone(_) => "gone",
             Self::Skipped(_) => "skipped",
             Self::Postponed(_) | Self::HeldBack(_) | Self::Interrupted => "postponed",

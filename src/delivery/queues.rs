@@ -12,7 +12,7 @@ use parking_lot::Mutex;
 use tokio::sync::{OwnedSemaphorePermit, Semaphore, oneshot};
 
 use super::hosts::{Host, HostRules, Hosts, Turn};
-use super::outcome::Hold;
+use super::outcome::{Culprit, Hold};
 use crate::model::{DeliveryId, SubscriberId, Time};
 use crate::profile::address::Address;
 use crate::store::outbox::{Claim, Delivery};
@@ -48,6 +48,7 @@ struct Rest {
     until: Time,
     /// The delivery whose retry the others wait for.
     except: Option<DeliveryId>,
+    culprit: Culprit,
 }
 
 type Rests = Arc<Mutex<HashMap<DestinationQueue, Rest>>>;
@@ -204,11 +205,11 @@ impl Ticket {
             return Err(hold);
         }
         let rest = self.rests.lock().get(&self.queue).copied();
-        if let Some(Rest { until, except }) = rest
+        if let Some(Rest { until, except, culprit }) = rest
             && until > Time::now()
             && except != Some(self.id)
         {
-            return Err(Hold::BehindRetry(until));
+            return Err(Hold::BehindRetry { until, culprit });
         }
 
         *self.stage.lock() = Stage::BehindHost;
@@ -219,12 +220,12 @@ impl Ticket {
 
     /// Hands back the messages behind this one, so that they neither overtake its retry nor each wait for a timeout.
     /// The wait that a destination asked for binds its messages of the other urgency too.
-    pub fn rest(&self, until: Time, asked_until: Option<Time>) {
+    pub fn rest(&self, until: Time, asked_until: Option<Time>, culprit: Culprit) {
         let mut rests = self.rests.lock();
-        rests.insert(self.queue.clone(), Rest { until, except: Some(self.id) });
+        rests.insert(self.queue.clone(), Rest { until, except: Some(self.id), culprit });
         if let Some(until) = asked_until {
             let other = DestinationQueue { urgent: !self.queue.urgent, ..self.queue.clone() };
-            rests.insert(other, Rest { until, except: None });
+            rests.insert(other, Rest { until, except: None, culprit });
         }
     }
 }

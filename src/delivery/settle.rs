@@ -1,10 +1,11 @@
 //! Records what came of attempts: in the outbox, with one statement for all that ended alike, and in the metrics.
 
-use foldhash::HashMap;
+use foldhash::{HashMap, HashSet};
 
 use super::channel::Sender;
 use super::notices::Hit;
-use super::outcome::{Hold, MOST_ATTEMPTS, Outcome, backoff};
+use super::outcome::{Culprit, Hold, Outcome, backoff};
+use super::patience::Patience;
 use crate::metrics::Metrics;
 use crate::model::{DeliveryId, DeliveryState, Id, Time};
 use crate::store::outbox::{Delivery, Settlement};
@@ -29,10 +30,6 @@ enum Change<'a> {
 }
 
 impl Finished {
-    fn has_attempts_left(&self) -> bool {
-        self.delivery.attempts + 1 < MOST_ATTEMPTS
-    }
-
     fn change(&self, now: Time, jitter: impl FnOnce() -> f64) -> Change<'_> {
         let ends_as = |state, reason| Change::Settle(Settlement { state, due: now, reason });
         let waits =
@@ -40,18 +37,17 @@ impl Finished {
         match &self.outcome {
             Outcome::Sent => ends_as(DeliveryState::Sent, None),
             Outcome::Skipped(reason) => ends_as(DeliveryState::Skipped, Some(reason)),
-            Outcome::Retry { reason, asked_wait } if self.has_attempts_left() => {
+            Outcome::Retry { reason, asked_wait } => {
                 let wait = backoff(self.delivery.attempts + 1, jitter()).max(asked_wait.unwrap_or_default());
                 waits(wait, Some(reason))
             }
-            Outcome::HostRefused { reason, wait } if self.has_attempts_left() => {
-                waits(wait.unwrap_or_default(), Some(reason))
+            Outcome::HostRefused { reason, wait } => waits(wait.unwrap_or_default(), Some(reason)),
+            Outcome::Failed(reason) | Outcome::GivenUp { reason, .. } | Outcome::Gone(reason) => {
+                ends_as(DeliveryState::Failed, Some(reason))
             }
-            Outcome::Retry { reason, .. }
-            | Outcome::Failed(reason)
-            | Outcome::Gone(reason)
-            | Outcome::HostRefused { reason, .. } => ends_as(DeliveryState::Failed, Some(reason)),
-            Outcome::Postponed(due) | Outcome::HeldBack(Hold::BehindRetry(due)) => Change::Release(Some(*due)),
+            Outcome::Postponed(until) | Outcome::HeldBack(Hold::BehindRetry { until, .. }) => {
+                Change::Release(Some(*until))
+            }
             Outcome::Interrupted | Outcome::HeldBack(Hold::HostClosed) => Change::Release(None),
         }
     }
@@ -65,13 +61,10 @@ impl Finished {
             Outcome::Sent => {
                 metrics.deliveries_sent.inc();
             }
-            Outcome::Retry { reason, .. } | Outcome::HostRefused { reason, .. } if self.has_attempts_left() => {
+            Outcome::Retry { reason, .. } | Outcome::HostRefused { reason, .. } => {
                 tracing::debug!(id, channel, host, reason, "a delivery will be tried again");
             }
-            Outcome::Retry { reason, .. }
-            | Outcome::Failed(reason)
-            | Outcome::Gone(reason)
-            | Outcome::HostRefused { reason, .. } => {
+            Outcome::Failed(reason) | Outcome::GivenUp { reason, .. } | Outcome::Gone(reason) => {
                 tracing::warn!(id, channel, host, reason, "a delivery was given up");
             }
             Outcome::Skipped(_) | Outcome::Postponed(_) | Outcome::HeldBack(_) | Outcome::Interrupted => {}
@@ -98,6 +91,27 @@ pub async fn settle(transaction: &mut Transaction, all: &[Finished], now: Time) 
         match change {
             Change::Settle(settlement) => transaction.settle_deliveries(&ids, &settlement).await?,
             Change::Release(due) => transaction.release_deliveries(&ids, due).await?,
+        }
+    }
+    Ok(hits)
+}
+
+/// For after [`settle`]. Gives the troubles of those whose destinations it has turned off.
+pub async fn turn_off_dead(
+    transaction: &mut Transaction,
+    all: &[Finished],
+    patience: &Patience,
+    now: Time,
+) -> store::Result<Vec<Hit>> {
+    let mut hits = Vec::new();
+    let mut seen = HashSet::default();
+    for Finished { delivery, outcome, sender } in all {
+        if let (Outcome::GivenUp { culprit: Culprit::Destination, .. }, Some(sender)) = (outcome, sender)
+            && seen.insert((delivery.subscriber, &delivery.address))
+            && patience.is_dead(transaction, delivery, now).await?
+        {
+            let trouble = sender.turn_off_dead(transaction).await?;
+            hits.extend(trouble.map(|trouble| Hit { subscriber: delivery.subscriber, trouble }));
         }
     }
     Ok(hits)

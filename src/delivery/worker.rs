@@ -15,9 +15,10 @@ use super::attempt::{Attempt, Batch};
 use super::channel::{Channels, Sender};
 use super::hosts::Turn;
 use super::notices::Notifier;
-use super::outcome::{Outcome, backoff};
+use super::outcome::{Culprit, Outcome, backoff};
+use super::patience::Patience;
 use super::queues::{Queues, Ticket};
-use super::settle::{Finished, settle};
+use super::settle::{Finished, settle, turn_off_dead};
 use crate::metrics::Metrics;
 use crate::model::{DeliveryId, Time};
 use crate::store::outbox::{Claim, Delivery};
@@ -41,6 +42,7 @@ pub struct Worker {
     pub store: Store,
     pub channels: Arc<Channels>,
     pub notifier: Notifier,
+    pub patience: Patience,
     /// Without a closing slash.
     pub public_url: Arc<str>,
     pub metrics: Arc<Metrics>,
@@ -67,10 +69,11 @@ struct Leased {
 }
 
 impl Leased {
-    fn collect_returned(&mut self) {
+    fn collect_returned(&mut self, patience: &Patience) {
         let returned = std::mem::take(&mut *self.returned.lock());
         for Returned { id, outcome, sender } in returned {
             if let Some(delivery) = self.queues.leave(id) {
+                let outcome = patience.judge(outcome, &delivery, Time::now());
                 self.finished.push(Finished { delivery, outcome, sender });
             }
         }
@@ -101,7 +104,7 @@ impl Worker {
         while leased.returned.lock().len() < leased.queues.len() && Instant::now() < deadline {
             tokio::time::sleep(Duration::from_millis(20)).await;
         }
-        leased.collect_returned();
+        leased.collect_returned(&self.patience);
 
         let interrupted = |id| Returned { id, outcome: Outcome::Interrupted, sender: None };
         leased.returned.lock().extend(leased.queues.ids().into_iter().map(interrupted));
@@ -111,7 +114,7 @@ impl Worker {
     }
 
     async fn round(&self, leased: &mut Leased) -> store::Result<()> {
-        leased.collect_returned();
+        leased.collect_returned(&self.patience);
         let claims = self.claims(&leased.queues).await?;
         let is_renewal_due = leased.renewed.elapsed() > RENEWAL;
         if is_renewal_due {
@@ -124,7 +127,8 @@ impl Worker {
 
         let mut transaction = self.store.write().await?;
         let now = Time::now();
-        let hits = settle(&mut transaction, &leased.finished, now).await?;
+        let mut hits = settle(&mut transaction, &leased.finished, now).await?;
+        hits.extend(turn_off_dead(&mut transaction, &leased.finished, &self.patience, now).await?);
         self.notifier.announce(&mut transaction, hits, now).await?;
         if renews {
             transaction.extend_leases(&leased.queues.ids(), now + LEASE).await?;
@@ -201,14 +205,14 @@ fn heed(outcome: Outcome, ticket: &Ticket, turn: Turn, failures: u32) -> Outcome
     let now = Time::now();
     if let Outcome::HostRefused { reason, wait } = outcome {
         let wait = ticket.host.refused(turn, &reason, wait, now);
-        ticket.rest(now + wait + TIME_TO_CLAIM, None);
+        ticket.rest(now + wait + TIME_TO_CLAIM, None, Culprit::Host);
         return Outcome::HostRefused { reason, wait: Some(wait) };
     }
 
     ticket.host.did_not_refuse(turn, now);
     if let Outcome::Retry { asked_wait, .. } = outcome {
         let wait = backoff(failures, 0.0).min(LONGEST_REST).max(asked_wait.unwrap_or_default());
-        ticket.rest(now + wait + TIME_TO_CLAIM, asked_wait.map(|wait| now + wait));
+        ticket.rest(now + wait + TIME_TO_CLAIM, asked_wait.map(|wait| now + wait), Culprit::Destination);
     }
     outcome
 }

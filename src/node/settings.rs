@@ -42,5 +42,6 @@ pub struct Settings {
     pub flood_window: Duration,
     pub retention: Duration,
     pub send_timeout: Duration,
+    pub give_up_after: Duration,
     pub fetch_timeout: Duration,
 }

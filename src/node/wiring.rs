@@ -11,11 +11,11 @@ use crate::cluster::{Announcer, Bus, Heartbeat, Status, ThisNode};
 use crate::delivery::channel::Channels;
 use crate::delivery::channel::email::Mailer;
 use crate::delivery::channel::push::Pusher;
-use crate::delivery::{Brake, Digests, Dispatcher, Notifier, Outbox, Worker};
+use crate::delivery::{Brake, Digests, Dispatcher, Notifier, Outbox, Patience, Worker};
 use crate::http::{Parts, Site};
 use crate::ingest::{Coverages, Fetcher, Intake, Outlines, Poller, Publishing, Sources};
 use crate::metrics::Metrics;
-use crate::model::new_id;
+use crate::model::{Time, new_id};
 use crate::news::{Indexer, Matching, Pipeline, Previews, ProfileIndex, Progress, Recorder, Watcher};
 use crate::outbound::Outbound;
 use crate::parallel::cores;
@@ -219,6 +219,7 @@ impl Wiring {
             store: self.store.clone(),
             channels: Arc::clone(&self.channels),
             notifier: self.notifier(),
+            patience: Patience::new(self.settings.give_up_after, Time::now()),
             public_url: self.settings.public_url.as_str().into(),
             metrics: Arc::clone(&self.metrics),
             senders,

@@ -38,6 +38,14 @@ pub enum Trouble {
     Webhook {
         url: String,
     },
+    /// It has long failed every attempt.
+    DeadWebhook {
+        url: String,
+    },
+    /// The same, of ntfy.
+    DeadTopic {
+        url: String,
+    },
     /// The relay says that it does not exist.
     Email {
         address: String,
@@ -99,7 +107,7 @@ impl Trouble {
             Self::Paused { profile, .. } => Topic::paused(*profile),
             Self::LastDevice { .. } => Topic::last_device(),
             Self::NamedDevice { id, .. } => Topic::named_device(*id),
-            Self::Webhook { url } => Topic::webhook(url),
+            Self::Webhook { url } | Self::DeadWebhook { url } | Self::DeadTopic { url } => Topic::webhook(url),
             Self::Email { address } => Topic::email(address),
         }
     }

@@ -122,6 +122,25 @@ impl Reader {
         self.values(&sql, args![page.above(), page.limit, filter.subscriber, filter.since, &filter.reason]).await
     }
 
+    /// Since when a destination has taken nothing, if in that time it has failed so many attempts of one message.
+    pub async fn failing_since(
+        &mut self,
+        subscriber: SubscriberId,
+        address: &Address,
+        attempts: u32,
+    ) -> Result<Option<Time>> {
+        let address = to_json(address);
+        let sql = "SELECT MAX(due) FROM deliveries WHERE subscriber = $1 AND address = $2 AND state = 'sent'";
+        let (last_sent,): (Option<Time>,) = self.one(sql, args![subscriber, &address]).await?;
+        let last_sent = last_sent.unwrap_or(Time::EPOCH);
+
+        let sql = "SELECT MIN(created) FROM deliveries \
+                   WHERE subscriber = $1 AND address = $2 AND state = 'failed' AND attempts >= $3 AND due > $4";
+        let args = args![subscriber, &address, i64::from(attempts), last_sent];
+        let (first_failed,): (Option<Time>,) = self.one(sql, args).await?;
+        Ok(first_failed.map(|created| created.max(last_sent)))
+    }
+
     pub async fn delivery_counts(&mut self) -> Result<DeliveryCounts> {
         Ok(DeliveryCounts {
             pending: self.count("SELECT COUNT(*) FROM deliveries WHERE state = 'pending'", args![]).await?,

@@ -32,8 +32,10 @@ pub struct Periods {
 }
 
 impl Routing {
-    pub fn has_webhook(&self, url: &str) -> bool {
-        self.to.iter().any(|address| matches!(address, Address::Webhook(own) if own == url))
+    pub fn has_url(&self, url: &str) -> bool {
+        self.to
+            .iter()
+            .any(|address| matches!(address, Address::Webhook(own) | Address::Ntfy { url: own, .. } if own == url))
     }
 
     pub fn of(profile: &Profile, created: Time) -> Self {

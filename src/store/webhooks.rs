@@ -1,4 +1,4 @@
-//! Webhooks that answered 410, and are off for that subscriber.
+//! Webhooks that answered 410, and dead webhooks and ntfy topics. Each is off for that subscriber.
 
 use super::{Reader, Result, Transaction, args};
 use crate::model::SubscriberId;

@@ -177,6 +177,7 @@ impl Options {
             flood_window: limits.flood_window,
             retention: self.retention,
             send_timeout: limits.send_timeout,
+            give_up_after: limits.give_up_after,
             fetch_timeout: limits.fetch_timeout,
         })
     }

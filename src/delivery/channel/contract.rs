@@ -42,7 +42,7 @@ pub enum Standing {
     Hindered(String),
     /// Saving the profile asks this address to confirm.
     NeverAsked(String),
-    /// Saving the profile turns this webhook on again.
+    /// Saving the profile turns this webhook or ntfy topic on again.
     TurnedOff(String),
 }
 
@@ -93,6 +93,12 @@ pub trait Sender: Send + Sync {
 
     /// Stops further deliveries to a destination whose outcome was [`Outcome::Gone`]. Gives its owner's trouble.
     async fn retire(&self, _transaction: &mut Transaction) -> store::Result<Option<Trouble>> {
+        Ok(None)
+    }
+
+    /// The same for one that has long failed every attempt. A device or a mailbox stays on: its service would say if
+    /// it were gone, so the fault is more likely ours.
+    async fn turn_off_dead(&self, _transaction: &mut Transaction) -> store::Result<Option<Trouble>> {
         Ok(None)
     }
 }

@@ -6,25 +6,28 @@ use async_trait::async_trait;
 use reqwest::{Method, StatusCode};
 use serde_json::json;
 
-use super::contract::{Channel, Destination, LongDigest, Sender};
+use super::contract::{Channel, Destination, LongDigest, Sender, Standing};
 use super::reply::{Refusal, Reply};
-use crate::delivery::contacts::Contacts;
+use crate::delivery::contacts::{ContactKind, Contacts};
 use crate::delivery::hosts::{HostRules, Pace};
 use crate::delivery::message::Message;
 use crate::delivery::outcome::Outcome;
 use crate::delivery::selection::Audience;
+use crate::model::SubscriberId;
 use crate::outbound::{Outbound, SendError, host_of};
 use crate::profile::address::Address;
+use crate::store::notices::Trouble;
 use crate::store::outbox::Route;
 use crate::store::payload::Payload;
 use crate::store::subscribers::Subscriber;
+use crate::store::{self, Transaction};
 
 const NTFY: Channel = Channel {
     name: "ntfy",
     audience: Audience::People,
     long_digest: LongDigest::Cut,
     routed_by: None,
-    judged_by: None,
+    judged_by: Some(ContactKind::GoneWebhooks),
 };
 
 /// It bounds the requests that are under way when a server begins to refuse.
@@ -75,6 +78,10 @@ impl Destination for Topic<'_> {
         self.outbound.check(self.url)
     }
 
+    fn standing(&self, contacts: &Contacts) -> crate::error::Result<Standing> {
+        Ok(if contacts.is_turned_off(self.url) { Standing::TurnedOff(self.url.to_owned()) } else { Standing::Ready })
+    }
+
     fn caution(&self) -> Option<String> {
         let server = self.server();
         let DailyLimit { messages, .. } = self.settings.daily_limits.iter().find(|limit| limit.host == server)?;
@@ -90,12 +97,17 @@ impl Destination for Topic<'_> {
         vec![Route { address, host: format!("ntfy {}", self.server()) }]
     }
 
-    fn sender(&self, _: &Subscriber, _: &Contacts, _: &Payload) -> Result<Box<dyn Sender>, &'static str> {
+    fn sender(&self, owner: &Subscriber, contacts: &Contacts, _: &Payload) -> Result<Box<dyn Sender>, &'static str> {
+        if contacts.is_turned_off(self.url) {
+            return Err("the topic was turned off; saving the profile again turns it back on");
+        }
         // JSON goes to the server's root, and names its topic.
         let (path, query) = self.url.split_at(self.url.find('?').unwrap_or(self.url.len()));
         let (server, topic) = path.rsplit_once('/').unwrap_or_default();
         Ok(Box::new(NtfySender {
             outbound: self.outbound.clone(),
+            owner: owner.id,
+            url: self.url.to_owned(),
             root: format!("{server}/{query}"),
             topic: topic.to_owned(),
             token: self.token.map(str::to_owned),
@@ -105,6 +117,8 @@ impl Destination for Topic<'_> {
 
 struct NtfySender {
     outbound: Outbound,
+    owner: SubscriberId,
+    url: String,
     root: String,
     topic: String,
     token: Option<String>,
@@ -141,6 +155,11 @@ impl NtfySender {
 impl Sender for NtfySender {
     async fn send(&self, message: &Message) -> Outcome {
         self.post(message).await.map_or_else(Outcome::from, |reply| reply.outcome(meaning))
+    }
+
+    async fn turn_off_dead(&self, transaction: &mut Transaction) -> store::Result<Option<Trouble>> {
+        transaction.disable_webhook(self.owner, &self.url).await?;
+        Ok(Some(Trouble::DeadTopic { url: self.url.clone() }))
     }
 }
 

@@ -39,12 +39,6 @@ pub struct Webhook<'a> {
     pub url: &'a str,
 }
 
-impl Webhook<'_> {
-    fn is_gone(&self, contacts: &Contacts) -> bool {
-        contacts.gone_webhooks.iter().any(|gone| gone == self.url)
-    }
-}
-
 impl Destination for Webhook<'_> {
     fn channel(&self) -> &'static Channel {
         &WEBHOOK
@@ -55,7 +49,7 @@ impl Destination for Webhook<'_> {
     }
 
     fn standing(&self, contacts: &Contacts) -> crate::error::Result<Standing> {
-        Ok(if self.is_gone(contacts) { Standing::TurnedOff(self.url.to_owned()) } else { Standing::Ready })
+        Ok(if contacts.is_turned_off(self.url) { Standing::TurnedOff(self.url.to_owned()) } else { Standing::Ready })
     }
 
     fn routes(&self, _: &Contacts) -> Vec<Route> {
@@ -63,8 +57,8 @@ impl Destination for Webhook<'_> {
     }
 
     fn sender(&self, owner: &Subscriber, contacts: &Contacts, _: &Payload) -> Result<Box<dyn Sender>, &'static str> {
-        if self.is_gone(contacts) {
-            return Err("the webhook answered 410 Gone; saving the profile again turns it back on");
+        if contacts.is_turned_off(self.url) {
+            return Err("the webhook was turned off; saving the profile again turns it back on");
         }
         Ok(Box::new(WebhookSender {
             outbound: self.outbound.clone(),
@@ -111,6 +105,11 @@ impl Sender for WebhookSender {
     async fn retire(&self, transaction: &mut Transaction) -> store::Result<Option<Trouble>> {
         transaction.disable_webhook(self.owner, &self.url).await?;
         Ok(Some(Trouble::Webhook { url: self.url.clone() }))
+    }
+
+    async fn turn_off_dead(&self, transaction: &mut Transaction) -> store::Result<Option<Trouble>> {
+        transaction.disable_webhook(self.owner, &self.url).await?;
+        Ok(Some(Trouble::DeadWebhook { url: self.url.clone() }))
     }
 }
 

@@ -11,9 +11,9 @@ use crate::store::notices::Trouble;
 #[derive(Serialize, ToSchema)]
 pub struct NoticeView {
     id: String,
-    /// What it is about: `source`, `format`, `paused`, `device`, `email` or `webhook`.
+    /// What it is about: `source`, `format`, `paused`, `device`, `email`, `webhook` or `ntfy`.
     kind: &'static str,
-    /// The source's name, the profile's id, the device's label, the email address or the webhook's URL.
+    /// The source's name, the profile's id, the device's label, the email address, or the URL.
     subject: String,
     title: String,
     text: String,
@@ -33,7 +33,8 @@ impl From<NoticeReport> for NoticeView {
             Trouble::Format { source, .. } => ("format", source.clone()),
             Trouble::Paused { profile, .. } => ("paused", profile.to_string()),
             Trouble::LastDevice { label } | Trouble::NamedDevice { label, .. } => ("device", label.clone()),
-            Trouble::Webhook { url } => ("webhook", without_secrets(url)),
+            Trouble::Webhook { url } | Trouble::DeadWebhook { url } => ("webhook", without_secrets(url)),
+            Trouble::DeadTopic { url } => ("ntfy", without_secrets(url)),
             Trouble::Email { address } => ("email", address.clone()),
         };
         Self {
