@@ -104,6 +104,7 @@ impl Subscribers {
 
     pub async fn erase(&self, id: SubscriberId) -> Result<()> {
         let mut transaction = self.store.write().await?;
+        transaction.allow_long_work().await?;
         if !transaction.erase_subscriber(id, Time::now()).await? {
             return Err(Error::NotFound("subscriber"));
         }

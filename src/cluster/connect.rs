@@ -8,6 +8,7 @@ use async_nats::{Client, ConnectErrorKind, ConnectOptions, Event, ServerAddr};
 use parking_lot::Mutex;
 use percent_encoding::percent_decode_str;
 
+#[derive(Clone)]
 pub struct NatsSettings {
     /// With commas between several. The first one's login serves for all.
     pub urls: String,

@@ -1,7 +1,5 @@
 //! How the whole installation stands, as one node sees it.
 
-use tokio_util::sync::CancellationToken;
-
 use super::shards::{self, ShardReport};
 use super::this_node::ThisNode;
 use crate::error::Result;
@@ -11,7 +9,6 @@ use crate::store::Store;
 pub struct Status {
     pub store: Store,
     pub node: ThisNode,
-    pub stop: CancellationToken,
 }
 
 /// What is not done yet. It is quick to count.
@@ -30,15 +27,6 @@ pub struct Totals {
 }
 
 impl Status {
-    /// Whether the profiles are loaded, and it is not shutting down. It fails if the database does not answer.
-    pub async fn is_ready(&self) -> Result<bool> {
-        if !self.node.index.is_loaded() || self.stop.is_cancelled() {
-            return Ok(false);
-        }
-        self.store.read().await?.last_tick().await?;
-        Ok(true)
-    }
-
     pub async fn shards(&self) -> Result<Vec<ShardReport>> {
         shards::report(&self.store, &self.node).await
     }
@@ -53,6 +41,7 @@ impl Status {
 
     pub async fn totals(&self) -> Result<Totals> {
         let mut reader = self.store.read().await?;
+        reader.allow_long_work().await?;
         Ok(Totals {
             subscribers: reader.subscriber_count().await?,
             profiles: reader.profile_count(Owner::Anyone).await?,

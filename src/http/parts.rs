@@ -5,7 +5,7 @@ use std::sync::Arc;
 use actix_web::web::{Data, ServiceConfig};
 
 use crate::accounts::{Devices, Drafts, Emails, Importer, Inboxes, Notices, Profiles, Subscribers, Tokens};
-use crate::cluster::Status;
+use crate::cluster::{Readiness, Status};
 use crate::delivery::Outbox;
 use crate::ingest::{Coverages, Outlines, Publishing, Sources};
 use crate::metrics::Metrics;
@@ -51,6 +51,7 @@ parts! {
 
     outbox: Outbox,
     status: Status,
+    readiness: Readiness,
     metrics: Metrics,
 }
 

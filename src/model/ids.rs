@@ -104,6 +104,11 @@ id!(
 impl Tick {
     pub const LAST: Self = Self(i64::MAX);
 
+    /// One for each microsecond, which is faster than ticks can be taken.
+    pub fn unreached_at(time: Time) -> Self {
+        Self(time.since(FIRST_MOMENT).as_micros() as i64)
+    }
+
     pub fn next(self) -> Self {
         Self(self.0 + 1)
     }

@@ -35,6 +35,9 @@ impl Indexer {
     /// Gives the number of revisions that the engine then has.
     pub(super) async fn catch_up(&mut self) -> Result<usize> {
         let mut reader = self.store.read().await?;
+        if !self.index.is_loaded() {
+            reader.allow_long_work().await?;
+        }
         let horizon = reader.horizon(self.partitions).await?;
         let tick = reader.last_tick().await?;
         let retired = *self.retired.get_or_insert(horizon);

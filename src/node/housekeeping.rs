@@ -15,6 +15,7 @@ const KEY_CHECK_EVERY: Duration = Duration::from_secs(2);
 pub async fn prune(store: Store, retention: Duration) {
     let step = async || -> store::Result<Pruned> {
         let mut transaction = store.write().await?;
+        transaction.allow_long_work().await?;
         let now = Time::now();
         let pruned = transaction.prune(now - retention, now).await?;
         transaction.commit().await?;

@@ -16,8 +16,10 @@ use crate::outbound::{Network, Reach};
 use crate::profile::Limits;
 use crate::xml::ReadOptions;
 
+#[derive(Clone)]
 pub struct Settings {
     pub database: String,
+    pub database_timeout: Duration,
     pub nats: Option<NatsSettings>,
     pub shard: Shard,
     /// Where this node listens, for reports.

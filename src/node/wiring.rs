@@ -7,7 +7,7 @@ use tokio::runtime::Handle;
 
 use super::settings::Settings;
 use crate::accounts::{Devices, Drafts, Emails, Importer, Inboxes, Notices, Profiles, Subscribers, Tokens};
-use crate::cluster::{Announcer, Bus, Heartbeat, Status, ThisNode};
+use crate::cluster::{Announcer, Bus, Heartbeat, Readiness, Status, ThisNode};
 use crate::delivery::channel::Channels;
 use crate::delivery::channel::email::Mailer;
 use crate::delivery::channel::push::Pusher;
@@ -28,7 +28,7 @@ pub struct Signals {
     to_announce: Signal,
     to_send: Signal,
     to_poll: Signal,
-    recorded: Signal,
+    pub recorded: Signal,
 }
 
 /// What more than one part is made from.
@@ -154,7 +154,8 @@ impl Wiring {
             progress: Arc::new(Progress { store: store(), recorded: signals.recorded.clone(), stop: stop() }),
 
             outbox: Arc::new(Outbox { store: store(), channels: channels(), to_send: to_send() }),
-            status: Arc::new(Status { store: store(), node: self.node.clone(), stop: stop() }),
+            status: Arc::new(Status { store: store(), node: self.node.clone() }),
+            readiness: Arc::new(Readiness::new(store(), self.node.clone(), stop(), settings.database_timeout)),
             metrics: Arc::clone(&self.metrics),
         }
     }

@@ -7,11 +7,12 @@ use futures_util::future::BoxFuture;
 use sqlx::pool::PoolConnection;
 use sqlx::postgres::PgRow;
 use sqlx::sqlite::SqliteRow;
-use sqlx::{AssertSqlSafe, FromRow, PgConnection, Postgres, Sqlite, SqliteConnection};
+use sqlx::{AssertSqlSafe, FromRow, Sqlite, SqliteConnection};
 
 use super::Result;
 use super::arg::{self, Arg};
 use super::dialect::Dialect;
+use super::session::Session;
 
 /// Rows in one INSERT. Batches come in powers of two, so that few statements have to be prepared.
 const MOST_ROWS: usize = 256;
@@ -19,13 +20,12 @@ const MOST_ROWS: usize = 256;
 pub(super) enum Connection {
     Sqlite(PoolConnection<Sqlite>),
     SqliteTransaction(sqlx::Transaction<'static, Sqlite>),
-    Postgres(PoolConnection<Postgres>),
-    PostgresTransaction(sqlx::Transaction<'static, Postgres>),
+    Postgres(Session),
 }
 
 enum Executor<'c> {
     Sqlite(&'c mut SqliteConnection),
-    Postgres(&'c mut PgConnection),
+    Postgres(&'c mut Session),
 }
 
 pub(super) enum Rows {
@@ -44,7 +44,7 @@ impl Reader {
     pub(super) fn dialect(&self) -> Dialect {
         match self.0 {
             Connection::Sqlite(_) | Connection::SqliteTransaction(_) => Dialect::Sqlite,
-            Connection::Postgres(_) | Connection::PostgresTransaction(_) => Dialect::Postgres,
+            Connection::Postgres(_) => Dialect::Postgres,
         }
     }
 
@@ -52,8 +52,15 @@ impl Reader {
         match &mut self.0 {
             Connection::Sqlite(connection) => Executor::Sqlite(connection),
             Connection::SqliteTransaction(connection) => Executor::Sqlite(connection),
-            Connection::Postgres(connection) => Executor::Postgres(connection),
-            Connection::PostgresTransaction(connection) => Executor::Postgres(connection),
+            Connection::Postgres(session) => Executor::Postgres(session),
+        }
+    }
+
+    /// Gives its further statements a far longer deadline, for work that grows with the installation.
+    pub async fn allow_long_work(&mut self) -> Result<()> {
+        match self.executor() {
+            Executor::Sqlite(_) => Ok(()),
+            Executor::Postgres(session) => session.allow_long_work().await,
         }
     }
 
@@ -65,8 +72,8 @@ impl Reader {
                 Executor::Sqlite(connection) => {
                     Rows::Sqlite(sqlx::query_with(sql, arg::for_sqlite(args)?).fetch_all(connection).await?)
                 }
-                Executor::Postgres(connection) => {
-                    Rows::Postgres(sqlx::query_with(sql, arg::for_postgres(args)?).fetch_all(connection).await?)
+                Executor::Postgres(session) => {
+                    Rows::Postgres(session.fetch(sqlx::query_with(sql, arg::for_postgres(args)?)).await?)
                 }
             })
         })
@@ -142,8 +149,8 @@ impl Transaction {
         let Self(Reader(connection)) = self;
         match connection {
             Connection::SqliteTransaction(transaction) => transaction.commit().await,
-            Connection::PostgresTransaction(transaction) => transaction.commit().await,
-            Connection::Sqlite(_) | Connection::Postgres(_) => unreachable!("`Store::write` begins a transaction"),
+            Connection::Postgres(session) => session.commit().await,
+            Connection::Sqlite(_) => unreachable!("`Store::write` begins a transaction"),
         }
     }
 
@@ -155,9 +162,7 @@ impl Transaction {
                 Executor::Sqlite(connection) => {
                     sqlx::query_with(sql, arg::for_sqlite(args)?).execute(connection).await?.rows_affected()
                 }
-                Executor::Postgres(connection) => {
-                    sqlx::query_with(sql, arg::for_postgres(args)?).execute(connection).await?.rows_affected()
-                }
+                Executor::Postgres(session) => session.execute(sqlx::query_with(sql, arg::for_postgres(args)?)).await?,
             })
         })
     }

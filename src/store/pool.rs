@@ -5,15 +5,15 @@ use std::str::FromStr;
 use std::time::Duration;
 
 use anyhow::{Context, bail};
-use sqlx::postgres::{PgConnectOptions, PgPoolOptions};
 use sqlx::sqlite::{SqliteConnectOptions, SqliteJournalMode, SqlitePoolOptions, SqliteSynchronous};
-use sqlx::{ConnectOptions, PgPool, SqlitePool};
+use sqlx::{ConnectOptions, SqlitePool};
 
 use super::Result;
 use super::connection::{Connection, Reader, Transaction};
+use super::postgres::Server;
+use super::session::Deadline;
 
 const SQLITE_READERS: u32 = 6;
-const POSTGRES_CONNECTIONS: u32 = 12;
 
 /// Clones share their connections.
 #[derive(Clone)]
@@ -26,7 +26,7 @@ enum Pools {
         writer: SqlitePool,
         readers: SqlitePool,
     },
-    Postgres(PgPool),
+    Postgres(Server),
 }
 
 pub fn is_postgres(url: &str) -> bool {
@@ -40,8 +40,13 @@ fn is_sqlite_file(url: &str) -> bool {
 impl Store {
     /// Connects, and brings the schema up to date. A missing SQLite file is made.
     pub async fn open(url: &str) -> anyhow::Result<Self> {
+        Self::open_with(url, Deadline::Never).await
+    }
+
+    /// The deadline is for PostgreSQL's statements, other than those of migrations.
+    pub async fn open_with(url: &str, deadline: Deadline) -> anyhow::Result<Self> {
         let pools = if is_postgres(url) {
-            open_postgres(url).await.context("cannot open the PostgreSQL database")?
+            Pools::Postgres(Server::open(url, deadline).await.context("cannot open the PostgreSQL database")?)
         } else if is_sqlite_file(url) {
             open_sqlite(url).await.with_context(|| format!("cannot open {url}"))?
         } else {
@@ -49,9 +54,8 @@ impl Store {
         };
 
         let migrated = match &pools {
-            Pools::Sqlite { writer, .. } => sqlx::migrate!("migrations/sqlite").run(writer).await,
-            // It takes an advisory lock, so nodes may start together.
-            Pools::Postgres(pool) => sqlx::migrate!("migrations/postgres").run(pool).await,
+            Pools::Sqlite { writer, .. } => sqlx::migrate!("migrations/sqlite").run(writer).await.map_err(Into::into),
+            Pools::Postgres(server) => server.migrate().await,
         };
         migrated.context("cannot migrate the database; was it written by a later version of Tidings?")?;
         Ok(Self(pools))
@@ -72,24 +76,23 @@ impl Store {
     pub async fn read(&self) -> Result<Reader> {
         Ok(Reader(match &self.0 {
             Pools::Sqlite { readers, .. } => Connection::Sqlite(readers.acquire().await?),
-            Pools::Postgres(pool) => Connection::Postgres(pool.acquire().await?),
+            Pools::Postgres(server) => Connection::Postgres(server.lend().await?),
         }))
     }
 
     pub async fn write(&self) -> Result<Transaction> {
         Ok(Transaction(Reader(match &self.0 {
             Pools::Sqlite { writer, .. } => Connection::SqliteTransaction(writer.begin_with("BEGIN IMMEDIATE").await?),
-            Pools::Postgres(pool) => Connection::PostgresTransaction(pool.begin().await?),
+            Pools::Postgres(server) => Connection::Postgres(server.lend().await?.begin("BEGIN").await?),
         })))
     }
 
-    /// A reader that sees one consistent state, for as long as it takes.
+    /// A reader that sees one consistent state.
     pub(super) async fn snapshot(&self) -> Result<Reader> {
-        let begin = "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY; \
-                     SET LOCAL idle_in_transaction_session_timeout = 0";
+        let begin = "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY";
         Ok(Reader(match &self.0 {
             Pools::Sqlite { readers, .. } => Connection::SqliteTransaction(readers.begin().await?),
-            Pools::Postgres(pool) => Connection::PostgresTransaction(pool.begin_with(begin).await?),
+            Pools::Postgres(server) => Connection::Postgres(server.lend().await?.begin(begin).await?),
         }))
     }
 
@@ -98,13 +101,37 @@ impl Store {
         matches!(self.0, Pools::Postgres(_))
     }
 
+    /// Names the run of the server that this store is bound to. SQLite has none.
+    pub fn era(&self) -> Option<&str> {
+        match &self.0 {
+            Pools::Sqlite { .. } => None,
+            Pools::Postgres(server) => Some(&server.era),
+        }
+    }
+
+    /// Waits until a connection has led to another era. From then on, this store only fails.
+    pub async fn outdated(&self) {
+        match &self.0 {
+            Pools::Sqlite { .. } => std::future::pending().await,
+            Pools::Postgres(server) => server.outdated.cancelled().await,
+        }
+    }
+
+    /// A store for the present era. Nothing that was read from this one may be used with it.
+    pub async fn reopen(&self) -> anyhow::Result<Self> {
+        match &self.0 {
+            Pools::Sqlite { .. } => Ok(self.clone()),
+            Pools::Postgres(server) => Ok(Self(Pools::Postgres(server.reopen().await?))),
+        }
+    }
+
     pub async fn close(&self) {
         match &self.0 {
             Pools::Sqlite { writer, readers } => {
                 readers.close().await;
                 writer.close().await;
             }
-            Pools::Postgres(pool) => pool.close().await,
+            Pools::Postgres(server) => server.close().await,
         }
     }
 }
@@ -132,17 +159,6 @@ async fn open_sqlite(url: &str) -> Result<Pools> {
         writer: pool(1).connect_with(writing).await?,
         readers: pool(SQLITE_READERS).connect_lazy_with(reading),
     })
-}
-
-async fn open_postgres(url: &str) -> Result<Pools> {
-    // A node that freezes inside a transaction must not hold the clock's lock for ever.
-    let options = PgConnectOptions::from_str(url)?
-        .options([("idle_in_transaction_session_timeout", "60s")])
-        .disable_statement_logging();
-    // The pool would retry for its whole timeout, and then not say why.
-    drop(options.connect().await?);
-    let pool = PgPoolOptions::new().max_connections(POSTGRES_CONNECTIONS).acquire_timeout(Duration::from_secs(10));
-    Ok(Pools::Postgres(pool.connect_lazy_with(options)))
 }
 
 /// Creates a file that only its owner can read, unless it exists. Databases and backups hold keys.

@@ -11,6 +11,8 @@ pub enum Setting {
     /// Present once the first admin token has been issued.
     FirstAdminToken,
     DemoSubscriber,
+    /// The run of the PostgreSQL server in which the clock was last used.
+    Era,
 }
 
 impl Setting {
@@ -20,6 +22,7 @@ impl Setting {
             Self::Installation => "installation",
             Self::FirstAdminToken => "first_admin_token",
             Self::DemoSubscriber => "demo_subscriber",
+            Self::Era => "era",
         }
     }
 }
@@ -35,6 +38,12 @@ impl Transaction {
     pub async fn setting_or(&mut self, setting: Setting, value: &str) -> Result<String> {
         self.run("INSERT INTO settings VALUES ($1, $2) ON CONFLICT DO NOTHING", args![setting.name(), value]).await?;
         self.setting(setting).await?.ok_or(sqlx::Error::RowNotFound)
+    }
+
+    /// Says whether it had another value. Of transactions that store the same one, only the first is told so.
+    pub(super) async fn replace_setting(&mut self, setting: Setting, value: &str) -> Result<bool> {
+        self.changes("UPDATE settings SET value = $2 WHERE name = $1 AND value <> $2", args![setting.name(), value])
+            .await
     }
 
     pub async fn set_setting(&mut self, setting: Setting, value: &str) -> Result<()> {

@@ -1,5 +1,5 @@
 //! The real binary, from outside. With `TIDINGS_TEST_DATABASE=postgres`, each test runs on a PostgreSQL server of its own.
-//! Those marked `ignore` need PostgreSQL and NATS installed.
+//! Those marked `ignore` need PostgreSQL, PgBouncer and NATS installed.
 #![cfg(unix)]
 
 mod access;
@@ -11,6 +11,7 @@ mod channels;
 mod cluster;
 mod command_line;
 mod crashes;
+mod database;
 mod devices;
 mod email;
 mod event_urls;

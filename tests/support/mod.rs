@@ -2,7 +2,9 @@
 
 pub mod api;
 pub mod peer;
+pub mod pgbouncer;
 pub mod phone;
+pub mod proxy;
 pub mod servers;
 pub mod smtp;
 pub mod tidings;

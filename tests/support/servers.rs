@@ -23,7 +23,7 @@ pub fn signal(child: &Child, name: &str) {
 
 pub struct Postgres {
     folder: TempDir,
-    port: u16,
+    pub port: u16,
     is_durable: bool,
     child: Option<Child>,
 }
@@ -31,7 +31,7 @@ pub struct Postgres {
 /// The user id of `nobody`, for tests that run as root, which PostgreSQL refuses.
 const NOBODY: u32 = 65_534;
 
-fn postgres_command(program: &str, folder: &Path) -> Command {
+pub(super) fn postgres_command(program: &str, folder: &Path) -> Command {
     let versions = std::fs::read_dir("/usr/lib/postgresql").into_iter().flatten().flatten();
     let debian = versions.map(|version| version.path().join("bin").join(program)).filter(|path| path.exists()).max();
     let mut command = Command::new(debian.unwrap_or_else(|| PathBuf::from(program)));
@@ -40,6 +40,10 @@ fn postgres_command(program: &str, folder: &Path) -> Command {
     }
     command.current_dir(folder).stdout(Stdio::null()).stderr(Stdio::null());
     command
+}
+
+pub fn postgres_url(port: u16) -> String {
+    format!("postgres://tidings@127.0.0.1:{port}/postgres")
 }
 
 impl Postgres {
@@ -55,8 +59,39 @@ impl Postgres {
         server
     }
 
+    /// It streams from the server at this port.
+    pub fn standby_of(port: u16) -> Self {
+        let folder = TempDir::new().unwrap();
+        let copied = postgres_command("pg_basebackup", folder.path())
+            .args(["-D", "data", "-d", &postgres_url(port), "--write-recovery-conf", "--checkpoint=fast", "--no-sync"])
+            .status();
+        assert!(copied.unwrap().success());
+        let mut server = Self { folder, port: reserved_port(), is_durable: false, child: None };
+        server.launch();
+        server
+    }
+
+    pub fn promote(&self) {
+        assert_eq!(self.sql("SELECT pg_promote()"), "t");
+    }
+
+    pub fn return_as_standby(&mut self) {
+        self.stop();
+        std::fs::write(self.folder.path().join("data/standby.signal"), "").unwrap();
+        self.launch();
+    }
+
+    /// Gives the bare values.
+    pub fn sql(&self, statements: &str) -> String {
+        let mut command = postgres_command("psql", self.folder.path());
+        command.args(["--no-psqlrc", "--no-align", "--tuples-only", "--command", statements, &self.url()]);
+        let output = command.stdout(Stdio::piped()).stderr(Stdio::piped()).output().unwrap();
+        assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+        String::from_utf8(output.stdout).unwrap().trim().to_owned()
+    }
+
     pub fn url(&self) -> String {
-        format!("postgres://tidings@127.0.0.1:{}/postgres", self.port)
+        postgres_url(self.port)
     }
 
     pub fn launch(&mut self) {

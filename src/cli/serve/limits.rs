@@ -56,6 +56,9 @@ pub struct ServiceLimits {
     /// How long fetching a source may take
     #[arg(long, env = "TIDINGS_FETCH_TIMEOUT", default_value = "30s", value_name = "TIME", value_parser = duration)]
     pub fetch_timeout: Duration,
+    /// How long a statement on PostgreSQL may take, and matching may stand still before /readyz says so
+    #[arg(long, env = "TIDINGS_DATABASE_TIMEOUT", default_value = "30s", value_name = "TIME", value_parser = duration)]
+    pub database_timeout: Duration,
 }
 
 fn at_least_one() -> RangedI64ValueParser<u32> {

@@ -64,14 +64,14 @@ async fn serve(options: &Options, sources: &DeclaredSources, senders: Handle) ->
     let asked_to_stop = stop_signal()?;
     let listener = TcpListener::bind(&options.listen)
         .with_context(|| format!("cannot listen on {}; choose another address with --listen", options.listen))?;
-    let node = Node::open(options.settings(listener.local_addr()?)?).await?;
+    let mut node = Node::open(options.settings(listener.local_addr()?)?).await?;
     node.declare(sources).await?;
-    greet(options, &node).await?;
+    greet(options, &mut node).await?;
     node.run(listener, senders, asked_to_stop).await
 }
 
-async fn greet(options: &Options, node: &Node) -> Result<()> {
-    let settings = node.settings();
+async fn greet(options: &Options, node: &mut Node) -> Result<()> {
+    let settings = node.settings().clone();
     let mut lines = vec![
         format!("Tidings is listening on http://{}", settings.address),
         format!("  App:         {}/", settings.public_url),

@@ -179,6 +179,7 @@ impl Options {
             send_timeout: limits.send_timeout,
             give_up_after: limits.give_up_after,
             fetch_timeout: limits.fetch_timeout,
+            database_timeout: limits.database_timeout,
         })
     }
 

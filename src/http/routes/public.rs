@@ -7,7 +7,7 @@ use serde::Serialize;
 use utoipa::ToSchema;
 
 use crate::accounts::Subscribers;
-use crate::cluster;
+use crate::cluster::Readiness;
 use crate::http::access::Access;
 use crate::http::extract::Newcomer;
 use crate::http::openapi::ApiDocument;
@@ -69,16 +69,15 @@ pub async fn healthz() -> HttpResponse {
     HttpResponse::Ok().json(Status { status: "ok" })
 }
 
-/// Whether the profiles are loaded and the database answers
+/// Whether this node can do its work
 #[utoipa::path(
     tag = "anyone",
-    responses((status = 200, description = "They are, and it does; otherwise 503", body = Status))
+    responses((status = 200, description = "It can; otherwise 503, with the cause", body = Status))
 )]
 #[get("/readyz")]
-pub async fn readyz(status: Data<cluster::Status>) -> Reply {
-    if !status.is_ready().await? {
-        let detail = "the service is loading its profiles, or shutting down";
-        return Err(Problem::new(StatusCode::SERVICE_UNAVAILABLE, detail).retry_after(1));
+pub async fn readyz(readiness: Data<Readiness>) -> Reply {
+    if let Err(cause) = readiness.check().await {
+        return Err(Problem::new(StatusCode::SERVICE_UNAVAILABLE, cause.to_string()).retry_after(1));
     }
     Ok(HttpResponse::Ok().json(Status { status: "ready" }))
 }

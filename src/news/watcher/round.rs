@@ -100,7 +100,11 @@ impl Followers<'_> {
             return Ok((Findings::Nothing, None));
         }
         let page = Page { after, limit: PAGE };
-        let profiles = self.store.read().await?.profiles_naming(self.source, page, through).await?;
+        let mut reader = self.store.read().await?;
+        reader.allow_long_work().await?;
+        let profiles = reader.profiles_naming(self.source, page, through).await?;
+        drop(reader);
+
         let last = profiles.last().map(|profile| profile.id);
         Ok((Findings::Hit(self.hits(profiles).await?), last))
     }
