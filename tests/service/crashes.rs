@@ -4,10 +4,32 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
+use serde_json::Value;
+
+use crate::backup::export;
+use crate::support::api::profile;
 use crate::support::peer::Peer;
 use crate::support::phone::Phone;
-use crate::support::tidings::Tidings;
+use crate::support::tidings::{Database, Tidings};
+use crate::support::until;
 use crate::{ITEMS, items};
+
+/// For each document that a kill left unfinished, how many of its results were stored.
+fn unfinished(database: &Database) -> Vec<usize> {
+    // SQLite's files are read in a copy, so that recovering them is left to the service.
+    let copy = Database::on(None);
+    for file in std::fs::read_dir(database.folder.path()).unwrap().map(Result::unwrap) {
+        std::fs::copy(file.path(), copy.folder.path().join(file.file_name())).unwrap();
+    }
+    let backup = export(if database.url.starts_with("sqlite:") { &copy.url } else { &database.url });
+
+    let lines: Vec<Value> = backup.lines().map(|line| serde_json::from_str(line).unwrap()).collect();
+    let documents_in = |table: &str| {
+        let heading = lines.iter().position(|line| line["table"] == table).unwrap();
+        lines[heading + 1..].iter().map_while(|row| row.get(0))
+    };
+    documents_in("work").map(|waiting| documents_in("inbox").filter(|&document| document == waiting).count()).collect()
+}
 
 #[test]
 fn killed_at_many_moments_under_load_it_keeps_each_result_once_and_delivers_it_at_least_once() {
@@ -19,6 +41,7 @@ fn killed_at_many_moments_under_load_it_keeps_each_result_once_and_delivers_it_a
         .collect();
     subscribers.iter().for_each(|subscriber| _ = subscriber.follow(ITEMS, ""));
     let (admin, is_done) = (tidings.admin(), AtomicBool::new(false));
+    let mut kills_amid_work = 0;
 
     let mut expected: Vec<_> = std::thread::scope(|scope| {
         let publish = |publisher: usize| {
@@ -31,9 +54,13 @@ fn killed_at_many_moments_under_load_it_keeps_each_result_once_and_delivers_it_a
         };
         let publishers: Vec<_> = (0..2).map(|publisher| scope.spawn(move || publish(publisher))).collect();
         let mut rng = fastrand::Rng::with_seed(7);
-        for round in 0..20 {
+        for round in 0..200 {
+            if round >= 20 && kills_amid_work >= 5 {
+                break;
+            }
             std::thread::sleep(Duration::from_millis(rng.u64(..200)));
             tidings.kill();
+            kills_amid_work += usize::from(!unfinished(&tidings.database).is_empty());
             tidings.launch();
             // Every fourth kill comes while it is still starting.
             if round % 4 != 2 {
@@ -44,6 +71,7 @@ fn killed_at_many_moments_under_load_it_keeps_each_result_once_and_delivers_it_a
         publishers.into_iter().flat_map(|publisher| publisher.join().unwrap()).collect()
     });
 
+    assert!(kills_amid_work >= 5, "only {kills_amid_work} kills left a document unfinished");
     tidings.settle();
     expected.sort();
     assert!(expected.len() > 20, "only {} documents were published", expected.len());
@@ -63,13 +91,26 @@ fn killed_at_many_moments_under_load_it_keeps_each_result_once_and_delivers_it_a
 
 #[test]
 fn a_crash_between_the_batches_of_one_document_repeats_nothing() {
+    const PROFILES: usize = 12_000;
     let mut tidings = Tidings::start(&[]);
     let (admin, me) = (tidings.admin(), tidings.subscriber());
-    let line = serde_json::json!({ "subscriber": me.id, "profile": crate::support::api::profile(ITEMS, "<Every><PeriodType>week</PeriodType></Every>") });
-    admin.send("POST", "/v1/admin/profiles", format!("{line}\n").repeat(12_000)).is(201);
-    admin.send("POST", "/v1/sources/s/documents", items("1")).is(202);
-    crate::support::until("the first batch", || me.get("/v1/inbox?limit=1")["items"][0].is_object());
-    tidings.restart();
-    tidings.settle();
-    assert_eq!((&admin.get("/v1/admin/stats")["held"], me.all("/v1/inbox?limit=1000").len()), (&12_000.into(), 12_000));
+    let weekly = profile(ITEMS, "<Every><PeriodType>week</PeriodType></Every>");
+    let line = serde_json::json!({ "subscriber": me.id, "profile": weekly });
+    admin.send("POST", "/v1/admin/profiles", format!("{line}\n").repeat(PROFILES)).is(201);
+
+    // A kill may come too late, and then another document is tried.
+    let documents = (1..=5).find(|number| {
+        admin.send("POST", "/v1/sources/s/documents", items(&number.to_string())).is(202);
+        let fragment = format!("<n>{number}</n>");
+        until("the first batch", || me.get("/v1/inbox?limit=1")["items"][0]["fragments"][0] == fragment);
+        tidings.kill();
+        let stored = unfinished(&tidings.database);
+        tidings.restart();
+        tidings.settle();
+        matches!(stored[..], [1..PROFILES])
+    });
+
+    let results = PROFILES * documents.expect("no kill came between two batches");
+    assert_eq!(admin.get("/v1/admin/stats")["held"], results);
+    assert_eq!(me.all("/v1/inbox?limit=1000").len(), results);
 }
