@@ -10,9 +10,11 @@ use crate::profile::preferences::Language;
 use crate::store::emails::Email;
 use crate::store::subscribers::Subscriber;
 use crate::store::{Store, Transaction};
+use crate::tasks::Signal;
 
 pub struct Subscribers {
     pub store: Store,
+    pub erased: Signal,
 }
 
 pub struct SignedUp {
@@ -108,7 +110,9 @@ impl Subscribers {
         if !transaction.erase_subscriber(id, Time::now()).await? {
             return Err(Error::NotFound("subscriber"));
         }
-        Ok(transaction.commit().await?)
+        transaction.commit().await?;
+        self.erased.raise();
+        Ok(())
     }
 }
 

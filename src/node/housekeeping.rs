@@ -2,14 +2,16 @@
 
 use std::time::Duration;
 
-use crate::model::Time;
+use crate::model::{DAY, Time};
 use crate::store::{self, Pruned, Setting, Store};
-use crate::tasks::recover;
+use crate::tasks::{Signal, recover};
 
 const SHORTEST_PRUNING_PERIOD: Duration = Duration::from_millis(500);
 const LONGEST_PRUNING_PERIOD: Duration = Duration::from_mins(10);
 /// It lets other writers have their turns.
 const PAUSE_BETWEEN_STEPS: Duration = Duration::from_millis(20);
+/// However many erase themselves, writers are held up no more often.
+const PAUSE_BETWEEN_ERASURES: Duration = Duration::from_secs(5);
 const KEY_CHECK_EVERY: Duration = Duration::from_secs(2);
 
 pub async fn prune(store: Store, retention: Duration) {
@@ -25,6 +27,17 @@ pub async fn prune(store: Store, retention: Duration) {
         tokio::time::sleep((retention / 4).clamp(SHORTEST_PRUNING_PERIOD, LONGEST_PRUNING_PERIOD)).await;
         while recover("pruning", step().await).await == Pruned::Part {
             tokio::time::sleep(PAUSE_BETWEEN_STEPS).await;
+        }
+    }
+}
+
+/// It begins with a round, in case the last process ended just after an erasure.
+pub async fn finish_erasures(store: Store, erased: Signal) {
+    loop {
+        let is_done = recover("emptying the write-ahead log", store.forget_old_pages().await).await;
+        tokio::time::sleep(PAUSE_BETWEEN_ERASURES).await;
+        if is_done {
+            erased.wait_at_most(DAY).await;
         }
     }
 }

@@ -190,6 +190,7 @@ impl Node {
         tasks.spawn_vital(wiring.digests().run());
         tasks.spawn_graceful(wiring.worker(senders).run());
         tasks.spawn_vital(housekeeping::prune(store.clone(), settings.retention));
+        tasks.spawn_vital(housekeeping::finish_erasures(store.clone(), wiring.signals.erased.clone()));
         tasks.spawn_vital(housekeeping::watch_key(store.clone(), self.vapid_key.clone()));
         if let Some(bus) = &self.bus {
             tasks.spawn_vital(wiring.announcer(bus.clone()).run());

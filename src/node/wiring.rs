@@ -29,6 +29,7 @@ pub struct Signals {
     to_send: Signal,
     to_poll: Signal,
     pub recorded: Signal,
+    pub erased: Signal,
 }
 
 /// What more than one part is made from.
@@ -115,7 +116,7 @@ impl Wiring {
                 vapid_key: pusher.public_key.clone(),
                 sends_email: can_send,
             }),
-            subscribers: Arc::new(Subscribers { store: store() }),
+            subscribers: Arc::new(Subscribers { store: store(), erased: signals.erased.clone() }),
             tokens: Arc::new(Tokens { store: store(), shares }),
             devices: Arc::new(Devices {
                 store: store(),

@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use anyhow::{Context, bail};
 use sqlx::sqlite::{SqliteConnectOptions, SqliteJournalMode, SqlitePoolOptions, SqliteSynchronous};
-use sqlx::{ConnectOptions, SqlitePool};
+use sqlx::{AssertSqlSafe, ConnectOptions, SqlitePool};
 
 use super::Result;
 use super::connection::{Connection, Reader, Transaction};
@@ -14,6 +14,9 @@ use super::postgres::Server;
 use super::session::Deadline;
 
 const SQLITE_READERS: u32 = 6;
+const LONGEST_WAIT_FOR_A_LOCK: Duration = Duration::from_secs(30);
+/// All writers wait meanwhile.
+const LONGEST_WAIT_FOR_READERS: Duration = Duration::from_millis(100);
 
 /// Clones share their connections.
 #[derive(Clone)]
@@ -101,6 +104,20 @@ impl Store {
         matches!(self.0, Pools::Postgres(_))
     }
 
+    /// Empties SQLite's write-ahead log, which has pages as they were before a deletion. Gives false if a reader, such
+    /// as an export, still needs it.
+    pub async fn forget_old_pages(&self) -> Result<bool> {
+        let Pools::Sqlite { writer, .. } = &self.0 else { return Ok(true) };
+        let wait_at_most =
+            |time: Duration| sqlx::query(AssertSqlSafe(format!("PRAGMA busy_timeout = {}", time.as_millis())));
+        let mut connection = writer.acquire().await?;
+
+        wait_at_most(LONGEST_WAIT_FOR_READERS).execute(&mut *connection).await?;
+        let is_busy = sqlx::query_scalar("PRAGMA wal_checkpoint(TRUNCATE)").fetch_one(&mut *connection).await;
+        wait_at_most(LONGEST_WAIT_FOR_A_LOCK).execute(&mut *connection).await?;
+        is_busy.map(|is_busy: bool| !is_busy)
+    }
+
     /// Names the run of the server that this store is bound to. SQLite has none.
     pub fn era(&self) -> Option<&str> {
         match &self.0 {
@@ -141,7 +158,7 @@ async fn open_sqlite(url: &str) -> Result<Pools> {
         .create_if_missing(true)
         .journal_mode(SqliteJournalMode::Wal)
         .synchronous(SqliteSynchronous::Full)
-        .busy_timeout(Duration::from_secs(30))
+        .busy_timeout(LONGEST_WAIT_FOR_A_LOCK)
         .disable_statement_logging();
     keep_private(options.get_filename())?;
 
@@ -150,7 +167,9 @@ async fn open_sqlite(url: &str) -> Result<Pools> {
         .clone()
         .pragma("cache_size", "-131072")
         .pragma("wal_autocheckpoint", "32768")
-        .pragma("journal_size_limit", "268435456");
+        .pragma("journal_size_limit", "268435456")
+        // What is deleted is overwritten, so that an erasure leaves nothing in free space.
+        .pragma("secure_delete", "ON");
     let reading = options.pragma("cache_size", "-8192").pragma("query_only", "ON");
     let pool = |size| {
         SqlitePoolOptions::new().max_connections(size).test_before_acquire(false).idle_timeout(None).max_lifetime(None)

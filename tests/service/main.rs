@@ -14,6 +14,7 @@ mod crashes;
 mod database;
 mod devices;
 mod email;
+mod erasure;
 mod event_urls;
 mod feeds;
 mod hosts;
