@@ -1,7 +1,7 @@
 //! Nothing lost, nothing twice.
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::time::Duration;
 
 use serde_json::Value;
@@ -41,6 +41,7 @@ fn killed_at_many_moments_under_load_it_keeps_each_result_once_and_delivers_it_a
         .collect();
     subscribers.iter().for_each(|subscriber| _ = subscriber.follow(ITEMS, ""));
     let (admin, is_done) = (tidings.admin(), AtomicBool::new(false));
+    let published = AtomicUsize::new(0);
     let mut kills_amid_work = 0;
 
     let mut expected: Vec<_> = std::thread::scope(|scope| {
@@ -49,13 +50,14 @@ fn killed_at_many_moments_under_load_it_keeps_each_result_once_and_delivers_it_a
                 (0..).map(move |n| format!("{publisher}-{n}")).take_while(|_| !is_done.load(Ordering::Relaxed));
             values
                 .inspect(|value| admin.event_until_accepted("s", value, &items(value)))
+                .inspect(|_| _ = published.fetch_add(1, Ordering::Relaxed))
                 .map(|value| format!("<n>{value}</n>"))
                 .collect::<Vec<_>>()
         };
         let publishers: Vec<_> = (0..2).map(|publisher| scope.spawn(move || publish(publisher))).collect();
         let mut rng = fastrand::Rng::with_seed(7);
         for round in 0..200 {
-            if round >= 20 && kills_amid_work >= 5 {
+            if round >= 20 && kills_amid_work >= 5 && published.load(Ordering::Relaxed) > 20 {
                 break;
             }
             std::thread::sleep(Duration::from_millis(rng.u64(..200)));
