@@ -102,7 +102,7 @@ impl Document {
             kept += body.get(from..cut.start as usize).unwrap_or_default();
             from = from.max(cut.end as usize);
         }
-        kept + &body[from..]
+        kept + body.get(from..).unwrap_or_default()
     }
 
     /// One line for each kind of repair that was made: `LINE:COLUMN: what was wrong; what was done`.

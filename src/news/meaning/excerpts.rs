@@ -1,8 +1,6 @@
 //! Who is concerned by some areas of a warning and not by others. Only a profile's own query can say, so the warning
 //! is matched again without the other areas.
 
-use std::ops::Range;
-
 use foldhash::{HashMap, HashSet};
 
 use crate::model::RevisionId;
@@ -28,23 +26,14 @@ pub fn excerpts_of(verdicts: &Verdicts) -> HashSet<&Excerpt> {
 
 /// `document` and `verdicts` are those of the excerpt's own document.
 pub fn cut_out(excerpt: &Excerpt, document: &Document, verdicts: &Verdicts) -> Document {
-    let mut cuts: Vec<&Range<u32>> = excerpt.cuts.iter().collect();
+    let mut cuts = excerpt.cuts.clone();
     for record in &verdicts.records {
         if record.span == excerpt.record {
-            cuts.extend(record.parts.iter().map(|part| &part.span).filter(|span| !excerpt.parts.contains(span)));
+            let spans = record.parts.iter().map(|part| part.span.clone());
+            cuts.extend(spans.filter(|span| !excerpt.parts.contains(span)));
         } else {
-            cuts.push(&record.span);
+            cuts.push(record.span.clone());
         }
     }
-    cuts.sort_unstable_by_key(|cut| cut.start);
-
-    let body = document.body();
-    let mut kept = String::new();
-    let mut from = 0;
-    for cut in cuts {
-        kept += body.get(from..cut.start as usize).unwrap_or_default();
-        from = from.max(cut.end as usize);
-    }
-    kept += body.get(from..).unwrap_or_default();
-    Document::from_checked(kept)
+    Document::from_checked(document.body_without(cuts))
 }
