@@ -2,10 +2,10 @@
 
 use super::cap::SHAPE;
 use super::recipes::{Draft, Recipe, Subject};
+use super::records;
 use super::survey::{PathId, Survey};
 
 const NAMESPACE: &str = "urn:oasis:names:tc:emergency:cap";
-const TELLING_FIELDS: [&str; 6] = ["msgType", "urgency", "certainty", "severity", "areaDesc", "event"];
 
 const FIELDS: &str = "\
 OPTIONAL <*:updated>$updated</>
@@ -24,7 +24,7 @@ const TEMPLATE: &str = r#"
 
 /// On a quiet day it has no entries, and only its namespaces say what it is.
 pub fn recognises(survey: &Survey, entries: &[PathId]) -> bool {
-    let is_summary = |&entry: &PathId| TELLING_FIELDS.iter().filter(|name| survey.has_child(entry, name)).count() >= 2;
+    let is_summary = |&entry: &PathId| records::is_summary(|name| survey.has_child(entry, name));
     entries.iter().any(is_summary) || (entries.is_empty() && survey.declares(NAMESPACE))
 }
 

@@ -33,10 +33,11 @@ pub fn alert(element: Element) -> Option<Record> {
     Some(Record { alert: Some(reader.finish()), ..Record::at(element) })
 }
 
-/// Feeds have fields called `status` and `expires` too, so it takes two of CAP's.
-pub fn is_summary(entry: Element) -> bool {
+/// Whether a feed's entry repeats an alert. Feeds have fields called `status` and `expires` too, so it takes two
+/// of CAP's.
+pub fn is_summary(has_field: impl Fn(&str) -> bool) -> bool {
     let fields = ["msgType", "urgency", "certainty", "severity", "areaDesc", "event"];
-    fields.iter().filter(|name| entry.child(name).is_some()).count() >= 2
+    fields.into_iter().filter(|name| has_field(name)).count() >= 2
 }
 
 pub fn summary(entry: Element, id: &str) -> Alert {

@@ -61,7 +61,7 @@ pub fn entry(element: Element) -> Option<Record> {
         // Several are each a record of their own.
         return alerts.next().is_none().then_some(Record { alert: only.alert, ..record });
     }
-    if cap::is_summary(element) {
+    if cap::is_summary(|name| element.child(name).is_some()) {
         let fallback = || record.link.last().map_or(element.as_written(), String::as_str);
         record.alert = Some(cap::summary(element, id.as_deref().unwrap_or_else(fallback)));
         return Some(record);

@@ -17,7 +17,7 @@ mod translations;
 mod vtec;
 
 pub use alert::{Alert, Area, Claim, Part, Sequence};
-pub use cap::{Geocode, geocodes};
+pub use cap::{Geocode, geocodes, is_summary};
 pub use element::{Element, Mark, Span, mark};
 pub use entry::Entry;
 
