@@ -65,9 +65,11 @@ pub(super) async fn log(
     let judging = Judging { source, remember, retention: *retention, now };
     let replaced = source.version.filter(|_| kind.is_version());
     let is_of_a_known_format = !records.is_empty() || is_feed(document);
-    let previous = match replaced.map(|version| (version, cache.verdicts_at_hand(version))) {
-        Some((_, Some(verdicts))) => verdicts,
-        Some((version, None)) => judging.verdicts_on(transaction, version, is_of_a_known_format).await?.into(),
+    let previous = match replaced {
+        Some(version) => match cache.verdicts_at_hand(version) {
+            Some(verdicts) => verdicts,
+            None => Arc::new(judging.verdicts_on(transaction, version, is_of_a_known_format).await?),
+        },
         None => Arc::default(),
     };
     if !is_of_a_known_format && previous.records.is_empty() {
