@@ -1,7 +1,7 @@
 //! What stands between a profile's results and its addresses, and what saving the profile does about that.
 
 use super::emails::{Confirmation, ask_to_confirm};
-use super::shares::Shares;
+use super::shares::Allowance;
 use crate::delivery::channel::{Channels, Standing};
 use crate::delivery::contacts::Wanted;
 use crate::error::Result;
@@ -28,7 +28,7 @@ impl Destinations<'_> {
     }
 
     /// For a profile that is being saved: asks new addresses to confirm, turns gone ones on, and gives warnings.
-    pub async fn adopt(&self, transaction: &mut Transaction, shares: &Shares) -> Result<Vec<String>> {
+    pub async fn adopt(&self, transaction: &mut Transaction, allowance: &Allowance) -> Result<Vec<String>> {
         let mut warnings = Vec::new();
         for standing in self.standings(transaction).await? {
             match standing {
@@ -36,7 +36,7 @@ impl Destinations<'_> {
                 Standing::Hindered(hindrance) => warnings.push(hindrance),
                 Standing::TurnedOff(url) => transaction.enable_webhook(self.subscriber, &url).await?,
                 Standing::NeverAsked(address) => {
-                    let confirmation = ask_to_confirm(transaction, shares, self.subscriber, &address).await?;
+                    let confirmation = ask_to_confirm(transaction, allowance, self.subscriber, &address).await?;
                     warnings.push(describe(confirmation, &address));
                 }
             }

@@ -2,11 +2,11 @@
 
 use std::sync::Arc;
 
-use super::shares::Shares;
+use super::shares::Allowance;
 use crate::delivery::channel::push::{self, Pusher};
 use crate::delivery::{Hit, Notifier};
 use crate::error::{Error, Result};
-use crate::model::{DeliveryId, DeviceId, Page, SubscriberId, Time};
+use crate::model::{DeliveryId, DeviceId, Page, Shares, SubscriberId, Time};
 use crate::store::devices::{Device, Subscription};
 use crate::store::notices::Trouble;
 use crate::store::outbox::NewDelivery;
@@ -28,7 +28,7 @@ impl Devices {
         let subscription = self.pusher.check(given)?;
         let mut transaction = self.store.write().await?;
         let id = transaction.add_device(subscriber, &subscription, label, Time::now()).await?;
-        self.shares.check_devices(transaction.device_count(subscriber).await?)?;
+        Allowance::of(&mut transaction, subscriber, self.shares).await?.check_devices(&mut transaction).await?;
         self.announce_return(&mut transaction, subscriber).await?;
         transaction.commit().await?;
         Ok(id)
@@ -41,7 +41,7 @@ impl Devices {
         if !transaction.renew_device(subscriber, id, &subscription, label, Time::now()).await? {
             return Err(Error::NotFound("device"));
         }
-        self.shares.check_devices(transaction.device_count(subscriber).await?)?;
+        Allowance::of(&mut transaction, subscriber, self.shares).await?.check_devices(&mut transaction).await?;
         self.announce_return(&mut transaction, subscriber).await?;
         Ok(transaction.commit().await?)
     }
@@ -97,6 +97,8 @@ impl Devices {
         let mut transaction = self.store.write().await?;
         let devices = transaction.devices_of(&[subscriber]).await?;
         let device = devices.iter().find(|device| device.id == id).ok_or(Error::NotFound("device"))?;
+        Allowance::of(&mut transaction, subscriber, self.shares).await?.count_test_push(&mut transaction).await?;
+
         let test = NewDelivery { subscriber, route: push::route_to(device), payload: Payload::Test, urgent: false };
         let queued = transaction.enqueue(&[test], Time::now()).await?;
         transaction.commit().await?;

@@ -1,14 +1,15 @@
 //! Email addresses: asking them to confirm, and the links by which they do so or unsubscribe.
 
-use super::shares::Shares;
+use super::shares::Allowance;
 use crate::delivery::channel::email;
 use crate::error::{Error, Result};
-use crate::model::{DAY, EmailState, Owner, Page, SubscriberId, Time};
+use crate::model::{EmailState, Owner, Page, Shares, SubscriberId, Time};
 use crate::profile::address::{self, Address};
 use crate::store::emails::{Email, EmailLink};
 use crate::store::notices::Topic;
 use crate::store::outbox::NewDelivery;
 use crate::store::payload::Payload;
+use crate::store::tallies::Tally;
 use crate::store::{Store, Transaction};
 use crate::tasks::Signal;
 
@@ -46,7 +47,8 @@ impl Emails {
             return Err(Error::invalid("this service has no SMTP settings, so it sends no mail"));
         }
         let mut transaction = self.store.write().await?;
-        let confirmation = ask_to_confirm(&mut transaction, &self.shares, subscriber, address.as_str()).await?;
+        let allowance = Allowance::of(&mut transaction, subscriber, self.shares).await?;
+        let confirmation = ask_to_confirm(&mut transaction, &allowance, subscriber, address.as_str()).await?;
         transaction.commit().await?;
         self.to_send.raise();
         Ok(confirmation)
@@ -74,24 +76,23 @@ impl Emails {
 
 pub async fn ask_to_confirm(
     transaction: &mut Transaction,
-    shares: &Shares,
+    allowance: &Allowance,
     subscriber: SubscriberId,
     address: &str,
 ) -> Result<Confirmation> {
     transaction.add_email(subscriber, address, EmailState::Pending).await?;
     let mut unconfirmed = transaction.emails_of(&[subscriber]).await?;
     unconfirmed.retain(|email| email.state == EmailState::Pending);
-    if unconfirmed.len() > shares.unconfirmed_addresses {
+    if unconfirmed.len() > allowance.shares.unconfirmed_addresses {
         remove_unused(transaction, subscriber, &mut unconfirmed, address).await?;
     }
-    shares.check_unconfirmed_addresses(unconfirmed.len())?;
+    allowance.check_unconfirmed_addresses(unconfirmed.len())?;
 
-    if transaction.count_confirmation(&mailbox(address), Time::now(), DAY).await? > shares.confirmations_a_day {
+    let to_the_mailbox = Tally::ConfirmationsTo { mailbox: &mailbox(address) };
+    if transaction.count_today(to_the_mailbox, Time::now()).await? > allowance.shares.confirmations_a_day {
         return Ok(Confirmation::OverDailyLimit);
     }
-    // No mailbox is without an `@`.
-    let asker = format!("subscriber {subscriber}");
-    shares.check_confirmations_asked(transaction.count_confirmation(&asker, Time::now(), DAY).await?)?;
+    allowance.count_confirmation(transaction).await?;
 
     let mail =
         NewDelivery { subscriber, route: email::route_to(address), payload: Payload::Confirmation, urgent: false };

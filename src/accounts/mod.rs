@@ -20,8 +20,7 @@ pub use import::{BadLine, CheckedImport, ImportLine, Importer};
 pub use inboxes::{InboxPage, Inboxes};
 pub use notices::{NoticeReport, Notices};
 pub use profiles::{ProfileReport, Profiles};
-pub use shares::Shares;
-pub use subscribers::{Account, AccountChange, Holdings, SignedUp, Subscribers};
+pub use subscribers::{Account, AccountChange, Holdings, SignedUp, Subscribers, TermsChange};
 pub use tokens::Tokens;
 
 pub use crate::store::devices::{Device, Subscription};

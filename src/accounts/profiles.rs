@@ -9,12 +9,12 @@ use foldhash::HashMap;
 use super::destinations::Destinations;
 use super::drafts::Draft;
 use super::notices::close_moot;
-use super::shares::Shares;
+use super::shares::Allowance;
 use crate::delivery::channel::Channels;
 use crate::delivery::timing::next_digest;
 use crate::delivery::{Hit, Notifier};
 use crate::error::{Error, Result};
-use crate::model::{Hours, Owner, Page, ProfileId, SubscriberId, Time};
+use crate::model::{Hours, Owner, Page, ProfileId, Shares, SubscriberId, Time};
 use crate::store::held::HoldReason;
 use crate::store::notices::Trouble;
 use crate::store::profiles::StoredProfile;
@@ -75,24 +75,29 @@ impl Profiles {
     pub async fn create(&self, subscriber: SubscriberId, draft: &mut Draft) -> Result<ProfileId> {
         let mut transaction = self.store.write().await?;
         let now = Time::now();
-        // This takes the clock's lock, so the count that follows cannot race with another creation.
-        let added = transaction.add_profiles(&[draft.to_new(subscriber, now)], now).await?;
-        self.shares.check_profiles(transaction.profile_count(Owner::Subscriber(subscriber)).await?)?;
-        self.finish_saving(transaction, subscriber, draft).await?;
-        Ok(added[0])
+        // This takes the clock's lock, so the counts that follow cannot race with another creation.
+        let id = transaction.add_profiles(&[draft.to_new(subscriber, now)], now).await?[0];
+        let allowance = Allowance::of(&mut transaction, subscriber, self.shares).await?;
+        allowance.check_profiles(&mut transaction).await?;
+        allowance.check_urls(&mut transaction, id, &[]).await?;
+        self.finish_saving(transaction, &allowance, draft).await?;
+        Ok(id)
     }
 
     pub async fn replace(&self, subscriber: SubscriberId, id: ProfileId, draft: &mut Draft) -> Result<()> {
         let mut transaction = self.store.write().await?;
+        let mut earlier = Vec::new();
         let take_draft = |stored: &mut StoredProfile| {
             let new = draft.to_new(subscriber, stored.created);
+            earlier = std::mem::replace(&mut stored.routing, new.routing).to;
             stored.name = new.name;
-            stored.routing = new.routing;
             stored.xml = new.xml;
             stored.problem = None;
         };
         revise(&mut transaction, Owner::Subscriber(subscriber), id, take_draft).await?;
-        self.finish_saving(transaction, subscriber, draft).await
+        let allowance = Allowance::of(&mut transaction, subscriber, self.shares).await?;
+        allowance.check_urls(&mut transaction, id, &earlier).await?;
+        self.finish_saving(transaction, &allowance, draft).await
     }
 
     pub async fn set_paused(&self, owner: Owner, id: ProfileId, paused: bool) -> Result<ProfileReport> {
@@ -101,8 +106,14 @@ impl Profiles {
             Some(unchanged) if unchanged.paused == paused => unchanged,
             _ => {
                 let stored = revise(&mut transaction, owner, id, |stored| stored.paused = paused).await?;
-                if matches!(owner, Owner::Anyone) {
-                    self.announce_pause(&mut transaction, &stored).await?;
+                match owner {
+                    Owner::Anyone => self.announce_pause(&mut transaction, &stored).await?,
+                    // Nobody is kept from stopping their news.
+                    Owner::Subscriber(_) if paused => {}
+                    Owner::Subscriber(own) => {
+                        let allowance = Allowance::of(&mut transaction, own, self.shares).await?;
+                        allowance.count_revision(&mut transaction).await?;
+                    }
                 }
                 close_moot(&mut transaction, stored.subscriber).await?;
                 stored
@@ -139,8 +150,15 @@ impl Profiles {
         Destinations { channels: &self.channels, subscriber, addresses: &draft.profile.destinations }
     }
 
-    async fn finish_saving(&self, mut transaction: Transaction, owner: SubscriberId, draft: &mut Draft) -> Result<()> {
-        let warnings = self.destinations(owner, draft).adopt(&mut transaction, &self.shares).await?;
+    async fn finish_saving(
+        &self,
+        mut transaction: Transaction,
+        allowance: &Allowance,
+        draft: &mut Draft,
+    ) -> Result<()> {
+        let owner = allowance.subscriber;
+        allowance.count_revision(&mut transaction).await?;
+        let warnings = self.destinations(owner, draft).adopt(&mut transaction, allowance).await?;
         close_moot(&mut transaction, owner).await?;
         transaction.commit().await?;
         draft.warnings.extend(warnings);

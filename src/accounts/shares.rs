@@ -1,54 +1,79 @@
-//! How much one subscriber may have. Sign-up is open, so everything that a subscriber can add has a limit here.
+//! Refuses what would take a subscriber past one of their [`Shares`], and names the limit.
+
+use foldhash::HashSet;
 
 use crate::error::{Error, Result};
+use crate::model::{Owner, ProfileId, Shares, SubscriberId, Time};
+use crate::profile::address::Address;
+use crate::store::tallies::Tally;
+use crate::store::{Reader, Transaction};
 
-#[derive(Clone, Copy)]
-pub struct Shares {
-    pub profiles: usize,
-    pub devices: usize,
-    pub tokens: usize,
-    pub unconfirmed_addresses: usize,
-    /// To one mailbox, from all subscribers together.
-    pub confirmations_a_day: usize,
-    /// From one subscriber, to all mailboxes together.
-    pub confirmations_asked_a_day: usize,
+/// One subscriber's shares. A check comes after the addition, in its transaction, unless it takes a count.
+pub struct Allowance {
+    pub subscriber: SubscriberId,
+    pub shares: Shares,
 }
 
-impl Shares {
-    pub const DEFAULT: Self = Self {
-        profiles: 100,
-        devices: 50,
-        tokens: 50,
-        unconfirmed_addresses: 20,
-        confirmations_a_day: 3,
-        confirmations_asked_a_day: 25,
-    };
-
-    /// Each check takes the count with the new one in it.
-    pub fn check_profiles(&self, count: usize) -> Result<()> {
-        check(count, self.profiles, "profiles; delete one first")
+impl Allowance {
+    pub async fn of(reader: &mut Reader, subscriber: SubscriberId, usual: Shares) -> Result<Self> {
+        let stored = reader.subscriber(subscriber).await?.ok_or(Error::NotFound("subscriber"))?;
+        Ok(Self { subscriber, shares: usual.times(stored.share) })
     }
 
-    pub fn check_devices(&self, count: usize) -> Result<()> {
-        check(count, self.devices, "devices; remove one first")
+    pub async fn check_profiles(&self, reader: &mut Reader) -> Result<()> {
+        let count = reader.profile_count(Owner::Subscriber(self.subscriber)).await?;
+        check(count, self.shares.profiles, "profiles; delete one first")
+    }
+
+    pub async fn check_devices(&self, reader: &mut Reader) -> Result<()> {
+        check(reader.device_count(self.subscriber).await?, self.shares.devices, "devices; remove one first")
     }
 
     pub fn check_tokens(&self, count: usize) -> Result<()> {
-        check(count, self.tokens, "tokens; revoke one first")
+        check(count, self.shares.tokens, "tokens; revoke one first")
     }
 
-    pub fn check_confirmations_asked(&self, count: usize) -> Result<()> {
-        check(count, self.confirmations_asked_a_day, "confirmation mails sent in a day; try again tomorrow")
+    /// For a profile that went to `earlier` before it was saved. Whoever has too many already may keep them.
+    pub async fn check_urls(&self, reader: &mut Reader, saved: ProfileId, earlier: &[Address]) -> Result<()> {
+        let routings = reader.routings_of(self.subscriber).await?;
+        let mut before: HashSet<_> = earlier.iter().filter_map(Address::url).collect();
+        let mut now = HashSet::default();
+        for (profile, routing) in &routings {
+            let urls = routing.to.iter().filter_map(Address::url);
+            now.extend(urls.clone());
+            if *profile != saved {
+                before.extend(urls);
+            }
+        }
+        if now.len() <= before.len() {
+            return Ok(());
+        }
+        check(now.len(), self.shares.urls, "webhooks and ntfy topics over all their profiles")
     }
 
     pub fn check_unconfirmed_addresses(&self, count: usize) -> Result<()> {
-        let limit = self.unconfirmed_addresses;
+        let limit = self.shares.unconfirmed_addresses;
         if count > limit {
             return Err(Error::Conflict(format!(
                 "a subscriber's profiles may name no more than the limit of {limit} unconfirmed addresses"
             )));
         }
         Ok(())
+    }
+
+    pub async fn count_confirmation(&self, transaction: &mut Transaction) -> Result<()> {
+        let count = transaction.count_today(Tally::ConfirmationsAsked(self.subscriber), Time::now()).await?;
+        check(count, self.shares.confirmations_asked_a_day, "confirmation mails sent in a day; try again tomorrow")
+    }
+
+    pub async fn count_revision(&self, transaction: &mut Transaction) -> Result<()> {
+        let count = transaction.count_today(Tally::Revisions(self.subscriber), Time::now()).await?;
+        check(count, self.shares.revisions_a_day, "profiles saved or resumed in a day; try again tomorrow")
+    }
+
+    pub async fn count_test_push(&self, transaction: &mut Transaction) -> Result<()> {
+        let count = transaction.count_today(Tally::TestPushes(self.subscriber), Time::now()).await?;
+        check(count, self.shares.test_pushes_a_day, "test notifications in a day; try again tomorrow")
     }
 }
 

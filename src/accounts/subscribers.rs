@@ -5,7 +5,7 @@ use foldhash::HashMap;
 use super::emails::EmailAddress;
 use crate::delivery::timing::next_digest;
 use crate::error::{Error, Result};
-use crate::model::{EmailState, Grant, Hours, Owner, Page, QuietHours, SubscriberId, Time};
+use crate::model::{EmailState, Grant, Hours, Owner, Page, QuietHours, ShareFactor, SubscriberId, Time};
 use crate::profile::preferences::Language;
 use crate::store::emails::Email;
 use crate::store::subscribers::Subscriber;
@@ -37,6 +37,12 @@ pub struct AccountChange {
     pub time_zone: Option<Option<String>>,
     pub quiet: Option<Option<QuietHours>>,
     pub language: Option<Option<Language>>,
+}
+
+/// What only an admin can change. `None` leaves it as it is.
+pub struct TermsChange {
+    pub suspended: Option<bool>,
+    pub share: Option<ShareFactor>,
 }
 
 impl Subscribers {
@@ -98,9 +104,14 @@ impl Subscribers {
         Ok(transaction.commit().await?)
     }
 
-    pub async fn set_suspended(&self, id: SubscriberId, suspended: bool) -> Result<()> {
+    pub async fn change_terms(&self, id: SubscriberId, change: TermsChange) -> Result<()> {
         let mut transaction = self.store.write().await?;
-        transaction.set_suspended(id, suspended).await?;
+        if let Some(suspended) = change.suspended {
+            transaction.set_suspended(id, suspended).await?;
+        }
+        if let Some(share) = change.share {
+            transaction.set_share(id, share).await?;
+        }
         Ok(transaction.commit().await?)
     }
 

@@ -1,8 +1,8 @@
 //! Issuing, finding and revoking tokens.
 
-use super::shares::Shares;
+use super::shares::Allowance;
 use crate::error::{Error, Result};
-use crate::model::{Grant, Owner, Page, Serial, Time, TokenId, new_id};
+use crate::model::{Grant, Owner, Page, Serial, Shares, Time, TokenId, new_id};
 use crate::store::tokens::{Holder, Issued, Token};
 use crate::store::{Setting, Store};
 
@@ -23,9 +23,9 @@ impl Tokens {
     pub async fn issue(&self, grant: &Grant, label: &str) -> Result<Issued> {
         let mut transaction = self.store.write().await?;
         if let Some(subscriber) = grant.subscriber() {
-            transaction.subscriber(subscriber).await?.ok_or(Error::NotFound("subscriber"))?;
+            let allowance = Allowance::of(&mut transaction, subscriber, self.shares).await?;
             let held = transaction.tokens(Holder::Subscriber(subscriber), Page::ALL).await?;
-            self.shares.check_tokens(held.len() + 1)?;
+            allowance.check_tokens(held.len() + 1)?;
         }
         let issued = transaction.issue_token(grant, label, Time::now()).await?;
         transaction.commit().await?;

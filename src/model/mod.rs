@@ -8,6 +8,7 @@ mod kind;
 mod owner;
 mod page;
 mod shard;
+mod shares;
 mod states;
 mod time;
 
@@ -19,5 +20,6 @@ pub use kind::Kind;
 pub use owner::Owner;
 pub use page::Page;
 pub use shard::{Partition, Partitions, Shard};
+pub use shares::{ShareFactor, Shares};
 pub use states::{DeliveryState, EmailState, Role};
 pub use time::{DAY, Time};

@@ -6,8 +6,8 @@ use std::path::Path;
 
 use anyhow::{Context, Result};
 
-use crate::accounts::{Shares, Tokens};
-use crate::model::Grant;
+use crate::accounts::Tokens;
+use crate::model::{Grant, Shares};
 use crate::store::{Store, backup, keep_private};
 
 pub async fn issue_token(database: &str, grant: &Grant, label: &str) -> Result<String> {

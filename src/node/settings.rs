@@ -3,14 +3,13 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use crate::accounts::Shares;
 use crate::boundaries::Boundaries;
 use crate::cluster::NatsSettings;
 use crate::delivery::channel::NtfySettings;
 use crate::delivery::channel::email::SmtpSettings;
 use crate::engine::Budget;
 use crate::http::AccessSettings;
-use crate::model::Shard;
+use crate::model::{Shard, Shares};
 use crate::news::ItemLimits;
 use crate::outbound::{Network, Reach};
 use crate::profile::Limits;

@@ -46,6 +46,12 @@ enum Refusal {
 }
 
 impl Address {
+    /// That of a webhook or an ntfy topic.
+    #[cfg(feature = "service")]
+    pub fn url(&self) -> Option<&str> {
+        if let Self::Webhook(url) | Self::Ntfy { url, .. } = self { Some(url) } else { None }
+    }
+
     /// The error is the whole message.
     pub fn parse(text: &str, token: Option<String>) -> Result<Self, String> {
         let (scheme, rest) = text.split_once(':').unwrap_or(("mailto", text));

@@ -1,9 +1,7 @@
 //! Email addresses, each confirmed and unsubscribed for one subscriber.
 
-use std::time::Duration;
-
 use super::{Reader, Result, Transaction, args};
-use crate::model::{EmailState, SubscriberId, Time};
+use crate::model::{EmailState, SubscriberId};
 use crate::secret;
 
 #[derive(Clone, Debug, sqlx::FromRow)]
@@ -63,14 +61,5 @@ impl Transaction {
     pub async fn bounce_email(&mut self, email: &Email) -> Result<bool> {
         let sql = "UPDATE emails SET state = $3 WHERE subscriber = $1 AND address = $2 AND state = $4";
         self.changes(sql, args![email.subscriber, &email.address, EmailState::Bounced, EmailState::Confirmed]).await
-    }
-
-    /// Counts a confirmation mail against a mailbox or its asker, and gives how many there were in the current period.
-    pub async fn count_confirmation(&mut self, against: &str, now: Time, period: Duration) -> Result<usize> {
-        let sql = "INSERT INTO confirmations VALUES ($1, $2, 1) ON CONFLICT (address_hash) DO UPDATE SET \
-                   count = CASE WHEN confirmations.since < $3 THEN 1 ELSE confirmations.count + 1 END, \
-                   since = CASE WHEN confirmations.since < $3 THEN $2 ELSE confirmations.since END \
-                   RETURNING count";
-        self.count(sql, args![secret::hash(against), now, now - period]).await
     }
 }

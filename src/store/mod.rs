@@ -35,6 +35,7 @@ mod session;
 mod settings;
 pub mod sources;
 pub mod subscribers;
+pub mod tallies;
 pub mod threads;
 pub mod tokens;
 pub mod verdicts;

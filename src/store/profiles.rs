@@ -51,6 +51,13 @@ impl Reader {
         self.all(&format!("{SELECT} WHERE p.subscriber {among} ORDER BY p.id"), args![subscribers]).await
     }
 
+    pub async fn routings_of(&mut self, subscriber: SubscriberId) -> Result<Vec<(ProfileId, Routing)>> {
+        let sql =
+            "SELECT p.id, r.routing FROM profiles p JOIN revisions r ON r.id = p.revision WHERE p.subscriber = $1";
+        let rows: Vec<(ProfileId, Json<Routing>)> = self.all(sql, args![subscriber]).await?;
+        Ok(rows.into_iter().map(|(id, Json(routing))| (id, routing)).collect())
+    }
+
     /// Those up to `last` whose text has this name in it.
     pub async fn profiles_naming(
         &mut self,

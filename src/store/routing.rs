@@ -33,9 +33,7 @@ pub struct Periods {
 
 impl Routing {
     pub fn has_url(&self, url: &str) -> bool {
-        self.to
-            .iter()
-            .any(|address| matches!(address, Address::Webhook(own) | Address::Ntfy { url: own, .. } if own == url))
+        self.to.iter().any(|address| address.url() == Some(url))
     }
 
     pub fn of(profile: &Profile, created: Time) -> Self {

@@ -5,7 +5,7 @@ use base64::prelude::BASE64_STANDARD;
 use jiff::civil;
 
 use super::{Reader, Result, Transaction, args};
-use crate::model::{Hours, Page, ProfileId, QuietHours, SubscriberId, Time, new_id};
+use crate::model::{Hours, Page, ProfileId, QuietHours, ShareFactor, SubscriberId, Time, new_id};
 use crate::profile::preferences::Language;
 use crate::secret;
 
@@ -19,6 +19,8 @@ pub struct Subscriber {
     pub webhook_secret: String,
     #[sqlx(try_from = "Option<String>")]
     pub language: LanguageColumn,
+    #[sqlx(try_from = "Option<i64>")]
+    pub share: ShareFactor,
 }
 
 #[derive(Clone, Debug)]
@@ -91,6 +93,10 @@ impl Transaction {
     pub async fn set_language(&mut self, id: SubscriberId, language: Option<&Language>) -> Result<()> {
         let tag = language.map(ToString::to_string);
         self.run("UPDATE subscribers SET language = $2 WHERE id = $1", args![id, tag.as_deref()]).await
+    }
+
+    pub async fn set_share(&mut self, id: SubscriberId, share: ShareFactor) -> Result<()> {
+        self.run("UPDATE subscribers SET share = $2 WHERE id = $1", args![id, share.get()]).await
     }
 
     pub async fn set_suspended(&mut self, id: SubscriberId, suspended: bool) -> Result<()> {

@@ -32,6 +32,7 @@ mod recipes;
 mod redirects;
 mod relay;
 mod releases;
+mod shares;
 #[path = "../support/mod.rs"]
 mod support;
 mod timing;

@@ -4,6 +4,7 @@ use std::io::{BufRead, BufReader};
 use std::process::{Child, Command, ExitStatus, Stdio};
 use std::sync::{Arc, Mutex};
 
+use sqlx::{AssertSqlSafe, Connection, SqliteConnection};
 use tempfile::TempDir;
 
 use super::api::Api;
@@ -24,7 +25,7 @@ pub fn command() -> Command {
 pub struct Database {
     pub url: String,
     pub folder: TempDir,
-    _server: Option<Postgres>,
+    server: Option<Postgres>,
 }
 
 impl Database {
@@ -39,7 +40,25 @@ impl Database {
         let folder = TempDir::new().unwrap();
         let url =
             server.as_ref().map_or_else(|| format!("sqlite://{}/tidings.db", folder.path().display()), Postgres::url);
-        Arc::new(Self { url, folder, _server: server })
+        Arc::new(Self { url, folder, server })
+    }
+
+    /// Runs statements behind the service's back.
+    pub fn execute(&self, sql: &str) {
+        self.numbers(sql);
+    }
+
+    /// The first column of a query.
+    pub fn numbers(&self, sql: &str) -> Vec<i64> {
+        if let Some(server) = &self.server {
+            return server.sql(sql).lines().filter_map(|line| line.parse().ok()).collect();
+        }
+        let query = async {
+            let mut connection = SqliteConnection::connect(&self.url).await?;
+            let numbers = sqlx::query_scalar(AssertSqlSafe(sql.to_owned())).fetch_all(&mut connection).await?;
+            connection.close().await.map(|()| numbers)
+        };
+        tokio::runtime::Runtime::new().unwrap().block_on(query).unwrap()
     }
 }
 

@@ -6,8 +6,7 @@ use clap::builder::RangedI64ValueParser;
 use clap::{Args, value_parser};
 use jiff::{Span, SpanRelativeTo};
 
-use crate::accounts::Shares;
-use crate::model::DAY;
+use crate::model::{DAY, Shares};
 
 const SHORTEST: Duration = Duration::from_secs(1);
 const LONGEST: Duration = DAY.saturating_mul(1_000_000);
@@ -59,6 +58,12 @@ pub struct ServiceLimits {
     /// How long a statement on PostgreSQL may take, and matching may stand still before /readyz says so
     #[arg(long, env = "TIDINGS_DATABASE_TIMEOUT", default_value = "30s", value_name = "TIME", value_parser = duration)]
     pub database_timeout: Duration,
+}
+
+impl ServiceLimits {
+    pub fn shares(&self) -> Shares {
+        Shares::DEFAULT.with_profiles(self.max_profiles as usize)
+    }
 }
 
 fn at_least_one() -> RangedI64ValueParser<u32> {

@@ -14,7 +14,6 @@ use super::limits::{ServiceLimits, duration};
 use super::mail::Mail;
 use super::network::NetworkOptions;
 use super::ntfy::Ntfy;
-use crate::accounts::Shares;
 use crate::boundaries::Boundaries;
 use crate::cli::database::Database;
 use crate::cli::limits::{DocumentLimits, ProfileLimits};
@@ -170,7 +169,7 @@ impl Options {
             boundaries: self.boundaries()?.map(Arc::new),
             profile_limits: self.profile_limits.get(),
             budget: self.document_limits.budget(),
-            shares: Shares { profiles: limits.max_profiles as usize, ..Shares::DEFAULT },
+            shares: limits.shares(),
             item_limits: ItemLimits { fragments: limits.max_news as usize, bytes: limits.max_news_bytes as usize },
             max_backlog: limits.max_backlog as usize,
             flood_limit: limits.flood_limit,

@@ -55,6 +55,8 @@ pub struct SubscriberView {
     id: String,
     created: Moment,
     suspended: bool,
+    /// How many times the usual shares they have.
+    share: usize,
     time_zone: Option<String>,
     quiet_hours: Option<QuietHoursView>,
     language: Option<String>,
@@ -67,6 +69,7 @@ impl From<Account> for SubscriberView {
             id: subscriber.id.to_string(),
             created: subscriber.created.into(),
             suspended: subscriber.suspended,
+            share: subscriber.share.get(),
             time_zone: subscriber.hours.time_zone,
             quiet_hours: subscriber.hours.quiet.map(QuietHoursView::from),
             language: subscriber.language.0.map(|language| language.to_string()),

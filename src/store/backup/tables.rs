@@ -83,6 +83,7 @@ pub static TABLES: [Table; 26] = [
             Integer("quiet_end"),
             Text("webhook_secret"),
             Text("language"),
+            Integer("share"),
         ],
         key_length: 1,
         page: SMALL_ROWS,

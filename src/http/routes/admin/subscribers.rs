@@ -5,11 +5,12 @@ use actix_web::{HttpResponse, delete, get, patch, post};
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
-use crate::accounts::{EmailAddress, Holdings, Subscribers};
-use crate::http::extract::{Admin, Check, Checked, JsonBody, PageParams, Paged, PathId};
+use crate::accounts::{EmailAddress, Holdings, Subscribers, TermsChange};
+use crate::error::Error;
+use crate::http::extract::{Admin, Check, Checked, PageParams, Paged, PathId};
 use crate::http::problem::{Problem, Reply};
 use crate::http::views::{Credentials, List, SubscriberView};
-use crate::model::SubscriberId;
+use crate::model::{ShareFactor, SubscriberId};
 
 #[derive(Deserialize, ToSchema)]
 #[serde(deny_unknown_fields)]
@@ -29,9 +30,22 @@ impl Check for Vec<EmailAddress> {
 
 #[derive(Deserialize, ToSchema)]
 #[serde(deny_unknown_fields)]
-struct Suspension {
+#[schema(as = Suspension)]
+pub struct Terms {
     /// A suspended subscriber gets no results, and can only erase their data.
-    suspended: bool,
+    suspended: Option<bool>,
+    /// How many times the usual shares they get: of profiles, work, messages and all the others. It is 1 at first.
+    share: Option<i64>,
+}
+
+impl Check for TermsChange {
+    type Given = Terms;
+
+    fn check(Terms { suspended, share }: Terms) -> Result<Self, Problem> {
+        let out_of_range = || Error::Invalid(format!("a share is a whole number from 1 to {}", ShareFactor::GREATEST));
+        let share = share.map(|share| ShareFactor::new(share).ok_or_else(out_of_range)).transpose()?;
+        Ok(Self { suspended, share })
+    }
 }
 
 #[derive(Serialize, ToSchema)]
@@ -83,20 +97,20 @@ pub async fn read_subscriber(_: Admin, PathId(id): PathId<SubscriberId>, subscri
     detail(&subscribers, id).await
 }
 
-/// Suspend a subscriber, or end that
+/// Suspend a subscriber, end that, or raise their shares
 #[utoipa::path(
     tag = "admin",
-    request_body = Suspension,
+    request_body = Terms,
     responses((status = 200, description = "The subscriber", body = SubscriberDetail))
 )]
 #[patch("/v1/admin/subscribers/{id}")]
 pub async fn suspend_subscriber(
     _: Admin,
     PathId(id): PathId<SubscriberId>,
-    JsonBody(change): JsonBody<Suspension>,
+    Checked(change): Checked<TermsChange>,
     subscribers: Data<Subscribers>,
 ) -> Reply {
-    subscribers.set_suspended(id, change.suspended).await?;
+    subscribers.change_terms(id, change).await?;
     detail(&subscribers, id).await
 }
 

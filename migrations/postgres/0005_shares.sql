@@ -1,0 +1,4 @@
+-- How many times the usual shares an admin has given them. NULL is once.
+ALTER TABLE subscribers ADD COLUMN share BIGINT;
+
+CREATE INDEX subscribers_suspended ON subscribers (id) WHERE suspended;

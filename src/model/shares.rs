@@ -1,0 +1,80 @@
+//! How much one subscriber may have and cost. Sign-up is open, so whatever a subscriber can add has its limit here.
+
+use std::num::NonZeroUsize;
+
+#[derive(Clone, Copy)]
+pub struct Shares {
+    pub profiles: usize,
+    pub devices: usize,
+    pub tokens: usize,
+    /// Of webhooks and ntfy topics, over all their profiles.
+    pub urls: usize,
+    pub unconfirmed_addresses: usize,
+    /// To one mailbox, from all subscribers together. So it is never raised.
+    pub confirmations_a_day: usize,
+    /// From one subscriber, to all mailboxes together.
+    pub confirmations_asked_a_day: usize,
+    /// Profiles saved or resumed, each of which is a revision.
+    pub revisions_a_day: usize,
+    pub test_pushes_a_day: usize,
+}
+
+impl Shares {
+    pub const DEFAULT: Self = Self {
+        profiles: 100,
+        devices: 50,
+        tokens: 50,
+        urls: 100,
+        unconfirmed_addresses: 20,
+        confirmations_a_day: 3,
+        confirmations_asked_a_day: 25,
+        revisions_a_day: 2000,
+        test_pushes_a_day: 100,
+    };
+
+    /// Whoever may have more profiles than usual gets more of what profiles need.
+    pub fn with_profiles(self, profiles: usize) -> Self {
+        let in_proportion = |usual: usize| usual.max(usual.saturating_mul(profiles) / self.profiles);
+        Self { profiles, urls: in_proportion(self.urls), revisions_a_day: in_proportion(self.revisions_a_day), ..self }
+    }
+
+    pub fn times(self, ShareFactor(factor): ShareFactor) -> Self {
+        let raised = |usual: usize| usual.saturating_mul(factor.get());
+        Self {
+            profiles: raised(self.profiles),
+            devices: raised(self.devices),
+            tokens: raised(self.tokens),
+            urls: raised(self.urls),
+            unconfirmed_addresses: raised(self.unconfirmed_addresses),
+            confirmations_a_day: self.confirmations_a_day,
+            confirmations_asked_a_day: raised(self.confirmations_asked_a_day),
+            revisions_a_day: raised(self.revisions_a_day),
+            test_pushes_a_day: raised(self.test_pushes_a_day),
+        }
+    }
+}
+
+/// How many times the usual shares an admin has given one subscriber.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct ShareFactor(NonZeroUsize);
+
+impl ShareFactor {
+    pub const USUAL: Self = Self(NonZeroUsize::MIN);
+    pub const GREATEST: usize = 1_000_000;
+
+    pub fn new(factor: i64) -> Option<Self> {
+        let factor = usize::try_from(factor).ok().filter(|&factor| factor <= Self::GREATEST)?;
+        NonZeroUsize::new(factor).map(Self)
+    }
+
+    pub fn get(self) -> usize {
+        self.0.get()
+    }
+}
+
+/// From its column, which is null for most.
+impl From<Option<i64>> for ShareFactor {
+    fn from(column: Option<i64>) -> Self {
+        column.and_then(Self::new).unwrap_or(Self::USUAL)
+    }
+}

@@ -1,0 +1,36 @@
+//! Counts that start again each day. They are kept under hashes, so a mailbox's outlives whoever asked for its mails.
+
+use super::{Result, Transaction, args};
+use crate::model::{DAY, SubscriberId, Time};
+use crate::secret;
+
+#[derive(Clone, Copy)]
+pub enum Tally<'a> {
+    ConfirmationsTo { mailbox: &'a str },
+    ConfirmationsAsked(SubscriberId),
+    Revisions(SubscriberId),
+    TestPushes(SubscriberId),
+}
+
+impl Tally<'_> {
+    /// Only a mailbox's has an `@`.
+    fn key(self) -> String {
+        match self {
+            Self::ConfirmationsTo { mailbox } => mailbox.to_owned(),
+            Self::ConfirmationsAsked(subscriber) => format!("subscriber {subscriber}"),
+            Self::Revisions(subscriber) => format!("revisions {subscriber}"),
+            Self::TestPushes(subscriber) => format!("tests {subscriber}"),
+        }
+    }
+}
+
+impl Transaction {
+    /// Adds one, and gives the count for the day that began with its first. The table has the name of its first use.
+    pub async fn count_today(&mut self, tally: Tally<'_>, now: Time) -> Result<usize> {
+        let sql = "INSERT INTO confirmations VALUES ($1, $2, 1) ON CONFLICT (address_hash) DO UPDATE SET \
+                   count = CASE WHEN confirmations.since < $3 THEN 1 ELSE confirmations.count + 1 END, \
+                   since = CASE WHEN confirmations.since < $3 THEN $2 ELSE confirmations.since END \
+                   RETURNING count";
+        self.count(sql, args![secret::hash(&tally.key()), now, now - DAY]).await
+    }
+}
