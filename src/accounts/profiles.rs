@@ -184,7 +184,11 @@ async fn revise(
 
     change(&mut stored);
     stored.updated = Time::now();
-    transaction.revise_profile(&stored, tick).await?;
+    if stored.paused && !was_paused {
+        transaction.pause_profile(id, tick, stored.updated).await?;
+    } else {
+        transaction.revise_profile(&stored, tick).await?;
+    }
 
     if stored.paused != was_paused || stored.routing.every != earlier_periods {
         reschedule_held(transaction, &stored).await?;

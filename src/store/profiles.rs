@@ -101,12 +101,20 @@ impl Transaction {
         Ok(revisions.iter().map(|revision| revision.profile).collect())
     }
 
-    /// Ends the profile's revision at `tick`, and starts one as given there. A paused one ends as it starts.
+    /// Ends its revision at `tick`, which keeps the text for when it is resumed.
+    pub async fn pause_profile(&mut self, id: ProfileId, tick: Tick, now: Time) -> Result<()> {
+        self.end_revision(id, tick, now).await?;
+        self.run("UPDATE profiles SET paused = TRUE, updated = $2 WHERE id = $1", args![id, now]).await
+    }
+
+    /// Ends the profile's revision at `tick`, and starts one as given there. That ends as it starts if the profile is
+    /// paused, or its owner suspended.
     pub async fn revise_profile(&mut self, profile: &StoredProfile, tick: Tick) -> Result<()> {
         let StoredProfile { id, subscriber, paused, updated, ref routing, ref xml, .. } = *profile;
         self.end_revision(id, tick, updated).await?;
+        self.empty_past_revisions(&[id]).await?;
         self.add_revisions(&[NewRevision { id: tick.revision(), profile: id, subscriber, routing, xml }]).await?;
-        if paused {
+        if paused || self.subscriber(subscriber).await?.is_some_and(|owner| owner.suspended) {
             self.end_revision(id, tick, updated).await?;
         }
 

@@ -10,6 +10,9 @@ use crate::model::{
 };
 use crate::profile::preferences::Language;
 
+/// What is left of such a revision says only when it ended. Without a subscriber it has no results.
+const EMPTY: &str = "subscriber = 0, routing = '', xml = ''";
+
 pub(super) struct NewRevision<'a> {
     pub id: RevisionId,
     pub profile: ProfileId,
@@ -145,13 +148,20 @@ impl Transaction {
         self.run(sql, args![profile, tick, now]).await
     }
 
+    /// Takes the text from those that no waiting document can see. The clock must be locked.
+    pub(super) async fn empty_past_revisions(&mut self, profiles: &[ProfileId]) -> Result<()> {
+        let horizon = self.horizon(Partitions::ALL).await?;
+        let among = self.dialect().among("$1");
+        // `+ 0` keeps the planner on the index of profiles.
+        let sql = format!("UPDATE revisions SET {EMPTY} WHERE profile {among} AND until + 0 <= $2 AND xml <> ''");
+        self.run(&sql, args![profiles, horizon]).await
+    }
+
     /// The rows stay a while without their text, so that every node learns of their end.
     pub(super) async fn erase_revisions(&mut self, profiles: &[ProfileId], tick: Tick, now: Time) -> Result<()> {
         let among = self.dialect().among("$1");
-        let sql = format!(
-            "UPDATE revisions SET until = COALESCE(until, $2), ended = $3, subscriber = 0, routing = '', xml = '' \
-             WHERE profile {among}"
-        );
+        let sql =
+            format!("UPDATE revisions SET until = COALESCE(until, $2), ended = $3, {EMPTY} WHERE profile {among}");
         self.run(&sql, args![profiles, tick, now]).await
     }
 }

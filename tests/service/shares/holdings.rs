@@ -3,11 +3,11 @@
 use serde_json::json;
 
 use super::raise_share;
-use crate::ITEMS;
 use crate::support::api::{profile, push_to};
 use crate::support::peer::Peer;
 use crate::support::phone::Phone;
 use crate::support::tidings::Tidings;
+use crate::{ITEMS, items};
 
 /// Ten webhooks, from this number on.
 fn ten_hooks(first: usize) -> String {
@@ -70,4 +70,19 @@ fn past_the_days_revisions_a_profile_can_still_be_paused_and_deleted() {
     set_paused(true).is(200);
     set_paused(false).is(409);
     me.send("DELETE", &path, "").is(204);
+}
+
+#[test]
+fn however_often_a_profile_is_paused_or_saved_its_text_is_stored_once() {
+    let tidings = Tidings::start(&[]);
+    let me = tidings.subscriber();
+    let path = format!("/v1/profiles/{}", me.follow(ITEMS, ""));
+    for round in 0..5 {
+        me.send("PUT", &path, profile(ITEMS, "")).is(200);
+        for (paused, matched) in [(true, 0), (false, 1)] {
+            me.send("PATCH", &path, json!({ "paused": paused })).is(200);
+            assert_eq!(tidings.admin().event("s", &items(&round.to_string())), matched);
+        }
+    }
+    assert_eq!(tidings.database.numbers("SELECT COUNT(*) FROM revisions WHERE xml <> ''"), [1]);
 }
