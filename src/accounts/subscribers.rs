@@ -107,7 +107,8 @@ impl Subscribers {
     pub async fn change_terms(&self, id: SubscriberId, change: TermsChange) -> Result<()> {
         let mut transaction = self.store.write().await?;
         if let Some(suspended) = change.suspended {
-            transaction.set_suspended(id, suspended).await?;
+            transaction.allow_long_work().await?;
+            transaction.set_suspended(id, suspended, Time::now()).await?;
         }
         if let Some(share) = change.share {
             transaction.set_share(id, share).await?;

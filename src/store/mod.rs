@@ -35,6 +35,7 @@ mod session;
 mod settings;
 pub mod sources;
 pub mod subscribers;
+mod suspensions;
 pub mod tallies;
 pub mod threads;
 pub mod tokens;

@@ -169,7 +169,7 @@ impl Transaction {
         Ok(Pruned::of(self.execute(sql, args![first_kept, STEP]).await?, STEP))
     }
 
-    /// An ended revision stays for a day, so that every node learns of its end. A paused profile keeps its last.
+    /// An ended revision stays for a day, so that every node learns of its end. A profile keeps its last.
     async fn prune_revisions(&mut self, bounds: &Bounds, now: Time) -> Result<Pruned> {
         let sql = "DELETE FROM revisions WHERE id IN ( \
                        SELECT id FROM revisions r WHERE until <= $1 AND ended < $2 \

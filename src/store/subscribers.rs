@@ -99,10 +99,6 @@ impl Transaction {
         self.run("UPDATE subscribers SET share = $2 WHERE id = $1", args![id, share.get()]).await
     }
 
-    pub async fn set_suspended(&mut self, id: SubscriberId, suspended: bool) -> Result<()> {
-        self.run("UPDATE subscribers SET suspended = $2 WHERE id = $1", args![id, suspended]).await
-    }
-
     /// Erases everything of theirs, and says whether there was anyone. Foreign keys take most of it.
     pub async fn erase_subscriber(&mut self, id: SubscriberId, now: Time) -> Result<bool> {
         // This is slow, so it comes before the clock is locked.

@@ -86,3 +86,30 @@ fn however_often_a_profile_is_paused_or_saved_its_text_is_stored_once() {
     }
     assert_eq!(tidings.database.numbers("SELECT COUNT(*) FROM revisions WHERE xml <> ''"), [1]);
 }
+
+#[test]
+fn a_suspended_subscribers_profiles_leave_the_index_and_come_back_as_they_were() {
+    let mut tidings = Tidings::start(&[]);
+    let (admin, me) = (tidings.admin(), tidings.subscriber());
+    let paths = [(); 3].map(|()| format!("/v1/admin/profiles/{}", me.follow(ITEMS, "")));
+    let set_paused = |path, paused| _ = admin.send("PATCH", path, json!({ "paused": paused })).is(200);
+    let set_suspended = |suspended| {
+        admin.send("PATCH", &format!("/v1/admin/subscribers/{}", me.id), json!({ "suspended": suspended })).is(200);
+    };
+    let indexed = || admin.all("/v1/admin/groups").first().map_or(json!(0), |group| group["profiles"].clone());
+    set_paused(&paths[0], true);
+    set_paused(&paths[1], true);
+
+    set_suspended(true);
+    set_paused(&paths[1], false);
+    assert_eq!((indexed(), admin.event("s", &items("1"))), (json!(0), 0));
+    set_suspended(false);
+    assert_eq!((indexed(), admin.event("s", &items("2"))), (json!(2), 2));
+
+    // As the first release suspended.
+    tidings.database.execute("UPDATE subscribers SET suspended = TRUE");
+    tidings.restart();
+    assert_eq!(indexed(), 0);
+    set_suspended(false);
+    assert_eq!(admin.event("s", &items("3")), 2);
+}
