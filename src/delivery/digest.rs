@@ -7,19 +7,24 @@ use std::time::Duration;
 
 use foldhash::HashMap;
 
+use super::brake::{Brake, Queue};
 use super::channel::{Channels, LongDigest};
 use super::route::Router;
 use super::selection::Audience;
 use super::timing::quiet_until;
-use crate::model::{ProfileId, SubscriberId, Time};
+use crate::model::{ContentId, ProfileId, Time};
 use crate::store::held::{Held, HoldReason};
 use crate::store::outbox::{NewDelivery, Route};
 use crate::store::payload::{Digest, Payload};
+use crate::store::revisions::Recipient;
 use crate::store::{self, Store};
 use crate::tasks::{Signal, recover};
 
 /// Items in one message.
 const MOST_ITEMS: usize = 200;
+/// Of their fragments, unless the first item alone has more. A program gets them all, and a person only their cards.
+const MOST_BYTES_TO_SPLIT: usize = 1 << 20;
+const MOST_BYTES_TO_CUT: usize = 4 << 20;
 /// The held items whose subscribers one step serves.
 const STEP: usize = 2000;
 const IDLE_PAUSE: Duration = Duration::from_millis(250);
@@ -27,16 +32,23 @@ const IDLE_PAUSE: Duration = Duration::from_millis(250);
 pub struct Digests {
     pub store: Store,
     pub channels: Arc<Channels>,
+    pub brake: Brake,
     pub to_send: Signal,
 }
 
-/// What the items of one digest have in common.
+/// An item that may go out now.
+struct Due<'a> {
+    held: &'a Held,
+    recipient: &'a Recipient,
+    routes: &'a [Route],
+    bytes: usize,
+}
+
+/// What the items of one digest have in common, besides their queue.
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
 struct DigestKey<'a> {
-    subscriber: SubscriberId,
     /// `None` for what quiet hours or the flood brake held, of whichever profile.
     own_digest_of: Option<ProfileId>,
-    urgent: bool,
     route: &'a Route,
 }
 
@@ -58,58 +70,98 @@ impl Digests {
             return Ok(false);
         }
         let mut transaction = self.store.write().await?;
-        let mut due = transaction.take_due(&subscribers, now).await?;
-        due.sort_unstable_by_key(|held| held.item.id);
+        let mut taken = transaction.take_due(&subscribers, now).await?;
+        taken.sort_unstable_by_key(|held| held.item.id);
 
-        let profiles: Vec<_> = due.iter().map(|held| held.item.id.profile).collect();
+        let profiles: Vec<_> = taken.iter().map(|held| held.item.id.profile).collect();
         let recipients = transaction.current_recipients(&profiles).await?;
         let router = Router::load(&mut transaction, &self.channels, &recipients).await?;
         let by_profile: HashMap<_, _> =
             recipients.iter().map(|recipient| (recipient.profile, (recipient, router.routes(recipient)))).collect();
+        let contents: Vec<ContentId> = taken.iter().map(|held| held.item.content).collect();
+        let sizes = transaction.content_sizes(&contents).await?;
 
-        let mut digests = BTreeMap::<_, Vec<&Held>>::new();
-        let mut still_quiet = Vec::new();
-        for held in &due {
+        let mut queues = HashMap::<_, Vec<Due>>::default();
+        let mut held_again = Vec::new();
+        for held in &taken {
             let Some((recipient, routes)) = by_profile.get(&held.item.id.profile) else { continue };
-            let urgent = recipient.routing.urgent;
+            let urgent = held.urgent || recipient.routing.urgent;
             if !urgent && let Some(end) = quiet_until(&recipient.hours, now) {
-                still_quiet.push(Held { due: end, reason: HoldReason::Folded, ..held.clone() });
+                held_again.push(Held { due: end, reason: HoldReason::Folded, ..held.clone() });
                 continue;
             }
-            let own_digest_of = (held.reason == HoldReason::Schedule).then_some(recipient.profile);
-            for route in routes {
-                let key = DigestKey { subscriber: held.subscriber, own_digest_of, urgent, route };
-                digests.entry(key).or_default().push(held);
+            let bytes = sizes.get(&held.item.content).copied().unwrap_or_default();
+            let due = Due { held, recipient, routes, bytes };
+            queues.entry(Queue { subscriber: held.subscriber, urgent }).or_default().push(due);
+        }
+
+        let mut deliveries = Vec::new();
+        for (queue, items) in queues {
+            let digests = self.digests(queue, &items);
+            match self.brake.holds_digests(queue, items[0].recipient.share, digests.len(), now) {
+                Some(end) => held_again.extend(items.iter().map(|item| Held { due: end, ..item.held.clone() })),
+                None => deliveries.extend(digests),
+            }
+        }
+        transaction.hold(&held_again).await?;
+        transaction.enqueue(&deliveries, now).await?;
+        transaction.commit().await?;
+        Ok(!taken.is_empty())
+    }
+
+    fn digests(&self, queue: Queue, items: &[Due]) -> Vec<NewDelivery> {
+        let mut by_key = BTreeMap::<_, Vec<&Due>>::new();
+        for item in items {
+            let own_digest_of = (item.held.reason == HoldReason::Schedule).then_some(item.recipient.profile);
+            for route in item.routes {
+                by_key.entry(DigestKey { own_digest_of, route }).or_default().push(item);
             }
         }
 
-        let deliveries: Vec<_> = digests.iter().flat_map(|(key, items)| self.deliveries(key, items)).collect();
-        transaction.hold(&still_quiet).await?;
-        transaction.enqueue(&deliveries, now).await?;
-        transaction.commit().await?;
-        Ok(!due.is_empty())
+        let Queue { subscriber, urgent } = queue;
+        let mut deliveries = Vec::new();
+        for (DigestKey { route, .. }, items) in by_key {
+            for digest in self.fit_to_channel(route, &items) {
+                let payload = Payload::Digest(digest);
+                deliveries.push(NewDelivery { subscriber, route: route.clone(), payload, urgent });
+            }
+        }
+        deliveries
     }
 
-    fn deliveries(&self, key: &DigestKey, items: &[&Held]) -> Vec<NewDelivery> {
-        let delivery = |listed: &[&Held], further: &[&Held]| NewDelivery {
-            subscriber: key.subscriber,
-            route: key.route.clone(),
-            payload: Payload::Digest(Digest {
-                items: listed.iter().map(|held| held.item).collect(),
-                further_fragments: further.iter().map(|held| held.fragment_count).sum(),
-            }),
-            urgent: key.urgent,
+    fn fit_to_channel(&self, route: &Route, mut items: &[&Due]) -> Vec<Digest> {
+        let digest = |listed: &[&Due], further: &[&Due]| Digest {
+            items: listed.iter().map(|item| item.held.item).collect(),
+            further_fragments: further.iter().map(|item| item.held.fragment_count).sum(),
         };
-        let channel = self.channels.at(&key.route.address).channel();
-        if channel.audience == Audience::People && items.iter().all(|held| held.fragment_count == 0) {
+        let channel = self.channels.at(&route.address).channel();
+        if channel.audience == Audience::People && items.iter().all(|item| item.held.fragment_count == 0) {
             return Vec::new();
         }
         match channel.long_digest {
-            LongDigest::Split => items.chunks(MOST_ITEMS).map(|listed| delivery(listed, &[])).collect(),
+            LongDigest::Split => {
+                let mut digests = Vec::new();
+                while !items.is_empty() {
+                    let (listed, rest) = items.split_at(how_many_fit(items, MOST_BYTES_TO_SPLIT));
+                    digests.push(digest(listed, &[]));
+                    items = rest;
+                }
+                digests
+            }
             LongDigest::Cut => {
-                let (listed, further) = items.split_at(items.len().min(MOST_ITEMS));
-                vec![delivery(listed, further)]
+                let (listed, further) = items.split_at(how_many_fit(items, MOST_BYTES_TO_CUT));
+                vec![digest(listed, further)]
             }
         }
     }
+}
+
+/// The first always does.
+fn how_many_fit(items: &[&Due], most_bytes: usize) -> usize {
+    let mut bytes = 0;
+    let fitting = items.iter().take(MOST_ITEMS).take_while(|item| {
+        bytes += item.bytes;
+        bytes <= most_bytes
+    });
+    fitting.count().max(1)
 }

@@ -2,10 +2,11 @@
 
 use std::sync::Arc;
 
+use super::brake::{Brake, Queue};
 use super::channel::Channels;
 use super::route::Router;
 use super::selection::Audience;
-use super::timing::{Brake, Timing, timing, timing_without_brake};
+use super::timing::{Timing, folded_until, timing};
 use crate::model::Time;
 use crate::profile::preferences::Severity;
 use crate::store::held::Held;
@@ -50,6 +51,7 @@ impl Gist {
     }
 }
 
+#[derive(Clone)]
 pub struct Dispatcher {
     pub channels: Arc<Channels>,
     pub brake: Brake,
@@ -58,13 +60,13 @@ pub struct Dispatcher {
 
 impl Dispatcher {
     /// It belongs in the transaction that adds the items, so that none is dispatched twice or not at all.
-    pub async fn dispatch(&mut self, transaction: &mut Transaction, news: &[News<'_>], now: Time) -> store::Result<()> {
+    pub async fn dispatch(&self, transaction: &mut Transaction, news: &[News<'_>], now: Time) -> store::Result<()> {
         let recipients: Vec<_> = news.iter().map(|news| news.recipient).collect();
         let router = Router::load(transaction, &self.channels, recipients).await?;
         let mut deliveries = Vec::new();
         let mut held = Vec::new();
         for &News { item, gist, recipient } in news {
-            let Recipient { subscriber, ref routing, ref hours, .. } = *recipient;
+            let Recipient { subscriber, ref routing, ref hours, share, .. } = *recipient;
             let mut routes = router.routes(recipient);
             // By the time of a digest, there may be a device.
             if routes.is_empty() && routing.every.is_none() {
@@ -74,26 +76,26 @@ impl Dispatcher {
                 routes.retain(|route| self.channels.at(&route.address).channel().audience == Audience::Programs);
             }
 
-            let is_grave = routing.preferences.urgent_from.is_some_and(|least| gist.severity >= Some(least));
-            let timing = if is_grave {
-                Timing::Now
-            } else if gist.told > 0 || !routes.is_empty() {
-                timing(subscriber, routing, hours, &mut self.brake, now)
-            } else if gist.renews {
-                timing_without_brake(routing, hours, now)
-            } else {
+            let is_sent = gist.told > 0 || !routes.is_empty();
+            if !is_sent && !gist.renews {
                 continue;
-            };
+            }
+
+            let is_grave = routing.preferences.urgent_from.is_some_and(|least| gist.severity >= Some(least));
+            let urgent = routing.urgent || is_grave;
+            let mut timing = if is_grave { Timing::Now } else { timing(routing, hours, now) };
+            if timing == Timing::Now && is_sent {
+                timing = folded_until(self.brake.holds_item(Queue { subscriber, urgent }, share, routes.len(), now));
+            }
             match timing {
                 Timing::Now => {
-                    let urgent = routing.urgent || is_grave;
                     let delivery = |route| NewDelivery { subscriber, route, payload: Payload::Item(item), urgent };
                     deliveries.extend(routes.into_iter().map(delivery));
                 }
                 Timing::Held { due, reason } => {
                     // In a digest, it would hold back the other news.
                     let due = gist.embargo.map_or(due, |until| due.max(until));
-                    held.push(Held { item, subscriber, fragment_count: gist.told, due, reason })
+                    held.push(Held { item, subscriber, fragment_count: gist.told, due, reason, urgent: is_grave })
                 }
             }
         }

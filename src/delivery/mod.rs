@@ -2,6 +2,7 @@
 //! It never knows the engine.
 
 mod attempt;
+mod brake;
 pub mod cards;
 pub mod channel;
 pub mod contacts;
@@ -22,8 +23,10 @@ mod route;
 mod selection;
 mod settle;
 pub mod timing;
+mod windows;
 mod worker;
 
+pub use brake::Brake;
 pub use digest::Digests;
 pub use dispatch::{Dispatcher, Gist, News};
 pub use facts::Facts;
@@ -32,7 +35,6 @@ pub use notice_words::Words;
 pub use notices::{Hit, Notifier};
 pub use outbox::{DeliveryReport, Outbox};
 pub use patience::Patience;
-pub use timing::Brake;
 pub use worker::Worker;
 
 pub use crate::store::outbox::{DeliveryFilter, RetryFilter};

@@ -1,10 +1,6 @@
-//! Whether news goes out now or waits: schedules, quiet hours and the flood brake. The time is always passed in.
+//! Whether news goes out now or waits: schedules and quiet hours. The time is always passed in.
 
-use std::time::Duration;
-
-use foldhash::HashMap;
-
-use crate::model::{Hours, SubscriberId, Time};
+use crate::model::{Hours, Time};
 use crate::profile::schedule::zone_or_utc;
 use crate::store::held::HoldReason;
 use crate::store::routing::{Periods, Routing};
@@ -15,15 +11,7 @@ pub enum Timing {
     Held { due: Time, reason: HoldReason },
 }
 
-/// For one new item. The brake counts it if nothing else decides.
-pub fn timing(subscriber: SubscriberId, routing: &Routing, hours: &Hours, brake: &mut Brake, now: Time) -> Timing {
-    match timing_without_brake(routing, hours, now) {
-        Timing::Now if !routing.urgent => folded_until(brake.holds_until(subscriber, now)),
-        decided => decided,
-    }
-}
-
-pub fn timing_without_brake(routing: &Routing, hours: &Hours, now: Time) -> Timing {
+pub fn timing(routing: &Routing, hours: &Hours, now: Time) -> Timing {
     match next_digest(routing, hours, now) {
         Some(due) => Timing::Held { due, reason: HoldReason::Schedule },
         None if routing.urgent => Timing::Now,
@@ -31,7 +19,7 @@ pub fn timing_without_brake(routing: &Routing, hours: &Hours, now: Time) -> Timi
     }
 }
 
-fn folded_until(due: Option<Time>) -> Timing {
+pub fn folded_until(due: Option<Time>) -> Timing {
     due.map_or(Timing::Now, |due| Timing::Held { due, reason: HoldReason::Folded })
 }
 
@@ -56,51 +44,9 @@ pub fn quiet_until(hours: &Hours, now: Time) -> Option<Time> {
     [end.compatible(), end.later()].into_iter().flatten().map(Time::from).find(|&end| end > now)
 }
 
-/// Counts each subscriber's messages in a window of time. It lives in memory, where a count costs no write.
-pub struct Brake {
-    /// 0 is no limit.
-    most: u32,
-    length: Duration,
-    windows: HashMap<SubscriberId, Window>,
-    next_sweep: Time,
-}
-
-#[derive(Clone, Copy)]
-struct Window {
-    end: Time,
-    messages: u32,
-}
-
-impl Brake {
-    pub fn new(most: u32, length: Duration) -> Self {
-        Self { most, length, windows: HashMap::default(), next_sweep: Time::EPOCH }
-    }
-
-    /// Counts a message. If it is one too many, gives the end of the window.
-    fn holds_until(&mut self, subscriber: SubscriberId, now: Time) -> Option<Time> {
-        if self.most == 0 {
-            return None;
-        }
-        if now >= self.next_sweep {
-            self.windows.retain(|_, window| window.end > now);
-            self.windows.shrink_to_fit();
-            self.next_sweep = now + self.length;
-        }
-
-        let fresh = Window { end: now + self.length, messages: 0 };
-        let window = self.windows.entry(subscriber).or_insert(fresh);
-        if window.end <= now {
-            *window = fresh;
-        }
-        window.messages = window.messages.saturating_add(1);
-        (window.messages > self.most).then_some(window.end)
-    }
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::model::Id;
 
     fn at(time: &str) -> Time {
         time.parse::<jiff::Timestamp>().unwrap().into()
@@ -139,28 +85,6 @@ mod tests {
         assert_eq!(
             quiet_until(&berlin(22 * 60, 150), at("2026-10-25T02:10+01:00")),
             Some(at("2026-10-25T02:30+01:00"))
-        );
-    }
-
-    #[test]
-    fn the_brake_folds_one_subscribers_flood_and_lets_urgent_news_pass() {
-        let (mut brake, hours) = (Brake::new(2, Duration::from_secs(1)), Hours::default());
-        let mut time = |subscriber, urgent, now| {
-            timing(
-                SubscriberId::from_number(subscriber),
-                &Routing { to: Vec::new(), every: None, urgent, preferences: Default::default() },
-                &hours,
-                &mut brake,
-                Time::from_millis(now),
-            )
-        };
-        assert_eq!(
-            [10, 20, 30].map(|now| time(1, false, now)),
-            [Timing::Now, Timing::Now, Timing::Held { due: Time::from_millis(1010), reason: HoldReason::Folded }]
-        );
-        assert_eq!(
-            [time(2, false, 40), time(1, true, 50), time(1, false, 1010)],
-            [Timing::Now, Timing::Now, Timing::Now]
         );
     }
 }

@@ -20,6 +20,6 @@ pub use kind::Kind;
 pub use owner::Owner;
 pub use page::Page;
 pub use shard::{Partition, Partitions, Shard};
-pub use shares::{ShareFactor, Shares};
+pub use shares::{FloodLimits, ShareFactor, Shares};
 pub use states::{DeliveryState, EmailState, Role};
 pub use time::{DAY, Time};

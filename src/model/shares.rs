@@ -17,6 +17,26 @@ pub struct Shares {
     /// Profiles saved or resumed, each of which is a revision.
     pub revisions_a_day: usize,
     pub test_pushes_a_day: usize,
+    /// `None` is no limit.
+    pub flood: Option<FloodLimits>,
+}
+
+/// For one window of the flood brake.
+#[derive(Clone, Copy)]
+pub struct FloodLimits {
+    /// Inbox items that go out at once, besides urgent ones.
+    pub items: usize,
+    /// One for each destination, of whatever kind.
+    pub messages: usize,
+}
+
+impl FloodLimits {
+    pub const DEFAULT: Self = Self { items: 60, messages: 200 };
+
+    /// A quarter is kept for urgent ones.
+    pub fn messages_of(self, urgent: bool) -> usize {
+        if urgent { self.messages } else { self.messages - self.messages / 4 }
+    }
 }
 
 impl Shares {
@@ -30,12 +50,20 @@ impl Shares {
         confirmations_asked_a_day: 25,
         revisions_a_day: 2000,
         test_pushes_a_day: 100,
+        flood: Some(FloodLimits::DEFAULT),
     };
 
     /// Whoever may have more profiles than usual gets more of what profiles need.
     pub fn with_profiles(self, profiles: usize) -> Self {
         let in_proportion = |usual: usize| usual.max(usual.saturating_mul(profiles) / self.profiles);
         Self { profiles, urls: in_proportion(self.urls), revisions_a_day: in_proportion(self.revisions_a_day), ..self }
+    }
+
+    /// More items than usual bring more messages. 0 lifts both limits.
+    pub fn with_flood_limit(self, items: usize) -> Self {
+        let usual = FloodLimits::DEFAULT;
+        let messages = usual.messages.max(usual.messages.saturating_mul(items) / usual.items);
+        Self { flood: (items > 0).then_some(FloodLimits { items, messages }), ..self }
     }
 
     pub fn times(self, ShareFactor(factor): ShareFactor) -> Self {
@@ -50,6 +78,7 @@ impl Shares {
             confirmations_asked_a_day: raised(self.confirmations_asked_a_day),
             revisions_a_day: raised(self.revisions_a_day),
             test_pushes_a_day: raised(self.test_pushes_a_day),
+            flood: self.flood.map(|flood| FloodLimits { items: raised(flood.items), messages: raised(flood.messages) }),
         }
     }
 }

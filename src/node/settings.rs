@@ -39,7 +39,6 @@ pub struct Settings {
     pub shares: Shares,
     pub item_limits: ItemLimits,
     pub max_backlog: usize,
-    pub flood_limit: u32,
     pub flood_window: Duration,
     pub retention: Duration,
     pub send_timeout: Duration,

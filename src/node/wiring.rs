@@ -42,6 +42,7 @@ pub struct Wiring {
     /// For the parsing that requests and polls ask for.
     processors: Processors,
     channels: Arc<Channels>,
+    brake: Brake,
     documents: Arc<DocumentCache>,
     intake: Arc<Intake>,
     node: ThisNode,
@@ -83,6 +84,7 @@ impl Wiring {
         };
         Ok(Self {
             channels: Arc::new(channels(&settings, vapid_key)?),
+            brake: Brake::new(settings.shares, settings.flood_window),
             documents,
             intake: Arc::new(intake),
             tasks: Tasks::default(),
@@ -186,7 +188,7 @@ impl Wiring {
         };
         let dispatcher = Dispatcher {
             channels: Arc::clone(&self.channels),
-            brake: Brake::new(settings.flood_limit, settings.flood_window),
+            brake: self.brake.clone(),
             to_send: signals.to_send.clone(),
         };
         let metrics = Arc::clone(&self.metrics);
@@ -212,6 +214,7 @@ impl Wiring {
         Digests {
             store: self.store.clone(),
             channels: Arc::clone(&self.channels),
+            brake: self.brake.clone(),
             to_send: self.signals.to_send.clone(),
         }
     }

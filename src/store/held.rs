@@ -16,6 +16,8 @@ pub struct Held {
     pub due: Time,
     #[sqlx(rename = "scheduled", try_from = "bool")]
     pub reason: HoldReason,
+    /// By its severity, whatever its profile says.
+    pub urgent: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -46,9 +48,9 @@ impl Reader {
 
 impl Transaction {
     pub async fn hold(&mut self, items: &[Held]) -> Result<()> {
-        let row = |&Held { item, subscriber, fragment_count, due, reason }: &Held| {
+        let row = |&Held { item, subscriber, fragment_count, due, reason, urgent }: &Held| {
             let scheduled = reason == HoldReason::Schedule;
-            args![item.id.profile, item.id.document, subscriber, item.content, fragment_count, due, scheduled]
+            args![item.id.profile, item.id.document, subscriber, item.content, fragment_count, due, scheduled, urgent]
         };
         self.insert("INSERT INTO held", items.iter().map(row).collect(), "ON CONFLICT DO NOTHING").await
     }

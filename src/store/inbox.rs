@@ -2,6 +2,8 @@
 
 use std::sync::OnceLock;
 
+use foldhash::HashMap;
+
 use super::arg::Arg;
 use super::notes::Note;
 use super::payload::ItemRef;
@@ -101,6 +103,14 @@ impl Reader {
     pub async fn contents(&mut self, ids: &[ContentId]) -> Result<Vec<Content>> {
         let among = self.dialect().among("$1");
         self.all(&format!("SELECT * FROM contents WHERE id {among}"), args![ids]).await
+    }
+
+    /// About how many bytes each has. Their fragments are not read for this.
+    pub async fn content_sizes(&mut self, ids: &[ContentId]) -> Result<HashMap<ContentId, usize>> {
+        let among = self.dialect().among("$1");
+        let sql = format!("SELECT id, CAST(octet_length(fragments) AS BIGINT) FROM contents WHERE id {among}");
+        let sizes: Vec<(ContentId, i64)> = self.all(&sql, args![ids]).await?;
+        Ok(sizes.into_iter().map(|(id, bytes)| (id, bytes as usize)).collect())
     }
 
     /// The newest first, of one profile or of all.

@@ -6,7 +6,7 @@ use super::routing::Routing;
 use super::subscribers::{HoursColumns, LanguageColumn};
 use super::{Json, Reader, Result, Transaction, args, to_json};
 use crate::model::{
-    ContentId, DocumentId, Hours, Partition, Partitions, ProfileId, RevisionId, SubscriberId, Tick, Time,
+    ContentId, DocumentId, Hours, Partition, Partitions, ProfileId, RevisionId, ShareFactor, SubscriberId, Tick, Time,
 };
 use crate::profile::preferences::Language;
 
@@ -46,6 +46,8 @@ pub struct Recipient {
     pub hours: Hours,
     #[sqlx(try_from = "Option<String>")]
     language: LanguageColumn,
+    #[sqlx(try_from = "Option<i64>")]
+    pub share: ShareFactor,
 }
 
 impl Recipient {
@@ -118,7 +120,7 @@ impl Reader {
         let among = self.dialect().among("$1");
         let sql = format!(
             "SELECT r.id AS revision, r.until, r.profile, r.subscriber, r.routing, \
-                    s.time_zone, s.quiet_start, s.quiet_end, s.language \
+                    s.time_zone, s.quiet_start, s.quiet_end, s.language, s.share \
              FROM revisions r JOIN subscribers s ON s.id = r.subscriber \
              WHERE r.id {among} AND NOT s.suspended"
         );

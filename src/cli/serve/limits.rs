@@ -6,7 +6,7 @@ use clap::builder::RangedI64ValueParser;
 use clap::{Args, value_parser};
 use jiff::{Span, SpanRelativeTo};
 
-use crate::model::{DAY, Shares};
+use crate::model::{DAY, FloodLimits, Shares};
 
 const SHORTEST: Duration = Duration::from_secs(1);
 const LONGEST: Duration = DAY.saturating_mul(1_000_000);
@@ -32,9 +32,9 @@ pub struct ServiceLimits {
     /// Documents that may wait to be matched before publishers get 503
     #[arg(long, env = "TIDINGS_MAX_BACKLOG", default_value_t = 2000, value_name = "N", value_parser = at_least_one())]
     pub max_backlog: u32,
-    /// Messages for one subscriber in a --flood-window; further ones that are not urgent fold into a digest;
-    /// 0 is no limit
-    #[arg(long, env = "TIDINGS_FLOOD_LIMIT", default_value_t = 60, value_name = "N")]
+    /// Results sent at once to one subscriber in a --flood-window; further ones that are not urgent fold into a
+    /// digest. More than 60 also raises the limit of 200 messages of all kinds; 0 lifts both
+    #[arg(long, env = "TIDINGS_FLOOD_LIMIT", default_value_t = FloodLimits::DEFAULT.items as u32, value_name = "N")]
     pub flood_limit: u32,
     /// The period of --flood-limit
     #[arg(long, env = "TIDINGS_FLOOD_WINDOW", default_value = "5m", value_name = "TIME", value_parser = duration)]
@@ -62,7 +62,7 @@ pub struct ServiceLimits {
 
 impl ServiceLimits {
     pub fn shares(&self) -> Shares {
-        Shares::DEFAULT.with_profiles(self.max_profiles as usize)
+        Shares::DEFAULT.with_profiles(self.max_profiles as usize).with_flood_limit(self.flood_limit as usize)
     }
 }
 

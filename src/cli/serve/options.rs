@@ -172,7 +172,6 @@ impl Options {
             shares: limits.shares(),
             item_limits: ItemLimits { fragments: limits.max_news as usize, bytes: limits.max_news_bytes as usize },
             max_backlog: limits.max_backlog as usize,
-            flood_limit: limits.flood_limit,
             flood_window: limits.flood_window,
             retention: self.retention,
             send_timeout: limits.send_timeout,

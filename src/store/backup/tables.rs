@@ -54,7 +54,7 @@ impl Table {
         json!({ "table": self.name, "columns": self.column_names() })
     }
 
-    /// The table as the file that has this heading knew it. Migrations add columns at the end, and they may be null.
+    /// The table as the file that has this heading knew it. Migrations add columns at the end, each null or with a default.
     pub fn as_headed(&self, line: &Value) -> Option<Self> {
         let known =
             self.columns.get(..line["columns"].as_array()?.len()).filter(|known| known.len() >= self.key_length)?;
@@ -292,6 +292,7 @@ pub static TABLES: [Table; 26] = [
             Integer("fragments"),
             Integer("due"),
             Bool("scheduled"),
+            Bool("urgent"),
         ],
         key_length: 2,
         page: SMALL_ROWS,
