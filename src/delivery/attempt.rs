@@ -13,7 +13,7 @@ use super::outcome::Outcome;
 use super::overtaken::LaterNews;
 use super::selection::{Audience, select};
 use super::timing::quiet_until;
-use crate::model::{ContentId, NoticeId, ProfileId, SubscriberId, Time};
+use crate::model::{ContentId, NoticeId, ProfileId, ShareFactor, SubscriberId, Time};
 use crate::store::notices::Notice;
 use crate::store::outbox::Delivery;
 use crate::store::payload::ItemRef;
@@ -42,7 +42,7 @@ impl Batch {
     pub async fn load(
         reader: &mut Reader,
         channels: &Channels,
-        deliveries: &[Delivery],
+        deliveries: &[&Delivery],
         now: Time,
     ) -> store::Result<Self> {
         if deliveries.is_empty() {
@@ -70,6 +70,10 @@ impl Batch {
             notices: notices.into_iter().map(|notice| (notice.id, notice)).collect(),
             profile_names: reader.profile_names(&profile_ids).await?,
         })
+    }
+
+    pub fn share_of(&self, subscriber: SubscriberId) -> ShareFactor {
+        self.subscribers.get(&subscriber).map_or(ShareFactor::USUAL, |subscriber| subscriber.share)
     }
 
     /// The error is the outcome of a delivery that is not to be sent now.

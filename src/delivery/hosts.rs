@@ -106,6 +106,12 @@ pub struct Host {
 }
 
 impl Host {
+    /// Whether it is paced, and more than half of its burst is used.
+    pub fn is_scarce(&self, now: Time) -> bool {
+        let Some(pace) = self.rules.pace else { return false };
+        self.all.0.lock().get(&self.name).is_some_and(|state| state.refilled.since(now) > pace.leeway() / 2)
+    }
+
     pub fn take_turn(&self, now: Time) -> Option<Turn> {
         let mut all = self.all.0.lock();
         if self.rules.pace.is_some() {

@@ -43,8 +43,8 @@ pub enum Outcome {
 
 #[derive(Clone, Copy, Debug)]
 pub enum Hold {
-    /// An earlier message to its destination waits for a retry, and it until then.
-    BehindRetry { until: Time, culprit: Culprit },
+    /// Its destination gets nothing until then, as when an earlier message waits for a retry.
+    Resting { until: Time, culprit: Culprit },
     /// It keeps its place, and is not claimed while its host takes nothing.
     HostClosed,
 }
@@ -54,6 +54,8 @@ pub enum Hold {
 pub enum Culprit {
     Destination,
     Host,
+    /// Its subscriber has had all their messages for now.
+    Share,
 }
 
 impl Outcome {

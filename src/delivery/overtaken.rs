@@ -32,7 +32,7 @@ fn has_waited(delivery: &Delivery, now: Time) -> bool {
 impl LaterNews {
     pub async fn load(
         reader: &mut Reader,
-        deliveries: &[Delivery],
+        deliveries: &[&Delivery],
         contents: &HashMap<ContentId, Arc<SharedContent>>,
         now: Time,
     ) -> store::Result<Self> {

@@ -35,9 +35,13 @@ impl Patience {
             }
             // However often the host refuses, that says nothing against this message.
             Outcome::HostRefused { reason, .. } if is_overdue => Outcome::GivenUp { reason, culprit: Culprit::Host },
-            Outcome::HeldBack(Hold::BehindRetry { culprit: Culprit::Destination, .. }) if is_overdue => {
+            Outcome::HeldBack(Hold::Resting { culprit: Culprit::Destination, .. }) if is_overdue => {
                 let reason = "it waited too long behind messages that failed".into();
                 Outcome::GivenUp { reason, culprit: Culprit::Destination }
+            }
+            Outcome::HeldBack(Hold::Resting { culprit: Culprit::Share, .. }) if is_overdue => {
+                let reason = "it waited too long, past its subscriber's limit of messages".into();
+                Outcome::GivenUp { reason, culprit: Culprit::Share }
             }
             Outcome::HeldBack(_) if is_overdue => {
                 Outcome::GivenUp { reason: "it waited too long for its host".into(), culprit: Culprit::Host }

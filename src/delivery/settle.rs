@@ -3,11 +3,12 @@
 use foldhash::{HashMap, HashSet};
 
 use super::channel::Sender;
+use super::lines::{Lines, Way};
 use super::notices::Hit;
 use super::outcome::{Culprit, Hold, Outcome, backoff};
 use super::patience::Patience;
 use crate::metrics::Metrics;
-use crate::model::{DeliveryId, DeliveryState, Id, Time};
+use crate::model::{DeliveryId, DeliveryState, Id, LineId, Time};
 use crate::store::outbox::{Delivery, Settlement};
 use crate::store::{self, Transaction};
 
@@ -27,6 +28,8 @@ enum Change<'a> {
     Settle(Settlement<'a>),
     /// It was not attempted. It is due then, or at once.
     Release(Option<Time>),
+    /// It was not attempted, and waits there. The line may move from then on.
+    Line(LineId, Time),
 }
 
 impl Finished {
@@ -45,10 +48,10 @@ impl Finished {
             Outcome::Failed(reason) | Outcome::GivenUp { reason, .. } | Outcome::Gone(reason) => {
                 ends_as(DeliveryState::Failed, Some(reason))
             }
-            Outcome::Postponed(until) | Outcome::HeldBack(Hold::BehindRetry { until, .. }) => {
-                Change::Release(Some(*until))
-            }
-            Outcome::Interrupted | Outcome::HeldBack(Hold::HostClosed) => Change::Release(None),
+            Outcome::Postponed(until) => Change::Release(Some(*until)),
+            Outcome::Interrupted => Change::Release(None),
+            Outcome::HeldBack(Hold::Resting { until, .. }) => Change::Line(Way::of(&self.delivery).destination, *until),
+            Outcome::HeldBack(Hold::HostClosed) => Change::Line(Way::of(&self.delivery).host, now),
         }
     }
 
@@ -73,7 +76,12 @@ impl Finished {
 }
 
 /// Gives the troubles of those whose destinations are gone.
-pub async fn settle(transaction: &mut Transaction, all: &[Finished], now: Time) -> store::Result<Vec<Hit>> {
+pub async fn settle(
+    transaction: &mut Transaction,
+    all: &[Finished],
+    lines: &mut Lines,
+    now: Time,
+) -> store::Result<Vec<Hit>> {
     let mut hits = Vec::new();
     let mut changes = HashMap::<_, Vec<DeliveryId>>::default();
     // One subscriber's retries get the same jitter, and so keep their order.
@@ -91,6 +99,10 @@ pub async fn settle(transaction: &mut Transaction, all: &[Finished], now: Time) 
         match change {
             Change::Settle(settlement) => transaction.settle_deliveries(&ids, &settlement).await?,
             Change::Release(due) => transaction.release_deliveries(&ids, due).await?,
+            Change::Line(line, opens) => {
+                lines.stand_until(line, opens);
+                transaction.put_in_line(&ids, line).await?;
+            }
         }
     }
     Ok(hits)

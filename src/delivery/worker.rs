@@ -13,16 +13,20 @@ use tokio_util::sync::CancellationToken;
 
 use super::attempt::{Attempt, Batch};
 use super::channel::{Channels, Sender};
+use super::claim::{Claim, Claimed, Claiming};
 use super::hosts::Turn;
+use super::lines::Lines;
 use super::notices::Notifier;
 use super::outcome::{Culprit, Outcome, backoff};
 use super::patience::Patience;
-use super::queues::{Queues, Ticket};
+use super::queues::Queues;
+use super::quota::Quota;
 use super::settle::{Finished, settle, turn_off_dead};
+use super::ticket::Ticket;
 use crate::metrics::Metrics;
-use crate::model::{DeliveryId, Time};
-use crate::store::outbox::{Claim, Delivery};
-use crate::store::{self, Store};
+use crate::model::{DeliveryId, Shares, Time};
+use crate::store::outbox::Delivery;
+use crate::store::{self, Store, Transaction};
 use crate::tasks::Signal;
 
 /// A lease is short, so that a dead node's work soon moves, and is renewed while its delivery is in flight.
@@ -43,6 +47,8 @@ pub struct Worker {
     pub channels: Arc<Channels>,
     pub notifier: Notifier,
     pub patience: Patience,
+    pub shares: Shares,
+    pub flood_window: Duration,
     /// Without a closing slash.
     pub public_url: Arc<str>,
     pub metrics: Arc<Metrics>,
@@ -62,10 +68,12 @@ struct Returned {
 /// The deliveries that this node has leased.
 struct Leased {
     queues: Queues,
+    lines: Lines,
     returned: Arc<Mutex<Vec<Returned>>>,
     /// They stay here until their outcomes are committed.
     finished: Vec<Finished>,
-    renewed: Instant,
+    /// `None` before the first round.
+    renewed: Option<Instant>,
 }
 
 impl Leased {
@@ -83,10 +91,11 @@ impl Leased {
 impl Worker {
     pub async fn run(self) {
         let mut leased = Leased {
-            queues: Queues::default(),
+            queues: Queues::new(Quota::new(self.flood_window)),
+            lines: Lines::default(),
             returned: Arc::default(),
             finished: Vec::new(),
-            renewed: Instant::now(),
+            renewed: None,
         };
         while !self.stop.is_cancelled() {
             if let Err(error) = self.round(&mut leased).await {
@@ -115,67 +124,97 @@ impl Worker {
 
     async fn round(&self, leased: &mut Leased) -> store::Result<()> {
         leased.collect_returned(&self.patience);
-        let claims = self.claims(&leased.queues).await?;
-        let is_renewal_due = leased.renewed.elapsed() > RENEWAL;
+        let is_renewal_due = leased.renewed.is_none_or(|renewed| renewed.elapsed() > RENEWAL);
         if is_renewal_due {
             leased.queues.tidy(Time::now());
+            // Those of other nodes, and of this one before it started.
+            for line in self.store.read().await?.lines().await? {
+                leased.lines.add(line);
+            }
         }
+        let claims = self.claims(leased).await?;
         let renews = is_renewal_due && !leased.queues.is_empty();
         if claims.is_empty() && leased.finished.is_empty() && !renews {
+            leased.renewed = if is_renewal_due { Some(Instant::now()) } else { leased.renewed };
             return Ok(());
         }
 
         let mut transaction = self.store.write().await?;
         let now = Time::now();
-        let mut hits = settle(&mut transaction, &leased.finished, now).await?;
+        let mut hits = settle(&mut transaction, &leased.finished, &mut leased.lines, now).await?;
         hits.extend(turn_off_dead(&mut transaction, &leased.finished, &self.patience, now).await?);
         self.notifier.announce(&mut transaction, hits, now).await?;
         if renews {
             transaction.extend_leases(&leased.queues.ids(), now + LEASE).await?;
         }
-        let mut claimed = Vec::new();
-        for claim in &claims {
-            claimed.extend(transaction.lease_deliveries(claim, now, now + LEASE).await?);
-        }
+        let mut claimed = self.claim(&mut transaction, claims, &mut leased.lines, now).await?;
         // A lease of our own may have run out.
-        claimed.retain(|delivery| !leased.queues.contains(delivery.id));
-        let batch = Batch::load(&mut transaction, &self.channels, &claimed, now).await?;
+        claimed.retain(|claimed| !leased.queues.contains(claimed.delivery.id));
+        let deliveries: Vec<_> = claimed.iter().map(|claimed| &claimed.delivery).collect();
+        let batch = Batch::load(&mut transaction, &self.channels, &deliveries, now).await?;
         transaction.commit().await?;
 
         if is_renewal_due {
-            leased.renewed = Instant::now();
+            leased.renewed = Some(Instant::now());
         }
         for finished in leased.finished.drain(..) {
             finished.report(self.channels.at(&finished.delivery.address).channel().name, &self.metrics);
         }
-        for delivery in claimed {
-            let attempt = batch.prepare(&delivery, &self.channels, &self.public_url, now);
-            self.start(leased, delivery, attempt);
+        for claimed in claimed {
+            self.start(leased, claimed, &batch, now);
         }
         Ok(())
     }
 
     /// Urgent ones first. Looking before leasing spares a write when nothing is due.
-    async fn claims(&self, queues: &Queues) -> store::Result<Vec<Claim>> {
+    async fn claims(&self, leased: &Leased) -> store::Result<Vec<Claim>> {
         let mut claims = Vec::new();
         if self.stop.is_cancelled() {
             return Ok(claims);
         }
         for urgent in [true, false] {
-            let Some(claim) = queues.next_claim(urgent) else { continue };
-            let next_due = self.store.read().await?.next_due(urgent).await?;
-            if next_due.is_some_and(|due| due <= Time::now()) {
+            let now = Time::now();
+            let Some(claim) = Claim::new(urgent, leased.queues.room(urgent), &leased.lines, now) else { continue };
+            if claim.moves_a_line() || self.store.read().await?.next_due(urgent).await?.is_some_and(|due| due <= now) {
                 claims.push(claim);
             }
         }
         Ok(claims)
     }
 
-    fn start(&self, leased: &mut Leased, delivery: Delivery, attempt: Result<Attempt, Outcome>) {
+    async fn claim(
+        &self,
+        transaction: &mut Transaction,
+        claims: Vec<Claim>,
+        lines: &mut Lines,
+        now: Time,
+    ) -> store::Result<Vec<Claimed>> {
+        let mut claiming = Claiming {
+            transaction,
+            channels: &self.channels,
+            lines,
+            now,
+            lease_end: now + LEASE,
+            claimed: Vec::new(),
+            has_set_aside: false,
+        };
+        for claim in claims {
+            claiming.claim(claim).await?;
+        }
+        if claiming.has_set_aside {
+            self.to_send.raise();
+        }
+        Ok(claiming.claimed)
+    }
+
+    fn start(&self, leased: &mut Leased, claimed: Claimed, batch: &Batch, now: Time) {
+        let Claimed { delivery, seat, is_waited_for } = claimed;
         let Delivery { id, attempts, .. } = delivery;
+        let attempt = batch.prepare(&delivery, &self.channels, &self.public_url, now);
         let rules = self.channels.at(&delivery.address).host_rules();
+        let shares = self.shares.times(batch.share_of(delivery.subscriber));
         // One that is not to be sent joins too, so that the next round comes soon, and records it.
-        let mut ticket = leased.queues.join(delivery, rules);
+        let mut ticket = leased.queues.join(delivery, seat, rules, shares);
         let attempt = match attempt {
             Ok(attempt) => attempt,
             Err(outcome) => return leased.returned.lock().push(Returned { id, outcome, sender: None }),
@@ -183,6 +222,7 @@ impl Worker {
 
         let returned = Arc::clone(&leased.returned);
         let stop = self.stop.clone();
+        let next_round = is_waited_for.then(|| self.to_send.clone());
         self.senders.spawn(async move {
             let outcome = match stop.run_until_cancelled(ticket.wait()).await {
                 Some(Ok(turn)) => heed(send(&attempt).await, &ticket, turn, attempts + 1),
@@ -190,6 +230,9 @@ impl Worker {
                 None => Outcome::Interrupted,
             };
             returned.lock().push(Returned { id, outcome, sender: Some(attempt.sender) });
+            if let Some(next_round) = next_round {
+                next_round.raise();
+            }
         });
     }
 }

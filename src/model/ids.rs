@@ -101,6 +101,16 @@ id!(
     ProfileId
 );
 
+id!(
+    /// Of the deliveries that wait behind one host, subscriber or destination.
+    LineId
+);
+
+impl LineId {
+    /// That of deliveries which wait only for their time.
+    pub const NONE: Self = Self(0);
+}
+
 impl Tick {
     pub const LAST: Self = Self(i64::MAX);
 

@@ -17,6 +17,8 @@ pub struct Shares {
     /// Profiles saved or resumed, each of which is a revision.
     pub revisions_a_day: usize,
     pub test_pushes_a_day: usize,
+    /// Requests that are under way at one time, of each urgency.
+    pub sent_at_once: usize,
     /// `None` is no limit.
     pub flood: Option<FloodLimits>,
 }
@@ -28,10 +30,12 @@ pub struct FloodLimits {
     pub items: usize,
     /// One for each destination, of whatever kind.
     pub messages: usize,
+    /// To a host whose pace all subscribers share, once half of its burst is used.
+    pub to_a_scarce_host: usize,
 }
 
 impl FloodLimits {
-    pub const DEFAULT: Self = Self { items: 60, messages: 200 };
+    pub const DEFAULT: Self = Self { items: 60, messages: 200, to_a_scarce_host: 10 };
 
     /// A quarter is kept for urgent ones.
     pub fn messages_of(self, urgent: bool) -> usize {
@@ -50,6 +54,7 @@ impl Shares {
         confirmations_asked_a_day: 25,
         revisions_a_day: 2000,
         test_pushes_a_day: 100,
+        sent_at_once: 8,
         flood: Some(FloodLimits::DEFAULT),
     };
 
@@ -63,7 +68,7 @@ impl Shares {
     pub fn with_flood_limit(self, items: usize) -> Self {
         let usual = FloodLimits::DEFAULT;
         let messages = usual.messages.max(usual.messages.saturating_mul(items) / usual.items);
-        Self { flood: (items > 0).then_some(FloodLimits { items, messages }), ..self }
+        Self { flood: (items > 0).then_some(FloodLimits { items, messages, ..usual }), ..self }
     }
 
     pub fn times(self, ShareFactor(factor): ShareFactor) -> Self {
@@ -78,7 +83,12 @@ impl Shares {
             confirmations_asked_a_day: raised(self.confirmations_asked_a_day),
             revisions_a_day: raised(self.revisions_a_day),
             test_pushes_a_day: raised(self.test_pushes_a_day),
-            flood: self.flood.map(|flood| FloodLimits { items: raised(flood.items), messages: raised(flood.messages) }),
+            sent_at_once: raised(self.sent_at_once),
+            flood: self.flood.map(|flood| FloodLimits {
+                items: raised(flood.items),
+                messages: raised(flood.messages),
+                to_a_scarce_host: raised(flood.to_a_scarce_host),
+            }),
         }
     }
 }

@@ -225,6 +225,8 @@ impl Wiring {
             channels: Arc::clone(&self.channels),
             notifier: self.notifier(),
             patience: Patience::new(self.settings.give_up_after, Time::now()),
+            shares: self.settings.shares,
+            flood_window: self.settings.flood_window,
             public_url: self.settings.public_url.as_str().into(),
             metrics: Arc::clone(&self.metrics),
             senders,

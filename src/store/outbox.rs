@@ -1,4 +1,4 @@
-//! The outbox: one row for each message and destination, leased by whoever sends it.
+//! The outbox: one row for each message and destination.
 
 use super::payload::Payload;
 use super::{Json, Reader, Result, Transaction, args, stored_as_json, to_json};
@@ -63,15 +63,6 @@ pub struct DeliveryCounts {
     pub failed: usize,
 }
 
-/// Which due deliveries to lease.
-pub struct Claim {
-    pub urgent: bool,
-    pub limit: usize,
-    /// What it passes over, because it is not moving.
-    pub stalled_hosts: Vec<String>,
-    pub stalled_addresses: Vec<Address>,
-}
-
 /// How an attempt leaves a delivery.
 #[derive(PartialEq, Eq, Hash)]
 pub struct Settlement<'a> {
@@ -82,12 +73,6 @@ pub struct Settlement<'a> {
 }
 
 impl Reader {
-    /// When the earliest pending delivery of this urgency is due.
-    pub async fn next_due(&mut self, urgent: bool) -> Result<Option<Time>> {
-        let sql = "SELECT due FROM deliveries WHERE state = 'pending' AND urgent = $1 ORDER BY due LIMIT 1";
-        self.optional_value(sql, args![urgent]).await
-    }
-
     pub async fn delivery(&mut self, id: DeliveryId) -> Result<Option<Delivery>> {
         self.optional("SELECT * FROM deliveries WHERE id = $1", args![id]).await
     }
@@ -167,39 +152,6 @@ impl Transaction {
         Ok(ids)
     }
 
-    /// Leases those that have been due longest, and gives them in the order in which they were queued.
-    pub async fn lease_deliveries(&mut self, claim: &Claim, now: Time, until: Time) -> Result<Vec<Delivery>> {
-        let moving_host = self.dialect().not_among("$5");
-        let moving_address = self.dialect().not_among("$6");
-        let lock = self.dialect().row_lock("FOR UPDATE SKIP LOCKED");
-        let sql = format!(
-            "UPDATE deliveries SET leased = TRUE, due = $3 WHERE id IN ( \
-                 SELECT id FROM deliveries \
-                 WHERE state = 'pending' AND urgent = $1 AND due <= $2 \
-                 AND host {moving_host} AND address {moving_address} \
-                 ORDER BY due, id LIMIT $4 {lock} \
-             ) RETURNING *"
-        );
-        let addresses: Vec<_> = claim.stalled_addresses.iter().map(to_json).collect();
-        let args = args![claim.urgent, now, until, claim.limit, &claim.stalled_hosts[..], &addresses[..]];
-        let mut leased: Vec<Delivery> = self.all(&sql, args).await?;
-        leased.sort_unstable_by_key(|delivery| delivery.id);
-        Ok(leased)
-    }
-
-    pub async fn extend_leases(&mut self, ids: &[DeliveryId], until: Time) -> Result<()> {
-        let among = self.dialect().among("$1");
-        self.run(&format!("UPDATE deliveries SET due = $2 WHERE id {among} AND leased"), args![ids, until]).await
-    }
-
-    /// Gives back deliveries that were not attempted. Without `due`, each takes its first place in the queue again.
-    pub async fn release_deliveries(&mut self, ids: &[DeliveryId], due: Option<Time>) -> Result<()> {
-        let among = self.dialect().among("$1");
-        let sql =
-            format!("UPDATE deliveries SET leased = FALSE, due = COALESCE($2, created) WHERE id {among} AND leased");
-        self.run(&sql, args![ids, due]).await
-    }
-
     /// Records an attempt.
     pub async fn settle_deliveries(&mut self, ids: &[DeliveryId], settlement: &Settlement<'_>) -> Result<()> {
         let among = self.dialect().among("$1");
@@ -214,7 +166,7 @@ impl Transaction {
     pub async fn retry_deliveries(&mut self, ids: &[DeliveryId], now: Time) -> Result<u64> {
         let among = self.dialect().among("$1");
         let sql = format!(
-            "UPDATE deliveries SET state = 'pending', due = $2, attempts = 0 \
+            "UPDATE deliveries SET state = 'pending', due = $2, attempts = 0, line = 0 \
              WHERE id {among} AND state <> 'sent' AND NOT leased"
         );
         self.execute(&sql, args![ids, now]).await

@@ -199,8 +199,8 @@ mod tests {
         let mut transaction = store.write().await.unwrap();
         for sql in [
             "INSERT INTO subscribers (id, created, suspended, webhook_secret) VALUES (1, 0, FALSE, '')",
-            "INSERT INTO deliveries VALUES (1, 1, '', '', '{\"later\":1}', FALSE, 'pending', 0, FALSE, 1, NULL, 0)",
-            "INSERT INTO deliveries VALUES (2, 1, '', '', '\"test\"', FALSE, 'sent', 0, FALSE, 1, NULL, 0)",
+            "INSERT INTO deliveries VALUES (1, 1, '', '', '{\"later\":1}', FALSE, 'pending', 0, FALSE, 1, NULL, 0, 0)",
+            "INSERT INTO deliveries VALUES (2, 1, '', '', '\"test\"', FALSE, 'sent', 0, FALSE, 1, NULL, 0, 0)",
         ] {
             transaction.run(sql, args![]).await.unwrap();
         }

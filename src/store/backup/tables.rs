@@ -312,6 +312,7 @@ pub static TABLES: [Table; 26] = [
             Integer("attempts"),
             Text("reason"),
             Integer("created"),
+            Integer("line"),
         ],
         key_length: 1,
         page: SMALL_ROWS,
