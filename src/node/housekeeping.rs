@@ -3,31 +3,20 @@
 use std::time::Duration;
 
 use crate::model::{DAY, Time};
-use crate::store::{self, Pruned, Setting, Store};
+use crate::store::{Setting, Store};
 use crate::tasks::{Signal, recover};
 
 const SHORTEST_PRUNING_PERIOD: Duration = Duration::from_millis(500);
 const LONGEST_PRUNING_PERIOD: Duration = Duration::from_mins(10);
-/// It lets other writers have their turns.
-const PAUSE_BETWEEN_STEPS: Duration = Duration::from_millis(20);
 /// However many erase themselves, writers are held up no more often.
 const PAUSE_BETWEEN_ERASURES: Duration = Duration::from_secs(5);
 const KEY_CHECK_EVERY: Duration = Duration::from_secs(2);
 
 pub async fn prune(store: Store, retention: Duration) {
-    let step = async || -> store::Result<Pruned> {
-        let mut transaction = store.write().await?;
-        transaction.allow_long_work().await?;
-        let now = Time::now();
-        let pruned = transaction.prune(now - retention, now).await?;
-        transaction.commit().await?;
-        Ok(pruned)
-    };
     loop {
         tokio::time::sleep((retention / 4).clamp(SHORTEST_PRUNING_PERIOD, LONGEST_PRUNING_PERIOD)).await;
-        while recover("pruning", step().await).await == Pruned::Part {
-            tokio::time::sleep(PAUSE_BETWEEN_STEPS).await;
-        }
+        let now = Time::now();
+        recover("pruning", store.prune(now - retention, now).await).await;
     }
 }
 

@@ -11,6 +11,7 @@ mod dialect;
 mod document_cache;
 pub mod documents;
 pub mod emails;
+mod erasure;
 pub mod event_urls;
 pub mod feed_items;
 mod former_devices;
@@ -51,7 +52,6 @@ pub use document_cache::DocumentCache;
 pub use json::to_json;
 use json::{Json, is_default, stored_as_json};
 pub use pool::{Store, is_postgres, keep_private};
-pub use prune::Pruned;
 pub use session::{Deadline, is_read_only};
 pub use settings::Setting;
 

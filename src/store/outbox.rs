@@ -142,12 +142,13 @@ impl Transaction {
         for NewDelivery { subscriber, route, payload, urgent } in deliveries {
             let id: DeliveryId = new_id();
             ids.push(id);
+            let oldest = payload.items().iter().map(|item| item.id.document).min();
             let mut row = args![id, *subscriber, to_json(&route.address), &route.host, to_json(payload), *urgent];
-            row.extend(args![DeliveryState::Pending, now, false, 0usize, now]);
+            row.extend(args![DeliveryState::Pending, now, false, 0usize, now, oldest]);
             rows.push(row);
         }
         let head = "INSERT INTO deliveries \
-                    (id, subscriber, address, host, cargo, urgent, state, due, leased, attempts, created)";
+                    (id, subscriber, address, host, cargo, urgent, state, due, leased, attempts, created, document)";
         self.insert(head, rows, "").await?;
         Ok(ids)
     }

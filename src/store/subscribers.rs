@@ -5,7 +5,7 @@ use base64::prelude::BASE64_STANDARD;
 use jiff::civil;
 
 use super::{Reader, Result, Transaction, args};
-use crate::model::{Hours, Page, ProfileId, QuietHours, ShareFactor, SubscriberId, Time, new_id};
+use crate::model::{Hours, Page, QuietHours, ShareFactor, SubscriberId, Time, new_id};
 use crate::profile::preferences::Language;
 use crate::secret;
 
@@ -97,29 +97,5 @@ impl Transaction {
 
     pub async fn set_share(&mut self, id: SubscriberId, share: ShareFactor) -> Result<()> {
         self.run("UPDATE subscribers SET share = $2 WHERE id = $1", args![id, share.get()]).await
-    }
-
-    /// Erases everything of theirs, and says whether there was anyone. Foreign keys take most of it.
-    pub async fn erase_subscriber(&mut self, id: SubscriberId, now: Time) -> Result<bool> {
-        // This is slow, so it comes before the clock is locked.
-        self.erase_own_contents(id).await?;
-
-        let tick = self.take_tick().await?;
-        let profiles: Vec<ProfileId> = self.values("SELECT id FROM profiles WHERE subscriber = $1", args![id]).await?;
-        self.erase_revisions(&profiles, tick, now).await?;
-        self.changes("DELETE FROM subscribers WHERE id = $1", args![id]).await
-    }
-
-    /// Fragments hold their templates' words, so those that nobody else has must go. An unfinished document's may
-    /// yet be given to others.
-    async fn erase_own_contents(&mut self, id: SubscriberId) -> Result<()> {
-        let sql = "DELETE FROM contents \
-                   WHERE id IN (SELECT content FROM inbox WHERE subscriber = $1) \
-                   AND document NOT IN (SELECT document FROM work) \
-                   AND NOT EXISTS ( \
-                       SELECT 1 FROM inbox i \
-                       WHERE i.document = contents.document AND i.content = contents.id AND i.subscriber <> $1 \
-                   )";
-        self.run(sql, args![id]).await
     }
 }

@@ -27,6 +27,7 @@ mod outbox;
 mod packed;
 mod polling;
 mod profiles;
+mod pruning;
 mod push;
 mod recipes;
 mod redirects;

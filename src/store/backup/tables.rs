@@ -313,6 +313,7 @@ pub static TABLES: [Table; 26] = [
             Text("reason"),
             Integer("created"),
             Integer("line"),
+            Integer("document"),
         ],
         key_length: 1,
         page: SMALL_ROWS,

@@ -1,0 +1,61 @@
+//! Prunes the inbox in the order of its keys, and passes over each item that still waits to be sent.
+
+use foldhash::HashSet;
+
+use super::{Pruning, STEP};
+use crate::model::ItemId;
+use crate::store::payload::Payload;
+use crate::store::{Result, args};
+
+impl Pruning<'_> {
+    pub(super) async fn items(&self) -> Result<()> {
+        let mut old = self.old_items_after(ItemId::default()).await?;
+        if old.is_empty() {
+            return Ok(());
+        }
+        let spared = self.items_still_to_send().await?;
+
+        while let Some(&last) = old.last() {
+            let runs: Vec<_> = old.split(|item| spared.contains(item)).filter(|run| !run.is_empty()).collect();
+            if !runs.is_empty() {
+                self.delete_runs(&runs).await?;
+            }
+            old = self.old_items_after(last).await?;
+        }
+        Ok(())
+    }
+
+    async fn old_items_after(&self, after: ItemId) -> Result<Vec<ItemId>> {
+        let sql = "SELECT document, profile FROM inbox WHERE (document, profile) > ($1, $2) AND document < $3 \
+                   ORDER BY document, profile LIMIT $4";
+        self.read().await?.all(sql, args![after.document, after.profile, self.first_kept, STEP]).await
+    }
+
+    /// Their documents are finished, so no other old item can come to wait.
+    async fn items_still_to_send(&self) -> Result<HashSet<ItemId>> {
+        let mut reader = self.read().await?;
+        // Held items are read first, since one that is folded meanwhile then shows among the deliveries.
+        let sql = "SELECT document, profile FROM held WHERE document < $1";
+        let mut items = HashSet::from_iter(reader.all(sql, args![self.first_kept]).await?);
+
+        let sql = "SELECT cargo FROM deliveries WHERE state = 'pending' AND COALESCE(document, 0) < $1";
+        for stored in reader.values::<String>(sql, args![self.first_kept]).await? {
+            // One row that is damaged, or from a later release, must not stop all pruning.
+            if let Ok(payload) = serde_json::from_str::<Payload>(&stored) {
+                items.extend(payload.items().iter().map(|item| item.id));
+            }
+        }
+        Ok(items)
+    }
+
+    /// Each run has neighbours in the inbox, and is not empty.
+    async fn delete_runs(&self, runs: &[&[ItemId]]) -> Result<()> {
+        let mut transaction = self.store.write().await?;
+        let sql = "DELETE FROM inbox WHERE (document, profile) >= ($1, $2) AND (document, profile) <= ($3, $4)";
+        for run in runs {
+            let (first, last) = (run[0], run[run.len() - 1]);
+            transaction.run(sql, args![first.document, first.profile, last.document, last.profile]).await?;
+        }
+        self.finish_step(transaction).await
+    }
+}
