@@ -33,6 +33,7 @@ impl Check for Vec<EmailAddress> {
 #[schema(as = Suspension)]
 pub struct Terms {
     /// A suspended subscriber gets no results, and can only erase their data.
+    #[schema(nullable = false)]
     suspended: Option<bool>,
     /// How many times the usual shares they get: of profiles, work, messages and all the others. It is 1 at first.
     share: Option<i64>,
