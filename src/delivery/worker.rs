@@ -225,6 +225,8 @@ impl Worker {
         let next_round = is_waited_for.then(|| self.to_send.clone());
         self.senders.spawn(async move {
             let outcome = match stop.run_until_cancelled(ticket.wait()).await {
+                // Its turn may have come only because the one before it was interrupted.
+                Some(Ok(_)) if stop.is_cancelled() => Outcome::Interrupted,
                 Some(Ok(turn)) => heed(send(&attempt).await, &ticket, turn, attempts + 1),
                 Some(Err(hold)) => Outcome::HeldBack(hold),
                 None => Outcome::Interrupted,
