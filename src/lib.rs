@@ -29,6 +29,7 @@ mod cli;
 mod cluster;
 #[cfg(feature = "service")]
 mod delivery;
+#[cfg_attr(not(feature = "service"), allow(dead_code, unused_imports, reason = "only the service rations"))]
 mod engine;
 #[cfg(feature = "service")]
 mod error;

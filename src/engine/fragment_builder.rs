@@ -4,13 +4,15 @@
 //! and all rows with the same view and pivots get the same list. So a million rows that ask for one headline cost one
 //! fragment, and two look-ups each. Any other row is evaluated.
 
+use std::collections::hash_map::Entry;
+
 use foldhash::HashMap;
 use smallvec::SmallVec;
 use typed_index_collections::TiVec;
 
 use super::evaluate::{
-    Budget, DocumentId, Documents, Evaluation, FilledTemplates, Hints, Overrun, RegexCache, SearchableCache, Sharing,
-    Wanted,
+    Budget, Cost, DocumentId, Documents, Evaluation, FilledTemplates, Hints, Meter, Overrun, RegexCache,
+    SearchableCache, Sharing, Spent, Wanted,
 };
 use super::fragment::{Fragment, Fragments, distinct};
 use super::ids::{FragmentListId, GroupId, ViewId};
@@ -27,6 +29,10 @@ pub struct FragmentBuilder<'a, 'd> {
     hits: &'a Hits,
     documents: &'a Documents<'d>,
     budget: &'a Budget,
+    /// What the next row may spend, if that is less than its budget.
+    pub ration: Cost,
+    /// By the last row that was evaluated.
+    pub spent: Spent,
     regexes: &'a RegexCache,
     searchables: SearchableCache,
     pub lists: TiVec<FragmentListId, Fragments>,
@@ -80,6 +86,8 @@ impl<'a, 'd> FragmentBuilder<'a, 'd> {
             hits,
             documents,
             budget,
+            ration: Cost::ANY,
+            spent: Spent::default(),
             regexes,
             searchables: SearchableCache::default(),
             lists: TiVec::new(),
@@ -112,6 +120,14 @@ impl<'a, 'd> FragmentBuilder<'a, 'd> {
         self.view_list(plan, pivot, ViewAtAll { view, pivots })
     }
 
+    pub fn budget_of(&self, row: &Row) -> Cost {
+        self.budget_for(self.index.groups[row.group].plan())
+    }
+
+    fn budget_for(&self, plan: &Plan) -> Cost {
+        self.budget.after_reading(self.documents.bytes_read(&plan.sources))
+    }
+
     #[inline]
     fn plan_of(&mut self, group: GroupId) -> GroupPlan<'a> {
         *self.plans.entry(group).or_insert_with(|| {
@@ -134,11 +150,12 @@ impl<'a, 'd> FragmentBuilder<'a, 'd> {
             sharing: Some(Sharing { group: row.group, filled: &self.filled }),
         };
         let constants = row.constants();
-        let evaluation =
-            Evaluation::new(self.documents, plan, &constants, self.budget, self.regexes, &self.searchables);
+        let meter = Meter::new(self.budget_for(plan), self.ration);
+        let evaluation = Evaluation::new(self.documents, plan, &constants, meter, self.regexes, &self.searchables);
 
-        let fragments = evaluation.fragments(wanted, hints)?;
-        Ok(self.lists.push_and_get_key(fragments.into()))
+        let fragments = evaluation.fragments(wanted, hints);
+        self.spent = evaluation.meter.spent();
+        Ok(self.lists.push_and_get_key(fragments?.into()))
     }
 
     /// The elements at which the row's view applies, in the order of their outermost matches.
@@ -171,23 +188,28 @@ impl<'a, 'd> FragmentBuilder<'a, 'd> {
         {
             self.one_pivot_lists.insert(ViewAt { view: places.view, node }, list);
         }
-        self.view_lists.insert(places, list.clone());
+        // Another row may have a larger ration.
+        if !matches!(list, Err(Overrun::Share)) {
+            self.view_lists.insert(places, list.clone());
+        }
         list
     }
 
     fn apply_view(&mut self, plan: &Plan, pivot: &Pivot, places: &ViewAtAll) -> Result<FragmentListId, Overrun> {
+        let meter = Meter::new(self.budget_for(plan), self.ration);
         // A view tests no constants.
-        let evaluation = Evaluation::new(self.documents, plan, &[], self.budget, self.regexes, &self.searchables);
-        for place in places.each() {
-            if let Some(known) = self.view_fragments.get(&place) {
-                for fragment in known {
-                    evaluation.meter.output(fragment.as_str().len())?;
-                }
-            } else {
-                let fragments = evaluation.view_fragments(&pivot.view, place.node)?;
-                self.view_fragments.insert(place, fragments);
+        let evaluation = Evaluation::new(self.documents, plan, &[], meter, self.regexes, &self.searchables);
+        let applied = places.each().try_for_each(|place| match self.view_fragments.entry(place) {
+            Entry::Occupied(known) => {
+                known.get().iter().try_for_each(|fragment| evaluation.meter.reuse(fragment.as_str().len()))
             }
-        }
+            Entry::Vacant(unknown) => {
+                unknown.insert(evaluation.view_fragments(&pivot.view, place.node)?);
+                Ok(())
+            }
+        });
+        self.spent = evaluation.meter.spent();
+        applied?;
 
         // A lone result needs no digest.
         let all = places.each().flat_map(|place| &self.view_fragments[&place]);

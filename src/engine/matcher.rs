@@ -3,15 +3,16 @@
 //! The arriving document is read once. Another source's is read only if a triggered row joins with it. The index's read
 //! lock is held throughout, also across the two versions that news compares.
 
-use foldhash::HashSet;
+use foldhash::{HashMap, HashSet};
 
 use super::arrival::Arrival;
-use super::evaluate::{Budget, Documents, RegexCache, Wanted};
+use super::evaluate::{Budget, Documents, Overrun, RegexCache, Wanted};
 use super::fragment_builder::FragmentBuilder;
-use super::ids::{GroupId, RowId, StateId};
+use super::ids::{FragmentListId, GroupId, RowId, StateId};
 use super::index::Index;
 use super::matches::{IsNewsAgain, Matches};
 use super::pass::{Pass, Purpose};
+use super::rationing::{Rationing, Rations, evaluate_by_owner};
 use super::shared_index::Engine;
 use crate::xml::DocumentError;
 
@@ -21,6 +22,7 @@ pub struct Matcher {
     pass: Pass,
     regexes: RegexCache,
     budget: Budget,
+    rationing: Rationing,
     /// How many profiles the last document matched, as a guess at the next.
     last_count: usize,
 }
@@ -34,6 +36,11 @@ impl Matcher {
     /// A matcher that stops a profile at this budget.
     pub fn with_budget(budget: Budget) -> Self {
         Self { budget, ..Self::default() }
+    }
+
+    /// It holds for all further documents.
+    pub(crate) fn ration(&mut self, rationing: Rationing) {
+        self.rationing = rationing;
     }
 
     /// Finds the profiles that have a result, and builds no fragments.
@@ -87,6 +94,9 @@ impl Matcher {
         let hits = self.pass.hits();
         let mut builder = FragmentBuilder::new(index, hits, &documents, &self.budget, &self.regexes);
         let mut matches = self.empty_matches(wanted);
+        let document_bytes = documents.bytes_read(&[]);
+        let mut rations = Rations::new(document_bytes);
+        let mut triggered = HashMap::default();
 
         hits.visit_rows(index, |id, row, anchors| {
             if row.exact && wanted == Wanted::Existence {
@@ -96,13 +106,29 @@ impl Matcher {
             if !is_of_interest(id) {
                 return;
             }
-            match builder.build(row, anchors, wanted) {
-                Ok(list) if builder.lists[list].is_empty() => {}
-                Ok(_) if wanted == Wanted::Existence => matches.add_profiles(&row.profiles),
-                Ok(list) => matches.add_row(id, &row.profiles, list),
-                Err(overrun) => matches.add_stopped(&row.profiles, &overrun),
+            let built = match self.rationing {
+                Rationing::None => builder.build(row, anchors, wanted),
+                Rationing::Quick => rations.build(&mut builder, row, anchors, wanted),
+                Rationing::ByOwner(_) => {
+                    triggered.insert(id, anchors);
+                    return;
+                }
+            };
+            match built {
+                Err(Overrun::Share) => matches.add_put_off(&row.profiles),
+                built => add(&mut matches, &builder, id, &row.profiles, built, wanted),
             }
         });
+
+        if let Rationing::ByOwner(owners) = &self.rationing {
+            let budget = self.budget.after_reading(document_bytes);
+            let found = |builder: &FragmentBuilder, id, profile, built| {
+                add(&mut matches, builder, id, &[profile], built, wanted)
+            };
+            for owner in evaluate_by_owner(index, &mut builder, &triggered, wanted, budget, owners, found) {
+                matches.add_put_off(&owner.profiles);
+            }
+        }
 
         if wanted == Wanted::Fragments {
             matches.set_lists(builder.lists);
@@ -152,6 +178,24 @@ impl Matcher {
             }
         });
         groups
+    }
+}
+
+/// Notes what a row gave to these of its profiles.
+#[inline]
+fn add(
+    matches: &mut Matches,
+    builder: &FragmentBuilder,
+    row: RowId,
+    profiles: &[u64],
+    built: Result<FragmentListId, Overrun>,
+    wanted: Wanted,
+) {
+    match built {
+        Ok(list) if builder.lists[list].is_empty() => {}
+        Ok(_) if wanted == Wanted::Existence => matches.add_profiles(profiles),
+        Ok(list) => matches.add_row(row, profiles, list),
+        Err(overrun) => matches.add_stopped(profiles, &overrun),
     }
 }
 

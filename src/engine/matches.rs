@@ -1,6 +1,7 @@
 //! What one document gave. A matching profile costs its id; fragments are kept once for all the rows that share them.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use foldhash::{HashMap, HashSet};
 use typed_index_collections::TiVec;
@@ -18,6 +19,7 @@ pub struct Matches {
     rows: Vec<MatchedRow>,
     lists: TiVec<FragmentListId, Fragments>,
     stopped: Vec<Stopped>,
+    put_off: Vec<u64>,
 }
 
 #[derive(Debug)]
@@ -31,7 +33,19 @@ struct MatchedRow {
 #[derive(Debug)]
 struct Stopped {
     profile: u64,
-    reason: String,
+    cause: Stop,
+    reason: Arc<str>,
+}
+
+/// Why a profile was stopped.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Stop {
+    /// Its own, or its owner's.
+    Cost,
+    /// What the document held cannot stand in its result.
+    Content,
+    /// A panic.
+    Fault,
 }
 
 /// A row's fragments in two versions of a document.
@@ -58,7 +72,16 @@ impl Matches {
     /// The profiles that were stopped, as at their [`Budget`](crate::Budget), each with the reason. They have no
     /// results.
     pub fn stopped(&self) -> impl Iterator<Item = (u64, &str)> {
-        self.stopped.iter().map(|stopped| (stopped.profile, stopped.reason.as_str()))
+        self.stopped.iter().map(|stopped| (stopped.profile, &*stopped.reason))
+    }
+
+    pub(crate) fn stopped_by(&self, cause: Stop) -> impl Iterator<Item = u64> {
+        self.stopped.iter().filter(move |stopped| stopped.cause == cause).map(|stopped| stopped.profile)
+    }
+
+    /// The profiles that the matcher's rationing has left undecided.
+    pub(crate) fn put_off(&self) -> &[u64] {
+        &self.put_off
     }
 
     /// [`Matches::results`], with lists that can be kept without a copy.
@@ -93,9 +116,17 @@ impl Matches {
     }
 
     pub(super) fn add_stopped(&mut self, profiles: &[u64], overrun: &Overrun) {
-        for &profile in profiles {
-            self.stopped.push(Stopped { profile, reason: overrun.to_string() });
-        }
+        let cause = match overrun {
+            Overrun::Work(_) | Overrun::Output(_) | Overrun::Share => Stop::Cost,
+            Overrun::BadName(_) => Stop::Content,
+            Overrun::Fault => Stop::Fault,
+        };
+        let reason = Arc::from(overrun.to_string());
+        self.stopped.extend(profiles.iter().map(|&profile| Stopped { profile, cause, reason: Arc::clone(&reason) }));
+    }
+
+    pub(super) fn add_put_off(&mut self, profiles: &[u64]) {
+        self.put_off.extend_from_slice(profiles);
     }
 
     pub(super) fn set_lists(&mut self, lists: TiVec<FragmentListId, Fragments>) {
@@ -123,7 +154,7 @@ impl Matches {
                 news.add_row(row.id, &self.profiles[profiles], list);
             }
         }
-        Self { stopped: self.stopped, ..news }
+        Self { stopped: self.stopped, put_off: self.put_off, ..news }
     }
 }
 

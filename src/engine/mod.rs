@@ -10,6 +10,7 @@
 //! | `index`, `shared_index` | The automaton, the facts and the rows of all profiles |
 //! | `pass` | One read of a document, to its triggered rows and content lists |
 //! | `evaluate`, `fragment_builder` | From content lists to fragments |
+//! | `rationing` | How much each row may spend, where many owners share an engine |
 //! | `matches`, `matcher`, `explain`, `inspect` | What callers ask for |
 
 mod arrival;
@@ -25,6 +26,7 @@ mod matcher;
 mod matches;
 mod pass;
 mod plan;
+mod rationing;
 mod shared_index;
 #[cfg(test)]
 mod tests;
@@ -37,4 +39,6 @@ pub use fragment::Fragment;
 pub use inspect::{GroupState, QueryGroup};
 pub use matcher::Matcher;
 pub use matches::Matches;
+pub(crate) use matches::Stop;
+pub(crate) use rationing::{Owner, Rationing};
 pub use shared_index::Engine;

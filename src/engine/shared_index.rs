@@ -3,6 +3,7 @@
 //! A document is matched against one state of the index from start to end. The price is that a change waits for the
 //! documents being matched. Queries are parsed and encoded before the lock is taken, so a change holds it briefly.
 
+use foldhash::HashMap;
 use parking_lot::{RwLock, RwLockReadGuard};
 
 use super::index::{EncodedQuery, Index};
@@ -51,6 +52,32 @@ impl Engine {
                 index.add(addition.id, &addition.query, &addition.encoded);
             }
         }
+    }
+
+    /// An engine with those of these profiles that this one has. Slow matching there keeps no change here waiting.
+    pub(crate) fn copy_of(&self, profiles: &[u64]) -> Self {
+        let mut copy = Index::default();
+        for batch in profiles.chunks(ADDED_AT_ONCE) {
+            let index = self.read();
+            let mut by_row = HashMap::default();
+            for &profile in batch {
+                let Some(row) = index.row_of(profile) else { continue };
+                by_row.entry(row).or_insert_with(|| (index.query_of(row), Vec::new())).1.push(profile);
+            }
+            drop(index);
+
+            for (query, profiles) in by_row.into_values() {
+                let encoded = EncodedQuery::new(&query);
+                for profile in profiles {
+                    copy.add(profile, &query, &encoded);
+                }
+            }
+        }
+        Self { index: RwLock::new(copy) }
+    }
+
+    pub(crate) fn profiles(&self) -> Vec<u64> {
+        self.read().profiles().collect()
     }
 
     /// Removes a profile, and says whether there was one.

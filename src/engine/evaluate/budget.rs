@@ -4,6 +4,8 @@
 
 use std::cell::Cell;
 
+use super::cost::Cost;
+
 // What each byte that a profile reads adds to its budget.
 const STEPS_PER_BYTE_READ: u64 = 2;
 const OUTPUT_PER_BYTE_READ: u64 = 4;
@@ -29,13 +31,9 @@ impl Default for Budget {
 }
 
 impl Budget {
-    pub(crate) fn meter(&self, bytes_read: usize) -> Meter {
-        let bytes = bytes_read as u64;
-        let limits = Self {
-            steps: self.steps.saturating_add(STEPS_PER_BYTE_READ * bytes),
-            output_bytes: self.output_bytes.saturating_add(OUTPUT_PER_BYTE_READ * bytes),
-        };
-        Meter { limits, steps: Cell::new(0), output_bytes: Cell::new(0) }
+    pub(crate) fn after_reading(&self, bytes_read: usize) -> Cost {
+        let own = Cost { steps: self.steps, bytes: self.output_bytes };
+        own + Cost { steps: STEPS_PER_BYTE_READ, bytes: OUTPUT_PER_BYTE_READ } * bytes_read
     }
 }
 
@@ -51,24 +49,64 @@ pub enum Overrun {
     Output(u64),
     #[error("stopped because {0:?} cannot be the name of an element in its result")]
     BadName(String),
+    /// It has used up a ration that is less than its budget.
+    #[error(
+        "stopped because its owner's profiles together used up their share of work or output for one document, and \
+         it was among the costliest"
+    )]
+    Share,
+    #[error("stopped by an internal error of the service, which has been reported to its operator")]
+    Fault,
+}
+
+#[derive(Clone, Copy, Default)]
+pub struct Spent {
+    pub cost: Cost,
+    /// Those of its bytes that another row had built.
+    pub reused_bytes: u64,
 }
 
 /// What one profile has spent so far.
 pub struct Meter {
-    limits: Budget,
+    budget: Cost,
+    ration: Cost,
+    /// The lesser of the two, less any overhead.
+    most_steps: Cell<u64>,
     steps: Cell<u64>,
+    overhead: Cell<u64>,
     output_bytes: Cell<u64>,
+    reused_bytes: Cell<u64>,
 }
 
 impl Meter {
+    pub fn new(budget: Cost, ration: Cost) -> Self {
+        Self {
+            budget,
+            ration,
+            most_steps: Cell::new(budget.steps.min(ration.steps)),
+            steps: Cell::new(0),
+            overhead: Cell::new(0),
+            output_bytes: Cell::new(0),
+            reused_bytes: Cell::new(0),
+        }
+    }
+
     #[inline]
     pub fn work(&self, steps: usize) -> Result<(), Overrun> {
         let spent = self.steps.get() + steps as u64;
         self.steps.set(spent);
-        if spent > self.limits.steps {
-            return Err(Overrun::Work(self.limits.steps));
+        if spent > self.most_steps.get() {
+            return Err(if spent > self.budget.steps { Overrun::Work(self.budget.steps) } else { Overrun::Share });
         }
         Ok(())
+    }
+
+    /// Charges for work that a cache may spare. The budget does not count it, so that it never depends on a cache.
+    pub fn overhead(&self, steps: usize) -> Result<(), Overrun> {
+        self.overhead.set(self.overhead.get() + steps as u64);
+        self.most_steps.set(self.budget.steps.min(self.ration.steps.saturating_sub(self.overhead.get())));
+        self.work(0)?;
+        if self.overhead.get() > self.ration.steps { Err(Overrun::Share) } else { Ok(()) }
     }
 
     /// Charges for reading this much text.
@@ -81,10 +119,26 @@ impl Meter {
     pub fn output(&self, bytes: usize) -> Result<(), Overrun> {
         let written = self.output_bytes.get() + bytes as u64;
         self.output_bytes.set(written);
-        if written > self.limits.output_bytes {
-            return Err(Overrun::Output(self.limits.output_bytes));
+        if written > self.budget.bytes {
+            return Err(Overrun::Output(self.budget.bytes));
+        }
+        if written > self.ration.bytes {
+            return Err(Overrun::Share);
         }
         self.work(1)
+    }
+
+    /// The same, for a fragment that another row has built.
+    pub fn reuse(&self, bytes: usize) -> Result<(), Overrun> {
+        self.reused_bytes.set(self.reused_bytes.get() + bytes as u64);
+        self.output(bytes)
+    }
+
+    /// A charge that was refused may be for far more than was done, so it counts only up to the limit.
+    pub fn spent(&self) -> Spent {
+        let cost = Cost { steps: self.steps.get(), bytes: self.output_bytes.get() }.at_most(self.budget);
+        let cost = (cost + Cost { steps: self.overhead.get(), bytes: 0 }).at_most(self.ration);
+        Spent { cost, reused_bytes: self.reused_bytes.get() }
     }
 
     pub fn steps_spent(&self) -> u64 {
@@ -93,7 +147,7 @@ impl Meter {
 
     /// How many more bytes of output it allows.
     pub fn room(&self) -> usize {
-        let room = self.limits.output_bytes.saturating_sub(self.output_bytes.get());
+        let room = self.budget.bytes.min(self.ration.bytes).saturating_sub(self.output_bytes.get());
         room.try_into().unwrap_or(usize::MAX)
     }
 }

@@ -144,7 +144,7 @@ impl Evaluation<'_, '_> {
     ) -> Result<Outcome, Overrun> {
         let filling = Filling { group, cells: slots.iter().map(|slot| binding[slot]).collect() };
         if let Some(known) = filled.fragments.borrow().get(&filling) {
-            self.meter.output(known.as_str().len())?;
+            self.meter.reuse(known.as_str().len())?;
             return Ok(Outcome::Done(known.clone()));
         }
 

@@ -8,6 +8,7 @@ mod budget;
 mod cell;
 mod condition;
 mod construct;
+mod cost;
 mod documents;
 mod join;
 mod mentions;
@@ -27,8 +28,9 @@ use std::rc::Rc;
 
 use foldhash::HashMap;
 
-pub use budget::{Budget, Meter, Overrun};
+pub use budget::{Budget, Meter, Overrun, Spent};
 pub use construct::{FilledTemplates, Sharing};
+pub use cost::Cost;
 pub use documents::{DocumentId, Documents, Element};
 pub use mentions::SearchableCache;
 pub use path::{Start, all_elements};
@@ -77,7 +79,7 @@ impl<'a, 'd> Evaluation<'a, 'd> {
         documents: &'a Documents<'d>,
         plan: &'a Plan,
         constants: &'a [Constant],
-        budget: &Budget,
+        meter: Meter,
         regexes: &'a RegexCache,
         searchables: &'a SearchableCache,
     ) -> Self {
@@ -85,7 +87,7 @@ impl<'a, 'd> Evaluation<'a, 'd> {
             documents,
             plan,
             constants,
-            meter: budget.meter(documents.bytes_read(&plan.sources)),
+            meter,
             regexes,
             searchables,
             tables: RefCell::default(),

@@ -119,6 +119,8 @@ impl Evaluation<'_, '_> {
             return Err(Overrun::BadName(shorten(&name, QUOTED_NAME_LENGTH).into_owned()));
         }
 
+        debug_assert!(name != "panic-in-a-debug-build", "this is how tests cause a fault");
+
         let mut element = NewElement { name, attributes: String::new(), children: Vec::new() };
         for TemplateAttribute { name, value } in &template.attributes {
             let Some(value) = self.text_of(value, binding)? else { continue };

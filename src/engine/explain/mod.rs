@@ -9,7 +9,7 @@ mod xmlql;
 mod xpath;
 
 use super::arrival::Arrival;
-use super::evaluate::{Budget, Documents, Evaluation, RegexCache, SearchableCache};
+use super::evaluate::{Budget, Cost, Documents, Evaluation, Meter, RegexCache, SearchableCache};
 use super::plan::Plan;
 use crate::profile::Query;
 use crate::profile::shape::Form;
@@ -26,7 +26,8 @@ pub(crate) fn explain(query: &Query, arrival: &Arrival) -> Result<String, Docume
 
     let regexes = RegexCache::default();
     let searchables = SearchableCache::default();
-    let evaluation = Evaluation::new(&documents, &plan, &query.constants, &Budget::default(), &regexes, &searchables);
+    let meter = Meter::new(Budget::default().after_reading(documents.bytes_read(&plan.sources)), Cost::ANY);
+    let evaluation = Evaluation::new(&documents, &plan, &query.constants, meter, &regexes, &searchables);
     let reason = match &query.shape.form {
         Form::XmlQl(select) => xmlql::explain(&evaluation, &query.wording, select),
         Form::XPath(path) => xpath::explain(&evaluation, &query.wording, path),

@@ -65,6 +65,20 @@ impl Index {
         self.memberships.len()
     }
 
+    pub fn profiles(&self) -> impl Iterator<Item = u64> {
+        self.memberships.keys().copied()
+    }
+
+    pub fn row_of(&self, profile: u64) -> Option<RowId> {
+        self.memberships.get(&profile).map(|membership| membership.row)
+    }
+
+    /// The query of a row's profiles, without their wording.
+    pub fn query_of(&self, row: RowId) -> Query {
+        let row = &self.rows[row];
+        Query { shape: self.groups[row.group].shape(), constants: row.constants(), wording: Default::default() }
+    }
+
     /// The other sources that some query reads when this one gets a document.
     pub fn partners(&self, source: &str) -> Vec<String> {
         self.joined_sources.partners(source)

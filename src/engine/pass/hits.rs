@@ -71,7 +71,7 @@ impl Hits {
 
     /// Visits each triggered row, with its anchors if it asked for those.
     #[inline]
-    pub fn visit_rows<'i>(&self, index: &'i Index, mut visitor: impl FnMut(RowId, &'i Row, &[NodeId])) {
+    pub fn visit_rows<'h, 'i>(&'h self, index: &'i Index, mut visitor: impl FnMut(RowId, &'i Row, &'h [NodeId])) {
         for wave in self.hits.chunks(WAVE) {
             prefetch_rows(wave.iter().filter_map(|hit| index.rows.get(hit.first_row)));
 
