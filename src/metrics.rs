@@ -17,7 +17,10 @@ pub struct Metrics {
     /// The histogram's sum, which it does not give back.
     match_microseconds: Counter,
     pub results: Counter,
+    pub profiles_put_off: Counter,
     pub profiles_stopped: Counter,
+    pub profiles_paused: Counter,
+    pub match_faults: Counter,
     /// By channel and outcome.
     pub deliveries: Family<Labels<2>, Counter>,
     pub deliveries_sent: Counter,
@@ -36,7 +39,10 @@ impl Default for Metrics {
             match_seconds: Histogram::new(exponential_buckets(0.0001, 4.0, 10)),
             match_microseconds: Counter::default(),
             results: Counter::default(),
+            profiles_put_off: Counter::default(),
             profiles_stopped: Counter::default(),
+            profiles_paused: Counter::default(),
+            match_faults: Counter::default(),
             deliveries: Family::default(),
             deliveries_sent: Counter::default(),
             polls: Family::default(),
@@ -73,9 +79,16 @@ impl Metrics {
         registry.register("results", "Inbox items stored", self.results.clone());
         registry.register(
             "profiles_stopped",
-            "Times that a profile was stopped at its budget",
+            "Times that a profile was stopped at its budget, or its owner's share",
             self.profiles_stopped.clone(),
         );
+        registry.register(
+            "profiles_put_off",
+            "Times that a profile went to the slow lane",
+            self.profiles_put_off.clone(),
+        );
+        registry.register("profiles_paused", "Profiles paused for what they cost", self.profiles_paused.clone());
+        registry.register("match_faults", "Failures of matching itself", self.match_faults.clone());
         registry.register("deliveries", "Attempts to deliver", self.deliveries.clone());
         registry.register("polls", "Fetches of polled sources", self.polls.clone());
         registry.register("http_requests", "HTTP requests answered", self.requests.clone());

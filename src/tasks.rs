@@ -35,6 +35,15 @@ impl Tasks {
         });
     }
 
+    /// Some of a vital loop's work. It may end, but its panic stops the node.
+    pub fn spawn_part(&self, task: impl Future<Output = ()> + Send + 'static) {
+        let stops_the_node = self.stop.clone().drop_guard();
+        self.spawn(async move {
+            task.await;
+            stops_the_node.disarm();
+        });
+    }
+
     /// A vital loop that watches [`Tasks::stop`] itself, and is left to finish.
     pub fn spawn_graceful(&self, task: impl Future<Output = ()> + Send + 'static) {
         let stops_the_node = self.stop.clone().drop_guard();

@@ -136,7 +136,7 @@ impl Profiles {
 
     /// For a pause or a resumption that is not its owner's doing.
     async fn announce_pause(&self, transaction: &mut Transaction, stored: &StoredProfile) -> Result<()> {
-        let trouble = Trouble::Paused { profile: stored.id, profile_name: stored.name.clone() };
+        let trouble = Trouble::Paused { profile: stored.id, profile_name: stored.name.clone(), is_too_costly: false };
         let subscriber = stored.subscriber;
         if stored.paused {
             self.notifier.announce(transaction, vec![Hit { subscriber, trouble }], stored.updated).await?;

@@ -14,8 +14,8 @@ use super::connect::{Connection, NatsSettings};
 use crate::model::{DAY, DocumentId, Serial, Shard, new_id};
 use crate::store::{Setting, Store};
 
-/// After this long without a sign of progress, a replica takes a message over.
-pub const ACK_WAIT: Duration = Duration::from_secs(8);
+/// A message that is not acknowledged for this long goes to a replica.
+const ACK_WAIT: Duration = Duration::from_secs(8);
 /// How long NATS may take to answer.
 pub const PATIENCE: Duration = Duration::from_secs(3);
 const MOST_MESSAGES: i64 = 1_000_000;

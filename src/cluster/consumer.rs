@@ -7,15 +7,15 @@ use async_nats::jetstream::consumer::PullConsumer;
 use async_nats::jetstream::{AckKind, Message};
 use futures_util::StreamExt;
 
-use super::bus::{ACK_WAIT, Bus, PATIENCE, document_of};
+use super::bus::{Bus, PATIENCE, document_of};
 use crate::model::DocumentId;
-use crate::news::{BATCH, Pipeline};
+use crate::news::Pipeline;
 use crate::store::work::Selection;
 use crate::tasks::recover;
 
 const LONGEST_PULL: Duration = Duration::from_secs(1);
-/// Half a batch, which leaves some for a replica.
-const MOST_PULLED: usize = BATCH / 2;
+/// Few, which leaves some for a replica.
+const MOST_PULLED: usize = 16;
 const REDELIVERY_DELAY: Duration = Duration::from_secs(1);
 const PAUSE_WITHOUT_NATS: Duration = Duration::from_millis(200);
 const SWEEP_EVERY: Duration = Duration::from_secs(3);
@@ -38,9 +38,10 @@ impl Consumer {
 
     pub async fn run(mut self) {
         loop {
+            self.pipeline.await_room().await;
             match tokio::time::timeout(PATIENCE, self.pull()).await.context("NATS does not answer").flatten() {
                 Ok(messages) => {
-                    let frontier = recover("matching", self.finish(&messages).await).await;
+                    let frontier = recover("matching", self.take(&messages).await).await;
                     recover("looking for unannounced work", self.sweep(frontier).await).await;
                 }
                 Err(error) => {
@@ -74,19 +75,11 @@ impl Consumer {
         Ok(messages)
     }
 
-    /// Gives the lowest id among the messages.
-    async fn finish(&mut self, messages: &[Message]) -> Result<Option<DocumentId>> {
+    /// Gives the lowest id among the messages. They are acknowledged at once: if this node dies, a replica's sweep
+    /// finds what it had not finished.
+    async fn take(&mut self, messages: &[Message]) -> Result<Option<DocumentId>> {
         let documents: Vec<_> = messages.iter().filter_map(document_of).collect();
-        let keep_claim = async {
-            loop {
-                tokio::time::sleep(ACK_WAIT / 3).await;
-                acknowledge(messages, AckKind::Progress).await;
-            }
-        };
-        let outcome = tokio::select! {
-            outcome = self.pipeline.finish_among(&documents) => outcome,
-            never = keep_claim => never,
-        };
+        let outcome = self.pipeline.take_among(&documents).await;
 
         let verdict = if outcome.is_ok() { AckKind::Ack } else { AckKind::Nak(Some(REDELIVERY_DELAY)) };
         acknowledge(messages, verdict).await;
@@ -97,18 +90,23 @@ impl Consumer {
     /// For a while, after which NATS gets another try.
     async fn work_from_the_log(&mut self) {
         let until = Instant::now() + PATIENCE;
-        while recover("matching", self.pipeline.finish_oldest().await).await > 0 && Instant::now() < until {}
-        tokio::time::sleep(PAUSE_WITHOUT_NATS).await;
+        while Instant::now() < until {
+            if recover("matching", self.pipeline.take_oldest().await).await == 0 {
+                tokio::time::sleep(PAUSE_WITHOUT_NATS).await;
+                break;
+            }
+        }
     }
 
-    /// Takes the documents that the stream has passed over: those from before the consumer, or from before a wipe.
+    /// Takes the documents that the stream has passed over: a dead replica's, and those from before the consumer
+    /// or a wipe.
     /// `frontier` is how far the stream has come, or `None` at its end.
     async fn sweep(&mut self, frontier: Option<DocumentId>) -> Result<()> {
         if self.last_sweep.elapsed() < SWEEP_EVERY {
             return Ok(());
         }
         let partitions = self.pipeline.shard.partitions();
-        let all = Selection::Oldest(self.max_backlog);
+        let all = Selection::Oldest { limit: self.max_backlog, except: &[] };
         let waiting = self.pipeline.store.read().await?.unfinished(partitions, all).await?;
         let is_passed = |id: &DocumentId| frontier.is_none_or(|frontier| *id < frontier);
         let passed = waiting.into_iter().map(|logged| logged.id).filter(is_passed);
@@ -116,8 +114,8 @@ impl Consumer {
         // A replica may be at work on one right now, so only those that were seen last time too are taken.
         let (overdue, suspects): (Vec<_>, Vec<_>) = passed.partition(|id| self.suspects.binary_search(id).is_ok());
         self.suspects = suspects;
-        for documents in overdue.chunks(BATCH) {
-            self.pipeline.finish_among(documents).await?;
+        if !overdue.is_empty() {
+            self.pipeline.take_among(&overdue).await?;
         }
         self.last_sweep = Instant::now();
         Ok(())

@@ -51,7 +51,6 @@ impl Gist {
     }
 }
 
-#[derive(Clone)]
 pub struct Dispatcher {
     pub channels: Arc<Channels>,
     pub brake: Brake,

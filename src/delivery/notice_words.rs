@@ -27,6 +27,14 @@ impl Words {
                 title: format!("{title} has changed its format"),
                 text: format!("{} can no longer match it. Set it up again to get its news.", profile(profile_name)),
             },
+            Trouble::Paused { profile_name, is_too_costly: true, .. } => Self {
+                title: "A profile was paused".into(),
+                text: format!(
+                    "{} asked for too much on several documents in a row, and got nothing from them. Make it \
+                     simpler, and resume it.",
+                    profile(profile_name)
+                ),
+            },
             Trouble::Paused { profile_name, .. } => Self {
                 title: "A profile was paused".into(),
                 text: format!(

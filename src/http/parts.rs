@@ -9,7 +9,7 @@ use crate::cluster::{Readiness, Status};
 use crate::delivery::Outbox;
 use crate::ingest::{Coverages, Outlines, Publishing, Sources};
 use crate::metrics::Metrics;
-use crate::news::{Previews, ProfileIndex, Progress};
+use crate::news::{Faults, Previews, ProfileIndex, Progress};
 
 /// One list names each part and registers it, so that none can be forgotten.
 macro_rules! parts {
@@ -48,6 +48,7 @@ parts! {
     index: ProfileIndex,
     previews: Previews,
     progress: Progress,
+    faults: Faults,
 
     outbox: Outbox,
     status: Status,

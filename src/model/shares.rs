@@ -17,6 +17,11 @@ pub struct Shares {
     /// Profiles saved or resumed, each of which is a revision.
     pub revisions_a_day: usize,
     pub test_pushes_a_day: usize,
+    /// For one document, over all their profiles, as so many times one profile's budget.
+    pub work_budgets: usize,
+    pub output_budgets: usize,
+    /// A profile that is stopped so often for what it costs is paused. It is never raised.
+    pub stops_in_a_row: usize,
     /// Requests that are under way at one time, of each urgency.
     pub sent_at_once: usize,
     /// `None` is no limit.
@@ -54,6 +59,9 @@ impl Shares {
         confirmations_asked_a_day: 25,
         revisions_a_day: 2000,
         test_pushes_a_day: 100,
+        work_budgets: 2,
+        output_budgets: 1,
+        stops_in_a_row: 5,
         sent_at_once: 8,
         flood: Some(FloodLimits::DEFAULT),
     };
@@ -61,7 +69,13 @@ impl Shares {
     /// Whoever may have more profiles than usual gets more of what profiles need.
     pub fn with_profiles(self, profiles: usize) -> Self {
         let in_proportion = |usual: usize| usual.max(usual.saturating_mul(profiles) / self.profiles);
-        Self { profiles, urls: in_proportion(self.urls), revisions_a_day: in_proportion(self.revisions_a_day), ..self }
+        Self {
+            profiles,
+            urls: in_proportion(self.urls),
+            revisions_a_day: in_proportion(self.revisions_a_day),
+            work_budgets: in_proportion(self.work_budgets),
+            ..self
+        }
     }
 
     /// More items than usual bring more messages. 0 lifts both limits.
@@ -83,6 +97,9 @@ impl Shares {
             confirmations_asked_a_day: raised(self.confirmations_asked_a_day),
             revisions_a_day: raised(self.revisions_a_day),
             test_pushes_a_day: raised(self.test_pushes_a_day),
+            work_budgets: raised(self.work_budgets),
+            output_budgets: raised(self.output_budgets),
+            stops_in_a_row: self.stops_in_a_row,
             sent_at_once: raised(self.sent_at_once),
             flood: self.flood.map(|flood| FloodLimits {
                 items: raised(flood.items),

@@ -20,8 +20,8 @@ pub struct Contents {
     limits: ItemLimits,
     /// `None` for results that come to nothing.
     known: HashMap<Circumstances, Option<Known>>,
-    /// The engine gives many profiles one and the same list, which is then hashed once.
-    last_list: Option<(Arc<[Fragment]>, u128)>,
+    /// The engine gives many profiles one and the same list, which is then hashed once in a batch. By its address.
+    hashes: HashMap<usize, (Arc<[Fragment]>, u128)>,
     unwritten: Vec<Content>,
 }
 
@@ -44,7 +44,7 @@ struct Known {
 
 impl Contents {
     pub fn new(limits: ItemLimits) -> Self {
-        Self { limits, known: HashMap::default(), last_list: None, unwritten: Vec::new() }
+        Self { limits, known: HashMap::default(), hashes: HashMap::default(), unwritten: Vec::new() }
     }
 
     /// Gives the result its content, unless it has neither a fragment nor an end.
@@ -63,10 +63,9 @@ impl Contents {
     fn circumstances(&mut self, result: &OwedResult) -> Circumstances {
         let meaning = &result.document.meaning;
         let revision = result.recipient.revision;
-        let list = match &self.last_list {
-            Some((last, hash)) if Arc::ptr_eq(last, &result.fragments) => *hash,
-            _ => self.last_list.insert((Arc::clone(&result.fragments), hash_of(&result.fragments))).1,
-        };
+        let fragments = &result.fragments;
+        let hashed = self.hashes.entry(fragments.as_ptr().addr());
+        let &mut (_, list) = hashed.or_insert_with(|| (Arc::clone(fragments), hash_of(fragments)));
         let concerned = meaning.excerpts.0.values().chain(meaning.askers.values());
         Circumstances {
             document: result.item.document,
@@ -79,6 +78,7 @@ impl Contents {
 
     /// Writes the new contents that these items refer to. In a replay, the others were stored the first time.
     pub async fn write(&mut self, transaction: &mut Transaction, added: &[News<'_>]) -> store::Result<()> {
+        self.hashes.clear();
         let used: HashSet<_> = added.iter().map(|news| news.item.content).collect();
         let mut contents = std::mem::take(&mut self.unwritten);
         let unused: HashSet<_> =
@@ -91,10 +91,6 @@ impl Contents {
 
     pub fn forget(&mut self, finished: &[DocumentId]) {
         self.known.retain(|circumstances, _| !finished.contains(&circumstances.document));
-    }
-
-    pub fn forget_all(&mut self) {
-        *self = Self::new(self.limits);
     }
 }
 

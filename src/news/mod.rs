@@ -2,10 +2,14 @@
 //! It never knows a channel.
 
 mod contents;
+mod faults;
 mod index;
 mod indexer;
+mod inputs;
 mod joins;
+mod lanes;
 mod limits;
+mod matchers;
 mod matching;
 mod meaning;
 mod pipeline;
@@ -14,15 +18,22 @@ mod progress;
 mod recorder;
 mod remembered;
 mod result;
+mod stops;
 mod told;
 mod watcher;
 
+pub use faults::Faults;
 pub use index::ProfileIndex;
 pub use indexer::Indexer;
+pub use inputs::InputReader;
+pub use lanes::{QuickLanes, SlowLanes};
 pub use limits::ItemLimits;
-pub use matching::Matching;
-pub use pipeline::{BATCH, Pipeline};
+pub use matchers::Matchers;
+pub use pipeline::Pipeline;
 pub use preview::{Preview, Previews};
 pub use progress::Progress;
-pub use recorder::Recorder;
+pub use recorder::Recording;
+pub use stops::Stops;
 pub use watcher::Watcher;
+
+pub use crate::store::faults::Fault;

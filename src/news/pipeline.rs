@@ -1,30 +1,28 @@
-//! Takes waiting documents from the log, matches them on all cores, and records their results in order.
+//! Takes waiting documents from the log into their sources' lanes.
 
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use futures_util::{StreamExt, stream};
-
 use super::indexer::Indexer;
-use super::matching::Matching;
-use super::recorder::Recorder;
+use super::lanes::QuickLanes;
 use crate::error::Result;
 use crate::model::{DocumentId, Shard};
-use crate::parallel::cores;
 use crate::store::Store;
 use crate::store::work::Selection;
 use crate::tasks::{Signal, recover};
 
 /// How many documents are taken from the log at a time.
-pub const BATCH: usize = 32;
+const STEP: usize = 256;
+/// With so many queued, a node leaves further ones to its replicas for a while.
+const ENOUGH_QUEUED: usize = 16;
+const LONGEST_WAIT_FOR_ROOM: Duration = Duration::from_millis(200);
 const IDLE_PAUSE: Duration = Duration::from_millis(500);
 
 pub struct Pipeline {
     pub store: Store,
     pub shard: Shard,
     pub indexer: Indexer,
-    pub matching: Arc<Matching>,
-    pub recorder: Recorder,
+    pub lanes: Arc<QuickLanes>,
 }
 
 impl Pipeline {
@@ -42,21 +40,29 @@ impl Pipeline {
     /// For a node that shares its documents with no other.
     pub async fn follow_log(mut self, to_match: Signal) {
         loop {
-            if recover("matching", self.finish_oldest().await).await == 0 {
+            if recover("matching", self.take_oldest().await).await < STEP {
                 to_match.wait_at_most(IDLE_PAUSE).await;
             }
         }
     }
 
-    /// Finishes a batch for this shard, and gives its size.
-    pub async fn finish_oldest(&mut self) -> Result<usize> {
-        self.finish(Selection::Oldest(BATCH)).await
+    /// Takes some of those that wait for this shard, and gives their number.
+    pub async fn take_oldest(&mut self) -> Result<usize> {
+        self.take(Selection::Oldest { limit: STEP, except: &self.lanes.taken.ids() }).await
     }
 
-    /// Finishes those of these that still wait for this shard.
-    pub async fn finish_among(&mut self, documents: &[DocumentId]) -> Result<usize> {
+    /// Takes those of these that still wait for this shard.
+    pub async fn take_among(&mut self, documents: &[DocumentId]) -> Result<usize> {
         let documents = self.with_earlier_in_their_threads(documents).await?;
-        self.finish(Selection::Among(&documents)).await
+        self.take(Selection::Among(&documents)).await
+    }
+
+    /// The wait is bounded, since the next document may be of a source that has none queued.
+    pub async fn await_room(&self) {
+        let deadline = Instant::now() + LONGEST_WAIT_FOR_ROOM;
+        while self.lanes.queued() >= ENOUGH_QUEUED && Instant::now() < deadline {
+            self.lanes.advanced.wait_at_most(deadline - Instant::now()).await;
+        }
     }
 
     /// Another replica may have been handed those, but an end cannot be recorded before its warning is.
@@ -76,20 +82,13 @@ impl Pipeline {
         Ok(all)
     }
 
-    async fn finish(&mut self, selection: Selection<'_>) -> Result<usize> {
+    async fn take(&mut self, selection: Selection<'_>) -> Result<usize> {
         let documents = self.store.read().await?.unfinished(self.shard.partitions(), selection).await?;
-        let count = documents.len();
         // After the documents were read, so that every revision before them is in the log.
         self.indexer.catch_up().await?;
-
-        let matching = Arc::clone(&self.matching);
-        let start = move |document| tokio::spawn(Arc::clone(&matching).match_logged(document));
-        let mut in_order = stream::iter(documents).map(start).buffered(cores());
-        self.recorder.discard();
-        while let Some(matched) = in_order.next().await {
-            self.recorder.record(matched??).await?;
+        for document in &documents {
+            self.lanes.add(document);
         }
-        self.recorder.flush().await?;
-        Ok(count)
+        Ok(documents.len())
     }
 }

@@ -16,7 +16,10 @@ use crate::http::{Parts, Site};
 use crate::ingest::{Coverages, Fetcher, Intake, Outlines, Poller, Publishing, Sources};
 use crate::metrics::Metrics;
 use crate::model::{Time, new_id};
-use crate::news::{Indexer, Matching, Pipeline, Previews, ProfileIndex, Progress, Recorder, Watcher};
+use crate::news::{
+    Faults, Indexer, InputReader, Matchers, Pipeline, Previews, ProfileIndex, Progress, QuickLanes, Recording,
+    SlowLanes, Stops, Watcher,
+};
 use crate::outbound::Outbound;
 use crate::parallel::cores;
 use crate::store::{DocumentCache, Store};
@@ -155,6 +158,7 @@ impl Wiring {
                 processors: Processors::new(cores()),
             }),
             progress: Arc::new(Progress { store: store(), recorded: signals.recorded.clone(), stop: stop() }),
+            faults: Arc::new(Faults { store: store(), to_match: signals.to_match.clone() }),
 
             outbox: Arc::new(Outbox { store: store(), channels: channels(), to_send: to_send() }),
             status: Arc::new(Status { store: store(), node: self.node.clone() }),
@@ -178,27 +182,37 @@ impl Wiring {
     pub fn pipeline(&self) -> Pipeline {
         let Self { settings, store, signals, .. } = self;
         let partitions = settings.shard.partitions();
-        let matching = Matching {
-            index: Arc::clone(&self.node.index),
+        let index = || Arc::clone(&self.node.index);
+        let metrics = || Arc::clone(&self.metrics);
+        let reader = InputReader { index: index(), store: store.clone(), documents: Arc::clone(&self.documents) };
+        let matchers = |threads| Matchers::new(reader.clone(), settings.budget.clone(), metrics(), threads);
+        let recording = Recording {
             store: store.clone(),
-            documents: Arc::clone(&self.documents),
-            budget: settings.budget.clone(),
-            metrics: Arc::clone(&self.metrics),
-            idle_matchers: Default::default(),
+            partitions,
+            limits: settings.item_limits,
+            dispatcher: Dispatcher {
+                channels: Arc::clone(&self.channels),
+                brake: self.brake.clone(),
+                to_send: signals.to_send.clone(),
+            },
+            stops: Stops {
+                store: store.clone(),
+                notifier: self.notifier(),
+                metrics: metrics(),
+                most_in_a_row: settings.shares.stops_in_a_row,
+            },
+            metrics: metrics(),
+            recorded: signals.recorded.clone(),
+            turn: Default::default(),
         };
-        let dispatcher = Dispatcher {
-            channels: Arc::clone(&self.channels),
-            brake: self.brake.clone(),
-            to_send: signals.to_send.clone(),
-        };
-        let metrics = Arc::clone(&self.metrics);
-        let recorded = signals.recorded.clone();
+        // Costly profiles never get all the processors.
+        let slow =
+            SlowLanes::new(index(), matchers(cores().div_ceil(2)), recording, settings.shares, self.tasks.clone());
         Pipeline {
             store: store.clone(),
             shard: settings.shard,
-            indexer: Indexer::new(Arc::clone(&self.node.index), store.clone(), partitions),
-            matching: Arc::new(matching),
-            recorder: Recorder::new(store.clone(), partitions, settings.item_limits, dispatcher, metrics, recorded),
+            indexer: Indexer::new(index(), store.clone(), partitions),
+            lanes: Arc::new(QuickLanes::new(matchers(cores()), slow)),
         }
     }
 

@@ -25,6 +25,9 @@ pub enum Trouble {
     Paused {
         profile: ProfileId,
         profile_name: Option<String>,
+        /// Otherwise an admin has paused it.
+        #[serde(default)]
+        is_too_costly: bool,
     },
     /// A push service has dropped the subscriber's last.
     LastDevice {

@@ -76,6 +76,14 @@ impl Reader {
         Ok(names.into_iter().collect())
     }
 
+    /// A subscriber without profiles has no entry.
+    pub async fn profile_counts(&mut self, subscribers: &[SubscriberId]) -> Result<HashMap<SubscriberId, usize>> {
+        let among = self.dialect().among("$1");
+        let sql = format!("SELECT subscriber, COUNT(*) FROM profiles WHERE subscriber {among} GROUP BY subscriber");
+        let counts: Vec<(SubscriberId, i64)> = self.all(&sql, args![subscribers]).await?;
+        Ok(counts.into_iter().map(|(subscriber, count)| (subscriber, count as usize)).collect())
+    }
+
     pub async fn profile_count(&mut self, owner: Owner) -> Result<usize> {
         match owner {
             Owner::Subscriber(id) => self.count("SELECT COUNT(*) FROM profiles WHERE subscriber = $1", args![id]).await,

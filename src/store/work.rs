@@ -15,7 +15,7 @@ pub struct Backlog {
 /// Which of the waiting documents to take.
 #[derive(Clone, Copy)]
 pub enum Selection<'a> {
-    Oldest(usize),
+    Oldest { limit: usize, except: &'a [DocumentId] },
     Among(&'a [DocumentId]),
 }
 
@@ -35,9 +35,9 @@ impl Reader {
     pub async fn unfinished(&mut self, partitions: Partitions, selection: Selection<'_>) -> Result<Vec<Logged>> {
         let mut args = args![partitions.low, partitions.high];
         let chosen = match selection {
-            Selection::Oldest(limit) => {
-                args.push(limit.into());
-                "ORDER BY document LIMIT $3".to_owned()
+            Selection::Oldest { limit, except } => {
+                args.extend(args![limit, except]);
+                format!("AND document {} ORDER BY document LIMIT $3", self.dialect().not_among("$4"))
             }
             Selection::Among(ids) => {
                 args.push(ids.into());
@@ -75,7 +75,7 @@ impl Reader {
 }
 
 impl Transaction {
-    pub(super) async fn add_work(&mut self, document: DocumentId) -> Result<()> {
+    pub async fn add_work(&mut self, document: DocumentId) -> Result<()> {
         let Partitions { low, high } = Partitions::ALL;
         self.run("INSERT INTO work VALUES ($1, $2, $3, FALSE)", args![document, low, high]).await
     }

@@ -9,7 +9,7 @@ use serde::de::DeserializeOwned;
 use super::define::extractor;
 use crate::http::problem::Problem;
 use crate::ingest::SourceName;
-use crate::model::{DeliveryId, DeviceId, ItemId, ProfileId, SubscriberId, TokenId};
+use crate::model::{DeliveryId, DeviceId, DocumentId, ItemId, ProfileId, SubscriberId, TokenId};
 
 /// An id that callers can name.
 pub trait NamedId: FromStr {
@@ -33,6 +33,7 @@ macro_rules! named_ids {
 named_ids! {
     DeliveryId: "delivery",
     DeviceId: "device",
+    DocumentId: "document",
     ItemId: "item",
     ProfileId: "profile",
     SubscriberId: "subscriber",

@@ -98,6 +98,8 @@ routes! {
         admin::deliveries::read_delivery,
         admin::deliveries::retry_delivery,
         admin::deliveries::retry_deliveries,
+        admin::faults::list_faults,
+        admin::faults::replay_fault,
         admin::groups::list_groups,
         admin::stats::list_shards,
         admin::stats::read_stats,

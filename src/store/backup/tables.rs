@@ -69,7 +69,7 @@ impl Table {
 }
 
 /// Each comes after those that it refers to. `nodes` describes processes, so it is left out.
-pub static TABLES: [Table; 26] = [
+pub static TABLES: [Table; 28] = [
     Table { name: "settings", columns: &[Text("name"), Text("value")], key_length: 1, page: SMALL_ROWS },
     Table { name: "clock", columns: &[Integer("id"), Integer("tick")], key_length: 1, page: SMALL_ROWS },
     Table {
@@ -333,6 +333,20 @@ pub static TABLES: [Table; 26] = [
         page: SMALL_ROWS,
     },
     Table { name: "watches", columns: &[Text("source"), Text("state")], key_length: 1, page: LARGE_ROWS },
+    Table {
+        name: "stops",
+        columns: &[
+            Integer("profile"),
+            Integer("subscriber"),
+            Integer("revision"),
+            Integer("document"),
+            Integer("stopped"),
+            Integer("stops"),
+        ],
+        key_length: 1,
+        page: SMALL_ROWS,
+    },
+    Table { name: "faults", columns: &[Integer("document"), Text("reason")], key_length: 1, page: SMALL_ROWS },
 ];
 
 #[cfg(test)]

@@ -34,6 +34,8 @@ impl Store {
     /// What was made before `expiry` is past its time.
     pub async fn prune(&self, expiry: Time, now: Time) -> Result<()> {
         let pruning = Pruning::begin(self, expiry, now).await?;
+        // Once its items are gone, a replay would send them again.
+        pruning.delete_all("faults", "document", "document < $1", pruning.first_kept).await?;
         pruning.items().await?;
         pruning.contents().await?;
         pruning.documents().await?;

@@ -1,6 +1,7 @@
 //! Management.
 
 pub mod deliveries;
+pub mod faults;
 pub mod groups;
 pub mod metrics;
 pub mod profiles;
