@@ -35,18 +35,11 @@ fn bombs() -> [(&'static str, Vec<u8>); 2] {
     ]
 }
 
-/// 0 where the system does not tell.
-fn peak_megabytes(tidings: &Tidings) -> u64 {
-    let status = std::fs::read_to_string(format!("/proc/{}/status", tidings.pid())).unwrap_or_default();
-    let peak = status.lines().find_map(|line| line.strip_prefix("VmHWM:")?.trim_end_matches("kB").trim().parse().ok());
-    peak.unwrap_or(0u64) >> 10
-}
-
 #[test]
 fn a_small_body_that_unpacks_to_300_mb_is_refused_before_it_takes_the_memory() {
     let polling = Polling::start(&["--max-document-bytes", "2000000"], ITEMS);
     let (admin, me) = (polling.tidings.admin(), &polling.me);
-    let before = peak_megabytes(&polling.tidings);
+    let before = polling.tidings.peak_megabytes();
     let routes = [
         (me, "/v1/preview", "the profile"),
         (me, "/v1/devices", "the body"),
@@ -62,7 +55,7 @@ fn a_small_body_that_unpacks_to_300_mb_is_refused_before_it_takes_the_memory() {
         polling.poll(encoding, [Answer::body(bomb).with("content-encoding", encoding)], json!({}));
         assert!(polling.error_of(encoding).contains("size limit of 2000000"));
     }
-    let taken = peak_megabytes(&polling.tidings) - before;
+    let taken = polling.tidings.peak_megabytes() - before;
     assert!(taken < 80, "{taken} MB");
 }
 

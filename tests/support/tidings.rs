@@ -25,7 +25,7 @@ pub fn command() -> Command {
 pub struct Database {
     pub url: String,
     pub folder: TempDir,
-    server: Option<Postgres>,
+    pub server: Option<Postgres>,
 }
 
 impl Database {
@@ -151,8 +151,26 @@ impl Tidings {
         self.child.as_ref().unwrap().id()
     }
 
+    /// 0 where the system does not tell.
+    pub fn peak_megabytes(&self) -> u64 {
+        let status = std::fs::read_to_string(format!("/proc/{}/status", self.pid())).unwrap_or_default();
+        let kilobytes = |line: &str| line.strip_prefix("VmHWM:")?.trim_end_matches("kB").trim().parse().ok();
+        status.lines().find_map(kilobytes).unwrap_or(0u64) >> 10
+    }
+
     pub fn output(&self) -> String {
         self.output.lock().unwrap().clone()
+    }
+
+    /// For a test that expects a panic.
+    pub fn take_output(&self) -> String {
+        std::mem::take(&mut self.output.lock().unwrap())
+    }
+
+    /// One without labels.
+    pub fn metric(&self, name: &str) -> u64 {
+        let metrics = self.admin().get("/metrics").is(200).text;
+        metrics.lines().find_map(|line| line.strip_prefix(name)?.strip_prefix(' ')?.parse().ok()).unwrap()
     }
 
     pub fn anyone(&self) -> Api {

@@ -1,6 +1,7 @@
 //! What one subscriber may have and cost, and that going past it is their own trouble.
 
 mod holdings;
+mod matching;
 mod messages;
 
 use serde_json::json;
