@@ -1,11 +1,14 @@
-//! The real binary through HTTP, with durable commits: `cargo bench --bench service [-- single|threads|cluster]`.
+//! The real binary through HTTP, with durable commits: `cargo bench --bench service [-- NAME…]`.
 //! The load generator and the mock push service run on the same machine. `cluster` needs PostgreSQL and NATS installed.
 //! `TIDINGS_BENCH_SUBSCRIBERS` scales it down from 100,000, with ten profiles each.
 
+mod abuse;
 mod cluster;
 #[path = "../common/mod.rs"]
 mod common;
+mod shares;
 mod single;
+mod soak;
 #[expect(dead_code, reason = "the tests use the rest")]
 #[path = "../../tests/support/mod.rs"]
 mod support;
@@ -17,7 +20,13 @@ use std::time::{Duration, Instant};
 use fastrand::Rng;
 use support::api::Api;
 
-const BENCHMARKS: [(&str, fn()); 3] = [("single", single::run), ("threads", threads::run), ("cluster", cluster::run)];
+const BENCHMARKS: [(&str, fn()); 5] = [
+    ("single", single::run),
+    ("threads", threads::run),
+    ("cluster", cluster::run),
+    ("shares", shares::run),
+    ("soak", soak::run),
+];
 const PROFILES_EACH: usize = 10;
 
 fn main() {
