@@ -23,12 +23,26 @@ pub(super) enum Connection {
     Awaited(Client),
 }
 
+/// How the login in a URL is read.
+#[derive(Clone, Copy)]
+enum Login {
+    /// Parsing a URL encodes some of its characters, such as `=`.
+    Decoded,
+    /// For a password that has a `%41` of its own.
+    AsWritten,
+}
+
 impl NatsSettings {
     pub(super) async fn connect(&self) -> Result<Connection> {
         let servers: Result<Vec<ServerAddr>, _> = self.urls.split(',').map(|url| url.trim().parse()).collect();
         let servers = servers.context("--nats takes nats://HOST:PORT; percent-encode any of , / ? # in a password")?;
 
-        let error = match self.options(&servers).await?.connect(&servers).await {
+        let mut attempt = self.options(&servers, Login::Decoded).await?.connect(&servers).await;
+        let is_refused = attempt.as_ref().is_err_and(|error| error.kind() == ConnectErrorKind::AuthorizationViolation);
+        if is_refused && self.urls.contains('%') {
+            attempt = self.options(&servers, Login::AsWritten).await?.connect(&servers).await;
+        }
+        let error = match attempt {
             Ok(client) => return Ok(Connection::Made(client)),
             Err(error) => error,
         };
@@ -36,11 +50,11 @@ impl NatsSettings {
             return Err(error).context("cannot connect to NATS");
         }
         tracing::warn!(%error, "NATS is down; starting without it");
-        let client = self.options(&servers).await?.retry_on_initial_connect().connect(&servers).await?;
+        let client = self.options(&servers, Login::Decoded).await?.retry_on_initial_connect().connect(&servers).await?;
         Ok(Connection::Awaited(client))
     }
 
-    async fn options(&self, servers: &[ServerAddr]) -> Result<ConnectOptions> {
+    async fn options(&self, servers: &[ServerAddr], login: Login) -> Result<ConnectOptions> {
         let reconnect_delay = |attempts: usize| Duration::from_millis(100) * attempts.min(10) as u32;
         let last_event = Mutex::default();
         let options = ConnectOptions::new().name("tidings").reconnect_delay_callback(reconnect_delay).event_callback(
@@ -54,11 +68,13 @@ impl NatsSettings {
             let in_the_file = || format!("--nats-credentials {}", file.display());
             return options.credentials_file(file).await.with_context(in_the_file);
         }
-        // Parsing a URL encodes some characters of its login, such as `=`.
-        let decoded = |text| percent_decode_str(text).decode_utf8_lossy().into_owned();
+        let read = |text: &str| match login {
+            Login::Decoded => percent_decode_str(text).decode_utf8_lossy().into_owned(),
+            Login::AsWritten => text.to_owned(),
+        };
         Ok(match servers.first().map(|server| (server.username(), server.password())) {
-            Some((Some(user), Some(password))) => options.user_and_password(decoded(user), decoded(password)),
-            Some((Some(token), None)) => options.token(decoded(token)),
+            Some((Some(user), Some(password))) => options.user_and_password(read(user), read(password)),
+            Some((Some(token), None)) => options.token(read(token)),
             _ => options,
         })
     }

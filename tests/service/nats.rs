@@ -73,8 +73,11 @@ fn a_node_starts_and_matches_while_nats_is_down_and_joins_it_later() {
 #[test]
 #[ignore = "needs PostgreSQL and NATS"]
 fn a_password_or_token_may_have_any_sign_and_a_wrong_one_stops_the_start() {
-    let logins: [(&[&str], &str); 2] =
-        [(&["--user", "me", "--pass", "a=b;c@d/e,f="], "me:a=b;c@d%2Fe%2Cf="), (&["--auth", "dG9rZW4="], "dG9rZW4=")];
+    let logins: [(&[&str], &str); 3] = [
+        (&["--user", "me", "--pass", "a=b;c@d/e,f="], "me:a=b;c@d%2Fe%2Cf="),
+        (&["--auth", "dG9rZW4="], "dG9rZW4="),
+        (&["--user", "me", "--pass", "a%41"], "me:a%41"),
+    ];
     let database = postgres();
     for (arguments, login) in logins {
         let server = Watched::start(arguments);
