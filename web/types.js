@@ -9,7 +9,7 @@
 /** @typedef {{address: string, state: "pending" | "confirmed" | "unsubscribed" | "bounced"}} Email */
 /**
  * @typedef {{id: string, created: string, suspended: boolean, time_zone: string | null,
- *   language: string | null, quiet_hours: QuietHours | null, emails: Email[], webhook_secret: string}} Subscriber
+ *   share: number, language: string | null, quiet_hours: QuietHours | null, emails: Email[], webhook_secret: string}} Subscriber
  */
 /** @typedef {{id: string, endpoint: string, label: string, created: string}} Device */
 /** @typedef {{id: string, role: string, sources: string[], label: string, created: string}} Token */

@@ -65,6 +65,10 @@ test("charts move, groups are drawn, and a failed delivery is retried", async (t
   await eventually(() => peer.paths.length === 2);
 
   await visit(page, "Subscribers");
+  await button(page, "Share").click();
+  await page.getByLabel("Times the usual").fill("3");
+  await button(page, "Save").click();
+  await page.getByText("3 shares").waitFor();
   await button(page, "Suspend").click();
   await page.getByText("Suspended").waitFor();
   await page.getByRole("table").getByRole("link").click();

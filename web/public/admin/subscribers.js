@@ -36,8 +36,19 @@ async function add() {
   await reload();
 }
 
+/**
+ * @param {string} path
+ * @param {number} share
+ */
+async function changeShare(path, share) {
+  const factor = h("input", { type: "number", min: 1, step: 1, required: true, value: share });
+  const hint = "It multiplies their limits on profiles, work and messages.";
+  const run = () => api("PATCH", path, { share: factor.valueAsNumber });
+  if (await dialog("Their share", field("Times the usual", factor, hint), { label: "Save", run })) await reload();
+}
+
 /** @param {Subscriber} subscriber */
-function row({ id, created, suspended, emails }) {
+function row({ id, created, suspended, share, emails }) {
   const path = `/v1/admin/subscribers/${id}`;
   const link = async () =>
     showLink(
@@ -48,6 +59,7 @@ function row({ id, created, suspended, emails }) {
       h("a", { class: "code", href: `#/subscribers/${id}` }, id),
       " ",
       suspended && h("span", { class: "badge bad" }, "Suspended"),
+      share > 1 && h("span", { class: "badge" }, `${share} shares`),
     ],
     when(created),
     emails.map(({ address, state }) =>
@@ -55,6 +67,7 @@ function row({ id, created, suspended, emails }) {
     ),
     rowActions(
       action("New link", link, { class: "quiet" }),
+      action("Share", () => changeShare(path, share), { class: "quiet" }),
       action(suspended ? "Restore" : "Suspend", () => api("PATCH", path, { suspended: !suspended }).then(reload), {
         class: "quiet",
       }),
