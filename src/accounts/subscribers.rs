@@ -117,12 +117,14 @@ impl Subscribers {
     }
 
     pub async fn erase(&self, id: SubscriberId) -> Result<()> {
-        let mut transaction = self.store.write().await?;
-        while transaction.erase_some_history(id).await? {
-            transaction.commit().await?;
-            transaction = self.store.write().await?;
-        }
-        transaction.allow_long_work().await?;
+        let mut transaction = loop {
+            let mut step = self.store.write().await?;
+            step.allow_long_work().await?;
+            if !step.erase_some_history(id).await? {
+                break step;
+            }
+            step.commit().await?;
+        };
         if !transaction.erase_subscriber(id, Time::now()).await? {
             return Err(Error::NotFound("subscriber"));
         }

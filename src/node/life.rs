@@ -60,6 +60,7 @@ impl Node {
         if let Some(era) = store.era() {
             transaction.enter_era(era, Time::now()).await?;
         }
+        transaction.allow_long_work().await?;
         transaction.end_suspended_revisions(Time::now()).await?;
         let vapid_key = transaction.setting_or(Setting::VapidKey, &push::new_key()?).await?;
         if !store.is_shared() {
