@@ -27,6 +27,13 @@ pub struct RevisionText {
     pub xml: String,
 }
 
+/// Two revisions of one profile.
+#[derive(sqlx::FromRow)]
+pub struct Succession {
+    pub earlier: RevisionId,
+    pub later: RevisionId,
+}
+
 pub struct EarlierItem {
     /// The one of its profile that sees the later document.
     pub revision: RevisionId,
@@ -80,6 +87,15 @@ impl Reader {
     /// The revisions that ended after one horizon and no later than the next.
     pub async fn ended_revisions(&mut self, after: Tick, through: Tick) -> Result<Vec<RevisionId>> {
         self.values("SELECT id FROM revisions WHERE until > $1 AND until <= $2", args![after, through]).await
+    }
+
+    /// Each revision that began between two documents and sees the second, with those before it that saw any of them.
+    pub async fn successors(&mut self, first: DocumentId, last: DocumentId) -> Result<Vec<Succession>> {
+        // `+ 0` keeps the planner on the index of profiles.
+        let sql = "SELECT e.id AS earlier, l.id AS later FROM revisions l JOIN revisions e ON e.profile = l.profile \
+                   WHERE l.id > $1 AND l.id < $2 AND COALESCE(l.until, $2 + 1) > $2 \
+                   AND e.id + 0 < l.id AND e.until + 0 > $1";
+        self.all(sql, args![first, last]).await
     }
 
     /// Those of these whose text has this name in it.

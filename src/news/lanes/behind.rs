@@ -1,53 +1,79 @@
-//! The revisions that still have a document in a source's slow lane. Their later news from that source goes there too,
+//! The profiles that still have a document in a source's slow lane. Their later news from that source goes there too,
 //! so that it keeps its order, and so that an end finds its warning.
+
+use std::collections::BTreeSet;
 
 use foldhash::{HashMap, HashSet};
 use parking_lot::Mutex;
 
-use crate::model::{RevisionId, SourceId};
+use crate::model::{DocumentId, RevisionId, SourceId};
 use crate::news::index::revision_of;
 use crate::news::matching::Matched;
+use crate::store::{self, Store};
 
-/// With the number of those documents.
 #[derive(Default)]
-pub struct Behind(Mutex<HashMap<SourceId, HashMap<RevisionId, usize>>>);
+pub struct Behind(Mutex<HashMap<SourceId, Waiting>>);
+
+#[derive(Default)]
+struct Waiting {
+    documents: BTreeSet<DocumentId>,
+    /// With the number of those documents.
+    revisions: HashMap<RevisionId, usize>,
+}
 
 impl Behind {
     /// Those that must have this document in the slow lane: whoever was put off, and whoever is behind and concerned.
-    pub fn to_be_slow(&self, matched: &Matched) -> HashSet<RevisionId> {
+    pub async fn to_be_slow(&self, store: &Store, matched: &Matched) -> store::Result<HashSet<RevisionId>> {
+        let source = matched.document.source;
         let mut slow = matched.put_off.clone();
+        let oldest = self.0.lock().get(&source).and_then(|waiting| waiting.documents.first().copied());
+        let Some(oldest) = oldest else { return Ok(slow) };
+        let changes = store.read().await?.successors(oldest, matched.document.id).await?;
+
         let all = self.0.lock();
-        let Some(behind) = all.get(&matched.document.source) else { return slow };
+        let Some(Waiting { revisions, .. }) = all.get(&source) else { return Ok(slow) };
+        // A profile that has been saved since is still behind.
+        let changes = changes.into_iter().filter(|change| revisions.contains_key(&change.earlier));
+        let successors: HashSet<_> = changes.map(|change| change.later).collect();
 
         // An end concerns whoever was warned, which is not known yet of these.
         if matched.meaning.verdicts.threads.iter().any(|thread| !thread.endings.is_empty()) {
-            slow.extend(behind.keys());
+            slow.extend(revisions.keys().chain(&successors));
         } else {
             let with_results = matched.matches.profiles().iter().copied().map(revision_of);
-            slow.extend(with_results.filter(|revision| behind.contains_key(revision)));
+            slow.extend(
+                with_results.filter(|revision| revisions.contains_key(revision) || successors.contains(revision)),
+            );
         }
-        slow
+        Ok(slow)
     }
 
-    pub fn add(&self, source: SourceId, revisions: &[RevisionId]) {
+    pub fn add(&self, source: SourceId, document: DocumentId, revisions: &[RevisionId]) {
         let mut all = self.0.lock();
-        let behind = all.entry(source).or_default();
+        let waiting = all.entry(source).or_default();
+        waiting.documents.insert(document);
         for &revision in revisions {
-            *behind.entry(revision).or_default() += 1;
+            *waiting.revisions.entry(revision).or_default() += 1;
         }
     }
 
-    pub fn remove(&self, source: SourceId, revisions: &[RevisionId]) {
+    pub fn remove(&self, source: SourceId, document: DocumentId, revisions: &[RevisionId]) {
         let mut all = self.0.lock();
-        let Some(behind) = all.get_mut(&source) else { return };
+        let Some(waiting) = all.get_mut(&source) else { return };
         for revision in revisions {
-            match behind.get_mut(revision) {
+            match waiting.revisions.get_mut(revision) {
                 Some(count @ 2..) => *count -= 1,
-                _ => _ = behind.remove(revision),
+                _ => _ = waiting.revisions.remove(revision),
             }
         }
-        if behind.is_empty() {
+        waiting.documents.remove(&document);
+        if waiting.documents.is_empty() {
             all.remove(&source);
         }
+    }
+
+    /// How many of the source's documents wait.
+    pub fn documents(&self, source: SourceId) -> usize {
+        self.0.lock().get(&source).map_or(0, |waiting| waiting.documents.len())
     }
 }

@@ -88,7 +88,7 @@ impl QuickLanes {
         while let Some(matched) = in_order.next().await {
             let matched = matched??;
             let document = matched.document.clone();
-            let slow = self.slow.behind.to_be_slow(&matched);
+            let slow = self.slow.behind.to_be_slow(store, &matched).await?;
             recorder.record(matched, |revision| !slow.contains(&revision)).await?;
             if slow.is_empty() {
                 recorder.complete(document.id);

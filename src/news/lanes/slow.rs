@@ -61,7 +61,7 @@ impl SlowLanes {
 
     pub(super) fn add(self: &Arc<Self>, document: Logged, revisions: Vec<RevisionId>) {
         let source = document.source;
-        self.behind.add(source, &revisions);
+        self.behind.add(source, document.id, &revisions);
         self.recording.metrics.profiles_put_off.inc_by(revisions.len() as u64);
         if self.queues.push(source, Job { document, revisions }) {
             self.tasks.spawn_part(Arc::clone(self).serve(source));
@@ -72,7 +72,7 @@ impl SlowLanes {
         while let Some(jobs) = self.queues.next(source, 1) {
             for job in jobs {
                 while !recover("matching costly profiles", self.finish(&job).await.map(|()| true)).await {}
-                self.behind.remove(source, &job.revisions);
+                self.behind.remove(source, job.document.id, &job.revisions);
                 self.taken.release(job.document.id);
             }
         }

@@ -114,7 +114,7 @@ fn large_templates_on_waiting_documents_stay_within_300_mb() {
 }
 
 #[test]
-fn a_warning_in_the_slow_lane_is_followed_by_its_end() {
+fn a_warning_in_the_slow_lane_is_followed_by_its_end_though_the_profile_is_saved_between() {
     let tidings = Tidings::start(&["--budget-steps", "1000000"]);
     let costly = r#"WHERE <info><headline>$h</><i>$a</><i>$b</></> IN "s", $a > $b CONSTRUCT <a>$h</>"#;
     let mut person = Person::following(&tidings, costly, "");
@@ -122,6 +122,10 @@ fn a_warning_in_the_slow_lane_is_followed_by_its_end() {
 
     let gauges: String = (0..200).map(|n| format!("<i>{n}</i>")).collect();
     publish_without_waiting(&tidings, "s", &message(1, "Alert", &[], &[info("Flood", &[1], &gauges)]));
+    let id = person.api.all("/v1/profiles")[0]["id"].as_str().unwrap().to_owned();
+    for paused in [true, false] {
+        person.api.send("PATCH", &format!("/v1/profiles/{id}"), json!({ "paused": paused })).is(200);
+    }
     publish_without_waiting(&tidings, "s", &message(2, "Cancel", &[1], &[]));
     tidings.settle();
     assert_eq!(person.told(), ["new Flood", "end Cancelled: Flood"]);
