@@ -41,12 +41,9 @@ impl Stops {
             self.note_fault(document, "a panic while some profiles were evaluated; the log has its cause").await?;
         }
 
-        let source = &document.source_name;
-        let accepted = document.created.timestamp();
         let mut transaction = self.store.write().await?;
         for (reason, revisions) in &by_reason {
-            let problem = format!("on the document of \"{source}\" from {accepted:.0}, it was {reason}");
-            transaction.set_problem(revisions, document.id, &problem).await?;
+            transaction.set_problem(revisions, document.id, &problem(document, reason)).await?;
         }
         let now = Time::now();
         let too_costly: Vec<_> = stopped_by(Stop::Cost).collect();
@@ -56,6 +53,19 @@ impl Stops {
 
         runs.retain(|run| run.stops >= self.most_in_a_row);
         self.pause(&runs.iter().map(|run| run.revision).collect::<Vec<_>>()).await
+    }
+
+    /// For profiles that were not even tried.
+    pub(super) async fn note_passed_over(&self, document: &Logged, revisions: &[RevisionId]) -> Result<()> {
+        if revisions.is_empty() {
+            return Ok(());
+        }
+        let reason = "passed over, because its owner's profiles were stopped again and again while documents waited";
+        let mut transaction = self.store.write().await?;
+        transaction.set_problem(revisions, document.id, &problem(document, reason)).await?;
+        transaction.commit().await?;
+        self.metrics.profiles_stopped.inc_by(revisions.len() as u64);
+        Ok(())
     }
 
     async fn pause(&self, revisions: &[RevisionId]) -> Result<()> {
@@ -91,4 +101,10 @@ impl Stops {
         );
         Ok(())
     }
+}
+
+fn problem(document: &Logged, reason: &str) -> String {
+    let source = &document.source_name;
+    let accepted = document.created.timestamp();
+    format!("on the document of \"{source}\" from {accepted:.0}, it was {reason}")
 }

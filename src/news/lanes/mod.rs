@@ -4,6 +4,7 @@
 //! that need more go on to the slow one, where they have their owners' shares and hold up no later document.
 
 mod behind;
+mod offenders;
 mod owners;
 mod quick;
 mod slow;

@@ -11,18 +11,25 @@ use crate::store::{self, Store};
 /// How many revisions are looked up at a time.
 const STEP: usize = 8192;
 
-/// Those who have lately been stopped least come first, and then those who ask for least.
-pub async fn owners_of(
+/// Those of these that are owed results from the document.
+pub async fn costly(
     store: &Store,
     document: DocumentId,
     revisions: &[RevisionId],
     usual: Shares,
-) -> store::Result<Vec<Owner>> {
-    let mut by_subscriber = BTreeMap::<_, Vec<Costly>>::new();
+) -> store::Result<Vec<Costly>> {
+    let mut all = Vec::new();
     for step in revisions.chunks(STEP) {
-        for costly in store.read().await?.costly(step, document, usual.stops_in_a_row).await? {
-            by_subscriber.entry(costly.subscriber).or_default().push(costly);
-        }
+        all.extend(store.read().await?.costly(step, document, usual.stops_in_a_row).await?);
+    }
+    Ok(all)
+}
+
+/// Those who have lately been stopped least come first, and then those who ask for least.
+pub async fn owners_of(store: &Store, all: &[Costly], usual: Shares) -> store::Result<Vec<Owner>> {
+    let mut by_subscriber = BTreeMap::<_, Vec<&Costly>>::new();
+    for costly in all {
+        by_subscriber.entry(costly.subscriber).or_default().push(costly);
     }
     let with_several = by_subscriber.iter().filter(|(_, costly)| costly.len() > 1);
     let with_several: Vec<_> = with_several.map(|(&subscriber, _)| subscriber).collect();

@@ -6,9 +6,10 @@ use std::sync::{Arc, OnceLock};
 use foldhash::HashSet;
 
 use super::behind::Behind;
-use super::owners::{halves, owners_of};
+use super::offenders::Offenders;
+use super::owners::{costly, halves, owners_of};
 use super::{Queues, Taken};
-use crate::engine::{Engine, Owner, Rationing};
+use crate::engine::{Engine, Owner, Rationing, Stop};
 use crate::error::Result;
 use crate::model::{RevisionId, Shares, SourceId};
 use crate::news::index::{ProfileIndex, revision_of};
@@ -69,26 +70,36 @@ impl SlowLanes {
     }
 
     async fn serve(self: Arc<Self>, source: SourceId) {
+        let mut offenders = Offenders::new(self.shares.stops_in_a_row);
         while let Some(jobs) = self.queues.next(source, 1) {
             for job in jobs {
-                while !recover("matching costly profiles", self.finish(&job).await.map(|()| true)).await {}
+                while !recover("matching costly profiles", self.finish(&job, &mut offenders).await.map(|()| true)).await
+                {
+                }
                 self.behind.remove(source, job.document.id, &job.revisions);
                 self.taken.release(job.document.id);
             }
         }
     }
 
-    async fn finish(&self, Job { document, revisions }: &Job) -> Result<()> {
+    async fn finish(&self, Job { document, revisions }: &Job, offenders: &mut Offenders) -> Result<()> {
         let Recording { store, partitions, stops, .. } = &*self.recording;
         if store.read().await?.unfinished(*partitions, Selection::Among(&[document.id])).await?.is_empty() {
             return Ok(());
         }
 
+        let mut costly = costly(store, document.id, revisions, self.shares).await?;
+        let waiting = self.behind.documents(document.source);
+        let passed_over = costly.extract_if(.., |one| offenders.passes_over(one.subscriber, waiting));
+        stops.note_passed_over(document, &Vec::from_iter(passed_over.map(|one| one.revision))).await?;
+
         let mut recorder = self.recording.recorder();
-        let mut parts = vec![owners_of(store, document.id, revisions, self.shares).await?];
+        let mut stopped = HashSet::default();
+        let mut parts = vec![owners_of(store, &costly, self.shares).await?];
         let mut halvings = 0;
         while let Some(mut owners) = parts.pop() {
-            let Some(failure) = self.serve_owners(document, &mut owners, &mut recorder).await? else { continue };
+            let failure = self.serve_owners(document, &mut owners, &mut recorder, &mut stopped).await?;
+            let Some(failure) = failure else { continue };
             // A panic in the pass is no one row's, so its profile is found by halving.
             let may_halve = matches!(failure, Failure::Panic(_)) && halvings < MOST_HALVINGS;
             match halves(&owners).filter(|_| may_halve) {
@@ -99,6 +110,7 @@ impl SlowLanes {
                 None => stops.note_fault(document, &failure.to_string()).await?,
             }
         }
+        offenders.add(costly.iter().filter(|one| stopped.contains(&one.revision)).map(|one| one.subscriber).collect());
         recorder.complete(document.id);
         recorder.flush().await
     }
@@ -109,6 +121,7 @@ impl SlowLanes {
         document: &Logged,
         owners: &mut Vec<Owner>,
         recorder: &mut Recorder<'_>,
+        stopped: &mut HashSet<RevisionId>,
     ) -> Result<Option<Failure>> {
         let engine = Arc::new(OnceLock::<Engine>::new());
         while !owners.is_empty() {
@@ -124,6 +137,7 @@ impl SlowLanes {
             };
 
             served.retain(|revision| !matched.put_off.contains(revision));
+            stopped.extend(matched.matches.stopped_by(Stop::Cost).map(revision_of));
             recorder.record(matched, |revision| served.contains(&revision)).await?;
             recorder.flush().await?;
             owners.retain(|owner| owner.profiles.iter().any(|&profile| !served.contains(&revision_of(profile))));

@@ -100,6 +100,23 @@ fn a_profile_that_is_stopped_five_times_in_a_row_is_paused_with_a_notice() {
 }
 
 #[test]
+fn a_subscriber_who_evades_the_pause_is_passed_over_while_documents_wait() {
+    let tidings = Tidings::start(&["--budget-steps", "3000000"]);
+    let me = tidings.subscriber();
+    let path = format!("/v1/profiles/{}", me.follow(&cross_product(1), ""));
+    for _ in 0..60 {
+        for paused in [true, false] {
+            me.send("PATCH", &path, json!({ "paused": paused })).is(200);
+        }
+        publish_without_waiting(&tidings, "s", &numbers(200));
+    }
+    tidings.settle();
+    // Each document is matched once in the quick lane.
+    let in_the_slow_lane = tidings.metric("tidings_match_seconds_count") - 60;
+    assert!((10..60).contains(&in_the_slow_lane), "{in_the_slow_lane}");
+}
+
+#[test]
 fn large_templates_on_waiting_documents_stay_within_300_mb() {
     let tidings = Tidings::start(&[]);
     let me = tidings.subscriber();
