@@ -12,7 +12,7 @@ use super::ids::{FragmentListId, GroupId, RowId, StateId};
 use super::index::Index;
 use super::matches::{IsNewsAgain, Matches};
 use super::pass::{Pass, Purpose};
-use super::rationing::{Rationing, Rations, evaluate_by_owner};
+use super::rationing::{Rationing, Rations, Triggered, evaluate_by_owner};
 use super::shared_index::Engine;
 use crate::xml::DocumentError;
 
@@ -95,7 +95,7 @@ impl Matcher {
         let mut builder = FragmentBuilder::new(index, hits, &documents, &self.budget, &self.regexes);
         let mut matches = self.empty_matches(wanted);
         let document_bytes = documents.bytes_read(&[]);
-        let mut rations = Rations::new(document_bytes);
+        let mut rations = Rations::new(document_bytes, wanted);
         let mut triggered = HashMap::default();
 
         hits.visit_rows(index, |id, row, anchors| {
@@ -107,18 +107,18 @@ impl Matcher {
                 return;
             }
             let built = match self.rationing {
-                Rationing::None => builder.build(row, anchors, wanted),
-                Rationing::Quick => rations.build(&mut builder, row, anchors, wanted),
+                Rationing::None => Some(builder.build(row, anchors, wanted)),
+                Rationing::Quick => rations.build(&mut builder, Triggered { id, row, anchors }),
                 Rationing::ByOwner(_) => {
                     triggered.insert(id, anchors);
-                    return;
+                    None
                 }
             };
-            match built {
-                Err(Overrun::Share) => matches.add_put_off(&row.profiles),
-                built => add(&mut matches, &builder, id, &row.profiles, built, wanted),
+            if let Some(built) = built {
+                add_or_put_off(&mut matches, &builder, Triggered { id, row, anchors }, built, wanted);
             }
         });
+        rations.finish(&mut builder, |builder, row, built| add_or_put_off(&mut matches, builder, row, built, wanted));
 
         if let Rationing::ByOwner(owners) = &self.rationing {
             let budget = self.budget.after_reading(document_bytes);
@@ -178,6 +178,21 @@ impl Matcher {
             }
         });
         groups
+    }
+}
+
+/// Where a ration was too small, a larger one is still to come.
+#[inline]
+fn add_or_put_off(
+    matches: &mut Matches,
+    builder: &FragmentBuilder,
+    Triggered { id, row, .. }: Triggered,
+    built: Result<FragmentListId, Overrun>,
+    wanted: Wanted,
+) {
+    match built {
+        Err(Overrun::Share) => matches.add_put_off(&row.profiles),
+        built => add(matches, builder, id, &row.profiles, built, wanted),
     }
 }
 

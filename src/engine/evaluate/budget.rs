@@ -70,8 +70,8 @@ pub struct Spent {
 pub struct Meter {
     budget: Cost,
     ration: Cost,
-    /// The lesser of the two, less any overhead.
-    most_steps: Cell<u64>,
+    /// The lesser of the two.
+    most_steps: u64,
     steps: Cell<u64>,
     overhead: Cell<u64>,
     output_bytes: Cell<u64>,
@@ -83,7 +83,7 @@ impl Meter {
         Self {
             budget,
             ration,
-            most_steps: Cell::new(budget.steps.min(ration.steps)),
+            most_steps: budget.steps.min(ration.steps),
             steps: Cell::new(0),
             overhead: Cell::new(0),
             output_bytes: Cell::new(0),
@@ -95,18 +95,22 @@ impl Meter {
     pub fn work(&self, steps: usize) -> Result<(), Overrun> {
         let spent = self.steps.get() + steps as u64;
         self.steps.set(spent);
-        if spent > self.most_steps.get() {
+        if spent > self.most_steps {
             return Err(if spent > self.budget.steps { Overrun::Work(self.budget.steps) } else { Overrun::Share });
         }
         Ok(())
     }
 
-    /// Charges for work that a cache may spare. The budget does not count it, so that it never depends on a cache.
-    pub fn overhead(&self, steps: usize) -> Result<(), Overrun> {
-        self.overhead.set(self.overhead.get() + steps as u64);
-        self.most_steps.set(self.budget.steps.min(self.ration.steps.saturating_sub(self.overhead.get())));
-        self.work(0)?;
+    /// Whether the ration allows so much more work that a cache might have spared. The budget does not count that, so
+    /// that it never depends on a cache.
+    pub fn allow_overhead(&self, steps: usize) -> Result<(), Overrun> {
+        self.add_overhead(steps);
         if self.overhead.get() > self.ration.steps { Err(Overrun::Share) } else { Ok(()) }
+    }
+
+    /// For such work that is done already.
+    pub fn add_overhead(&self, steps: usize) {
+        self.overhead.set(self.overhead.get() + steps as u64);
     }
 
     /// Charges for reading this much text.
@@ -137,7 +141,7 @@ impl Meter {
     /// A charge that was refused may be for far more than was done, so it counts only up to the limit.
     pub fn spent(&self) -> Spent {
         let cost = Cost { steps: self.steps.get(), bytes: self.output_bytes.get() }.at_most(self.budget);
-        let cost = (cost + Cost { steps: self.overhead.get(), bytes: 0 }).at_most(self.ration);
+        let cost = cost.at_most(self.ration) + Cost { steps: self.overhead.get(), bytes: 0 };
         Spent { cost, reused_bytes: self.reused_bytes.get() }
     }
 

@@ -42,7 +42,7 @@ impl RegexCache {
 impl Compiled {
     fn get_or_compile(&mut self, source: &str, meter: &Meter) -> Result<Option<&Regex>, Overrun> {
         if !self.by_source.contains_key(source) {
-            meter.overhead(STEPS_TO_COMPILE)?;
+            meter.allow_overhead(STEPS_TO_COMPILE)?;
             if self.bytes > MOST_BYTES {
                 *self = Self::default();
             }
@@ -50,7 +50,7 @@ impl Compiled {
             let bytes = regex.as_ref().map_or(0, Regex::bytes);
             self.bytes += bytes;
             self.by_source.insert(source.to_owned(), regex);
-            meter.overhead(bytes / BYTES_COMPILED_PER_STEP)?;
+            meter.add_overhead(bytes / BYTES_COMPILED_PER_STEP);
         }
         Ok(self.by_source[source].as_ref())
     }

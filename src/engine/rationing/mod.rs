@@ -13,7 +13,7 @@ use std::sync::Arc;
 
 pub use by_owner::Owner;
 pub(super) use by_owner::evaluate_by_owner;
-pub(super) use quick::Rations;
+pub(super) use quick::{Rations, Triggered};
 
 use super::evaluate::{Cost, Overrun, Spent, Wanted};
 use super::fragment_builder::FragmentBuilder;

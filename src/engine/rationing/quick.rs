@@ -1,38 +1,83 @@
-//! The first turn. Its cost is at most a small ration for each triggered profile, and one pool for them all.
+//! The first turn. Its cost is at most a small ration for each triggered profile, and two pools for them all.
+//!
+//! Rows draw on the first pool as they come, which is all that most documents need. If it runs dry, the second is
+//! divided among the groups that went without. So a few costly rows cannot take what ordinary ones need.
+
+use std::collections::BTreeMap;
 
 use super::{Built, SMALL_RATION, build_within};
-use crate::engine::evaluate::{Cost, Spent, Wanted};
+use crate::engine::evaluate::{Cost, Overrun, Spent, Wanted};
 use crate::engine::fragment_builder::FragmentBuilder;
+use crate::engine::ids::{GroupId, RowId};
 use crate::engine::index::Row;
 use crate::xml::tree::NodeId;
 
-/// A fifth of a second, or so.
-const POOL: Cost = Cost { steps: 20_000_000, bytes: 8 << 20 };
-/// What one row may draw from it, besides enough to read and copy the document once.
+const FIRST_POOL: Cost = Cost { steps: 5_000_000, bytes: 4 << 20 };
+const SECOND_POOL: Cost = Cost { steps: 20_000_000, bytes: 16 << 20 };
+/// What one row may draw, besides enough to read and copy the document once.
 const DRAW: Cost = Cost { steps: 50_000, bytes: 64 << 10 };
 const BYTES_READ_PER_STEP: u64 = 4;
 
-pub struct Rations {
-    pool: Cost,
-    draw: Cost,
+#[derive(Clone, Copy)]
+pub struct Triggered<'a> {
+    pub id: RowId,
+    pub row: &'a Row,
+    pub anchors: &'a [NodeId],
 }
 
-impl Rations {
-    pub fn new(document_bytes: usize) -> Self {
+pub struct Rations<'a> {
+    wanted: Wanted,
+    draw: Cost,
+    pool: Cost,
+    went_without: BTreeMap<GroupId, Vec<Triggered<'a>>>,
+}
+
+impl<'a> Rations<'a> {
+    pub fn new(document_bytes: usize, wanted: Wanted) -> Self {
         let bytes = document_bytes as u64;
-        Self { pool: POOL, draw: DRAW + Cost { steps: bytes / BYTES_READ_PER_STEP, bytes } }
+        let draw = DRAW + Cost { steps: bytes / BYTES_READ_PER_STEP, bytes };
+        Self { wanted, draw, pool: FIRST_POOL, went_without: BTreeMap::new() }
+    }
+
+    /// `None` if it gets another try in [`Self::finish`].
+    #[inline]
+    pub fn build(&mut self, builder: &mut FragmentBuilder, triggered: Triggered<'a>) -> Option<Built> {
+        let is_dry = self.pool.is_used_up();
+        let built = self.draw_on_pool(builder, triggered, if is_dry { Cost::default() } else { self.draw });
+        if is_dry && matches!(built, Err(Overrun::Share)) {
+            self.went_without.entry(triggered.row.group).or_default().push(triggered);
+            return None;
+        }
+        Some(built)
+    }
+
+    /// Each group's part follows its number of profiles. What one leaves goes to those after it.
+    pub fn finish(mut self, builder: &mut FragmentBuilder, mut found: impl FnMut(&FragmentBuilder, Triggered, Built)) {
+        let profiles_in = |rows: &[Triggered]| rows.iter().map(|triggered| triggered.row.profiles.len()).sum::<usize>();
+        let groups = std::mem::take(&mut self.went_without);
+        let mut profiles_left: usize = groups.values().map(|rows| profiles_in(rows)).sum();
+        let mut left = SECOND_POOL;
+
+        for rows in groups.into_values() {
+            let profiles = profiles_in(&rows);
+            self.pool = left * profiles / profiles_left;
+            left -= self.pool;
+            profiles_left -= profiles;
+            for triggered in rows {
+                let built = self.draw_on_pool(builder, triggered, self.draw.at_most(self.pool));
+                found(builder, triggered, built);
+            }
+            left += self.pool;
+        }
     }
 
     #[inline]
-    pub fn build(&mut self, builder: &mut FragmentBuilder, row: &Row, anchors: &[NodeId], wanted: Wanted) -> Built {
+    fn draw_on_pool(&mut self, builder: &mut FragmentBuilder, triggered: Triggered, draw: Cost) -> Built {
+        let Triggered { row, anchors, .. } = triggered;
         let own = SMALL_RATION * row.profiles.len();
-        let (built, Spent { cost, reused_bytes }) = build_within(builder, row, anchors, wanted, own + self.draw);
-
+        let (built, Spent { cost, reused_bytes }) = build_within(builder, row, anchors, self.wanted, own + draw);
         // A fragment that another row has built takes no more memory.
         self.pool -= cost - own - Cost { steps: 0, bytes: reused_bytes };
-        if self.pool.is_used_up() {
-            self.draw = Cost::default();
-        }
         built
     }
 }

@@ -42,6 +42,22 @@ fn the_first_turn_puts_off_what_is_costly_and_stops_nothing() {
 }
 
 #[test]
+fn large_templates_leave_enough_for_an_ordinary_row_wherever_it_stands() {
+    let template = |text: String| format!("WHERE <i>$x</> CONSTRUCT <n>{text}$x</>");
+    for place in [0, 100] {
+        let mut queries: Vec<_> = (0..100).map(|mark| template(format!("{mark:10000}").replace(' ', "w"))).collect();
+        queries.insert(place, template("w".repeat(200)));
+        assert_eq!(run(&queries, Rationing::Quick).profiles(), [place as u64]);
+    }
+}
+
+#[test]
+fn compiling_an_expression_does_not_put_its_row_off() {
+    let query = r#"WHERE <first>$x</>, matches($x, "\\w{0,20}1") CONSTRUCT <n/>"#;
+    assert_eq!(run(&[query.into()], Rationing::Quick).profiles(), [0]);
+}
+
+#[test]
 fn an_owners_costliest_profiles_are_stopped_wherever_they_stand() {
     let matches = run(&[cubes(1), cubes(2), PAIRS.into(), cubes(3)], owners([vec![0, 1, 2, 3]]));
     assert_eq!(matches.profiles(), [2]);
