@@ -45,6 +45,8 @@ pub enum Outcome {
 pub enum Hold {
     /// Its destination gets nothing until then, as when an earlier message waits for a retry.
     Resting { until: Time, culprit: Culprit },
+    /// It is a retry, and its subscriber has had enough of those. It alone waits until then.
+    NoMoreRetries { until: Time },
     /// It keeps its place, and is not claimed while its host takes nothing.
     HostClosed,
 }

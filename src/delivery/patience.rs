@@ -39,7 +39,9 @@ impl Patience {
                 let reason = "it waited too long behind messages that failed".into();
                 Outcome::GivenUp { reason, culprit: Culprit::Destination }
             }
-            Outcome::HeldBack(Hold::Resting { culprit: Culprit::Share, .. }) if is_overdue => {
+            Outcome::HeldBack(Hold::Resting { culprit: Culprit::Share, .. } | Hold::NoMoreRetries { .. })
+                if is_overdue =>
+            {
                 let reason = "it waited too long, past its subscriber's limit of messages".into();
                 Outcome::GivenUp { reason, culprit: Culprit::Share }
             }

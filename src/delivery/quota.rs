@@ -12,13 +12,14 @@ use crate::model::{FloodLimits, LineId, SubscriberId, Time};
 
 /// Clones share their counts.
 #[derive(Clone)]
-pub struct Quota(Arc<Mutex<Windows<Counted, usize>>>);
+pub struct Quota(Arc<Mutex<Windows<(SubscriberId, Counted), usize>>>);
 
+/// Which of a subscriber's requests a count is of.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-struct Counted {
-    subscriber: SubscriberId,
-    /// `None` for all their requests.
-    paced_host: Option<LineId>,
+enum Counted {
+    All,
+    Retries { urgent: bool },
+    ToPacedHost(LineId),
 }
 
 /// A request that is about to be made.
@@ -45,24 +46,24 @@ impl Quota {
         go: impl FnOnce() -> Option<T>,
     ) -> Result<Option<T>, Time> {
         let Some(limits) = request.limits else { return Ok(go()) };
-        // Retries stop a quarter sooner, so that a dead destination leaves some for the others.
-        let most = limits.messages_of(request.urgent) - if request.is_retry { limits.messages / 4 } else { 0 };
+        let Request { subscriber, urgent, is_retry, paced_host, .. } = request;
         let most_to_host = if is_host_scarce { limits.to_a_scarce_host } else { usize::MAX };
-
-        let all = Counted { subscriber: request.subscriber, paced_host: None };
-        let to_host = request.paced_host.map(|host| (Counted { paced_host: Some(host), ..all }, most_to_host));
-        let counts = || std::iter::once((all, most)).chain(to_host);
+        let counts = [
+            Some((Counted::All, limits.messages_of(urgent))),
+            is_retry.then(|| (Counted::Retries { urgent }, limits.retries_of(urgent))),
+            paced_host.map(|host| (Counted::ToPacedHost(host), most_to_host)),
+        ];
 
         let mut windows = self.0.lock();
-        for (counted, most) in counts() {
-            let (count, end) = windows.current(counted, now);
+        for (counted, most) in counts.into_iter().flatten() {
+            let (count, end) = windows.current((subscriber, counted), now);
             if *count >= most {
                 return Err(end);
             }
         }
         let leave = go();
-        for (counted, _) in counts() {
-            *windows.current(counted, now).0 += usize::from(leave.is_some());
+        for (counted, _) in counts.into_iter().flatten() {
+            *windows.current((subscriber, counted), now).0 += usize::from(leave.is_some());
         }
         Ok(leave)
     }
@@ -80,6 +81,6 @@ mod tests {
             let request = Request { subscriber: SubscriberId::default(), limits, urgent, is_retry, paced_host: None };
             (0..1000).filter(|_| quota.spend(request, false, Time::EPOCH, || Some(())).is_ok()).count()
         };
-        assert_eq!([(false, true), (false, false), (true, true), (true, false)].map(made), [100, 50, 0, 50]);
+        assert_eq!([(false, true), (false, false), (true, true), (true, false)].map(made), [75, 75, 25, 25]);
     }
 }

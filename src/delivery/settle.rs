@@ -48,7 +48,9 @@ impl Finished {
             Outcome::Failed(reason) | Outcome::GivenUp { reason, .. } | Outcome::Gone(reason) => {
                 ends_as(DeliveryState::Failed, Some(reason))
             }
-            Outcome::Postponed(until) => Change::Release(Some(*until)),
+            Outcome::Postponed(until) | Outcome::HeldBack(Hold::NoMoreRetries { until }) => {
+                Change::Release(Some(*until))
+            }
             Outcome::Interrupted => Change::Release(None),
             Outcome::HeldBack(Hold::Resting { until, .. }) => Change::Line(Way::of(&self.delivery).destination, *until),
             Outcome::HeldBack(Hold::HostClosed) => Change::Line(Way::of(&self.delivery).host, now),

@@ -88,7 +88,11 @@ impl Ticket {
 
         let now = Time::now();
         let turn = self.quota.spend(self.request, self.host.is_scarce(now), now, || self.host.take_turn(now));
-        turn.map_err(|until| Hold::Resting { until, culprit: Culprit::Share })?.ok_or(Hold::HostClosed)
+        let hold = |until| match self.request.is_retry {
+            true => Hold::NoMoreRetries { until },
+            false => Hold::Resting { until, culprit: Culprit::Share },
+        };
+        turn.map_err(hold)?.ok_or(Hold::HostClosed)
     }
 
     /// Hands back the messages behind this one, so that they neither overtake its retry nor each wait for a timeout.

@@ -46,6 +46,12 @@ impl FloodLimits {
     pub fn messages_of(self, urgent: bool) -> usize {
         if urgent { self.messages } else { self.messages - self.messages / 4 }
     }
+
+    /// Half of what is sure to be there for them, so that a dead destination leaves some for the others.
+    pub fn retries_of(self, urgent: bool) -> usize {
+        let ordinary = self.messages_of(false);
+        if urgent { (self.messages - ordinary) / 2 } else { ordinary / 2 }
+    }
 }
 
 impl Shares {

@@ -55,7 +55,7 @@ fn urgent_news_over_the_share_comes_as_an_urgent_digest_in_the_next_window() {
 }
 
 #[test]
-fn a_flood_of_ordinary_news_leaves_room_for_a_warning() {
+fn a_flood_of_ordinary_news_leaves_room_for_a_warning_and_its_retry() {
     let (tidings, peer) = (Tidings::start(&[]), Peer::start());
     let me = tidings.subscriber();
     follow_often(&me, 30, &format!("{EVERY_SECOND}{}", ten_hooks(&peer, "/chatter")));
@@ -63,8 +63,9 @@ fn a_flood_of_ordinary_news_leaves_room_for_a_warning() {
     tidings.admin().event("s", &items("1"));
     peer.await_requests("/chatter", 150);
 
+    peer.answer("/warning", [503, 200].map(Answer::status));
     tidings.admin().event("s", "<flood/>");
-    peer.await_requests("/warning", 1);
+    peer.await_requests("/warning", 2);
 }
 
 #[test]
