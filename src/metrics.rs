@@ -21,6 +21,7 @@ pub struct Metrics {
     pub profiles_stopped: Counter,
     pub profiles_paused: Counter,
     pub match_faults: Counter,
+    pub items_dropped: Counter,
     /// By channel and outcome.
     pub deliveries: Family<Labels<2>, Counter>,
     pub deliveries_sent: Counter,
@@ -42,6 +43,7 @@ impl Default for Metrics {
             profiles_put_off: Counter::default(),
             profiles_stopped: Counter::default(),
             profiles_paused: Counter::default(),
+            items_dropped: Counter::default(),
             match_faults: Counter::default(),
             deliveries: Family::default(),
             deliveries_sent: Counter::default(),
@@ -89,6 +91,11 @@ impl Metrics {
         );
         registry.register("profiles_paused", "Profiles paused for what they cost", self.profiles_paused.clone());
         registry.register("match_faults", "Failures of matching itself", self.match_faults.clone());
+        registry.register(
+            "items_dropped",
+            "Items that the flood brake held too long to be sent",
+            self.items_dropped.clone(),
+        );
         registry.register("deliveries", "Attempts to deliver", self.deliveries.clone());
         registry.register("polls", "Fetches of polled sources", self.polls.clone());
         registry.register("http_requests", "HTTP requests answered", self.requests.clone());

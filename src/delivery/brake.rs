@@ -7,16 +7,20 @@ use std::time::Duration;
 use parking_lot::Mutex;
 
 use super::windows::{Counts, Windows};
-use crate::model::{ShareFactor, Shares, SubscriberId, Time};
+use crate::model::{FloodLimits, ShareFactor, Shares, SubscriberId, Time};
+
+/// With the usual window, they last three and a half days.
+const MOST_WAITS: u32 = 10;
 
 /// Clones share their counts.
 #[derive(Clone)]
 pub struct Brake {
     usual: Shares,
-    windows: Arc<Mutex<Windows<Queue, Queued>>>,
+    window: Duration,
+    windows: Arc<Mutex<Windows<SubscriberId, Queued>>>,
 }
 
-/// Urgent news has a count of its own, so that no other can hold it back.
+/// A subscriber's messages of one urgency.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Queue {
     pub subscriber: SubscriberId,
@@ -25,57 +29,84 @@ pub struct Queue {
 
 #[derive(Default)]
 struct Queued {
-    items: usize,
-    /// One for each destination.
-    messages: usize,
+    ordinary_items: usize,
+    ordinary: Messages,
+    urgent: Messages,
+    limits: Option<FloodLimits>,
+}
+
+/// One for each destination.
+#[derive(Clone, Copy, Default)]
+struct Messages {
+    all: usize,
     /// Those of them that are digests, or are left from earlier windows.
     digests: usize,
-    most_messages: usize,
+}
+
+impl Queued {
+    fn of(&mut self, urgent: bool) -> &mut Messages {
+        if urgent { &mut self.urgent } else { &mut self.ordinary }
+    }
 }
 
 impl Counts for Queued {
-    /// Digests fall due together and may go far over. The next windows pay for that.
+    /// Digests fall due together and may go far over. The next windows pay for that, as the quota lets them out.
     fn carried_over(&self, windows: usize) -> Option<Self> {
-        let left = self.messages.saturating_sub(self.most_messages.saturating_mul(windows));
-        (left > 0).then_some(Self { items: 0, messages: left, digests: left, ..*self })
+        let limits = self.limits?;
+        let urgent = self.urgent.all.saturating_sub(limits.messages_of(true).saturating_mul(windows));
+        let room = limits.messages_of(false).saturating_mul(windows).saturating_sub(self.urgent.all);
+        let ordinary = self.ordinary.all.saturating_sub(room);
+
+        let left = |all| Messages { all, digests: all };
+        let carried = Self { ordinary_items: 0, ordinary: left(ordinary), urgent: left(urgent), limits: self.limits };
+        (ordinary + urgent > 0).then_some(carried)
     }
 }
 
 impl Brake {
     pub fn new(usual: Shares, window: Duration) -> Self {
-        Self { usual, windows: Arc::new(Mutex::new(Windows::new(window))) }
+        Self { usual, window, windows: Arc::new(Mutex::new(Windows::new(window))) }
     }
 
     /// Counts an item with its messages, or gives the time until which it is to be held.
     pub fn holds_item(&self, queue: Queue, share: ShareFactor, messages: usize, now: Time) -> Option<Time> {
-        let flood = self.usual.times(share).flood?;
+        let limits = self.usual.times(share).flood?;
         let mut windows = self.windows.lock();
-        let (queued, end) = windows.current(queue, now);
-        queued.most_messages = flood.messages_of(queue.urgent);
+        let (queued, end) = windows.current(queue.subscriber, now);
+        queued.limits = Some(limits);
 
-        let has_too_many_items = !queue.urgent && queued.items >= flood.items;
-        if has_too_many_items || queued.messages + messages > queued.most_messages {
+        // However many ordinary ones wait, they take no more than their part.
+        let taken = queued.urgent.all + queued.ordinary.all.min(limits.messages_of(false));
+        let has_too_many_items = !queue.urgent && queued.ordinary_items >= limits.items;
+        if has_too_many_items || taken + messages > limits.messages_of(queue.urgent) {
             return Some(end);
         }
-        queued.items += 1;
-        queued.messages += messages;
+        queued.ordinary_items += usize::from(!queue.urgent);
+        queued.of(queue.urgent).all += messages;
         None
     }
 
     /// The same for all the digests that are due. Items that went at once do not stand in their way, or a flood that
     /// goes on would hold its own digest for ever.
     pub fn holds_digests(&self, queue: Queue, share: ShareFactor, messages: usize, now: Time) -> Option<Time> {
-        let flood = self.usual.times(share).flood?;
+        let limits = self.usual.times(share).flood?;
         let mut windows = self.windows.lock();
-        let (queued, end) = windows.current(queue, now);
-        queued.most_messages = flood.messages_of(queue.urgent);
+        let (queued, end) = windows.current(queue.subscriber, now);
+        queued.limits = Some(limits);
 
-        if queued.digests >= queued.most_messages {
-            return Some(end);
+        let own = queued.of(queue.urgent);
+        if let windows_owed @ 1.. = own.digests / limits.messages_of(queue.urgent) {
+            return Some(end + self.window.saturating_mul(windows_owed as u32 - 1));
         }
-        queued.digests += messages;
-        queued.messages += messages;
+        own.digests += messages;
+        own.all += messages;
         None
+    }
+
+    /// For an item whose digest is held until `end` after so many earlier waits. The wait doubles each time, so a
+    /// backlog that only grows costs little. `None` once it has waited for about a thousand windows.
+    pub fn next_try(&self, end: Time, waits: u32) -> Option<Time> {
+        (waits < MOST_WAITS).then(|| end + self.window.saturating_mul((1 << waits) - 1))
     }
 }
 
@@ -105,6 +136,19 @@ mod tests {
         let brake = brake();
         let passes = |_: &usize| brake.holds_item(queue(1, true), ShareFactor::USUAL, 10, Time::EPOCH).is_none();
         assert_eq!((0..100).filter(passes).count(), 20);
+    }
+
+    #[test]
+    fn whatever_is_asked_for_no_more_is_queued_than_the_quota_lets_out() {
+        let brake = Brake::new(Shares::DEFAULT, Duration::from_secs(1));
+        let mut queued = 0;
+        for now in (0..100_000).step_by(20).map(Time::from_millis) {
+            for queue in [queue(1, false), queue(1, true)] {
+                queued += 10 * usize::from(brake.holds_item(queue, ShareFactor::USUAL, 10, now).is_none());
+                queued += 10 * usize::from(brake.holds_digests(queue, ShareFactor::USUAL, 10, now).is_none());
+            }
+        }
+        assert!((150 * 100..=200 * 103).contains(&queued), "{queued}");
     }
 
     #[test]

@@ -14,6 +14,8 @@ use crate::store::{self, Transaction};
 
 /// How many lines move in one round.
 const MOST_LINES: usize = 64;
+/// What an item is counted as besides its fragments, since a digest of many small ones is costly too.
+const ITEM_BYTES: usize = 512;
 
 pub struct Claim {
     urgent: bool,
@@ -144,11 +146,12 @@ impl Claiming<'_> {
 
         let seat = |delivery: &Delivery| {
             let has_own_copy = self.channels.at(&delivery.address).channel().audience == Audience::Programs;
-            let contents = delivery.payload.items().iter().map(|item| item.content);
+            let items = delivery.payload.items();
+            let contents = items.iter().map(|item| item.content);
             let unshared = contents.filter(|&content| claim.contents.insert(content) || has_own_copy);
             Seat {
                 way: Way::of(delivery),
-                bytes: unshared.filter_map(|content| sizes.get(&content)).sum(),
+                bytes: unshared.filter_map(|content| sizes.get(&content)).sum::<usize>() + ITEM_BYTES * items.len(),
                 at_once: Shares::DEFAULT.sent_at_once,
             }
         };

@@ -12,6 +12,7 @@ use super::channel::{Channels, LongDigest};
 use super::route::Router;
 use super::selection::Audience;
 use super::timing::quiet_until;
+use crate::metrics::Metrics;
 use crate::model::{ContentId, ProfileId, Time};
 use crate::store::held::{Held, HoldReason};
 use crate::store::outbox::{NewDelivery, Route};
@@ -25,7 +26,7 @@ const MOST_ITEMS: usize = 200;
 /// Of their fragments, unless the first item alone has more. A program gets them all, and a person only their cards.
 const MOST_BYTES_TO_SPLIT: usize = 1 << 20;
 const MOST_BYTES_TO_CUT: usize = 4 << 20;
-/// The held items whose subscribers one step serves.
+/// The held items of one step.
 const STEP: usize = 2000;
 const IDLE_PAUSE: Duration = Duration::from_millis(250);
 
@@ -33,6 +34,7 @@ pub struct Digests {
     pub store: Store,
     pub channels: Arc<Channels>,
     pub brake: Brake,
+    pub metrics: Arc<Metrics>,
     pub to_send: Signal,
 }
 
@@ -65,12 +67,9 @@ impl Digests {
 
     /// Takes one step, and says whether it found anything to do.
     async fn fold_due(&self, now: Time) -> store::Result<bool> {
-        let subscribers = self.store.read().await?.subscribers_due(now, STEP).await?;
-        if subscribers.is_empty() {
-            return Ok(false);
-        }
+        let Some(portion) = self.store.read().await?.next_portion(now, STEP).await? else { return Ok(false) };
         let mut transaction = self.store.write().await?;
-        let mut taken = transaction.take_due(&subscribers, now).await?;
+        let mut taken = transaction.take_due(&portion, now).await?;
         taken.sort_unstable_by_key(|held| held.item.id);
 
         let profiles: Vec<_> = taken.iter().map(|held| held.item.id.profile).collect();
@@ -99,7 +98,7 @@ impl Digests {
         for (queue, items) in queues {
             let digests = self.digests(queue, &items);
             match self.brake.holds_digests(queue, items[0].recipient.share, digests.len(), now) {
-                Some(end) => held_again.extend(items.iter().map(|item| Held { due: end, ..item.held.clone() })),
+                Some(end) => held_again.extend(items.iter().filter_map(|item| self.wait(item.held, end))),
                 None => deliveries.extend(digests),
             }
         }
@@ -107,6 +106,13 @@ impl Digests {
         transaction.enqueue(&deliveries, now).await?;
         transaction.commit().await?;
         Ok(!taken.is_empty())
+    }
+
+    /// `None` if it has waited long enough, and stays only in the inbox.
+    fn wait(&self, held: &Held, end: Time) -> Option<Held> {
+        let due = self.brake.next_try(end, held.waits);
+        self.metrics.items_dropped.inc_by(u64::from(due.is_none()));
+        Some(Held { due: due?, waits: held.waits + 1, ..held.clone() })
     }
 
     fn digests(&self, queue: Queue, items: &[Due]) -> Vec<NewDelivery> {

@@ -94,7 +94,15 @@ impl Dispatcher {
                 Timing::Held { due, reason } => {
                     // In a digest, it would hold back the other news.
                     let due = gist.embargo.map_or(due, |until| due.max(until));
-                    held.push(Held { item, subscriber, fragment_count: gist.told, due, reason, urgent: is_grave })
+                    held.push(Held {
+                        item,
+                        subscriber,
+                        fragment_count: gist.told,
+                        due,
+                        reason,
+                        urgent: is_grave,
+                        waits: 0,
+                    })
                 }
             }
         }

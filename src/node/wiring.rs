@@ -229,6 +229,7 @@ impl Wiring {
             store: self.store.clone(),
             channels: Arc::clone(&self.channels),
             brake: self.brake.clone(),
+            metrics: Arc::clone(&self.metrics),
             to_send: self.signals.to_send.clone(),
         }
     }

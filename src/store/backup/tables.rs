@@ -293,6 +293,7 @@ pub static TABLES: [Table; 28] = [
             Integer("due"),
             Bool("scheduled"),
             Bool("urgent"),
+            Integer("waits"),
         ],
         key_length: 2,
         page: SMALL_ROWS,

@@ -118,6 +118,16 @@ fn a_digest_of_large_items_comes_in_bodies_of_about_a_megabyte() {
 }
 
 #[test]
+fn more_held_items_than_one_step_takes_all_arrive_once_and_in_order() {
+    let (tidings, peer) = (Tidings::start(&["--flood-limit", "1", "--flood-window", "8s"]), Peer::start());
+    follow_often(&tidings.subscriber(), 100, &push_to(&peer.at("/hook")));
+    (0..25).for_each(|n| _ = tidings.admin().event("s", &items(&n.to_string())));
+
+    let fragments = eventually("all items", || Some(fragments_in(&peer.requests("/"))).filter(|all| all.len() >= 2500));
+    assert_eq!(fragments, Vec::from_iter((0..2500).map(|n| format!("<n>{}</n>", n / 100))));
+}
+
+#[test]
 fn one_subscriber_cannot_use_up_the_pace_of_an_ntfy_server() {
     let (tidings, peer) = (Tidings::start(&["--ntfy-interval", "1h"]), Peer::start());
     let (greedy, bystander) = (tidings.subscriber(), tidings.subscriber());
