@@ -6,3 +6,8 @@ CREATE INDEX inbox_by_content ON inbox (content);
 
 CREATE INDEX links_by_version ON links (listed);
 CREATE INDEX confirmations_by_age ON confirmations (since);
+
+-- An erased subscriber's contents of documents that were unfinished. They go once nobody else can get them.
+CREATE TABLE leftovers (
+    content BIGINT PRIMARY KEY
+);

@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use crate::model::{DAY, Time};
-use crate::store::{Setting, Store};
+use crate::store::{self, Setting, Store};
 use crate::tasks::{Signal, recover};
 
 const SHORTEST_PRUNING_PERIOD: Duration = Duration::from_millis(500);
@@ -22,8 +22,14 @@ pub async fn prune(store: Store, retention: Duration) {
 
 /// It begins with a round, in case the last process ended just after an erasure.
 pub async fn finish_erasures(store: Store, erased: Signal) {
+    let round = async || -> store::Result<bool> {
+        let mut transaction = store.write().await?;
+        let has_leftovers = transaction.erase_some_leftovers().await?;
+        transaction.commit().await?;
+        Ok(store.forget_old_pages().await? && !has_leftovers)
+    };
     loop {
-        let is_done = recover("emptying the write-ahead log", store.forget_old_pages().await).await;
+        let is_done = recover("finishing erasures", round().await).await;
         tokio::time::sleep(PAUSE_BETWEEN_ERASURES).await;
         if is_done {
             erased.wait_at_most(DAY).await;

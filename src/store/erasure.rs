@@ -15,16 +15,27 @@ impl Transaction {
                    WHERE (document, profile) IN (SELECT document, profile FROM inbox WHERE subscriber = $1 LIMIT $2) \
                    RETURNING content";
         let contents: Vec<ContentId> = self.values(sql, args![id, STEP]).await?;
-
-        // Fragments hold their templates' words, so those that nobody else has must go. An unfinished document's may
-        // yet be given to others.
-        let among = self.dialect().among("$1");
-        let sql = format!(
-            "DELETE FROM contents WHERE id {among} AND document NOT IN (SELECT document FROM work) \
-             AND NOT EXISTS (SELECT 1 FROM inbox WHERE content = contents.id)"
-        );
-        self.run(&sql, args![&contents[..]]).await?;
+        self.erase_contents(&contents).await?;
         Ok(deliveries.max(contents.len()) == STEP)
+    }
+
+    /// Fragments hold their templates' words, so those that nobody else has must go. An unfinished document's may yet
+    /// be given to others, so they are left for later.
+    async fn erase_contents(&mut self, contents: &[ContentId]) -> Result<()> {
+        let among = self.dialect().among("$1");
+        let unused = format!("id {among} AND NOT EXISTS (SELECT 1 FROM inbox WHERE content = contents.id)");
+        let sql = format!("DELETE FROM contents WHERE {unused} AND document NOT IN (SELECT document FROM work)");
+        self.run(&sql, args![contents]).await?;
+        let sql = format!("INSERT INTO leftovers SELECT id FROM contents WHERE {unused} ON CONFLICT DO NOTHING");
+        self.run(&sql, args![contents]).await
+    }
+
+    /// Says whether some are still left.
+    pub async fn erase_some_leftovers(&mut self) -> Result<bool> {
+        let sql = "DELETE FROM leftovers WHERE content IN (SELECT content FROM leftovers LIMIT $1) RETURNING content";
+        let contents: Vec<ContentId> = self.values(sql, args![STEP]).await?;
+        self.erase_contents(&contents).await?;
+        self.exists("SELECT content FROM leftovers LIMIT 1", args![]).await
     }
 
     /// Erases all the rest, and says whether there was anyone. Foreign keys take most of it. It locks the clock.

@@ -43,3 +43,19 @@ fn nothing_of_an_erased_subscriber_stays_in_the_sqlite_file_or_its_log() {
     until("the files to be free of it", || secrets_in(&tidings.database).is_empty());
     assert_eq!(other.inbox().len(), 45);
 }
+
+#[test]
+fn fragments_of_a_document_that_is_unfinished_at_the_erasure_go_once_it_is_finished() {
+    let tidings = Tidings::start(&[]);
+    let me = tidings.subscriber();
+    me.follow(r#"WHERE <i>$x</> IN "s" CONSTRUCT <n>private-words $x</>"#, "");
+    tidings.admin().event("s", &items("1"));
+    // No shard has these partitions, so it stays unfinished.
+    tidings.database.execute("INSERT INTO work SELECT id, 70000, 70001, TRUE FROM documents");
+    me.send("DELETE", "/v1/me", "").is(204);
+    let contents = || tidings.database.numbers("SELECT COUNT(*) FROM contents");
+    assert_eq!(contents(), [1]);
+
+    tidings.database.execute("DELETE FROM work");
+    until("the fragments to go", || contents() == [0]);
+}

@@ -69,7 +69,7 @@ impl Table {
 }
 
 /// Each comes after those that it refers to. `nodes` describes processes, so it is left out.
-pub static TABLES: [Table; 28] = [
+pub static TABLES: [Table; 29] = [
     Table { name: "settings", columns: &[Text("name"), Text("value")], key_length: 1, page: SMALL_ROWS },
     Table { name: "clock", columns: &[Integer("id"), Integer("tick")], key_length: 1, page: SMALL_ROWS },
     Table {
@@ -347,6 +347,7 @@ pub static TABLES: [Table; 28] = [
         key_length: 1,
         page: SMALL_ROWS,
     },
+    Table { name: "leftovers", columns: &[Integer("content")], key_length: 1, page: SMALL_ROWS },
     Table { name: "faults", columns: &[Integer("document"), Text("reason")], key_length: 1, page: SMALL_ROWS },
 ];
 
