@@ -39,8 +39,11 @@ impl Watched {
         let delivered = || self.stream()["consumer_detail"][0]["delivered"]["consumer_seq"].as_u64();
         until("the node's consumer", || delivered().is_some());
         let before = delivered();
-        node.admin().event("s", &items("1"));
-        until("a document to pass through NATS", || delivered() > before);
+        // One that is finished from the log first is never announced.
+        until("a document to pass through NATS", || {
+            node.admin().event("s", &items("1"));
+            delivered() > before
+        });
     }
 }
 

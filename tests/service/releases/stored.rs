@@ -11,6 +11,7 @@ use super::{recorded, recorded_json, recorded_text};
 use crate::backup::{export, import};
 use crate::items;
 use crate::support::api::{Api, strings};
+use crate::support::eventually;
 use crate::support::peer::{Answer, Peer};
 use crate::support::phone::Phone;
 use crate::support::servers::Postgres;
@@ -177,8 +178,8 @@ impl Reopened {
     fn matches_the_waiting_documents(&self) {
         // Only what the version before lacked, by the profile as it was before its edit.
         assert_eq!(self.received("/versions", 1), ["tidings.news <before>waiting</before>"]);
-        let slow = self.caller("sleeper").get(&format!("/v1/profiles/{}", self.id("slow")));
-        assert!(slow.string("problem").contains("work budget"));
+        let slow = || self.caller("sleeper").get(&format!("/v1/profiles/{}", self.id("slow")));
+        assert!(eventually("its problem", || slow()["problem"].as_str().map(str::to_owned)).contains("work budget"));
     }
 
     fn sends_the_pending_deliveries(&self) {
