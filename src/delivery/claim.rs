@@ -115,7 +115,7 @@ impl Claiming<'_> {
         }
         self.has_set_aside |= !set_aside.is_empty();
         for (line, ids) in set_aside {
-            self.transaction.put_in_line(&ids, line).await?;
+            self.transaction.put_in_line(&ids, line, None).await?;
         }
         Ok(())
     }

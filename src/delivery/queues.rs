@@ -88,7 +88,7 @@ impl Queues {
             subscriber_queue: self.queue(way.subscriber, shares.sent_at_once),
             host_queue: self.queue(way.host, rules.at_once),
             permits: Vec::new(),
-            host: self.hosts.host(&delivery.host, rules),
+            host: self.hosts.host(&delivery.host, rules, subscriber),
             quota: self.quota.clone(),
             request: Request {
                 subscriber,

@@ -28,8 +28,12 @@ enum Change<'a> {
     Settle(Settlement<'a>),
     /// It was not attempted. It is due then, or at once.
     Release(Option<Time>),
-    /// It was not attempted, and waits there. The line may move from then on.
-    Line(LineId, Time),
+    /// It waits there, with no attempt counted. A host's refusal of everything says nothing against it.
+    Line {
+        line: LineId,
+        opens: Time,
+        reason: Option<&'a str>,
+    },
 }
 
 impl Finished {
@@ -37,6 +41,7 @@ impl Finished {
         let ends_as = |state, reason| Change::Settle(Settlement { state, due: now, reason });
         let waits =
             |wait, reason| Change::Settle(Settlement { state: DeliveryState::Pending, due: now + wait, reason });
+        let way = || Way::of(&self.delivery);
         match &self.outcome {
             Outcome::Sent => ends_as(DeliveryState::Sent, None),
             Outcome::Skipped(reason) => ends_as(DeliveryState::Skipped, Some(reason)),
@@ -44,7 +49,9 @@ impl Finished {
                 let wait = backoff(self.delivery.attempts + 1, jitter()).max(asked_wait.unwrap_or_default());
                 waits(wait, Some(reason))
             }
-            Outcome::HostRefused { reason, wait } => waits(wait.unwrap_or_default(), Some(reason)),
+            Outcome::HostRefused { reason, wait } => {
+                Change::Line { line: way().destination, opens: now + wait.unwrap_or_default(), reason: Some(reason) }
+            }
             Outcome::Failed(reason) | Outcome::GivenUp { reason, .. } | Outcome::Gone(reason) => {
                 ends_as(DeliveryState::Failed, Some(reason))
             }
@@ -52,8 +59,10 @@ impl Finished {
                 Change::Release(Some(*until))
             }
             Outcome::Interrupted => Change::Release(None),
-            Outcome::HeldBack(Hold::Resting { until, .. }) => Change::Line(Way::of(&self.delivery).destination, *until),
-            Outcome::HeldBack(Hold::HostClosed) => Change::Line(Way::of(&self.delivery).host, now),
+            Outcome::HeldBack(Hold::Resting { until, .. }) => {
+                Change::Line { line: way().destination, opens: *until, reason: None }
+            }
+            Outcome::HeldBack(Hold::HostClosed) => Change::Line { line: way().host, opens: now, reason: None },
         }
     }
 
@@ -101,9 +110,9 @@ pub async fn settle(
         match change {
             Change::Settle(settlement) => transaction.settle_deliveries(&ids, &settlement).await?,
             Change::Release(due) => transaction.release_deliveries(&ids, due).await?,
-            Change::Line(line, opens) => {
+            Change::Line { line, opens, reason } => {
                 lines.stand_until(line, opens);
-                transaction.put_in_line(&ids, line).await?;
+                transaction.put_in_line(&ids, line, reason).await?;
             }
         }
     }

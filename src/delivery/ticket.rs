@@ -26,7 +26,6 @@ pub struct Rest {
     pub until: Time,
     /// The delivery whose retry the others wait for.
     except: Option<DeliveryId>,
-    culprit: Culprit,
 }
 
 pub type Rests = Arc<Mutex<HashMap<DestinationQueue, Rest>>>;
@@ -59,7 +58,7 @@ impl Ticket {
     pub async fn wait(&mut self) -> Result<Turn, Hold> {
         let turn = self.wait_in_order().await;
         // These may end at any moment, and the next one must not then overtake this.
-        if let Err(hold @ (Hold::HostClosed | Hold::Resting { culprit: Culprit::Share, .. })) = turn
+        if let Err(hold @ (Hold::HostClosed | Hold::Resting { culprit: Culprit::Share | Culprit::Host, .. })) = turn
             && let Some(ends) = self.ends.take()
         {
             _ = ends.send(hold);
@@ -74,11 +73,11 @@ impl Ticket {
             return Err(hold);
         }
         let rest = self.rests.lock().get(&self.queue).copied();
-        if let Some(Rest { until, except, culprit }) = rest
+        if let Some(Rest { until, except }) = rest
             && until > Time::now()
             && except != Some(self.id)
         {
-            return Err(Hold::Resting { until, culprit });
+            return Err(Hold::Resting { until, culprit: Culprit::Destination });
         }
 
         self.permits.extend(Arc::clone(&self.subscriber_queue).acquire_owned().await);
@@ -87,6 +86,9 @@ impl Ticket {
         *self.stage.lock() = Stage::Sending;
 
         let now = Time::now();
+        if let Some(until) = self.host.bars_until(now) {
+            return Err(Hold::Resting { until, culprit: Culprit::Host });
+        }
         let turn = self.quota.spend(self.request, self.host.is_scarce(now), now, || self.host.take_turn(now));
         let hold = |until| match self.request.is_retry {
             true => Hold::NoMoreRetries { until },
@@ -97,12 +99,12 @@ impl Ticket {
 
     /// Hands back the messages behind this one, so that they neither overtake its retry nor each wait for a timeout.
     /// The wait that a destination asked for binds its messages of the other urgency too.
-    pub fn rest(&self, until: Time, asked_until: Option<Time>, culprit: Culprit) {
+    pub fn rest(&self, until: Time, asked_until: Option<Time>) {
         let mut rests = self.rests.lock();
-        rests.insert(self.queue.clone(), Rest { until, except: Some(self.id), culprit });
+        rests.insert(self.queue.clone(), Rest { until, except: Some(self.id) });
         if let Some(until) = asked_until {
             let other = DestinationQueue { urgent: !self.queue.urgent, ..self.queue.clone() };
-            rests.insert(other, Rest { until, except: None, culprit });
+            rests.insert(other, Rest { until, except: None });
         }
     }
 }

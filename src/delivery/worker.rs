@@ -17,7 +17,7 @@ use super::claim::{Claim, Claimed, Claiming};
 use super::hosts::Turn;
 use super::lines::Lines;
 use super::notices::Notifier;
-use super::outcome::{Culprit, Outcome, backoff};
+use super::outcome::{Outcome, backoff};
 use super::patience::Patience;
 use super::queues::Queues;
 use super::quota::Quota;
@@ -250,14 +250,13 @@ fn heed(outcome: Outcome, ticket: &Ticket, turn: Turn, failures: u32) -> Outcome
     let now = Time::now();
     if let Outcome::HostRefused { reason, wait } = outcome {
         let wait = ticket.host.refused(turn, &reason, wait, now);
-        ticket.rest(now + wait + TIME_TO_CLAIM, None, Culprit::Host);
         return Outcome::HostRefused { reason, wait: Some(wait) };
     }
 
     ticket.host.did_not_refuse(turn, now);
     if let Outcome::Retry { asked_wait, .. } = outcome {
         let wait = backoff(failures, 0.0).min(LONGEST_REST).max(asked_wait.unwrap_or_default());
-        ticket.rest(now + wait + TIME_TO_CLAIM, asked_wait.map(|wait| now + wait), Culprit::Destination);
+        ticket.rest(now + wait + TIME_TO_CLAIM, asked_wait.map(|wait| now + wait));
     }
     outcome
 }

@@ -60,13 +60,15 @@ impl Transaction {
         self.run(&sql, args![ids, due]).await
     }
 
-    /// Each takes its place there by its age.
-    pub async fn put_in_line(&mut self, ids: &[DeliveryId], line: LineId) -> Result<()> {
+    /// Each takes its place there by its age. Without a reason, it keeps the one that it has.
+    pub async fn put_in_line(&mut self, ids: &[DeliveryId], line: LineId, reason: Option<&str>) -> Result<()> {
         let among = self.dialect().among("$1");
         // As a test of equality, this could send the planner through all pending deliveries.
         let is_pending = "state NOT IN ('sent', 'skipped', 'failed')";
-        let sql =
-            format!("UPDATE deliveries SET leased = FALSE, due = created, line = $2 WHERE id {among} AND {is_pending}");
-        self.run(&sql, args![ids, line]).await
+        let sql = format!(
+            "UPDATE deliveries SET leased = FALSE, due = created, line = $2, reason = COALESCE($3, reason) \
+             WHERE id {among} AND {is_pending}"
+        );
+        self.run(&sql, args![ids, line, reason]).await
     }
 }

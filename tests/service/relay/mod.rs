@@ -121,9 +121,9 @@ fn a_wrong_password_rests_the_relay_loudly_and_all_mail_goes_once_it_is_mended()
 
     *tidings.arguments.last_mut().unwrap() = PASSWORD.into();
     tidings.restart();
-    tidings.admin().send("POST", "/v1/admin/deliveries/retry?state=pending", "").is(202);
     tidings.settle();
     assert_eq!(relay.state().accepted.len(), 20);
+    assert!(deliveries(&tidings, "sent").iter().all(|mail| mail["attempts"] == 1));
 }
 
 fn rests_the_relay_and_keeps_the_mail(step: Step, code: u16, text: &'static str) {
