@@ -173,6 +173,22 @@ fn addresses_that_a_stranger_names_cannot_rest_the_relay() {
 }
 
 #[test]
+fn neither_full_mailboxes_nor_one_subscribers_addresses_rest_the_relay() {
+    let relay = Relay::start("implicit");
+    let tidings = sending_to(&relay, PASSWORD, &[]);
+    let own = ["a@example.org", "b@example.org", "c@example.org", "d@example.org", "e@example.org"];
+    let me = tidings.admin().add_subscriber(&own);
+    for address in own {
+        relay.state().refused_addresses.insert(address, (550, "no"));
+        me.follow(ITEMS, &push_to(address));
+    }
+    relay.state().refusals.insert(Step::EndOfData, (552, "5.2.2 Mailbox full"));
+    mail_to(&tidings, 6);
+    until("each to be tried", || deliveries(&tidings, "pending").iter().all(|mail| mail["reason"].is_string()));
+    assert!(relay.state().asked_for.len() >= 11 && !tidings.output().contains(ALARM));
+}
+
+#[test]
 fn an_address_that_does_not_exist_is_turned_off_with_a_notice() {
     let relay = Relay::start("implicit");
     let tidings = sending_to(&relay, PASSWORD, &[]);

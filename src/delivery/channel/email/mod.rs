@@ -130,7 +130,7 @@ impl Sender for EmailSender {
             MessageKind::Notice => notice(&self.email, message),
             MessageKind::News | MessageKind::Digest { .. } | MessageKind::Test => news(&self.email, message),
         };
-        mailer.send(mail, &self.email.address, message).await
+        mailer.send(mail, &self.email, message).await
     }
 
     async fn retire(&self, transaction: &mut Transaction) -> store::Result<Option<Trouble>> {
@@ -148,8 +148,8 @@ impl Mailer {
         Ok(Self { relay: Relay::new(settings)? })
     }
 
-    async fn send(&self, mail: Mail, to: &str, message: &Message) -> Outcome {
-        let Ok(to) = to.parse::<lettre::Address>() else {
+    async fn send(&self, mail: Mail, email: &Email, message: &Message) -> Outcome {
+        let Ok(to) = email.address.parse::<lettre::Address>() else {
             return Outcome::Failed("the address cannot be used in SMTP".into());
         };
         let from = &self.relay.settings.from;
@@ -174,8 +174,8 @@ impl Mailer {
             Err(error) => return Outcome::Failed(format!("cannot write the mail: {error}")),
         };
 
-        let is_confirmed = !matches!(message.kind, MessageKind::Confirmation);
-        self.relay.send(&Outgoing { to, bytes: written.formatted(), is_confirmed }).await
+        let confirmed_by = (!matches!(message.kind, MessageKind::Confirmation)).then_some(email.subscriber);
+        self.relay.send(&Outgoing { to, bytes: written.formatted(), confirmed_by }).await
     }
 }
 

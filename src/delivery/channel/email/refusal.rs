@@ -14,6 +14,8 @@ pub enum Fault {
     Relay,
     /// It does not exist.
     Address,
+    /// It is full, or turned off for now.
+    Mailbox,
     /// This one will never pass.
     Mail,
     Unclear,
@@ -59,6 +61,7 @@ fn fault(code: u16, text: &str) -> Fault {
         (_, "4.4.5" | "5.4.5" | "5.1.7" | "5.1.8") | (554, "5.2.0") => Fault::Relay,
         _ if is_about_sender => Fault::Unclear,
         (500.., "5.1.1" | "5.1.2" | "5.1.3" | "5.1.6" | "5.1.10") => Fault::Address,
+        (_, "4.2.1" | "5.2.1" | "4.2.2" | "5.2.2") => Fault::Mailbox,
         // It is too large, or its content is refused.
         (500.., "5.2.3" | "5.3.4" | "5.6.0") => Fault::Mail,
         _ => Fault::Unclear,
@@ -77,7 +80,7 @@ mod tests {
             (450, "4.1.1 unverified address", Fault::Unclear),
             (550, "5.1.1 <news@example.org>: Sender address rejected: User unknown", Fault::Unclear),
             (550, "relay not permitted", Fault::Unclear),
-            (552, "5.2.2 The mailbox is over quota", Fault::Unclear),
+            (552, "5.2.2 The mailbox is over quota", Fault::Mailbox),
             (554, "5.7.1 Relay access denied", Fault::Unclear),
             (550, "5.4.5 Daily user sending limit exceeded", Fault::Relay),
             (554, "5.2.0 STOREDRV.Submission.Exception:SubmissionQuotaExceededException", Fault::Relay),

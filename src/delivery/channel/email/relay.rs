@@ -19,12 +19,13 @@ use tokio::time::timeout;
 
 use super::refusal::{Fault, Refusal};
 use crate::delivery::outcome::Outcome;
+use crate::model::SubscriberId;
 
 /// Giving up after the data may send a mail twice, so that reply gets so many timeouts (RFC 5321, 4.5.3.2).
 const TIMEOUTS_AFTER_DATA: u32 = 5;
 const LONGEST_IDLE: Duration = Duration::from_secs(30);
 const LONGEST_GOODBYE: Duration = Duration::from_secs(1);
-/// If mail to so many confirmed addresses is refused and none passes, the fault is not theirs.
+/// If mail to so many subscribers is refused and none passes, the fault is not theirs.
 const REFUSED_IN_A_ROW: usize = 5;
 
 #[derive(Clone, Copy, Debug, PartialEq, clap::ValueEnum)]
@@ -52,8 +53,8 @@ pub struct SmtpSettings {
 pub struct Outgoing {
     pub to: lettre::Address,
     pub bytes: Vec<u8>,
-    /// Anyone can name an address that is refused, so only a confirmed one says something about the relay.
-    pub is_confirmed: bool,
+    /// Whose confirmed address it is. Anyone can name one that is refused, so no other says anything of the relay.
+    pub confirmed_by: Option<SubscriberId>,
 }
 
 enum Security {
@@ -74,7 +75,7 @@ pub struct Relay {
     room: Semaphore,
     idle: Mutex<Vec<Idle>>,
     /// Those refused for no clear reason since a mail last passed.
-    refused: Mutex<HashSet<lettre::Address>>,
+    refused: Mutex<HashSet<SubscriberId>>,
 }
 
 impl Relay {
@@ -97,6 +98,7 @@ impl Relay {
         match fault {
             Fault::Address => Outcome::Gone(reason),
             Fault::Mail => Outcome::Failed(reason),
+            Fault::Mailbox => Outcome::retry(reason),
             Fault::Unclear if !self.refuses_everyone(mail) => {
                 tracing::warn!(reason, "the relay did not take a mail");
                 Outcome::retry(reason)
@@ -107,8 +109,8 @@ impl Relay {
 
     fn refuses_everyone(&self, mail: &Outgoing) -> bool {
         let mut refused = self.refused.lock();
-        if mail.is_confirmed && refused.len() < REFUSED_IN_A_ROW {
-            refused.insert(mail.to.clone());
+        if refused.len() < REFUSED_IN_A_ROW {
+            refused.extend(mail.confirmed_by);
         }
         refused.len() == REFUSED_IN_A_ROW
     }
