@@ -28,7 +28,7 @@ impl Patience {
 
     /// Ends a delivery that would otherwise wait yet again.
     pub fn judge(&self, outcome: Outcome, delivery: &Delivery, now: Time) -> Outcome {
-        let is_overdue = now > self.caught_up.max(delivery.created + self.period);
+        let is_overdue = now > self.caught_up.max(delivery.retried.unwrap_or(delivery.created) + self.period);
         match outcome {
             Outcome::Retry { reason, .. } if delivery.attempts + 1 >= self.attempts => {
                 Outcome::GivenUp { reason, culprit: Culprit::Destination }

@@ -40,6 +40,8 @@ pub struct Delivery {
     pub attempts: u32,
     pub reason: Option<String>,
     pub created: Time,
+    /// By an admin.
+    pub retried: Option<Time>,
 }
 
 #[derive(Default)]
@@ -167,7 +169,7 @@ impl Transaction {
     pub async fn retry_deliveries(&mut self, ids: &[DeliveryId], now: Time) -> Result<u64> {
         let among = self.dialect().among("$1");
         let sql = format!(
-            "UPDATE deliveries SET state = 'pending', due = $2, attempts = 0, line = 0 \
+            "UPDATE deliveries SET state = 'pending', due = $2, attempts = 0, line = 0, retried = $2 \
              WHERE id {among} AND state <> 'sent' AND NOT leased"
         );
         self.execute(&sql, args![ids, now]).await

@@ -128,6 +128,22 @@ fn what_waits_too_long_for_a_host_is_given_up_and_its_destination_stays_on() {
 }
 
 #[test]
+fn an_old_message_that_an_admin_retries_may_wait_for_its_host_anew() {
+    let pace = ["--give-up-after", "5s", "--ntfy-burst", "1", "--ntfy-interval", "1s"];
+    let (tidings, peer) = (Tidings::start(&pace), Peer::start());
+    peer.answer("/", [400, 400, 200].map(Answer::status));
+    let me = tidings.subscriber();
+    (0..2).for_each(|_| _ = me.follow(ITEMS, &push_to(&format!("ntfy:{}", peer.at("/topic")))));
+    tidings.admin().event("s", &items("1"));
+    std::thread::sleep(Duration::from_secs(5));
+    tidings.settle();
+
+    assert_eq!(tidings.admin().send("POST", "/v1/admin/deliveries/retry", "").is(202)["retried"], 2);
+    tidings.settle();
+    assert_eq!(reasons_of_failures(&me), [""; 0]);
+}
+
+#[test]
 fn what_grew_old_while_the_service_was_down_is_still_sent() {
     let (mut tidings, peer) = (Tidings::start(&["--give-up-after", "1s"]), Peer::start());
     peer.answer("/hook", [Answer::Silence, Answer::status(200)]);

@@ -314,6 +314,7 @@ pub static TABLES: [Table; 29] = [
             Text("reason"),
             Integer("created"),
             Integer("line"),
+            Integer("retried"),
             Integer("document"),
         ],
         key_length: 1,
