@@ -1,4 +1,4 @@
-//! Keeps the keys in a source's URLs from its subscribers.
+//! Keeps the keys in a source's URLs and headers from its subscribers.
 //!
 //! Nothing marks a key in a path, so whatever is not a plain word or two counts as one.
 
@@ -37,8 +37,13 @@ pub fn without_keys(error: &str, source: &Source) -> String {
     let mut error = words.join(" ");
     for url in source.urls().filter_map(|url| Url::parse(url).ok()) {
         let in_query = url.query().unwrap_or_default().split(['&', '=']).filter(|value| may_be_key(value));
-        for key in in_path(&url).chain(in_query) {
+        for key in in_path(&url).chain(in_query).chain(url.password()) {
             error = masked(&error, key);
+        }
+    }
+    for word in source.settings.headers.values().flat_map(|value| value.split([' ', '=', ';', ','])) {
+        if may_be_key(word) {
+            error = masked(&error, word);
         }
     }
     error
@@ -50,13 +55,13 @@ pub(super) fn origin_of(url: &str) -> Option<String> {
     origin.is_tuple().then(|| origin.ascii_serialization())
 }
 
-/// `key` is ASCII, as all of a parsed URL is.
 fn masked(text: &str, key: &str) -> String {
     let Some(start) = key.get(..SHORTEST_START) else { return text.to_owned() };
     let mut shown = String::new();
     let mut rest = text;
     while let Some(at) = rest.find(start) {
-        let length = rest[at..].bytes().zip(key.bytes()).take_while(|(a, b)| a == b).count();
+        let same = rest[at..].chars().zip(key.chars()).take_while(|(a, b)| a == b);
+        let length: usize = same.map(|(c, _)| c.len_utf8()).sum();
         shown.extend([&rest[..at], "…"]);
         rest = &rest[at + length..];
     }

@@ -149,3 +149,12 @@ fn a_key_in_a_urls_path_reaches_no_subscriber_through_a_relative_link() {
     assert_eq!(links_of("t"), ["/feeds/blog/story", "/feeds/up", "/root"]);
     assert!(!json!(inbox).to_string().contains(KEY));
 }
+
+#[test]
+fn a_secret_header_that_the_server_echoes_is_masked_for_subscribers() {
+    let polling = Polling::start(&[], TITLES);
+    let headers = json!({ "headers": { "Authorization": format!("Bearer {KEY}") } });
+    polling.poll("s", [Answer::body(format!("bad {KEY}"))], headers);
+    let error = || polling.me.get("/v1/sources/s")["health"]["last_error"].as_str().map(str::to_owned);
+    assert!(eventually("the error", error).contains("bad …"));
+}
