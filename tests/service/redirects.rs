@@ -158,3 +158,17 @@ fn a_secret_header_that_the_server_echoes_is_masked_for_subscribers() {
     let error = || polling.me.get("/v1/sources/s")["health"]["last_error"].as_str().map(str::to_owned);
     assert!(eventually("the error", error).contains("bad …"));
 }
+
+#[test]
+fn a_retry_after_from_one_of_a_sources_two_urls_does_not_keep_the_other_from_being_asked() {
+    let down = Answer::status(503).with("retry-after", "3600");
+    let (polling, elsewhere) = (Polling::start(&[], TITLES), Peer::start());
+    elsewhere.answer("/wrong", [feed("a"), down.clone()]);
+    polling.peer.answer("/new", [feed("c b a"), feed("d c b a")]);
+    polling.poll("s", [redirect(301, &elsewhere.at("/wrong")), feed("b a"), redirect(301, "/new"), down], json!({}));
+    polling.peer.await_requests("/new", 2);
+
+    let before = polling.peer.requests("/new").len();
+    save(&polling, &json!({ "url": polling.peer.at("/s"), "poll_seconds": 1 }));
+    assert_eq!(polling.inbox_after("/new", before + 2), ["b", "c", "d"]);
+}

@@ -4,6 +4,7 @@
 //! once a day. No true move is lost either, since the other is still asked when the declared URL fails.
 
 use super::fetch::{Failure, Fetched, Target, Validators};
+use crate::ingest::keys::origin_of;
 use crate::model::{DAY, Time};
 use crate::store::moves::Move;
 
@@ -27,13 +28,20 @@ impl<'a> Whereabouts<'a> {
         let there = Target { url: moved_to, declared, validators: self.validators.clone() };
         // The validators may be those of some other feed.
         let here = Target::plain(declared);
-        let (first, second) = if self.moved.trusted_at(Time::now()).is_some() { (there, here) } else { (here, there) };
+        let is_trusted = self.moved.trusted_at(Time::now()).is_some();
+        let (first, second) = if is_trusted { (there, here) } else { (here, there) };
 
+        // A server that asks us to wait would only be asked again, by its other URL.
+        let leads_back = is_trusted && origin_of(declared) == origin_of(moved_to);
         let first = match attempt(first).await {
-            Err(failure) if failure.asked_wait.is_none() => failure,
+            Err(failure) if failure.asked_wait.is_none() || !leads_back => failure,
             outcome => return outcome,
         };
-        attempt(second).await.map_err(|second| Failure { is_gone: first.is_gone && second.is_gone, ..second })
+        attempt(second).await.map_err(|second| Failure {
+            is_gone: first.is_gone && second.is_gone,
+            asked_wait: first.asked_wait.max(second.asked_wait),
+            ..second
+        })
     }
 }
 
