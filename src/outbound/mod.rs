@@ -23,6 +23,8 @@ const LONGEST_CONNECT: Duration = Duration::from_secs(10);
 const LONGEST_RETRY_AFTER: Duration = DAY;
 /// How the client puts it when the bridge to the proxy gives no connection. Its type is private.
 const BRIDGE_FAILURE: &str = "error connecting to socks proxy";
+/// And when the proxy itself is at fault.
+const PROXY_FAILURE: &str = "general server failure";
 
 /// What the operator's network asks of requests that leave it.
 #[derive(Clone)]
@@ -61,6 +63,9 @@ pub enum SendError {
     Refused(String),
     #[error("{0}")]
     Failed(String),
+    /// No request to anywhere would pass.
+    #[error("{0}")]
+    ProxyDown(String),
 }
 
 impl From<reqwest::Error> for SendError {
@@ -77,6 +82,9 @@ impl From<reqwest::Error> for SendError {
             Some(innermost) => innermost.to_string(),
             None => "the request failed".into(),
         };
+        if causes.iter().any(|cause| cause.to_string().contains(PROXY_FAILURE)) {
+            return Self::ProxyDown(cause);
+        }
         if error.is_builder() { Self::Refused(cause) } else { Self::Failed(cause) }
     }
 }

@@ -31,7 +31,13 @@ mod socks {
     pub const IPV6: u8 = 4;
     pub const CONNECTED: [u8; 10] = [5, 0, 0, IPV4, 0, 0, 0, 0, 0, 0];
     pub const FAILED: [u8; 10] = [5, 1, 0, IPV4, 0, 0, 0, 0, 0, 0];
+    pub const HOST_UNREACHABLE: [u8; 10] = [5, 4, 0, IPV4, 0, 0, 0, 0, 0, 0];
 }
+
+/// The proxy works, but would not or could not reach this target.
+#[derive(Debug, thiserror::Error)]
+#[error("it answered {0:?}")]
+struct TargetRefused(String);
 
 #[derive(Clone)]
 pub struct Proxy {
@@ -81,7 +87,11 @@ impl Proxy {
 
         let mut head = (&mut stream).take(LONGEST_HEAD).lines();
         let status = head.next_line().await?.unwrap_or_default();
-        ensure!(status.split(' ').nth(1).is_some_and(|code| code.starts_with('2')), "it answered {status:?}");
+        match status.split(' ').nth(1).and_then(|code| code.parse().ok()) {
+            Some(200..=299) => {}
+            Some(403 | 502..=504) => return Err(TargetRefused(status).into()),
+            _ => bail!("it answered {status:?}"),
+        }
         while !head.next_line().await?.context("its answer has no end")?.is_empty() {}
         Ok(stream)
     }
@@ -120,7 +130,8 @@ impl Bridge {
             }
             Err(error) => {
                 tracing::warn!(%target, error = format!("{error:#}"), "the outbound proxy made no connection");
-                client.write_all(&socks::FAILED).await?;
+                let reply = if error.is::<TargetRefused>() { socks::HOST_UNREACHABLE } else { socks::FAILED };
+                client.write_all(&reply).await?;
             }
         }
         Ok(())

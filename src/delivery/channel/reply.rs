@@ -90,6 +90,7 @@ impl From<SendError> for Outcome {
         match error {
             SendError::Refused(reason) => Self::Failed(reason),
             SendError::Failed(reason) => Self::retry(reason),
+            SendError::ProxyDown(reason) => Self::HostRefused { reason, wait: None },
         }
     }
 }

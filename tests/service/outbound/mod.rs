@@ -9,7 +9,8 @@ use tunnels::{Proxy, Tls};
 use crate::polling::Polling;
 use crate::support::api::push_to;
 use crate::support::peer::{Answer, Peer};
-use crate::support::tidings::{ADMIN_TOKEN, command};
+use crate::support::servers::reserved_port;
+use crate::support::tidings::{ADMIN_TOKEN, Tidings, command};
 use crate::support::until;
 use crate::{ITEMS, items};
 
@@ -108,6 +109,22 @@ fn a_proxy_that_refuses_is_named_and_not_gone_around() {
     assert_eq!(polling.error_of("s"), "the outbound proxy made no connection");
     until("the cause in the log", || polling.tidings.output().contains("407 Proxy Authentication Required"));
     assert_eq!(peer.count(), 0);
+}
+
+#[test]
+fn a_proxy_that_is_down_turns_no_webhook_off() {
+    let (peer, nowhere) = (Peer::start(), format!("http://127.0.0.1:{}", reserved_port()));
+    let tidings = Tidings::start(&["--outbound-proxy", &nowhere, "--give-up-after", "1s"]);
+    let me = tidings.subscriber();
+    me.follow(ITEMS, &push_to(&peer.at("/hook")));
+    for value in ["1", "2"] {
+        tidings.admin().event("s", &items(value));
+    }
+    tidings.settle();
+    assert_eq!(
+        (tidings.admin().all("/v1/admin/deliveries?state=failed").len(), me.all("/v1/me/notices").len()),
+        (2, 0)
+    );
 }
 
 #[test]
