@@ -51,10 +51,16 @@ impl Pruning<'_> {
     /// Each run has neighbours in the inbox, and is not empty.
     async fn delete_runs(&self, runs: &[&[ItemId]]) -> Result<()> {
         let mut transaction = self.store.write().await?;
-        let sql = "DELETE FROM inbox WHERE (document, profile) >= ($1, $2) AND (document, profile) <= ($3, $4)";
         for run in runs {
             let (first, last) = (run[0], run[run.len() - 1]);
-            transaction.run(sql, args![first.document, first.profile, last.document, last.profile]).await?;
+            // Given only the pairs, PostgreSQL reads on to the end of the document.
+            let range = if first.document == last.document {
+                "document = $1 AND document = $3 AND profile BETWEEN $2 AND $4"
+            } else {
+                "(document, profile) >= ($1, $2) AND (document, profile) <= ($3, $4)"
+            };
+            let args = args![first.document, first.profile, last.document, last.profile];
+            transaction.run(&format!("DELETE FROM inbox WHERE {range}"), args).await?;
         }
         self.finish_step(transaction).await
     }

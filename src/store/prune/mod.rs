@@ -35,7 +35,7 @@ impl Store {
     pub async fn prune(&self, expiry: Time, now: Time) -> Result<()> {
         let pruning = Pruning::begin(self, expiry, now).await?;
         // Once its items are gone, a replay would send them again.
-        pruning.delete_all("faults", "document", "document < $1", pruning.first_kept).await?;
+        pruning.delete_below("faults", "document", "document", pruning.first_kept).await?;
         pruning.items().await?;
         pruning.contents().await?;
         pruning.documents().await?;
@@ -72,23 +72,27 @@ impl<'a> Pruning<'a> {
     /// The keys, threads, feed items and links of which nothing has been heard for the whole retention time, and
     /// yesterday's counts. An index leads to just those.
     async fn memories(&self) -> Result<()> {
-        // Those that their index still lists stay, or they would be followed again.
-        let unlisted = "listed < $1 AND done AND listed <> (SELECT version FROM sources WHERE id = links.source)";
-        for (table, key, is_old) in [
-            ("remembered", "profile, key_hash", "document < $1"),
-            ("threads", "id", "document < $1"),
-            ("feed_items", "source, mark", "document < $1"),
-            ("links", "source, hash", unlisted),
-        ] {
-            self.delete_all(table, key, is_old, self.first_kept).await?;
+        for (table, key) in [("remembered", "profile, key_hash"), ("threads", "id"), ("feed_items", "source, mark")] {
+            self.delete_below(table, key, "document", self.first_kept).await?;
         }
-        self.delete_all("confirmations", "address_hash", "since < $1", self.now - DAY).await?;
-        self.delete_all("nodes", "id", "seen < $1", self.now - DAY).await
+        // Those that their index still lists stay, or they would be followed again.
+        let links =
+            "links WHERE done AND listed <> (SELECT version FROM sources WHERE id = links.source) AND listed < $1";
+        let old = format!("SELECT source, hash FROM {links} ORDER BY listed LIMIT $2");
+        self.delete_all("links", "source, hash", &old, self.first_kept).await?;
+        self.delete_below("confirmations", "address_hash", "since", self.now - DAY).await?;
+        self.delete_below("nodes", "id", "seen", self.now - DAY).await
     }
 
-    async fn delete_all(&self, table: &str, key: &str, is_old: &str, bound: impl Integer) -> Result<()> {
-        let old = format!("SELECT {key} FROM {table} WHERE {is_old} LIMIT $2");
-        while self.read().await?.exists(&old, args![bound, 1usize]).await? {
+    async fn delete_below(&self, table: &str, key: &str, column: &str, bound: impl Integer) -> Result<()> {
+        // The order keeps the planner on the column's index.
+        let old = format!("SELECT {key} FROM {table} WHERE {column} < $1 ORDER BY {column} LIMIT $2");
+        self.delete_all(table, key, &old, bound).await
+    }
+
+    /// `old` selects the keys of some rows, given the bound and how many.
+    async fn delete_all(&self, table: &str, key: &str, old: &str, bound: impl Integer) -> Result<()> {
+        while self.read().await?.exists(old, args![bound, 1usize]).await? {
             let mut transaction = self.store.write().await?;
             // Intake writes some under the clock's lock, and this must not wait for it while it holds other rows.
             let lock = transaction.dialect().row_lock("FOR UPDATE SKIP LOCKED");
