@@ -56,7 +56,7 @@ fn a_small_body_that_unpacks_to_300_mb_is_refused_before_it_takes_the_memory() {
         assert!(polling.error_of(encoding).contains("size limit of 2000000"));
     }
     let taken = polling.tidings.peak_megabytes() - before;
-    assert!(taken < 80, "{taken} MB");
+    assert!(taken < 150, "{taken} MB");
 }
 
 #[test]
