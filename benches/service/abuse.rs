@@ -28,7 +28,8 @@ pub fn cross_products(tidings: &Tidings, accounts: usize, each: usize) -> Vec<Ap
     let account = |account| {
         let me = sign_up(tidings);
         for mark in account * each..(account + 1) * each {
-            me.follow(&format!(r#"WHERE <r><g><i>$a</></><g><i>$b</></><g><i>$c</></></> IN "{SOURCE}", ($a != $b OR $b != $c) CONSTRUCT <n>{mark}</>"#), "");
+            let patterns = format!(r#"<r><g><i>$a</></><g><i>$b</></><g><i>$c</></></> IN "{SOURCE}""#);
+            me.follow(&format!("WHERE {patterns}, ($a != $b OR $b != $c) CONSTRUCT <n>{mark}</>"), "");
         }
         me
     };

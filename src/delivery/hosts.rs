@@ -1,9 +1,9 @@
 //! Hosts that limit this service as a whole, whichever subscriber a message is for.
 //!
 //! A host whose limit is known is paced. One that refuses us rests, for longer each time. Then one message asks
-//! whether it is back, and the others wait for the answer. The refusal may be one subscriber's after all, so whoever was
-//! refused waits longer than the others, and only a further subscriber's refusal makes the rest longer. This is kept in
-//! each node's memory, so a restart with mended settings tries at once.
+//! whether it is back, and the others wait for the answer. The refusal may be one subscriber's after all, so whoever
+//! was refused waits longer than the others, and only a further subscriber's refusal makes the rest longer. This is
+//! kept in each node's memory, so a restart with mended settings tries at once.
 
 use std::num::NonZeroU32;
 use std::sync::Arc;

@@ -1,4 +1,4 @@
-//! Taking deliveries from the outbox. One that cannot go yet is put in a line, so no search for due ones meets it again.
+//! Taking deliveries from the outbox. One that cannot go yet is put in a line, out of the way of due ones.
 
 use super::outbox::Delivery;
 use super::{Reader, Result, Transaction, args};

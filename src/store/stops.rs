@@ -80,8 +80,7 @@ impl Transaction {
         let sql =
             format!("UPDATE revisions SET until = $2, ended = $3 WHERE id {among} AND until IS NULL RETURNING profile");
         let profiles: Vec<ProfileId> = self.values(&sql, args![revisions, tick, now]).await?;
-        let sql =
-            format!("UPDATE profiles SET paused = TRUE, updated = $2 WHERE id {among} RETURNING id, subscriber, name");
+        let sql = format!("UPDATE profiles SET paused = TRUE, updated = $2 WHERE id {among} RETURNING *");
         self.all(&sql, args![&profiles[..], now]).await
     }
 }

@@ -31,6 +31,6 @@ impl Transaction {
                    count = CASE WHEN confirmations.since < $3 THEN 1 ELSE confirmations.count + 1 END, \
                    since = CASE WHEN confirmations.since < $3 THEN $2 ELSE confirmations.since END \
                    RETURNING count";
-        self.count(sql, args![secret::hash(&tally.key()), now, now - DAY]).await
+        self.count(sql, args![secret::hash(tally.key()), now, now - DAY]).await
     }
 }

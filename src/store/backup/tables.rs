@@ -54,7 +54,7 @@ impl Table {
         json!({ "table": self.name, "columns": self.column_names() })
     }
 
-    /// The table as the file that has this heading knew it. Migrations add columns at the end, each null or with a default.
+    /// The table as the file that has this heading knew it. Later columns come last, and have defaults.
     pub fn as_headed(&self, line: &Value) -> Option<Self> {
         let known =
             self.columns.get(..line["columns"].as_array()?.len()).filter(|known| known.len() >= self.key_length)?;
