@@ -63,3 +63,22 @@ pub fn halves(owners: &[Owner]) -> Option<[Vec<Owner>; 2]> {
     let with = |profiles: &[u64]| vec![Owner { profiles: profiles.to_vec(), ..*only }];
     (!first.is_empty()).then(|| [with(second), with(first)])
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn halving_ends_with_each_profile_alone_and_in_order() {
+        let owner = |profiles| Owner { profiles, work_budgets: 1, output_budgets: 1 };
+        let mut parts = vec![vec![owner(vec![1, 2, 3]), owner(vec![4]), owner(vec![5, 6])]];
+        let mut alone = Vec::new();
+        while let Some(part) = parts.pop() {
+            match halves(&part) {
+                Some(halves) => parts.extend(halves),
+                None => alone.extend(part.into_iter().map(|owner| owner.profiles)),
+            }
+        }
+        assert_eq!(alone, [[1], [2], [3], [4], [5], [6]]);
+    }
+}
