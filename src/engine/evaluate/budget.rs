@@ -93,7 +93,7 @@ impl Meter {
 
     #[inline]
     pub fn work(&self, steps: usize) -> Result<(), Overrun> {
-        let spent = self.steps.get() + steps as u64;
+        let spent = self.steps.get().saturating_add(steps as u64);
         self.steps.set(spent);
         if spent > self.most_steps {
             return Err(if spent > self.budget.steps { Overrun::Work(self.budget.steps) } else { Overrun::Share });

@@ -73,11 +73,24 @@ impl Evaluation<'_, '_> {
             outdated => Some(&*outdated.insert(self.buckets(right, &columns, left.slots)?)),
         };
 
+        // All pairs are charged for first, so a join that is too large takes neither time nor memory.
+        let mut partners = SmallVec::<[&[u32]; 4]>::new();
+        let mut pairs = left.len().saturating_mul(right.len());
+        if let Some(buckets) = buckets {
+            for binding in left.bindings() {
+                partners.push(self.key(&columns, Side::Left, binding)?.map_or(&[], |key| buckets.get(key)));
+            }
+            pairs = partners.iter().map(|indexes| indexes.len()).sum();
+        }
+        self.meter.work(pairs.saturating_mul(left.binding_cost()))?;
+
         let added_slots = right.slots - left.slots;
         let mut joined = Table::empty(self.width(), left.slots | right.slots);
-        for (binding, before) in left.bindings().zip(&left.spans) {
-            let mut pair_with = |index: usize| {
-                self.meter.work(left.binding_cost())?;
+        if order == Order::Any {
+            joined.reserve(pairs);
+        }
+        for (position, (binding, before)) in left.bindings().zip(&left.spans).enumerate() {
+            let pair_with = |index: usize| {
                 let span = right.spans[index];
                 if order == Order::Any || span.start >= before.end {
                     let cells = joined.push(binding.cells, span);
@@ -85,19 +98,10 @@ impl Evaluation<'_, '_> {
                         cells[slot as usize] = right.binding(index)[slot];
                     }
                 }
-                Ok(())
             };
-
-            let Some(buckets) = buckets else {
-                for index in 0..right.len() {
-                    pair_with(index)?;
-                }
-                continue;
-            };
-            if let Some(key) = self.key(&columns, Side::Left, binding)? {
-                for &index in buckets.get(key) {
-                    pair_with(index as usize)?;
-                }
+            match buckets {
+                Some(_) => partners[position].iter().map(|&index| index as usize).for_each(pair_with),
+                None => (0..right.len()).for_each(pair_with),
             }
         }
         Ok(joined)

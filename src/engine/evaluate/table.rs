@@ -119,6 +119,11 @@ impl Table {
         self.cells_mut(index)[slot as usize] = cell;
     }
 
+    pub fn reserve(&mut self, bindings: usize) {
+        self.cells.reserve_exact(bindings * self.width);
+        self.spans.reserve_exact(bindings);
+    }
+
     /// Gives the new binding's cells.
     pub fn push(&mut self, cells: &[Cell], span: Span) -> &mut [Cell] {
         self.cells.extend_from_slice(cells);
