@@ -24,12 +24,21 @@ fn document(number: usize) -> String {
     format!("<r><warning>{number}</warning>{gauges}</r>")
 }
 
-pub fn cross_products(tidings: &Tidings, accounts: usize, each: usize) -> Vec<Api> {
+pub fn cross_product(mark: usize) -> String {
+    let patterns = format!(r#"<r><g><i>$a</></><g><i>$b</></><g><i>$c</></></> IN "{SOURCE}""#);
+    format!("WHERE {patterns}, ($a != $b OR $b != $c) CONSTRUCT <n>{mark}</>")
+}
+
+/// Unlike a cross product, it is known to be too much only once its whole budget is spent.
+pub fn nested_search(mark: usize) -> String {
+    format!("//i[//i[//i[//i[//none{mark}]]]]")
+}
+
+pub fn costly_accounts(tidings: &Tidings, accounts: usize, each: usize, query: fn(usize) -> String) -> Vec<Api> {
     let account = |account| {
         let me = sign_up(tidings);
         for mark in account * each..(account + 1) * each {
-            let patterns = format!(r#"<r><g><i>$a</></><g><i>$b</></><g><i>$c</></></> IN "{SOURCE}""#);
-            me.follow(&format!("WHERE {patterns}, ($a != $b OR $b != $c) CONSTRUCT <n>{mark}</>"), "");
+            me.follow(&query(mark), "");
         }
         me
     };
@@ -63,7 +72,7 @@ pub fn webhooks(tidings: &Tidings, peer: &Peer, name: &str, accounts: usize, ans
     }
 }
 
-/// A body that unpacks to 300 MB, and a profile that takes all its budget.
+/// A body that unpacks to 300 MB, and a cross product.
 pub fn costly_previews(me: &Api) {
     let mut packed = GzEncoder::new(Vec::new(), Compression::fast());
     for _ in 0..300 {

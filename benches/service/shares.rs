@@ -2,15 +2,18 @@
 
 use std::time::Duration;
 
-use crate::abuse::{Bystander, costly_previews, cross_products, large_templates, webhooks};
+use crate::abuse::{
+    Bystander, costly_accounts, costly_previews, cross_product, large_templates, nested_search, webhooks,
+};
 use crate::common::{megabytes, report};
 use crate::support::peer::{Answer, Peer};
 use crate::support::tidings::Tidings;
 
 pub fn run() {
     measure("nobody else", |_, _| ());
-    measure("300 cross products of 3 accounts", |tidings, _| _ = cross_products(tidings, 3, 100));
-    measure("300 cross products of 300 accounts", |tidings, _| _ = cross_products(tidings, 300, 1));
+    measure("300 cross products of 3 accounts", |tidings, _| _ = costly_accounts(tidings, 3, 100, cross_product));
+    measure("300 nested searches of 3 accounts", |tidings, _| _ = costly_accounts(tidings, 3, 100, nested_search));
+    measure("300 nested searches of 300 accounts", |tidings, _| _ = costly_accounts(tidings, 300, 1, nested_search));
     measure("silent webhooks of 5 accounts", |tidings, peer| webhooks(tidings, peer, "silent", 5, &Answer::Silence));
     measure("large templates, digests and previews", |tidings, peer| {
         let me = large_templates(tidings, peer);

@@ -8,7 +8,9 @@ use std::time::{Duration, Instant};
 
 use fastrand::Rng;
 
-use crate::abuse::{Bystander, costly_previews, cross_products, large_templates, resume_all, webhooks};
+use crate::abuse::{
+    Bystander, costly_accounts, costly_previews, cross_product, large_templates, nested_search, resume_all, webhooks,
+};
 use crate::common::{self, megabytes, percentile, report};
 use crate::support::api::{Api, profile, push_to};
 use crate::support::peer::{Answer, Peer};
@@ -113,7 +115,8 @@ impl Scene {
         let owners = ordinary.iter().cycle().take(SUBSCRIBERS * PROFILES_EACH);
         import(&admin, owners.map(|me| (me.id.clone(), common::query(&mut rng, "alerts"))));
 
-        let mut costly = cross_products(&tidings, 3, 100);
+        let mut costly = costly_accounts(&tidings, 3, 100, cross_product);
+        costly.extend(costly_accounts(&tidings, 3, 100, nested_search));
         costly.push(large_templates(&tidings, &peer));
         webhooks(&tidings, &peer, "silent", 5, &Answer::Silence);
         webhooks(&tidings, &peer, "failing", 1, &Answer::status(500));

@@ -61,7 +61,8 @@ impl Transaction {
         let among = self.dialect().among("$1");
         let sql = format!(
             "INSERT INTO stops \
-             SELECT profile, subscriber, id, $2, $3, 1 FROM revisions WHERE id {among} AND id + 0 < $2 AND until IS NULL \
+             SELECT profile, subscriber, id, $2, $3, 1 FROM revisions \
+             WHERE id {among} AND id + 0 < $2 AND until IS NULL \
              ON CONFLICT (profile) DO UPDATE SET revision = excluded.revision, document = $2, stopped = $3, \
              stops = CASE WHEN stops.revision <> excluded.revision OR stops.stopped < $4 OR EXISTS ( \
                  SELECT 1 FROM inbox i \
@@ -77,8 +78,10 @@ impl Transaction {
     pub async fn pause_revisions(&mut self, revisions: &[RevisionId], now: Time) -> Result<Vec<Paused>> {
         let tick = self.take_tick().await?;
         let among = self.dialect().among("$1");
-        let sql =
-            format!("UPDATE revisions SET until = $2, ended = $3 WHERE id {among} AND until IS NULL RETURNING profile");
+        let sql = format!(
+            "UPDATE revisions SET until = $2, ended = $3 \
+             WHERE id {among} AND until IS NULL RETURNING profile"
+        );
         let profiles: Vec<ProfileId> = self.values(&sql, args![revisions, tick, now]).await?;
         let sql = format!("UPDATE profiles SET paused = TRUE, updated = $2 WHERE id {among} RETURNING *");
         self.all(&sql, args![&profiles[..], now]).await

@@ -15,9 +15,9 @@ fn numbers(count: usize) -> String {
     items(&(0..count).map(|n| format!("{n} ")).collect::<String>())
 }
 
-/// No budget is enough for it.
-fn cross_product(mark: usize) -> String {
-    format!("WHERE <i>$a</>, <i>$b</>, <i>$c</>, ($a != $b OR $b != $c) CONSTRUCT <n>{mark}</>")
+/// It works for as long as it may, and never finishes.
+fn endless(mark: usize) -> String {
+    format!("//i[//i[//i[//i[//none{mark}]]]]")
 }
 
 /// It has one result, and costs the square of the number of items.
@@ -41,7 +41,7 @@ fn import(tidings: &Tidings, owner: &Api, queries: impl Iterator<Item = String>)
 #[test]
 fn a_bystander_gets_every_document_before_costly_profiles_are_done_with_the_first() {
     let (tidings, peer) = (Tidings::start(&[]), Peer::start());
-    (0..60).for_each(|mark| _ = tidings.subscriber().follow(&cross_product(mark), ""));
+    (0..60).for_each(|mark| _ = tidings.subscriber().follow(&endless(mark), ""));
     tidings.subscriber().follow("WHERE <i>7</> CONSTRUCT <flood/>", &format!("<Urgent/>{}", push_to(&peer.url)));
 
     (0..2).for_each(|_| publish_without_waiting(&tidings, "s", &numbers(200)));
@@ -103,7 +103,7 @@ fn a_profile_that_is_stopped_five_times_in_a_row_is_paused_with_a_notice() {
 fn a_subscriber_who_evades_the_pause_is_passed_over_while_documents_wait() {
     let tidings = Tidings::start(&["--budget-steps", "3000000"]);
     let me = tidings.subscriber();
-    let path = format!("/v1/profiles/{}", me.follow(&cross_product(1), ""));
+    let path = format!("/v1/profiles/{}", me.follow(&endless(1), ""));
     for _ in 0..60 {
         for paused in [true, false] {
             me.send("PATCH", &path, json!({ "paused": paused })).is(200);
@@ -135,7 +135,7 @@ fn a_warning_in_the_slow_lane_is_followed_by_its_end_though_the_profile_is_saved
     let tidings = Tidings::start(&["--budget-steps", "1000000"]);
     let costly = r#"WHERE <info><headline>$h</><i>$a</><i>$b</></> IN "s", $a > $b CONSTRUCT <a>$h</>"#;
     let mut person = Person::following(&tidings, costly, "");
-    (0..5).for_each(|mark| _ = tidings.subscriber().follow(&cross_product(mark), ""));
+    (0..5).for_each(|mark| _ = tidings.subscriber().follow(&endless(mark), ""));
 
     let gauges: String = (0..200).map(|n| format!("<i>{n}</i>")).collect();
     publish_without_waiting(&tidings, "s", &message(1, "Alert", &[], &[info("Flood", &[1], &gauges)]));
