@@ -106,9 +106,11 @@ impl Matcher {
             if !is_of_interest(id) {
                 return;
             }
-            let built = match self.rationing {
+            let built = match &self.rationing {
                 Rationing::None => Some(builder.build(row, anchors, wanted)),
-                Rationing::Quick => rations.build(&mut builder, Triggered { id, row, anchors }),
+                Rationing::Quick { put_off_before } => {
+                    rations.build(&mut builder, Triggered { id, row, anchors }, put_off_before)
+                }
                 Rationing::ByOwner(_) => {
                     triggered.insert(id, anchors);
                     None

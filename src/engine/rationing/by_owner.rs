@@ -11,7 +11,7 @@ use crate::engine::index::Index;
 use crate::xml::tree::NodeId;
 
 /// Once so much is spent, no further owner is begun. This bounds the memory, and the time until results are stored.
-const STINT: Cost = Cost { steps: 30_000_000, bytes: 8 << 20 };
+const STINT: Cost = Cost { steps: 10_000_000, bytes: 8 << 20 };
 
 #[derive(Clone)]
 pub struct Owner {

@@ -11,6 +11,8 @@ mod tests;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 
+use foldhash::HashSet;
+
 pub use by_owner::Owner;
 pub(super) use by_owner::evaluate_by_owner;
 pub(super) use quick::{Rations, Triggered};
@@ -26,13 +28,14 @@ pub enum Rationing {
     /// Each profile has its whole budget.
     #[default]
     None,
-    Quick,
+    /// These profiles were put off lately, and get only their small rations.
+    Quick { put_off_before: Arc<HashSet<u64>> },
     /// Only these owners' profiles are evaluated, in this order. After a while, the remaining owners are put off.
     ByOwner(Arc<[Owner]>),
 }
 
-/// What any profile may spend, whatever others have.
-const SMALL_RATION: Cost = Cost { steps: 10_000, bytes: 4 << 10 };
+/// What any profile may spend, whatever others have. A step takes from 5 to 35 nanoseconds.
+const SMALL_RATION: Cost = Cost { steps: 5000, bytes: 4 << 10 };
 
 type Built = Result<FragmentListId, Overrun>;
 

@@ -5,6 +5,8 @@
 
 use std::collections::BTreeMap;
 
+use foldhash::HashSet;
+
 use super::{Built, SMALL_RATION, build_within};
 use crate::engine::evaluate::{Cost, Overrun, Spent, Wanted};
 use crate::engine::fragment_builder::FragmentBuilder;
@@ -12,8 +14,8 @@ use crate::engine::ids::{GroupId, RowId};
 use crate::engine::index::Row;
 use crate::xml::tree::NodeId;
 
-const FIRST_POOL: Cost = Cost { steps: 5_000_000, bytes: 4 << 20 };
-const SECOND_POOL: Cost = Cost { steps: 20_000_000, bytes: 16 << 20 };
+const FIRST_POOL: Cost = Cost { steps: 2_000_000, bytes: 4 << 20 };
+const SECOND_POOL: Cost = Cost { steps: 6_000_000, bytes: 16 << 20 };
 /// What one row may draw, besides enough to read and copy the document once.
 const DRAW: Cost = Cost { steps: 50_000, bytes: 64 << 10 };
 const BYTES_READ_PER_STEP: u64 = 4;
@@ -41,7 +43,15 @@ impl<'a> Rations<'a> {
 
     /// `None` if it gets another try in [`Self::finish`].
     #[inline]
-    pub fn build(&mut self, builder: &mut FragmentBuilder, triggered: Triggered<'a>) -> Option<Built> {
+    pub fn build(
+        &mut self,
+        builder: &mut FragmentBuilder,
+        triggered: Triggered<'a>,
+        put_off_before: &HashSet<u64>,
+    ) -> Option<Built> {
+        if !put_off_before.is_empty() && triggered.row.profiles.iter().all(|profile| put_off_before.contains(profile)) {
+            return Some(self.draw_on_pool(builder, triggered, Cost::default()));
+        }
         let is_dry = self.pool.is_used_up();
         let built = self.draw_on_pool(builder, triggered, if is_dry { Cost::default() } else { self.draw });
         if is_dry && matches!(built, Err(Overrun::Share)) {

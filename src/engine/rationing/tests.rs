@@ -23,6 +23,10 @@ fn run(queries: &[String], rationing: Rationing) -> Matches {
     matcher.run(&engine.copy_of(&Vec::from_iter(0..queries.len() as u64)), &Arrival::new(&document)).unwrap()
 }
 
+fn quick<const N: usize>(put_off_before: [u64; N]) -> Rationing {
+    Rationing::Quick { put_off_before: Arc::new(put_off_before.into_iter().collect()) }
+}
+
 fn owners(profiles: impl IntoIterator<Item = Vec<u64>>) -> Rationing {
     let owner = |profiles| Owner { profiles, work_budgets: 2, output_budgets: 1 };
     Rationing::ByOwner(profiles.into_iter().map(owner).collect())
@@ -36,7 +40,7 @@ fn sorted(ids: impl IntoIterator<Item = u64>) -> Vec<u64> {
 
 #[test]
 fn the_first_turn_puts_off_what_is_costly_and_stops_nothing() {
-    let matches = run(&[cubes(1), CHEAP.into(), PAIRS.into()], Rationing::Quick);
+    let matches = run(&[cubes(1), CHEAP.into(), PAIRS.into()], quick([]));
     assert_eq!((matches.profiles(), sorted(matches.put_off().to_vec())), (&[1][..], vec![0, 2]));
     assert_eq!(matches.stopped().count(), 0);
 }
@@ -47,14 +51,21 @@ fn large_templates_leave_enough_for_an_ordinary_row_wherever_it_stands() {
     for place in [0, 100] {
         let mut queries: Vec<_> = (0..100).map(|mark| template(format!("{mark:10000}").replace(' ', "w"))).collect();
         queries.insert(place, template("w".repeat(200)));
-        assert_eq!(run(&queries, Rationing::Quick).profiles(), [place as u64]);
+        assert_eq!(run(&queries, quick([])).profiles(), [place as u64]);
     }
+}
+
+#[test]
+fn a_profile_that_was_put_off_before_draws_on_no_pool() {
+    let queries = [format!("WHERE <i>$x</> CONSTRUCT <n>{}$x</>", "w".repeat(200)), CHEAP.into()];
+    assert_eq!(run(&queries, quick([])).profiles().len(), 2);
+    assert_eq!(run(&queries, quick([0, 1])).profiles(), [1]);
 }
 
 #[test]
 fn compiling_an_expression_does_not_put_its_row_off() {
     let query = r#"WHERE <first>$x</>, matches($x, "\\w{0,20}1") CONSTRUCT <n/>"#;
-    assert_eq!(run(&[query.into()], Rationing::Quick).profiles(), [0]);
+    assert_eq!(run(&[query.into()], quick([])).profiles(), [0]);
 }
 
 #[test]

@@ -7,7 +7,7 @@ use foldhash::{HashMap, HashSet};
 use parking_lot::Mutex;
 
 use crate::model::{DocumentId, RevisionId, SourceId};
-use crate::news::index::revision_of;
+use crate::news::index::{engine_id, revision_of};
 use crate::news::matching::Matched;
 use crate::store::{self, Store};
 
@@ -70,6 +70,12 @@ impl Behind {
         if waiting.documents.is_empty() {
             all.remove(&source);
         }
+    }
+
+    /// As the engine knows them.
+    pub fn profiles(&self, source: SourceId) -> HashSet<u64> {
+        let all = self.0.lock();
+        all.get(&source).into_iter().flat_map(|waiting| waiting.revisions.keys()).copied().map(engine_id).collect()
     }
 
     /// How many of the source's documents wait.

@@ -103,8 +103,9 @@ impl QuickLanes {
 
     async fn match_quickly(self: Arc<Self>, document: Logged) -> Result<Matched> {
         let index = Arc::clone(&self.index);
+        let rationing = Rationing::Quick { put_off_before: Arc::new(self.slow.behind.profiles(document.source)) };
         let matched =
-            self.matchers.run(&document, Rationing::Quick, move |matcher, inputs| news(&index.engine, matcher, inputs));
+            self.matchers.run(&document, rationing, move |matcher, inputs| news(&index.engine, matcher, inputs));
         match matched.await? {
             Ok(matched) => Ok(matched),
             // The slow lane finds the profile at fault.
