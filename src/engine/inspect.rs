@@ -135,6 +135,7 @@ fn describe_test(test: &Test) -> String {
         Check::Text(TextTest::EndsWith, _) => "ends with",
         Check::Text(TextTest::HasWords, _) => "has words",
         Check::Mentions(_) => "mentions",
+        Check::Matches(_) => "matches",
         Check::Covers { .. } => "covers",
         Check::Near { .. } => "near",
     };

@@ -27,6 +27,7 @@ fn every_form(n: usize) -> Vec<String> {
         format!("has_words($x, \"v{n} w\") OR has_words($x, \"u t\")"),
         format!("mentions($x, 'v{n} w* OR \"u t\" 雨{n} -z')"),
         format!("mentions($h, $x, 'v{n} w OR u{n}')"),
+        format!("matches($x, '(?i)^w{n}$|u{n}.*t')"),
         format!("covers($x, 1, {n})"),
         format!("distance_km($x, 1, 2) < {n}"),
     ];

@@ -16,7 +16,7 @@ impl Conversion {
     /// `None` for what it cannot read, and for those that give a text.
     pub fn to_number(self, text: &str) -> Option<f64> {
         match self {
-            Self::Lower | Self::Searchable => None,
+            Self::Lower | Self::Searchable | Self::Marked { .. } => None,
             Self::Number => number(text),
             Self::CommaNumber => comma_number(text),
             Self::XPathNumber => number(text).filter(|_| !text.contains(['e', 'E', '+'])),

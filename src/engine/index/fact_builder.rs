@@ -17,6 +17,7 @@ use super::needles::LONGEST_NEEDLE;
 use super::probes::Method;
 use crate::engine::ids::{FactId, StateId, StepId};
 use crate::engine::twig::{Check, Edge, Need, Test, Twig};
+use crate::profile::regex::{self, Literals, Required};
 use crate::profile::search;
 use crate::profile::shape::{Constant, ConstantId, Conversion, TextTest};
 use crate::profile::words::{Piece, each_piece, runs};
@@ -256,6 +257,7 @@ impl<'a> FactBuilder<'a> {
             }
             Check::Text(text_test, needle) => self.needle(test, text_test, self.constant(needle).text())?,
             Check::Mentions(_) => self.mentions(test.step, std::slice::from_ref(test))?,
+            Check::Matches(regex) => self.regex(test, regex)?,
             Check::Covers { lat, lon } => self.atom(test, None, Method::Covers, &self.key(&[lat, lon])),
             Check::Near { lat, lon, comparison, km } => {
                 self.atom(test, None, Method::Near(comparison), &self.key(&[lat, lon, km]))
@@ -308,6 +310,25 @@ impl<'a> FactBuilder<'a> {
         match term.whole_word() {
             Some(word) => Some(self.atom(test, test.conversion, Method::Word, word.as_bytes())),
             None => self.needle(test, TextTest::Contains, term.needle()),
+        }
+    }
+
+    /// `None` if it requires no literal.
+    fn regex(&mut self, test: &Test, regex: ConstantId) -> Option<Term> {
+        let required = regex::required(self.constant(regex).text());
+        self.exact &= required.as_ref().is_some_and(|required| required.is_exact);
+        let Required { literals, case, .. } = required?;
+
+        let conversion = Conversion::Marked { after_lower: test.conversion == Some(Conversion::Lower), case };
+        self.literals(&Test { conversion: Some(conversion), ..test.clone() }, &literals)
+    }
+
+    fn literals(&mut self, test: &Test, literals: &Literals) -> Option<Term> {
+        let mut each = |parts: &[Literals]| parts.iter().map(|part| self.literals(test, part)).collect::<Option<_>>();
+        match literals {
+            Literals::One(needle) => self.needle(test, TextTest::Contains, needle),
+            Literals::All(parts) => each(parts).map(|terms| self.all(test.step, terms)),
+            Literals::Any(parts) => each(parts).map(|terms| self.any(test.step, terms)),
         }
     }
 

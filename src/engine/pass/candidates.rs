@@ -9,6 +9,7 @@ use crate::engine::ids::{FactId, FieldId, ProbeId, StateId, numbers};
 use crate::engine::index::Index;
 use crate::engine::index::probes::{Method, Probes};
 use crate::engine::twig::Field;
+use crate::profile::regex::marked;
 use crate::profile::search::searchable;
 use crate::profile::shape::Conversion;
 
@@ -104,6 +105,8 @@ impl CandidateList {
             None => Cow::Borrowed(value),
             Some(Conversion::Lower) => Cow::Owned(value.to_lowercase()),
             Some(Conversion::Searchable) => Cow::Owned(searchable(value)),
+            Some(Conversion::Marked { after_lower: true, case }) => Cow::Owned(marked(&value.to_lowercase(), case)),
+            Some(Conversion::Marked { after_lower: false, case }) => Cow::Owned(marked(value, case)),
             Some(numeric) => {
                 let Some(number) = numeric.to_number(value) else { return };
                 find_equal(probes, equalities, &number.to_le_bytes(), found);
@@ -137,10 +140,7 @@ fn in_batch_order(probes: &Probes, ids: impl Iterator<Item = ProbeId>) -> Vec<Pr
     };
     let mut summaries: Vec<_> = ids.map(summarise).collect();
 
-    summaries.sort_unstable_by_key(|probe| {
-        let conversion = probe.conversion.map(|conversion| conversion as u8);
-        (probe.field, conversion, probe.is_search)
-    });
+    summaries.sort_unstable_by_key(|probe| (probe.field, probe.conversion, probe.is_search));
     summaries
 }
 

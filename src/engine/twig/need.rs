@@ -26,7 +26,7 @@ impl Need {
 }
 
 /// An element of the step has a field that, once converted, passes the check.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Test {
     pub step: StepId,
     pub field: Field,
@@ -55,6 +55,8 @@ pub enum Check {
     Threshold(Comparison, ConstantId),
     Text(TextTest, ConstantId),
     Mentions(ConstantId),
+    /// A regular expression.
+    Matches(ConstantId),
     Covers {
         lat: ConstantId,
         lon: ConstantId,

@@ -4,6 +4,8 @@ use std::cmp::Ordering;
 
 use serde::{Deserialize, Serialize};
 
+use crate::profile::regex::Case;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Comparison {
     Equal,
@@ -50,11 +52,16 @@ pub enum TextTest {
     HasWords,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub enum Conversion {
     Lower,
     /// The form of a text that `mentions` reads. No query names it.
     Searchable,
+    /// That in which the index seeks the literals of `matches`, perhaps after `lower`. No query names it either.
+    Marked {
+        after_lower: bool,
+        case: Case,
+    },
     Number,
     CommaNumber,
     /// XPath 1.0 knows no exponent and no plus sign.

@@ -3,7 +3,7 @@
 use super::Reader;
 use super::call::{Call, Function};
 use super::grammar::{Pair, Rule, unquote};
-use crate::profile::regex::{MOST_REGEXES, Regex};
+use crate::profile::regex::{MOST_REGEXES, check as check_regex};
 use crate::profile::scalar;
 use crate::profile::search::Search;
 use crate::profile::shape::{Condition, Constant, Conversion, Value};
@@ -114,7 +114,7 @@ impl<'i> Reader<'i, '_> {
         }
 
         let source = compose(unquote(regex)).into_owned();
-        if let Err(cause) = Regex::new(&source) {
+        if let Err(cause) = check_regex(&source) {
             let message = format!("the regular expression {} is not valid: {cause}", shown(regex.as_str()));
             return Err(fault(regex, message));
         }

@@ -24,6 +24,11 @@ const SEARCH_TERMS: [&str; 20] = [
     "1", "2", "2", "x", "X", "y", "y", "x*", "0*", "E", "p", "风", "台风", "风台", "x来", "\"x y\"", "\"y x\"*", "01-02",
     "\"needle that is longer than the indexed part\"", "\"needle that is longer than the indexed text\"",
 ];
+#[rustfmt::skip]
+const REGEXES: [&str; 10] = [
+    "^x", "[0-9]$", "(?i)x y", "X|^2$", "y.*z", "[^x]", "风.?来", "y w", "longer than the indexed (part|x)",
+    "(?i)needle that is longer than the indexed text",
+];
 const NUMBERS: [f64; 4] = [0.0, 1.0, 1.5, 2.0];
 const SIGNS: [&str; 8] = ["=", "=", "=", "!=", "<", "<=", ">", ">="];
 

@@ -1,6 +1,6 @@
 use fastrand::Rng;
 
-use super::{CONSTANTS, NUMBERS, SIGNS, one_in, pick, search};
+use super::{CONSTANTS, NUMBERS, REGEXES, SIGNS, one_in, pick, search};
 use crate::model::{Condition, Origin, Path, Pattern, Presence, Select, Template, Term, Value, Var};
 
 #[derive(Clone, Copy, PartialEq)]
@@ -206,8 +206,8 @@ impl<'r> Maker<'r> {
                 pick(&mut self.rng, &["contains", "starts_with", "ends_with", "has_words"]),
                 vec![value, self.text()],
             ),
-            10 => match self.rng.usize(..3) {
-                0 => Condition::Call("matches", vec![value, Value::Text(pick(self.constants, &["^x", "[0-9]$"]))]),
+            10 => match self.rng.usize(..5) {
+                0 | 3 | 4 => Condition::Call("matches", vec![value, Value::Text(pick(self.constants, &REGEXES))]),
                 1 => Condition::Call(
                     "covers",
                     vec![value, Value::Number(pick(self.constants, &[1.0, 4.0])), Value::Number(1.0)],

@@ -132,6 +132,7 @@ fn as_check(condition: &Condition) -> Option<Checked<'_>> {
         Condition::Text(test, value, Value::Text(sought)) if is_text(value) => {
             Some(Checked { value, check: Check::Text(*test, *sought) })
         }
+        Condition::Matches(value, regex) if is_text(value) => Some(Checked { value, check: Check::Matches(*regex) }),
         Condition::Covers(arguments) => {
             let [area @ Value::Variable(_), Value::Number(lat), Value::Number(lon)] = &**arguments else { return None };
             Some(Checked { value: area, check: Check::Covers { lat: *lat, lon: *lon } })

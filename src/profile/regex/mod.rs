@@ -3,16 +3,24 @@
 //! Nothing backtracks: a search takes at worst the text's length times [`Regex::positions`], which the caller can
 //! charge to a budget before it starts.
 
+mod literals;
+mod marked;
+
 use regex_automata::meta;
 use regex_automata::nfa::thompson::WhichCaptures;
 use regex_syntax::ParserBuilder;
-use regex_syntax::hir::{Hir, HirKind, Repetition};
+use regex_syntax::hir::{Class, Hir, HirKind, Repetition};
+
+pub use literals::{Literals, Required};
+pub use marked::{Case, marked};
 
 use crate::xml::text::NO_BREAK_SPACES;
 
 /// In one query.
 pub const MOST_REGEXES: usize = 16;
 const MOST_POSITIONS: usize = 2000;
+/// Of characters, with repetitions written out. A range takes at most a kilobyte of the automaton.
+const FEW_RANGES: usize = 500;
 const MOST_NESTING: u32 = 64;
 /// For the automaton, and again for its cache.
 const MOST_BYTES: usize = 1 << 20;
@@ -30,11 +38,8 @@ pub struct Regex {
 impl Regex {
     /// The error is the cause, in a few words.
     pub fn new(source: &str) -> Result<Self, String> {
-        let mut parser = ParserBuilder::new().nest_limit(MOST_NESTING).build();
-        let hir = parser.parse(source).map_err(|error| cause(&error))?;
-        let hir = with_plain_spaces(hir);
-
-        let positions = positions(&hir);
+        let hir = parse(source)?;
+        let positions = weight(&hir, &|_| 1);
         if positions > MOST_POSITIONS {
             return Err(TOO_LARGE.to_owned());
         }
@@ -55,6 +60,25 @@ impl Regex {
     pub fn bytes(&self) -> usize {
         2 * self.compiled.memory_usage() + CACHE_BYTES_PER_POSITION * self.positions
     }
+}
+
+fn parse(source: &str) -> Result<Hir, String> {
+    let mut parser = ParserBuilder::new().nest_limit(MOST_NESTING).build();
+    let hir = parser.parse(source).map_err(|error| cause(&error))?;
+    // Only an escape or the character itself can spell one.
+    let may_have_spaces = !source.is_ascii() || ["\\x", "\\u", "\\U"].iter().any(|escape| source.contains(escape));
+    Ok(if may_have_spaces { with_plain_spaces(hir) } else { hir })
+}
+
+/// [`Regex::new`] without its result. One that is far too small to be refused is not compiled.
+pub fn check(source: &str) -> Result<(), String> {
+    let hir = parse(source)?;
+    if weight(&hir, &ranges_in) <= FEW_RANGES { Ok(()) } else { Regex::new(source).map(drop) }
+}
+
+/// The substrings that a match needs, if any.
+pub fn required(source: &str) -> Option<Required> {
+    Required::by(&parse(source).ok()?)
 }
 
 /// The last line of the parser's message. Those before it repeat the expression.
@@ -83,17 +107,26 @@ fn with_plain_spaces(hir: Hir) -> Hir {
     }
 }
 
-fn positions(hir: &Hir) -> usize {
+fn ranges_in(class: &Class) -> usize {
+    match class {
+        Class::Unicode(class) => class.ranges().len().max(1),
+        Class::Bytes(class) => class.ranges().len().max(1),
+    }
+}
+
+/// Its bytes and classes, with the repetitions written out.
+fn weight(hir: &Hir, of_class: &impl Fn(&Class) -> usize) -> usize {
     match hir.kind() {
         HirKind::Literal(literal) => literal.0.len(),
-        HirKind::Empty | HirKind::Class(_) | HirKind::Look(_) => 1,
-        HirKind::Capture(capture) => positions(&capture.sub),
+        HirKind::Empty | HirKind::Look(_) => 1,
+        HirKind::Class(class) => of_class(class),
+        HirKind::Capture(capture) => weight(&capture.sub, of_class),
         HirKind::Repetition(repetition) => {
             let copies = repetition.max.unwrap_or(repetition.min).max(1);
-            positions(&repetition.sub).saturating_mul(copies as usize)
+            weight(&repetition.sub, of_class).saturating_mul(copies as usize)
         }
         HirKind::Concat(parts) | HirKind::Alternation(parts) => {
-            parts.iter().map(positions).fold(0, usize::saturating_add)
+            parts.iter().map(|part| weight(part, of_class)).fold(0, usize::saturating_add)
         }
     }
 }
