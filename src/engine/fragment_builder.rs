@@ -2,7 +2,7 @@
 //!
 //! A row with a *view* (see `twig::shortcut`) needs no evaluation of its own. The view is applied once at each element,
 //! and all rows with the same view and pivots get the same list. So a million rows that ask for one headline cost one
-//! fragment, and two look-ups each. Any other row is evaluated.
+//! fragment, and two look-ups each. Any other row is evaluated, unless one with the same signature has been.
 
 use std::collections::hash_map::Entry;
 
@@ -17,8 +17,9 @@ use super::evaluate::{
 use super::fragment::{Fragment, Fragments, distinct};
 use super::ids::{FragmentListId, GroupId, ViewId};
 use super::index::{Index, Row};
-use super::pass::Hits;
+use super::pass::{Hits, Triggered};
 use super::plan::Plan;
+use super::signature::{Signature, Signatures};
 use super::twig::Pivot;
 use crate::xml::tree::NodeId;
 
@@ -45,6 +46,8 @@ pub struct FragmentBuilder<'a, 'd> {
     view_lists: HashMap<ViewAtAll, Result<FragmentListId, Overrun>>,
     /// Those of `view_lists` with one pivot, which is the usual case, under a key that is quicker to make.
     one_pivot_lists: HashMap<ViewAt, FragmentListId>,
+    signatures: Signatures,
+    evaluated: HashMap<Signature, FragmentListId>,
 }
 
 #[derive(Clone, Copy)]
@@ -97,16 +100,19 @@ impl<'a, 'd> FragmentBuilder<'a, 'd> {
             view_fragments: HashMap::default(),
             view_lists: HashMap::default(),
             one_pivot_lists: HashMap::default(),
+            signatures: Signatures::default(),
+            evaluated: HashMap::default(),
         }
     }
 
-    /// `anchors` are the elements at which the row's trigger held. The list may be empty.
+    /// The list may be empty.
     #[inline]
-    pub fn build(&mut self, row: &Row, anchors: &[NodeId], wanted: Wanted) -> Result<FragmentListId, Overrun> {
+    pub fn build(&mut self, triggered: Triggered, wanted: Wanted) -> Result<FragmentListId, Overrun> {
+        let Triggered { row, anchors, .. } = triggered;
         let GroupPlan { plan, view } = self.plan_of(row.group);
         let pivot = match plan.pivot() {
             Some(pivot) if row.exact => pivot,
-            _ => return self.evaluate(row, plan, anchors, wanted),
+            _ => return self.share_or_evaluate(triggered, plan, wanted),
         };
 
         if pivot.depth == 0
@@ -136,6 +142,28 @@ impl<'a, 'd> FragmentBuilder<'a, 'd> {
             let view = *self.view_ids.entry(&plan.view_key).or_insert(unused_id);
             GroupPlan { plan, view }
         })
+    }
+
+    /// An overrun is not shared, since another row's constants may cost less.
+    fn share_or_evaluate(
+        &mut self,
+        triggered: Triggered,
+        plan: &Plan,
+        wanted: Wanted,
+    ) -> Result<FragmentListId, Overrun> {
+        let Triggered { id, row, anchors } = triggered;
+        let Some(observation) = self.index.observations.get(&id) else {
+            return self.evaluate(row, plan, anchors, wanted);
+        };
+
+        let tree = self.documents.tree(DocumentId::ARRIVING);
+        let signature = self.signatures.of(observation, row.trigger, self.hits, tree);
+        if let Some(&known) = self.evaluated.get(&signature) {
+            return Ok(known);
+        }
+        let list = self.evaluate(row, plan, anchors, wanted)?;
+        self.evaluated.insert(signature, list);
+        Ok(list)
     }
 
     fn evaluate(

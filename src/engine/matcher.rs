@@ -11,8 +11,8 @@ use super::fragment_builder::FragmentBuilder;
 use super::ids::{FragmentListId, GroupId, RowId, StateId};
 use super::index::Index;
 use super::matches::{IsNewsAgain, Matches};
-use super::pass::{Pass, Purpose};
-use super::rationing::{Rationing, Rations, Triggered, evaluate_by_owner};
+use super::pass::{Pass, Purpose, Triggered};
+use super::rationing::{Rationing, Rations, evaluate_by_owner};
 use super::shared_index::Engine;
 use crate::xml::DocumentError;
 
@@ -96,9 +96,9 @@ impl Matcher {
         let mut matches = self.empty_matches(wanted);
         let document_bytes = documents.bytes_read(&[]);
         let mut rations = Rations::new(document_bytes, wanted);
-        let mut triggered = HashMap::default();
+        let mut for_owners = HashMap::default();
 
-        hits.visit_rows(index, |id, row, anchors| {
+        hits.visit_rows(index, |triggered @ Triggered { id, row, .. }| {
             if row.exact && wanted == Wanted::Existence {
                 matches.add_profiles(&row.profiles);
                 return;
@@ -107,17 +107,15 @@ impl Matcher {
                 return;
             }
             let built = match &self.rationing {
-                Rationing::None => Some(builder.build(row, anchors, wanted)),
-                Rationing::Quick { put_off_before } => {
-                    rations.build(&mut builder, Triggered { id, row, anchors }, put_off_before)
-                }
+                Rationing::None => Some(builder.build(triggered, wanted)),
+                Rationing::Quick { put_off_before } => rations.build(&mut builder, triggered, put_off_before),
                 Rationing::ByOwner(_) => {
-                    triggered.insert(id, anchors);
+                    for_owners.insert(id, triggered);
                     None
                 }
             };
             if let Some(built) = built {
-                add_or_put_off(&mut matches, &builder, Triggered { id, row, anchors }, built, wanted);
+                add_or_put_off(&mut matches, &builder, triggered, built, wanted);
             }
         });
         rations.finish(&mut builder, |builder, row, built| add_or_put_off(&mut matches, builder, row, built, wanted));
@@ -127,7 +125,7 @@ impl Matcher {
             let found = |builder: &FragmentBuilder, id, profile, built| {
                 add(&mut matches, builder, id, &[profile], built, wanted)
             };
-            for owner in evaluate_by_owner(index, &mut builder, &triggered, wanted, budget, owners, found) {
+            for owner in evaluate_by_owner(index, &mut builder, &for_owners, wanted, budget, owners, found) {
                 matches.add_put_off(&owner.profiles);
             }
         }
@@ -174,7 +172,7 @@ impl Matcher {
     /// The groups of the triggered rows that are not exact.
     fn groups_to_evaluate(&self, index: &Index) -> HashSet<GroupId> {
         let mut groups = HashSet::default();
-        self.pass.hits().visit_rows(index, |_, row, _| {
+        self.pass.hits().visit_rows(index, |Triggered { row, .. }| {
             if !row.exact {
                 groups.insert(row.group);
             }

@@ -76,6 +76,7 @@ fn removing_every_profile_frees_everything() {
     let index = engine.read();
     assert_eq!(index.groups.bound(), 0);
     assert_eq!(index.rows.bound(), 0);
+    assert!(index.observations.is_empty());
     assert_eq!(index.facts.bound(), 0);
     assert_eq!(index.facts.probes.bound(), 0);
     assert_eq!(index.automaton.states.bound(), 0);
@@ -116,6 +117,18 @@ fn a_search_is_triggered_only_by_a_text_with_all_the_terms_of_a_list() {
     assert_eq!(index.groups.len(), 1);
     assert_eq!(triggered("<r><i><t>news a</t><d>7</d></i><i><t>w1</t></i></r>"), 0);
     assert_eq!(triggered("<i><t>News: a 7</t><d>w1 p2xy 台风第3号</d></i>"), 4);
+}
+
+#[test]
+fn rows_whose_tests_hold_at_the_same_elements_share_one_evaluation() {
+    let query = |n| format!("WHERE <i><e>Flood</><a>$a</></>, NOT has_words($a, 'w{n}') CONSTRUCT <o ID=F()>$a</>");
+    let engine = engine((0..100).map(query));
+    let xml = "<r><i><e>Flood</e><a>w7</a></i><i><e>Flood</e><a>x</a></i><i><e>Fire</e><a>w8</a></i></r>";
+    let matches = Matcher::new().run(&engine, &Arrival::new(&document(xml))).unwrap();
+
+    let lists: foldhash::HashSet<_> = matches.results().map(|(_, fragments)| fragments.as_ptr()).collect();
+    // The group's first row is not observed, and the word of row 7 is there.
+    assert_eq!((matches.profiles().len(), lists.len()), (100, 3));
 }
 
 #[test]

@@ -69,6 +69,20 @@ fn the_engine_agrees_with_the_reference_through_adds_and_removes() {
 }
 
 #[test]
+fn many_rows_of_one_shape_that_share_evaluations_each_agree_with_the_reference() {
+    let (mut matcher, mut matched) = (Matcher::new(), 0);
+    for seed in seeds(150) {
+        let (mut rng, engine) = (Rng::with_seed(seed), Engine::new());
+        let queries: BTreeMap<_, _> = (0..24).map(|id| (id, generate::query(seed, &mut rng))).collect();
+        for (&id, query) in &queries {
+            engine.add(id, &Query::parse(&query.to_string()).unwrap());
+        }
+        matched += (0..3).map(|_| compare(&engine, &mut matcher, &queries, &mut rng, seed)).sum::<usize>();
+    }
+    assert!(matched > 0);
+}
+
+#[test]
 fn many_searches_that_share_their_terms_each_agree_with_the_reference() {
     let mut matcher = Matcher::new();
     for seed in seeds(10) {

@@ -29,6 +29,10 @@ fn encode(value: &impl Serialize, capacity: usize) -> Vec<u8> {
     postcard::to_extend(value, Vec::with_capacity(capacity)).expect("writing to a vector cannot fail")
 }
 
+pub fn append(value: &impl Serialize, bytes: &mut Vec<u8>) {
+    *bytes = postcard::to_extend(value, std::mem::take(bytes)).expect("writing to a vector cannot fail");
+}
+
 pub fn decode<T: DeserializeOwned>(bytes: &[u8]) -> T {
     postcard::from_bytes(bytes).expect("the index reads only what it packed")
 }

@@ -15,17 +15,20 @@ mod group;
 mod joined_sources;
 mod keys;
 mod needles;
+mod observation;
 pub mod probes;
 mod row;
 mod symbols;
 mod thresholds;
 
+use std::hash::Hash;
 use std::hint::black_box;
 
 use foldhash::HashMap;
 
 pub use encoding::EncodedQuery;
 pub use group::Group;
+pub use observation::Observation;
 pub use row::Row;
 
 use super::collections::{Arena, Lookup};
@@ -43,6 +46,8 @@ pub struct Index {
     pub facts: Facts,
     pub groups: Arena<GroupId, Group>,
     pub rows: Arena<RowId, Row>,
+    /// Of the rows that are evaluated, and may share that with others.
+    pub observations: HashMap<RowId, Observation>,
     /// By shape.
     group_ids: Lookup<GroupId>,
     /// By group and constants.
@@ -144,12 +149,17 @@ impl Index {
             None => group.twig.get_or_insert_with(|| Box::new(Twig::of(&query.shape))),
         };
 
-        let built = build_facts(&mut self.automaton, &mut self.facts, twig, &group.states, &query.constants);
+        let shares_in = (group.rows > 1).then_some(group_id);
+        let built = build_facts(&mut self.automaton, &mut self.facts, twig, &group.states, &query.constants, shares_in);
         let row = Row::new(group_id, constants, &built);
         row.acquire_facts(&mut self.facts);
+        let id = self.link_row(row);
+        if let Some(observation) = built.observation {
+            observation.acquire(&mut self.facts);
+            self.observations.insert(id, observation);
+        }
         self.facts.sweep(&mut self.automaton);
-
-        self.link_row(row)
+        id
     }
 
     /// Stores a row at the head of its trigger's list.
@@ -169,9 +179,7 @@ impl Index {
     /// Says whether there was such a profile.
     pub fn remove(&mut self, profile: u64) -> bool {
         let Some(membership) = self.memberships.remove(&profile) else { return false };
-        if self.memberships.len() < self.memberships.capacity() / 4 {
-            self.memberships.shrink_to_fit();
-        }
+        shrink_if_sparse(&mut self.memberships);
 
         let id = membership.row;
         let position = membership.position as usize;
@@ -197,6 +205,10 @@ impl Index {
 
         self.unlink_row(&row);
         row.release_facts(&mut self.facts, &mut self.automaton);
+        if let Some(observation) = self.observations.remove(&id) {
+            observation.release(&mut self.facts, &mut self.automaton);
+            shrink_if_sparse(&mut self.observations);
+        }
 
         self.groups[row.group].rows -= 1;
         if self.groups[row.group].rows == 0 {
@@ -226,5 +238,11 @@ impl Index {
         if !self.joined_sources.is_empty() {
             self.joined_sources.remove(&Twig::of(&group.shape()));
         }
+    }
+}
+
+fn shrink_if_sparse<K: Eq + Hash, V>(map: &mut HashMap<K, V>) {
+    if map.len() < map.capacity() / 4 {
+        map.shrink_to_fit();
     }
 }

@@ -14,7 +14,7 @@ pub struct Row {
     pub(super) encoded_constants: Box<[u8]>,
     pub group: GroupId,
     /// The fact without which the row has no result.
-    pub(super) trigger: FactId,
+    pub trigger: FactId,
     /// The fact that holds at its pivots, if those lie below its anchors, or else [`FactId::NONE`].
     pub witness: FactId,
     /// The rows with one trigger form a doubly linked list, which ends in [`RowId::NONE`].

@@ -19,6 +19,15 @@ pub struct Hit {
     pub nodes: SmallVec<[NodeId; 4]>,
 }
 
+/// A row whose trigger held.
+#[derive(Clone, Copy)]
+pub struct Triggered<'a> {
+    pub id: RowId,
+    pub row: &'a Row,
+    /// Where it held, if the row asked for that.
+    pub anchors: &'a [NodeId],
+}
+
 #[derive(Default)]
 pub struct Hits {
     hits: Vec<Hit>,
@@ -69,16 +78,15 @@ impl Hits {
         }
     }
 
-    /// Visits each triggered row, with its anchors if it asked for those.
     #[inline]
-    pub fn visit_rows<'h, 'i>(&'h self, index: &'i Index, mut visitor: impl FnMut(RowId, &'i Row, &'h [NodeId])) {
+    pub fn visit_rows<'a>(&'a self, index: &'a Index, mut visitor: impl FnMut(Triggered<'a>)) {
         for wave in self.hits.chunks(WAVE) {
             prefetch_rows(wave.iter().filter_map(|hit| index.rows.get(hit.first_row)));
 
             for hit in wave {
                 let mut id = hit.first_row;
                 while let Some(row) = index.rows.get(id) {
-                    visitor(id, row, &hit.nodes);
+                    visitor(Triggered { id, row, anchors: &hit.nodes });
                     id = row.next;
                 }
             }

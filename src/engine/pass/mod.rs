@@ -14,7 +14,7 @@ mod visitor;
 
 #[cfg(test)]
 pub use dfa::MOST_BYTES as MOST_CACHE_BYTES;
-pub use hits::Hits;
+pub use hits::{Hits, Triggered};
 pub use visitor::Purpose;
 
 use super::ids::StateId;

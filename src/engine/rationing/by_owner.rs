@@ -8,7 +8,7 @@ use crate::engine::evaluate::{Cost, Overrun, Wanted};
 use crate::engine::fragment_builder::FragmentBuilder;
 use crate::engine::ids::RowId;
 use crate::engine::index::Index;
-use crate::xml::tree::NodeId;
+use crate::engine::pass::Triggered;
 
 /// Once so much is spent, no further owner is begun. This bounds the memory, and the time until results are stored.
 const STINT: Cost = Cost { steps: 10_000_000, bytes: 8 << 20 };
@@ -22,9 +22,8 @@ pub struct Owner {
 }
 
 struct Turn<'t, 'a, 'd> {
-    index: &'t Index,
     builder: &'t mut FragmentBuilder<'a, 'd>,
-    triggered: &'t HashMap<RowId, &'t [NodeId]>,
+    triggered: &'t HashMap<RowId, Triggered<'t>>,
     wanted: Wanted,
     /// What no larger ration would change. A further owner of such a row pays nothing.
     settled: HashMap<RowId, Built>,
@@ -35,13 +34,13 @@ struct Turn<'t, 'a, 'd> {
 pub fn evaluate_by_owner<'o>(
     index: &Index,
     builder: &mut FragmentBuilder,
-    triggered: &HashMap<RowId, &[NodeId]>,
+    triggered: &HashMap<RowId, Triggered>,
     wanted: Wanted,
     budget: Cost,
     owners: &'o [Owner],
     mut found: impl FnMut(&FragmentBuilder, RowId, u64, Built),
 ) -> &'o [Owner] {
-    let mut turn = Turn { index, builder, triggered, wanted, settled: HashMap::default(), stint: STINT };
+    let mut turn = Turn { builder, triggered, wanted, settled: HashMap::default(), stint: STINT };
     for (done, owner) in owners.iter().enumerate() {
         if turn.stint.is_used_up() {
             return &owners[done..];
@@ -88,11 +87,11 @@ impl Turn<'_, '_, '_> {
     }
 
     fn own_budget(&self, row: RowId) -> Cost {
-        self.builder.budget_of(&self.index.rows[row])
+        self.builder.budget_of(self.triggered[&row].row)
     }
 
     fn try_row(&mut self, id: RowId, ration: Cost) -> Cost {
-        let (built, spent) = build_within(self.builder, &self.index.rows[id], self.triggered[&id], self.wanted, ration);
+        let (built, spent) = build_within(self.builder, self.triggered[&id], self.wanted, ration);
         if !matches!(built, Err(Overrun::Share)) {
             self.settled.insert(id, built);
         }

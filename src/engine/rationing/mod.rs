@@ -15,13 +15,12 @@ use foldhash::HashSet;
 
 pub use by_owner::Owner;
 pub(super) use by_owner::evaluate_by_owner;
-pub(super) use quick::{Rations, Triggered};
+pub(super) use quick::Rations;
 
 use super::evaluate::{Cost, Overrun, Spent, Wanted};
 use super::fragment_builder::FragmentBuilder;
 use super::ids::FragmentListId;
-use super::index::Row;
-use crate::xml::tree::NodeId;
+use super::pass::Triggered;
 
 #[derive(Clone, Default)]
 pub enum Rationing {
@@ -40,15 +39,9 @@ const SMALL_RATION: Cost = Cost { steps: 5000, bytes: 4 << 10 };
 type Built = Result<FragmentListId, Overrun>;
 
 #[inline]
-fn build_within(
-    builder: &mut FragmentBuilder,
-    row: &Row,
-    anchors: &[NodeId],
-    wanted: Wanted,
-    ration: Cost,
-) -> (Built, Spent) {
+fn build_within(builder: &mut FragmentBuilder, triggered: Triggered, wanted: Wanted, ration: Cost) -> (Built, Spent) {
     builder.ration = ration;
     // The builder's caches take only finished values, so they are sound after a panic.
-    let built = catch_unwind(AssertUnwindSafe(|| builder.build(row, anchors, wanted)));
+    let built = catch_unwind(AssertUnwindSafe(|| builder.build(triggered, wanted)));
     (built.unwrap_or(Err(Overrun::Fault)), std::mem::take(&mut builder.spent))
 }

@@ -10,22 +10,14 @@ use foldhash::HashSet;
 use super::{Built, SMALL_RATION, build_within};
 use crate::engine::evaluate::{Cost, Overrun, Spent, Wanted};
 use crate::engine::fragment_builder::FragmentBuilder;
-use crate::engine::ids::{GroupId, RowId};
-use crate::engine::index::Row;
-use crate::xml::tree::NodeId;
+use crate::engine::ids::GroupId;
+use crate::engine::pass::Triggered;
 
 const FIRST_POOL: Cost = Cost { steps: 2_000_000, bytes: 4 << 20 };
 const SECOND_POOL: Cost = Cost { steps: 6_000_000, bytes: 16 << 20 };
 /// What one row may draw, besides enough to read and copy the document once.
 const DRAW: Cost = Cost { steps: 50_000, bytes: 64 << 10 };
 const BYTES_READ_PER_STEP: u64 = 4;
-
-#[derive(Clone, Copy)]
-pub struct Triggered<'a> {
-    pub id: RowId,
-    pub row: &'a Row,
-    pub anchors: &'a [NodeId],
-}
 
 pub struct Rations<'a> {
     wanted: Wanted,
@@ -83,9 +75,8 @@ impl<'a> Rations<'a> {
 
     #[inline]
     fn draw_on_pool(&mut self, builder: &mut FragmentBuilder, triggered: Triggered, draw: Cost) -> Built {
-        let Triggered { row, anchors, .. } = triggered;
-        let own = SMALL_RATION * row.profiles.len();
-        let (built, Spent { cost, reused_bytes }) = build_within(builder, row, anchors, self.wanted, own + draw);
+        let own = SMALL_RATION * triggered.row.profiles.len();
+        let (built, Spent { cost, reused_bytes }) = build_within(builder, triggered, self.wanted, own + draw);
         // A fragment that another row has built takes no more memory.
         self.pool -= cost - own - Cost { steps: 0, bytes: reused_bytes };
         built

@@ -1,5 +1,7 @@
 //! What a twig asks of a document. Constants are named by their ids, so one need serves all of a group's rows.
 
+use smallvec::{SmallVec, smallvec};
+
 use crate::engine::ids::StepId;
 use crate::profile::shape::{Comparison, ConstantId, Conversion, Name, TextTest};
 
@@ -67,4 +69,19 @@ pub enum Check {
         comparison: Comparison,
         km: ConstantId,
     },
+}
+
+impl Check {
+    pub fn constants(&self) -> SmallVec<[ConstantId; 3]> {
+        match *self {
+            Self::Present | Self::Literal(_) => SmallVec::new(),
+            Self::Equals(only)
+            | Self::Threshold(_, only)
+            | Self::Text(_, only)
+            | Self::Mentions(only)
+            | Self::Matches(only) => smallvec![only],
+            Self::Covers { lat, lon } => smallvec![lat, lon],
+            Self::Near { lat, lon, km, .. } => smallvec![lat, lon, km],
+        }
+    }
 }

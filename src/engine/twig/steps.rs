@@ -2,7 +2,7 @@
 
 use typed_index_collections::TiVec;
 
-use super::need::Need;
+use super::need::{Need, Test};
 use super::shortcut::Shortcut;
 use crate::engine::ids::StepId;
 use crate::profile::shape::Name;
@@ -17,6 +17,8 @@ pub struct Twig {
     pub needs: Vec<Need>,
     pub exact: bool,
     pub shortcut: Option<Shortcut>,
+    /// Tests that the pass can decide for each element. With a shortcut, they all lie within its anchors.
+    pub observed: Vec<Test>,
 }
 
 #[derive(Debug)]
@@ -38,7 +40,13 @@ pub enum Edge {
 impl Twig {
     /// It is exact until a compiler meets something that it cannot express.
     pub(super) fn empty() -> Self {
-        Self { steps: TiVec::with_capacity(USUAL_STEPS), needs: Vec::new(), exact: true, shortcut: None }
+        Self {
+            steps: TiVec::with_capacity(USUAL_STEPS),
+            needs: Vec::new(),
+            exact: true,
+            shortcut: None,
+            observed: Vec::new(),
+        }
     }
 
     pub(super) fn add(&mut self, parent: StepId, edge: Edge) -> StepId {

@@ -5,6 +5,7 @@
 //! what is new in it.
 
 mod atoms;
+mod observe;
 
 use std::cmp::Reverse;
 
@@ -14,7 +15,8 @@ use typed_index_collections::TiSlice;
 use super::automaton::Automaton;
 use super::effects::EffectKey;
 use super::facts::Facts;
-use crate::engine::ids::{FactId, StateId, StepId};
+use super::observation::Observation;
+use crate::engine::ids::{FactId, GroupId, StateId, StepId};
 use crate::engine::twig::{Check, Edge, Need, Test, Twig};
 use crate::profile::shape::{Constant, TextTest};
 
@@ -24,6 +26,7 @@ pub struct RowFacts {
     pub witness: Option<FactId>,
     pub exact: bool,
     pub wants_anchors: bool,
+    pub observation: Option<Observation>,
 }
 
 /// A fact on its way to being combined with others.
@@ -53,16 +56,27 @@ struct FactBuilder<'a> {
     exact: bool,
 }
 
+/// `shares_in` is the row's group, unless it is the first there and so has nobody to share with.
 pub fn build_facts(
     automaton: &mut Automaton,
     facts: &mut Facts,
     twig: &Twig,
     states: &TiSlice<StepId, StateId>,
     constants: &[Constant],
+    shares_in: Option<GroupId>,
 ) -> RowFacts {
     let mut builder = FactBuilder { automaton, facts, twig, states, constants, witness: None, exact: twig.exact };
     let trigger = builder.trigger();
-    RowFacts { trigger, witness: builder.witness, exact: builder.exact, wants_anchors: twig.shortcut.is_some() }
+    // A view serves its rows without an evaluation.
+    let is_evaluated = twig.shortcut.as_ref().is_some_and(|shortcut| !builder.exact || shortcut.pivot.is_none());
+    let observation = shares_in.filter(|_| is_evaluated).and_then(|group| builder.observation(group));
+    RowFacts {
+        trigger,
+        witness: builder.witness,
+        exact: builder.exact,
+        wants_anchors: twig.shortcut.is_some(),
+        observation,
+    }
 }
 
 impl FactBuilder<'_> {

@@ -12,9 +12,9 @@ struct NeedAt {
 }
 
 /// A check, and the value that has to pass it.
-struct Checked<'v> {
-    value: &'v Value,
-    check: Check,
+pub(super) struct Checked<'v> {
+    pub value: &'v Value,
+    pub check: Check,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -103,7 +103,15 @@ impl Compiler<'_> {
         Some(NeedAt { step, need })
     }
 
-    fn test(&mut self, Checked { value, check }: Checked) -> Option<Test> {
+    fn test(&mut self, checked: Checked) -> Option<Test> {
+        let (test, part) = self.test_of(checked)?;
+        // Each may pass a different test.
+        self.twig.exact &= !may_be_several(part);
+        Some(test)
+    }
+
+    /// The test, and the part of the element that it reads.
+    pub(super) fn test_of(&self, Checked { value, check }: Checked) -> Option<(Test, &Part)> {
         let (conversion, unconverted) = match value {
             Value::Convert(conversion, inner) => (Some(*conversion), &**inner),
             _ => (None, value),
@@ -113,16 +121,13 @@ impl Compiler<'_> {
         if variable.position.or_below || variable.presence == Presence::Absent {
             return None;
         }
-
-        // Several attributes may have one local name, and each may pass a different test.
-        self.twig.exact &= !matches!(variable.part, Part::Attribute(Name { qualifier: Qualifier::Any, .. }));
-
-        Some(Test { step: variable.position.step, field: field_of(variable.part)?, conversion, check })
+        let test = Test { step: variable.position.step, field: field_of(variable.part)?, conversion, check };
+        Some((test, variable.part))
     }
 }
 
 /// The condition as a check of one value against constants, if it is one.
-fn as_check(condition: &Condition) -> Option<Checked<'_>> {
+pub(super) fn as_check(condition: &Condition) -> Option<Checked<'_>> {
     match condition {
         Condition::Compare(comparison, constant @ (Value::Text(_) | Value::Number(_)), value) => {
             comparison_as_check(value, comparison.mirrored(), constant)
@@ -161,4 +166,9 @@ fn comparison_as_check<'v>(value: &'v Value, comparison: Comparison, constant: &
 
 fn is_text(value: &Value) -> bool {
     matches!(value, Value::Variable(_) | Value::Convert(Conversion::Lower, _))
+}
+
+/// Several attributes may have one local name.
+pub(super) fn may_be_several(part: &Part) -> bool {
+    matches!(part, Part::Attribute(Name { qualifier: Qualifier::Any, .. }))
 }

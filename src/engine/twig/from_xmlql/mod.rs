@@ -5,6 +5,7 @@
 //! inexact.
 
 mod conditions;
+mod observed;
 mod paths;
 mod patterns;
 
@@ -59,6 +60,8 @@ struct Compiler<'s> {
     triggering_roots: Vec<StepId>,
     /// The step of each pattern whose path is one step.
     pattern_steps: Vec<(&'s Pattern, StepId)>,
+    /// Whether the outermost query's patterns are done.
+    is_in_nested: bool,
 }
 
 pub fn compile(select: &Select, first_slots: &[Slot]) -> Twig {
@@ -68,10 +71,12 @@ pub fn compile(select: &Select, first_slots: &[Slot]) -> Twig {
         variables: vec![None; first_slots.len()],
         triggering_roots: Vec::new(),
         pattern_steps: Vec::with_capacity(USUAL_STEPS),
+        is_in_nested: false,
     };
     compiler.add_patterns(select);
     for condition in &select.conditions {
         compiler.add_condition(condition);
+        compiler.observe(condition);
     }
 
     let reads_any_source = select.patterns.iter().any(|outermost| outermost.origin == Origin::Any);

@@ -43,6 +43,7 @@ impl<'s> Compiler<'s> {
             self.pattern_in_source(root, &outermost.pattern, presence);
         }
 
+        self.is_in_nested = true;
         for inner in select.subqueries() {
             let names_source = select.named_sources().next().is_some();
             let default_source = if names_source { DefaultSource::Enclosing } else { default_source };
@@ -132,6 +133,9 @@ impl<'s> Compiler<'s> {
         let is_required = presence == Presence::Required;
         if is_required && !position.or_below {
             self.own_tests(position.step, pattern);
+        }
+        if !self.is_in_nested && !position.or_below {
+            self.observe_pattern(position.step, pattern);
         }
 
         for (part, slot) in &pattern.binds {

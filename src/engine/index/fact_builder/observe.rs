@@ -1,0 +1,69 @@
+//! Makes a row's [`Observation`].
+
+use smallvec::{SmallVec, smallvec};
+use xxhash_rust::xxh3::xxh3_128_with_seed;
+
+use super::FactBuilder;
+use crate::engine::ids::{FactId, GroupId, Id};
+use crate::engine::index::encoding::append;
+use crate::engine::index::observation::Observation;
+use crate::engine::twig::{Check, Test};
+use crate::profile::shape::Constant;
+
+type Observed = SmallVec<[FactId; 4]>;
+
+impl FactBuilder<'_> {
+    /// `None` if no test can be observed.
+    pub(super) fn observation(&mut self, group: GroupId) -> Option<Observation> {
+        let mut facts = Observed::new();
+        let mut is_covered: SmallVec<[bool; 16]> = smallvec![false; self.constants.len()];
+        // A search has a test for each of its fields.
+        for tests in self.twig.observed.chunk_by(|a, b| a.check.constants() == b.check.constants()) {
+            let Some(observed) = self.exactly(tests) else { continue };
+            facts.extend(observed);
+            for constant in tests[0].check.constants() {
+                is_covered[constant as usize] = true;
+            }
+        }
+        if facts.is_empty() {
+            return None;
+        }
+
+        let mut rest = Vec::new();
+        for (constant, is_covered) in self.constants.iter().zip(is_covered) {
+            append(&is_covered, &mut rest);
+            match constant {
+                _ if !is_covered => append(constant, &mut rest),
+                // Its terms are covered, but not how they combine.
+                Constant::Search(search) => {
+                    append(&(Vec::from_iter(search.lists.iter().map(Vec::len)), search.excluded.len()), &mut rest);
+                }
+                Constant::Text(_) | Constant::Number(_) | Constant::Set(_) => {}
+            }
+        }
+        Some(Observation { facts, rest: xxh3_128_with_seed(&rest, group.number().into()).to_le_bytes() })
+    }
+
+    /// `None` unless the facts say all that these tests do.
+    fn exactly(&mut self, tests: &[Test]) -> Option<Observed> {
+        let was_exact = std::mem::replace(&mut self.exact, true);
+        let facts = self.facts_of(tests);
+        let is_exact = std::mem::replace(&mut self.exact, was_exact);
+        facts.filter(|_| is_exact)
+    }
+
+    fn facts_of(&mut self, tests: &[Test]) -> Option<Observed> {
+        let mut facts = Observed::new();
+        for test in tests {
+            let Check::Mentions(search) = test.check else {
+                facts.push(self.test(test)?.fact);
+                continue;
+            };
+            let search = self.constant(search).search()?;
+            for term in search.lists.iter().flatten().chain(&search.excluded) {
+                facts.push(self.search_term(test, term)?.fact);
+            }
+        }
+        Some(facts)
+    }
+}

@@ -1,0 +1,32 @@
+//! All that tells a row's result from those of the other rows of its group.
+//!
+//! A row's constants matter only through the elements at which its tests hold. So the pass notes those, and rows for
+//! which they are the same share one evaluation: a hundred thousand "flood warnings, but not this word" are one, but
+//! for the few whose word is there. That holds for negation, `OR`, joins, Skolem functions and all else alike.
+
+use smallvec::SmallVec;
+
+use super::automaton::Automaton;
+use super::facts::Facts;
+use crate::engine::ids::FactId;
+
+pub struct Observation {
+    /// Each holds just where one test, or one term of a search, does.
+    pub facts: SmallVec<[FactId; 4]>,
+    /// A hash of its group, and of whatever of its constants those do not stand for.
+    pub rest: [u8; 16],
+}
+
+impl Observation {
+    pub(super) fn acquire(&self, facts: &mut Facts) {
+        for &fact in &self.facts {
+            facts.acquire_noted(fact);
+        }
+    }
+
+    pub(super) fn release(self, facts: &mut Facts, automaton: &mut Automaton) {
+        for fact in self.facts {
+            facts.release_noted(automaton, fact);
+        }
+    }
+}

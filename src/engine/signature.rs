@@ -1,0 +1,65 @@
+//! A hash that is equal for the observed rows which have the same result in one document.
+
+use foldhash::HashMap;
+use xxhash_rust::xxh3::xxh3_128;
+
+use super::ids::FactId;
+use super::index::Observation;
+use super::pass::Hits;
+use crate::xml::tree::{NodeId, Tree};
+
+/// With no more anchors than this, looking a part up would cost what working it out does.
+const FEW_ANCHORS: usize = 4;
+/// It parts the lists, and is no element's id.
+const END_OF_LIST: NodeId = NodeId::MAX;
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Signature(u128);
+
+#[derive(Default)]
+pub struct Signatures {
+    written: Vec<NodeId>,
+    part: Vec<NodeId>,
+    /// By a trigger and a fact: the hash of where that holds within the trigger's anchors.
+    parts: HashMap<(FactId, FactId), [NodeId; 4]>,
+}
+
+impl Signatures {
+    /// Elements outside the anchors cannot change the result, so they are left out.
+    pub fn of(&mut self, observation: &Observation, trigger: FactId, hits: &Hits, tree: &Tree) -> Signature {
+        let anchors = hits.nodes(trigger);
+        self.written.clear();
+        self.written.extend(bytemuck::cast::<_, [NodeId; 4]>(observation.rest));
+        self.written.push(anchors.len() as NodeId);
+
+        for &fact in std::iter::once(&trigger).chain(&observation.facts) {
+            let nodes = hits.nodes(fact);
+            if anchors.len() <= FEW_ANCHORS || nodes.is_empty() {
+                add_within(anchors, nodes, tree, &mut self.written);
+            } else {
+                let hash = self.parts.entry((trigger, fact)).or_insert_with(|| {
+                    self.part.clear();
+                    add_within(anchors, nodes, tree, &mut self.part);
+                    bytemuck::cast(if self.part.is_empty() { 0 } else { xxh3_128(bytemuck::cast_slice(&self.part)) })
+                });
+                self.written.extend(hash.iter().filter(|_| *hash != [0; 4]));
+            }
+            self.written.push(END_OF_LIST);
+        }
+        Signature(xxh3_128(bytemuck::cast_slice(&self.written)))
+    }
+}
+
+/// Both lists are in document order. A node within several anchors is added once.
+fn add_within(anchors: &[NodeId], mut nodes: &[NodeId], tree: &Tree, out: &mut Vec<NodeId>) {
+    for &anchor in anchors {
+        if nodes.is_empty() {
+            return;
+        }
+        nodes = &nodes[nodes.partition_point(|&node| node < anchor)..];
+        let after = tree.node(anchor).after;
+        let within = nodes.iter().take_while(|&&node| node < after).count();
+        out.extend_from_slice(&nodes[..within]);
+        nodes = &nodes[within..];
+    }
+}
