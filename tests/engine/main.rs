@@ -5,6 +5,7 @@ mod fuzz;
 mod generate;
 mod manual;
 mod model;
+mod needles;
 mod properties;
 mod reference;
 mod released;

@@ -53,7 +53,7 @@ impl SearchIndex {
     fn new(method: Method) -> Self {
         match method {
             Method::Present | Method::Equal | Method::Word | Method::Text(TextTest::HasWords) => Self::None,
-            Method::Text(_) => Self::Needles(Box::default()),
+            Method::Text(test) => Self::Needles(Box::new(Needles::new(test))),
             Method::Threshold(_) => Self::Thresholds(Thresholds::default()),
             Method::Covers | Method::Near(_) => Self::Circles(Box::default()),
         }
@@ -198,9 +198,7 @@ impl Probes {
         let probe = &self.probes[id];
         match (probe.method, &probe.search_index) {
             (Method::Present, _) => look_up(&[]),
-            (Method::Text(test), SearchIndex::Needles(needles)) => {
-                needles.visit_candidates(test, text.as_bytes(), look_up);
-            }
+            (_, SearchIndex::Needles(needles)) => needles.visit_candidates(text.as_bytes(), look_up),
             (Method::Text(_), _) => each_word(text, |word| look_up(word.as_bytes())),
             (Method::Word, _) => {
                 for word in text.split_ascii_whitespace() {

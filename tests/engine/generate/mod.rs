@@ -7,7 +7,7 @@ use fastrand::Rng;
 
 use crate::model::AnyQuery;
 
-const LONG: &str = "a needle that is longer than the indexed part";
+const LONG: &str = "a needle that is longer than its leading part";
 #[rustfmt::skip]
 const VALUES: [&str; 18] = [
     "1", "2", "2", "02", "x", "x", "X y", "y xz", "1,5", "2001-01-02", "1 1", "0,0 0,3 3,3 3,0 0,0", "", LONG,
@@ -16,18 +16,18 @@ const VALUES: [&str; 18] = [
 /// Constants for queries: mostly the documents' values, and some parts of them.
 #[rustfmt::skip]
 const CONSTANTS: [&str; 15] = [
-    "1", "2", "2", "x", "x", "x y", "X y", "y", "xz", "", LONG, "a needle that is longer than the indexed text",
+    "1", "2", "2", "x", "x", "x y", "X y", "y", "xz", "", LONG, "a needle that is longer than its leading text",
     "台风", "风x", "y w",
 ];
 #[rustfmt::skip]
 const SEARCH_TERMS: [&str; 20] = [
     "1", "2", "2", "x", "X", "y", "y", "x*", "0*", "E", "p", "风", "台风", "风台", "x来", "\"x y\"", "\"y x\"*", "01-02",
-    "\"needle that is longer than the indexed part\"", "\"needle that is longer than the indexed text\"",
+    "\"needle that is longer than its leading part\"", "\"needle that is longer than its leading text\"",
 ];
 #[rustfmt::skip]
 const REGEXES: [&str; 10] = [
-    "^x", "[0-9]$", "(?i)x y", "X|^2$", "y.*z", "[^x]", "风.?来", "y w", "longer than the indexed (part|x)",
-    "(?i)needle that is longer than the indexed text",
+    "^x", "[0-9]$", "(?i)x y", "X|^2$", "y.*z", "[^x]", "风.?来", "y w", "longer than its leading (part|x)",
+    "(?i)needle that is longer than its leading text",
 ];
 const NUMBERS: [f64; 4] = [0.0, 1.0, 1.5, 2.0];
 const SIGNS: [&str; 8] = ["=", "=", "=", "!=", "<", "<=", ">", ">="];

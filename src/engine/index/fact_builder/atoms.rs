@@ -3,7 +3,7 @@
 use super::{FactBuilder, PURE_STRUCTURE, Term, Terms};
 use crate::engine::ids::StepId;
 use crate::engine::index::keys::{Key, key_of_numbers};
-use crate::engine::index::needles::LONGEST_NEEDLE;
+use crate::engine::index::needles::{LONGEST_NEEDLE, part_for};
 use crate::engine::index::probes::Method;
 use crate::engine::twig::{Check, Test};
 use crate::profile::regex::{self, Literals, Required};
@@ -117,12 +117,8 @@ impl<'a> FactBuilder<'a> {
             return None;
         }
 
-        let length = needle.len().min(LONGEST_NEEDLE);
-        self.exact &= length == needle.len();
-        let indexed = match text_test {
-            TextTest::EndsWith => &needle[needle.len() - length..],
-            _ => &needle[..length],
-        };
+        let indexed = part_for(text_test, needle, LONGEST_NEEDLE).unwrap_or(needle);
+        self.exact &= indexed.len() == needle.len();
         Some(self.atom(test, test.conversion, Method::Text(text_test), indexed))
     }
 
