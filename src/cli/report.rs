@@ -1,6 +1,8 @@
 //! What `match` prints for one document. Profiles come in the order in which they were given, whatever the engine's.
 
-use foldhash::HashSet;
+use std::sync::Arc;
+
+use foldhash::{HashMap, HashSet};
 use serde_json::json;
 
 use super::load::{KeptQuery, Loaded};
@@ -25,9 +27,12 @@ pub enum Headings {
     Omitted,
 }
 
+/// A text in pieces, so that fragments which many profiles get are in memory once.
+pub type Pieces = Vec<Arc<str>>;
+
 pub struct Report {
     /// For standard output.
-    pub results: String,
+    pub results: Pieces,
     /// For standard error.
     pub messages: String,
     pub matches: usize,
@@ -36,7 +41,7 @@ pub struct Report {
 
 impl Report {
     pub fn rejected(error: &anyhow::Error) -> Self {
-        Self { results: String::new(), messages: format!("{error:#}\n"), matches: 0, is_rejected: true }
+        Self { results: Pieces::new(), messages: format!("{error:#}\n"), matches: 0, is_rejected: true }
     }
 }
 
@@ -48,51 +53,56 @@ pub struct Reporter<'a> {
     pub loaded: &'a Loaded,
 }
 
-struct ProfileResult<'a> {
+struct ProfileResult {
     id: u64,
-    fragments: &'a [Fragment],
+    fragments: Arc<str>,
 }
 
 impl Reporter<'_> {
-    pub fn results(&self, format: Format, headings: Headings) -> String {
+    pub fn results(&self, format: Format, headings: Headings) -> Pieces {
         match format {
             Format::Readable => self.readable(headings),
             Format::Json => self.json_lines(),
-            Format::Ids => self.ids_line(),
-            Format::Count => self.count_line(),
+            Format::Ids => vec![self.ids_line().into()],
+            Format::Count => vec![self.count_line().into()],
         }
     }
 
-    fn by_profile(&self) -> Vec<ProfileResult<'_>> {
+    /// A list of fragments is written once, however many profiles share it.
+    fn by_profile(&self, write: impl Fn(&[Fragment]) -> String) -> Vec<ProfileResult> {
+        let mut written: HashMap<*const [Fragment], Arc<str>> = HashMap::default();
         let mut results = Vec::new();
         for (profiles, fragments) in self.matches.results() {
-            results.extend(profiles.iter().map(|&id| ProfileResult { id, fragments }));
+            let text = written.entry(fragments).or_insert_with(|| write(fragments).into());
+            results.extend(profiles.iter().map(|&id| ProfileResult { id, fragments: Arc::clone(text) }));
         }
         results.sort_unstable_by_key(|result| result.id);
         results
     }
 
-    fn readable(&self, headings: Headings) -> String {
-        let mut text = String::new();
-        for ProfileResult { id, fragments } in self.by_profile() {
+    fn readable(&self, headings: Headings) -> Pieces {
+        let lines = |fragments: &[Fragment]| fragments.iter().flat_map(|fragment| [fragment.as_str(), "\n"]).collect();
+
+        let mut pieces = Pieces::new();
+        for ProfileResult { id, fragments } in self.by_profile(lines) {
             if headings == Headings::Shown {
-                text += &format!("# {}, profile {}\n", self.document, self.loaded.label(id));
+                pieces.push(format!("# {}, profile {}\n", self.document, self.loaded.label(id)).into());
             }
-            for fragment in fragments {
-                text.extend([fragment.as_str(), "\n"]);
-            }
+            pieces.push(fragments);
         }
-        text
+        pieces
     }
 
-    fn json_lines(&self) -> String {
+    fn json_lines(&self) -> Pieces {
         let document = json!(self.document);
+        let end_of_line = |fragments: &[Fragment]| {
+            format!("\"fragments\": {}}}\n", json_list(fragments.iter().map(Fragment::as_str)))
+        };
         let line = |ProfileResult { id, fragments }| {
             let profile = json!(self.loaded.label(id));
-            let fragments = json_list(fragments.iter().map(Fragment::as_str));
-            format!("{{\"document\": {document}, \"profile\": {profile}, \"fragments\": {fragments}}}\n")
+            [format!("{{\"document\": {document}, \"profile\": {profile}, ").into(), fragments]
         };
-        self.by_profile().into_iter().map(line).collect()
+        self.by_profile(end_of_line).into_iter().flat_map(line).collect()
     }
 
     fn ids_line(&self) -> String {

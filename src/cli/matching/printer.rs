@@ -95,6 +95,6 @@ impl State {
             eprint!("{}", report.messages);
             flushed?;
         }
-        self.out.write_all(report.results.as_bytes())
+        report.results.iter().try_for_each(|piece| self.out.write_all(piece.as_bytes()))
     }
 }
