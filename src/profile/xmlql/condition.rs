@@ -1,4 +1,4 @@
-//! Conditions. A regular expression is compiled once here, only so that a bad one is refused with its place.
+//! Conditions. A regular expression is checked here, so that a bad one is refused with its place.
 
 use super::Reader;
 use super::call::{Call, Function};
