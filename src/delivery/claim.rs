@@ -6,6 +6,7 @@ use foldhash::{HashMap, HashSet};
 
 use super::channel::Channels;
 use super::lines::{Gate, Lines, Way};
+use super::patience::Patience;
 use super::room::{LINE_STEP, Room, Seat};
 use super::selection::Audience;
 use crate::model::{ContentId, DeliveryId, LineId, Shares, Time};
@@ -16,6 +17,8 @@ use crate::store::{self, Transaction};
 const MOST_LINES: usize = 64;
 /// What an item is counted as besides its fragments, since a digest of many small ones is costly too.
 const ITEM_BYTES: usize = 512;
+/// How many of a line are given up each time that it moves.
+const MOST_OVERDUE: usize = 256;
 
 pub struct Claim {
     urgent: bool,
@@ -36,10 +39,13 @@ pub struct Claimed {
 pub struct Claiming<'a> {
     pub transaction: &'a mut Transaction,
     pub channels: &'a Channels,
+    pub patience: &'a Patience,
     pub lines: &'a mut Lines,
     pub now: Time,
     pub lease_end: Time,
     pub claimed: Vec<Claimed>,
+    /// Leased only to be given up.
+    pub overdue: Vec<Delivery>,
     /// Whether some went into lines, so that others may be due behind them.
     pub has_set_aside: bool,
 }
@@ -80,6 +86,7 @@ impl Claiming<'_> {
         let due_by = if line == LineId::NONE { self.now } else { Time::NEVER };
         let deliveries = self.transaction.first_due(line, claim.urgent, due_by, limit).await?;
         let mut is_emptied = deliveries.len() < limit;
+        let is_far_behind = deliveries.iter().any(|delivery| self.patience.is_overdue(delivery, self.now));
         let seats = self.seats(claim, &deliveries).await?;
 
         let mut leased = Vec::new();
@@ -117,7 +124,20 @@ impl Claiming<'_> {
         for (line, ids) in set_aside {
             self.transaction.put_in_line(&ids, line, None).await?;
         }
+        if is_far_behind && !is_emptied && line != LineId::NONE {
+            self.take_overdue(line, claim.urgent).await?;
+        }
         Ok(())
+    }
+
+    /// Without this, a line that moves more slowly than it grows would have no end. A retry stays, since only all its
+    /// attempts can show that its destination is dead.
+    async fn take_overdue(&mut self, line: LineId, urgent: bool) -> store::Result<()> {
+        let mut overdue = self.transaction.first_due(line, urgent, Time::NEVER, MOST_OVERDUE).await?;
+        overdue.retain(|delivery| delivery.attempts == 0 && self.patience.is_overdue(delivery, self.now));
+        let ids: Vec<_> = overdue.iter().map(|delivery| delivery.id).collect();
+        self.overdue.extend(overdue);
+        self.transaction.lease_deliveries(&ids, self.lease_end).await
     }
 
     /// The line that it must wait in, if any. `from` is the one that it is at the head of.

@@ -26,9 +26,13 @@ impl Patience {
         Self { period, attempts, caught_up: started + CATCHING_UP.min(period) }
     }
 
+    pub fn is_overdue(&self, delivery: &Delivery, now: Time) -> bool {
+        now > self.caught_up.max(delivery.retried.unwrap_or(delivery.created) + self.period)
+    }
+
     /// Ends a delivery that would otherwise wait yet again.
     pub fn judge(&self, outcome: Outcome, delivery: &Delivery, now: Time) -> Outcome {
-        let is_overdue = now > self.caught_up.max(delivery.retried.unwrap_or(delivery.created) + self.period);
+        let is_overdue = self.is_overdue(delivery, now);
         match outcome {
             Outcome::Retry { reason, .. } if delivery.attempts + 1 >= self.attempts => {
                 Outcome::GivenUp { reason, culprit: Culprit::Destination }

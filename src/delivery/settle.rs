@@ -37,6 +37,12 @@ enum Change<'a> {
 }
 
 impl Finished {
+    /// One that never came to the head of its line in time.
+    pub fn overdue(delivery: Delivery) -> Self {
+        let reason = "it waited too long behind other messages".into();
+        Self { delivery, outcome: Outcome::GivenUp { reason, culprit: Culprit::Share }, sender: None }
+    }
+
     fn change(&self, now: Time, jitter: impl FnOnce() -> f64) -> Change<'_> {
         let ends_as = |state, reason| Change::Settle(Settlement { state, due: now, reason });
         let waits =

@@ -147,7 +147,7 @@ impl Worker {
         if renews {
             transaction.extend_leases(&leased.queues.ids(), now + LEASE).await?;
         }
-        let mut claimed = self.claim(&mut transaction, claims, &mut leased.lines, now).await?;
+        let (mut claimed, overdue) = self.claim(&mut transaction, claims, &mut leased.lines, now).await?;
         // A lease of our own may have run out.
         claimed.retain(|claimed| !leased.queues.contains(claimed.delivery.id));
         let deliveries: Vec<_> = claimed.iter().map(|claimed| &claimed.delivery).collect();
@@ -160,6 +160,7 @@ impl Worker {
         for finished in leased.finished.drain(..) {
             finished.report(self.channels.at(&finished.delivery.address).channel().name, &self.metrics);
         }
+        leased.finished.extend(overdue.into_iter().map(Finished::overdue));
         for claimed in claimed {
             self.start(leased, claimed, &batch, now);
         }
@@ -182,20 +183,23 @@ impl Worker {
         Ok(claims)
     }
 
+    /// Gives those to send, and those to give up.
     async fn claim(
         &self,
         transaction: &mut Transaction,
         claims: Vec<Claim>,
         lines: &mut Lines,
         now: Time,
-    ) -> store::Result<Vec<Claimed>> {
+    ) -> store::Result<(Vec<Claimed>, Vec<Delivery>)> {
         let mut claiming = Claiming {
             transaction,
             channels: &self.channels,
+            patience: &self.patience,
             lines,
             now,
             lease_end: now + LEASE,
             claimed: Vec::new(),
+            overdue: Vec::new(),
             has_set_aside: false,
         };
         for claim in claims {
@@ -204,7 +208,7 @@ impl Worker {
         if claiming.has_set_aside {
             self.to_send.raise();
         }
-        Ok(claiming.claimed)
+        Ok((claiming.claimed, claiming.overdue))
     }
 
     fn start(&self, leased: &mut Leased, claimed: Claimed, batch: &Batch, now: Time) {

@@ -5,6 +5,7 @@ use std::time::Duration;
 use jiff::Timestamp;
 
 use crate::support::api::{Api, profile, push_to};
+use crate::support::eventually;
 use crate::support::peer::{Answer, Peer};
 use crate::support::phone::Phone;
 use crate::support::tidings::Tidings;
@@ -125,6 +126,26 @@ fn what_waits_too_long_for_a_host_is_given_up_and_its_destination_stays_on() {
     tidings.admin().event("s", &items("1"));
     tidings.settle();
     assert_eq!((reasons_of_failures(&me).len(), me.all("/v1/me/notices").len()), (5, 0));
+}
+
+#[test]
+fn a_backlog_that_moves_too_slowly_is_given_up_without_waiting_for_its_turn() {
+    let tidings = Tidings::start(&["--give-up-after", "2s", "--send-timeout", "1s", "--flood-limit", "0"]);
+    let (me, peer) = (tidings.subscriber(), Peer::start());
+    for number in 0..100 {
+        let path = format!("/silent/{number}");
+        peer.answer(&path, [Answer::Silence]);
+        me.follow(ITEMS, &push_to(&peer.at(&path)));
+    }
+    for value in ["1", "2", "3", "4"] {
+        tidings.admin().event("s", &items(value));
+    }
+
+    eventually("the end of most of the backlog", || {
+        let reasons = reasons_of_failures(&me);
+        (reasons.iter().filter(|reason| reason.contains("behind other messages")).count() > 200).then_some(())
+    });
+    assert!(peer.count() < 200);
 }
 
 #[test]
