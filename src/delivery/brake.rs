@@ -9,9 +9,6 @@ use parking_lot::Mutex;
 use super::windows::{Counts, Windows};
 use crate::model::{FloodLimits, ShareFactor, Shares, SubscriberId, Time};
 
-/// With the usual window, they last three and a half days.
-const MOST_WAITS: u32 = 10;
-
 /// Clones share their counts.
 #[derive(Clone)]
 pub struct Brake {
@@ -104,9 +101,10 @@ impl Brake {
     }
 
     /// For an item whose digest is held until `end` after so many earlier waits. The wait doubles each time, so a
-    /// backlog that only grows costs little. `None` once it has waited for about a thousand windows.
-    pub fn next_try(&self, end: Time, waits: u32) -> Option<Time> {
-        (waits < MOST_WAITS).then(|| end + self.window.saturating_mul((1 << waits) - 1))
+    /// backlog that only grows costs little. `None` once it has waited for longer than `longest`.
+    pub fn next_try(&self, end: Time, waits: u32, longest: Duration) -> Option<Time> {
+        let waited = self.window.saturating_mul(1_u32.checked_shl(waits)? - 1);
+        (waited <= longest).then(|| end + waited)
     }
 }
 
@@ -149,6 +147,13 @@ mod tests {
             }
         }
         assert!((150 * 100..=200 * 103).contains(&queued), "{queued}");
+    }
+
+    #[test]
+    fn a_held_digest_waits_twice_as_long_each_time_until_it_is_too_old() {
+        let next = |waits| brake().next_try(Time::EPOCH, waits, Duration::from_secs(10));
+        assert_eq!([0, 1, 2, 3].map(next), [0, 1000, 3000, 7000].map(|millis| Some(Time::from_millis(millis))));
+        assert_eq!([4, 40].map(next), [None; 2]);
     }
 
     #[test]

@@ -34,6 +34,7 @@ pub struct Digests {
     pub store: Store,
     pub channels: Arc<Channels>,
     pub brake: Brake,
+    pub give_up_after: Duration,
     pub metrics: Arc<Metrics>,
     pub to_send: Signal,
 }
@@ -110,7 +111,7 @@ impl Digests {
 
     /// `None` if it has waited long enough, and stays only in the inbox.
     fn wait(&self, held: &Held, end: Time) -> Option<Held> {
-        let due = self.brake.next_try(end, held.waits);
+        let due = self.brake.next_try(end, held.waits, self.give_up_after);
         self.metrics.items_dropped.inc_by(u64::from(due.is_none()));
         Some(Held { due: due?, waits: held.waits + 1, ..held.clone() })
     }

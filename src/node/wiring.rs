@@ -229,6 +229,7 @@ impl Wiring {
             store: self.store.clone(),
             channels: Arc::clone(&self.channels),
             brake: self.brake.clone(),
+            give_up_after: self.settings.give_up_after,
             metrics: Arc::clone(&self.metrics),
             to_send: self.signals.to_send.clone(),
         }
