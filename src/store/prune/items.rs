@@ -38,11 +38,16 @@ impl Pruning<'_> {
         let sql = "SELECT document, profile FROM held WHERE document < $1";
         let mut items = HashSet::from_iter(reader.all(sql, args![self.first_kept]).await?);
 
-        let sql = "SELECT cargo FROM deliveries WHERE state = 'pending' AND COALESCE(document, 0) < $1";
-        for stored in reader.values::<String>(sql, args![self.first_kept]).await? {
-            // One row that is damaged, or from a later release, must not stop all pruning.
-            if let Ok(payload) = serde_json::from_str::<Payload>(&stored) {
-                items.extend(payload.items().iter().map(|item| item.id));
+        let sql = "SELECT id FROM deliveries WHERE state = 'pending' AND COALESCE(document, 0) < $1";
+        let pending: Vec<i64> = reader.values(sql, args![self.first_kept]).await?;
+        // A digest lists up to 200 items, so only so many are in memory at once.
+        let sql = format!("SELECT cargo FROM deliveries WHERE id {}", reader.dialect().among("$1"));
+        for ids in pending.chunks(STEP) {
+            for stored in reader.values::<String>(&sql, args![ids]).await? {
+                // One row that is damaged, or from a later release, must not stop all pruning.
+                if let Ok(payload) = serde_json::from_str::<Payload>(&stored) {
+                    items.extend(payload.items().iter().map(|item| item.id));
+                }
             }
         }
         Ok(items)
