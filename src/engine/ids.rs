@@ -74,6 +74,8 @@ ids! {
     FieldId;
     /// A state of one thread's DFA.
     CandidateListId;
+    /// The states whose descendant edges are open below some element.
+    WaitListId;
     /// The symbols that one element name satisfies.
     ClassId;
     /// A view, within one arrival. Groups whose views are equal have the same one.
@@ -93,6 +95,10 @@ impl StateId {
 }
 
 impl FactId {
+    pub const NONE: Self = Self(u32::MAX);
+}
+
+impl WaitListId {
     pub const NONE: Self = Self(u32::MAX);
 }
 

@@ -173,6 +173,26 @@ fn the_transition_cache_stays_bounded_and_right_when_it_overflows() {
 }
 
 #[test]
+fn a_new_profile_outdates_only_the_transitions_on_its_own_names() {
+    let engine = engine(["/r/a/b".to_owned(), "/r/c/d[@k=1]".to_owned()]);
+    let document = document("<r><a><b/><e/></a><c><d k='2'/></c></r>");
+    let mut pass = Pass::default();
+    let mut promotions_after = |id, query: &str| {
+        engine.add(id, &Query::parse(query).unwrap());
+        let index = engine.read();
+        let before = pass.promotions();
+        pass.run(&index, &document, vec![index.automaton.root(None).unwrap()], Purpose::Trigger).unwrap();
+        pass.promotions() - before
+    };
+
+    assert_eq!(promotions_after(2, "/r/a/b"), 6);
+    assert_eq!(promotions_after(3, "/r/c/d[@k=2]"), 0);
+    assert_eq!(promotions_after(4, "/other/names"), 0);
+    assert_eq!(promotions_after(5, "/r/a/e"), 1);
+    assert_eq!(promotions_after(6, "/r/c/d[@j=1]"), 1);
+}
+
+#[test]
 fn a_key_with_a_no_break_space_has_the_hash_that_was_stored() {
     let engine = engine(["WHERE <i k=$k>$x</>, $x = 'a b' KEY $k, $x CONSTRUCT <o k=$k>{lower($x)}</>".to_owned()]);
     let document = document("<i k='\u{A0}1\u{202F}000'> a\u{A0}b </i>");

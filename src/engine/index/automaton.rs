@@ -10,7 +10,7 @@ use foldhash::HashMap;
 use thin_vec::ThinVec;
 use typed_index_collections::{TiSlice, TiVec};
 
-use super::symbols::Symbols;
+use super::symbols::{Symbols, Version};
 use crate::engine::collections::{Arena, Pairs};
 use crate::engine::ids::{FactId, Id, ProbeId, StateId, StepId, Symbol};
 use crate::engine::twig::{Edge, Twig};
@@ -93,11 +93,11 @@ impl State {
     }
 }
 
-/// One version of one automaton. No two automata share an epoch, and none has the default.
+/// No two automata have the same one, and none has the default.
 #[derive(Clone, Copy, Default, PartialEq)]
-pub struct Epoch(u64);
+pub struct Identity(u64);
 
-impl Epoch {
+impl Identity {
     fn unused() -> Self {
         static NEXT: AtomicU64 = AtomicU64::new(1);
         Self(NEXT.fetch_add(1, Ordering::Relaxed))
@@ -109,7 +109,8 @@ pub struct Automaton {
     pub symbols: Symbols,
     /// The start state of each source. `None` stands for any source.
     roots: HashMap<Option<String>, StateId>,
-    epoch: Epoch,
+    pub identity: Identity,
+    pub version: Version,
 }
 
 impl Default for Automaton {
@@ -118,19 +119,20 @@ impl Default for Automaton {
             states: Arena::default(),
             symbols: Symbols::default(),
             roots: HashMap::default(),
-            epoch: Epoch::unused(),
+            identity: Identity::unused(),
+            version: Version::default(),
         }
     }
 }
 
 impl Automaton {
-    /// Changes whenever a cached candidate list could be out of date.
-    pub fn epoch(&self) -> Epoch {
-        self.epoch
-    }
-
-    pub fn invalidate_caches(&mut self) {
-        self.epoch = Epoch::unused();
+    /// Outdates the cached transitions that lead to this state, which are those on the names that its edge takes.
+    pub fn note_change(&mut self, state: StateId) {
+        self.version = self.version.next();
+        let state = &self.states[state];
+        if state.parent != StateId::NONE {
+            self.symbols.note_change(state.label.symbol(), self.version);
+        }
     }
 
     pub fn root(&self, source: Option<&str>) -> Option<StateId> {
@@ -177,6 +179,9 @@ impl Automaton {
         let state = self.add_state(parent, label);
         self.symbols.acquire(symbol);
 
+        if matches!(axis, Axis::Descendant) && !self.states[parent].may_have_descendant_edges() {
+            self.note_change(parent);
+        }
         let parent = &mut self.states[parent];
         parent.edges.insert(label, state);
         parent.awaited[axis as usize].insert(symbol);
@@ -184,8 +189,7 @@ impl Automaton {
     }
 
     fn add_state(&mut self, parent: StateId, label: Label) -> StateId {
-        self.invalidate_caches();
-        self.states.insert(State {
+        let state = self.states.insert(State {
             edges: Pairs::Empty,
             awaited: Default::default(),
             reached: FactId::NONE,
@@ -193,7 +197,9 @@ impl Automaton {
             parent,
             label,
             references: 0,
-        })
+        });
+        self.note_change(state);
+        state
     }
 
     pub fn release_states(&mut self, states: &TiSlice<StepId, StateId>) {
@@ -207,7 +213,7 @@ impl Automaton {
     }
 
     fn remove_state(&mut self, id: StateId) {
-        self.invalidate_caches();
+        self.note_change(id);
         let state = self.states.remove(id);
         if state.parent == StateId::NONE {
             self.roots.retain(|_, root| *root != id);

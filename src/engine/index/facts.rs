@@ -95,7 +95,7 @@ impl Facts {
     pub fn reached(&mut self, automaton: &mut Automaton, state: StateId) -> FactId {
         if automaton.states[state].reached == FactId::NONE {
             automaton.states[state].reached = self.define(Definition::Reached(state), &[]);
-            automaton.invalidate_caches();
+            automaton.note_change(state);
         }
         automaton.states[state].reached
     }
@@ -229,7 +229,7 @@ impl Facts {
         match self.bookkeeping.remove(id).definition {
             Definition::Reached(state) => {
                 automaton.states[state].reached = FactId::NONE;
-                automaton.invalidate_caches();
+                automaton.note_change(state);
             }
             Definition::Atom { probe, key_hash } => self.probes.remove_atom(automaton, probe, key_hash, id),
             Definition::Conjunction { first, partner } => {

@@ -18,7 +18,7 @@ mod needles;
 mod observation;
 pub mod probes;
 mod row;
-mod symbols;
+pub mod symbols;
 mod thresholds;
 
 use std::hash::Hash;

@@ -128,7 +128,7 @@ impl Probes {
         let search_index = SearchIndex::new(method);
         let id = self.probes.insert(Probe { field, conversion, method, atom_count: 0, state, search_index });
         automaton.states[state].probes.push(id);
-        automaton.invalidate_caches();
+        automaton.note_change(state);
         id
     }
 
@@ -153,7 +153,7 @@ impl Probes {
             let probe = self.probes.remove(id);
             self.fields.release(probe.field);
             automaton.states[probe.state].probes.retain(|&other| other != id);
-            automaton.invalidate_caches();
+            automaton.note_change(probe.state);
         }
     }
 

@@ -9,6 +9,16 @@ use crate::engine::collections::Arena;
 use crate::engine::ids::Symbol;
 use crate::profile::shape::{Name, Qualifier};
 
+/// Counts the changes to one automaton.
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Version(u64);
+
+impl Version {
+    pub(super) fn next(self) -> Self {
+        Self(self.0 + 1)
+    }
+}
+
 pub struct Symbols {
     entries: Arena<Symbol, Entry>,
     by_local_name: HashMap<String, SmallVec<[Symbol; 1]>>,
@@ -18,6 +28,8 @@ struct Entry {
     name: Name,
     /// How many edges carry it.
     references: u32,
+    /// When one of those, or the state that it leads to, last came, changed or went.
+    changed: Version,
 }
 
 impl Default for Symbols {
@@ -25,7 +37,7 @@ impl Default for Symbols {
         // `*` comes first, which makes it `Symbol::ANY_NAME`, and has a reference that is never released.
         let any_name = Name { qualifier: Qualifier::Any, local: "*".into() };
         let mut entries = Arena::default();
-        entries.insert(Entry { name: any_name, references: 1 });
+        entries.insert(Entry { name: any_name, references: 1, changed: Version::default() });
 
         Self { entries, by_local_name: HashMap::default() }
     }
@@ -39,7 +51,7 @@ impl Symbols {
             return symbol;
         }
 
-        let symbol = self.entries.insert(Entry { name: name.clone(), references: 0 });
+        let symbol = self.entries.insert(Entry { name: name.clone(), references: 0, changed: Version::default() });
         self.by_local_name.entry(name.local.clone()).or_default().push(symbol);
         symbol
     }
@@ -60,6 +72,15 @@ impl Symbols {
         if namesakes.is_empty() {
             self.by_local_name.remove(&local);
         }
+    }
+
+    pub(super) fn note_change(&mut self, symbol: Symbol, now: Version) {
+        self.entries[symbol].changed = now;
+    }
+
+    #[inline]
+    pub fn last_change(&self, symbol: Symbol) -> Version {
+        self.entries[symbol].changed
     }
 
     /// The symbols with this local name, each with what it asks of the namespace.

@@ -5,9 +5,10 @@
 use std::borrow::Cow;
 use std::ops::Range;
 
-use crate::engine::ids::{FactId, FieldId, ProbeId, StateId, numbers};
+use crate::engine::ids::{FactId, FieldId, ProbeId, StateId, WaitListId, numbers};
 use crate::engine::index::Index;
 use crate::engine::index::probes::{Method, Probes};
+use crate::engine::index::symbols::Version;
 use crate::engine::twig::Field;
 use crate::profile::regex::marked;
 use crate::profile::search::searchable;
@@ -16,8 +17,10 @@ use crate::profile::shape::Conversion;
 pub struct CandidateList {
     /// The states that the element reached, sorted.
     pub reached: Box<[StateId]>,
-    /// The states with descendant edges that it or an ancestor reached, sorted.
-    pub waiting: Box<[StateId]>,
+    /// The states with descendant edges that it or an ancestor reached.
+    pub waiting: WaitListId,
+    /// That of the automaton which the rest was read from.
+    pub version: Version,
     /// The facts that hold by reaching these states.
     pub facts: Box<[FactId]>,
     /// The probes of these states, batch after batch.
@@ -46,7 +49,7 @@ struct ProbeSummary {
 }
 
 impl CandidateList {
-    pub fn new(index: &Index, reached: Vec<StateId>, waiting: Vec<StateId>) -> Self {
+    pub fn new(index: &Index, reached: &[StateId], waiting: WaitListId) -> Self {
         let states = reached.iter().map(|&state| &index.automaton.states[state]);
         let facts = states.clone().map(|state| state.reached).filter(|&fact| fact != FactId::NONE).collect();
 
@@ -64,7 +67,8 @@ impl CandidateList {
 
         Self {
             reached: reached.into(),
-            waiting: waiting.into(),
+            waiting,
+            version: index.automaton.version,
             facts,
             probes: summaries.iter().map(|probe| probe.id).collect(),
             at_start_tag: at_start_tag.into(),
@@ -72,8 +76,8 @@ impl CandidateList {
         }
     }
 
-    pub fn has_states(&self, reached: &[StateId], waiting: &[StateId]) -> bool {
-        numbers(&self.reached) == numbers(reached) && numbers(&self.waiting) == numbers(waiting)
+    pub fn has_states(&self, reached: &[StateId], waiting: WaitListId) -> bool {
+        self.waiting == waiting && numbers(&self.reached) == numbers(reached)
     }
 
     #[inline]
@@ -84,7 +88,7 @@ impl CandidateList {
     /// Whether nothing at or below the element can match.
     #[inline]
     pub fn is_dead(&self) -> bool {
-        self.reached.is_empty() && self.waiting.is_empty()
+        self.reached.is_empty() && self.waiting == WaitListId::NONE
     }
 
     /// About how much memory it takes.
@@ -92,7 +96,7 @@ impl CandidateList {
         /// Itself, its entry in the DFA's table, and what the allocator adds.
         const OVERHEAD: usize = 200;
 
-        let ids = self.reached.len() + self.waiting.len() + self.facts.len() + self.probes.len();
+        let ids = self.reached.len() + self.facts.len() + self.probes.len();
         let batches = self.at_start_tag.len() + self.at_end_tag.len();
         OVERHEAD + ids * size_of::<StateId>() + batches * size_of::<ProbeBatch>()
     }

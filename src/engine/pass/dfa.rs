@@ -2,7 +2,8 @@
 //!
 //! A transition that was taken before costs one look-up, however many states are active. A new one costs a visit to
 //! each of them. The whole DFA could be exponentially large, so each thread keeps only what it has met, and drops that
-//! when it outgrows [`MOST_BYTES`] or the automaton changes.
+//! when it outgrows [`MOST_BYTES`]. A change to the automaton outdates only the transitions on the names that lead to
+//! the changed states.
 //!
 //! With the queries `/a/b` and `//b`, the document `<a><b/><b/></a>` makes three lists and two transitions, and its
 //! second `b` finds its transition ready:
@@ -18,20 +19,30 @@ use smallvec::SmallVec;
 use typed_index_collections::TiVec;
 
 use super::candidates::CandidateList;
+use super::waiting::WaitLists;
 use crate::engine::collections::Lookup;
-use crate::engine::ids::{CandidateListId, ClassId, StateId, Symbol, numbers};
+use crate::engine::ids::{CandidateListId, ClassId, StateId, Symbol, WaitListId, numbers};
 use crate::engine::index::Index;
-use crate::engine::index::automaton::{Automaton, Axis, Epoch};
+use crate::engine::index::automaton::{Automaton, Axis, Identity};
+use crate::engine::index::symbols::Version;
 use crate::xml::Scopes;
 use crate::xml::tree::ElementName;
 
 /// What one thread's cache may take, besides the lists of the open elements.
 pub const MOST_BYTES: usize = if cfg!(test) { 64 << 10 } else { 64 << 20 };
 /// About what a transition takes, with the free room in its table.
-const TRANSITION_BYTES: usize = 32;
+const TRANSITION_BYTES: usize = 48;
+/// Names come and go with profiles, and their classes would otherwise only add up.
+const MOST_CLASSES: usize = 1 << 18;
 
 /// The symbols that one element name satisfies.
-type Class = SmallVec<[Symbol; 4]>;
+type Symbols = SmallVec<[Symbol; 4]>;
+
+struct Class {
+    symbols: Symbols,
+    /// The last change that concerned any of them, as of the last document that had such a name.
+    changed: Version,
+}
 
 #[derive(PartialEq, Eq, Hash)]
 struct Transition {
@@ -39,53 +50,68 @@ struct Transition {
     class: ClassId,
 }
 
+struct Target {
+    list: CandidateListId,
+    /// That of the automaton which it was worked out from.
+    version: Version,
+}
+
 #[derive(Default)]
 pub struct Dfa {
-    /// That of the automaton which it was made from.
-    epoch: Epoch,
+    /// The one that it was made from.
+    automaton: Identity,
     pub lists: TiVec<CandidateListId, CandidateList>,
     /// By states.
     list_ids: Lookup<CandidateListId>,
-    transitions: HashMap<Transition, CandidateListId>,
+    wait_lists: WaitLists,
+    transitions: HashMap<Transition, Target>,
     classes: TiVec<ClassId, Class>,
-    class_ids: HashMap<Class, ClassId>,
+    class_ids: HashMap<Symbols, ClassId>,
+    /// Of the lists and transitions.
     bytes: usize,
     /// What the open elements' lists took when the cache was last dropped.
     bytes_kept: usize,
+    /// A buffer for the states of a new list.
+    reached: Vec<StateId>,
+    #[cfg(test)]
+    pub promotions: usize,
 }
 
 impl Dfa {
     /// The candidate list of a document's own node.
     pub fn start(&mut self, index: &Index, mut roots: Vec<StateId>) -> CandidateListId {
-        let epoch = index.automaton.epoch();
-        if self.epoch != epoch {
-            *self = Self { epoch, ..Self::default() };
+        let automaton = index.automaton.identity;
+        if self.automaton != automaton || self.classes.len() > MOST_CLASSES {
+            *self = Self { automaton, ..Self::default() };
         }
 
         roots.sort_unstable();
-        let waiting = waiting_states(&index.automaton, &roots, &[]);
-        self.intern(index, roots, waiting)
+        self.intern(index, &roots, WaitListId::NONE)
     }
 
     /// Classes are bounded by the automaton's symbols: all names that no query mentions share one.
     pub fn class(&mut self, automaton: &Automaton, name: &ElementName, scopes: &Scopes) -> ClassId {
-        let mut class = Class::new();
+        let mut symbols = Symbols::new();
         for (symbol, qualifier) in automaton.symbols.named(&name.local) {
             if name.fits(qualifier, scopes) {
-                class.push(symbol);
+                symbols.push(symbol);
             }
         }
-        class.push(Symbol::ANY_NAME);
+        symbols.push(Symbol::ANY_NAME);
 
-        *self.class_ids.entry(class).or_insert_with_key(|class| self.classes.push_and_get_key(class.clone()))
+        let changed = symbols.iter().map(|&symbol| automaton.symbols.last_change(symbol)).max().unwrap_or_default();
+        let add = |symbols: &Symbols| self.classes.push_and_get_key(Class { symbols: symbols.clone(), changed });
+        let id = *self.class_ids.entry(symbols).or_insert_with_key(add);
+        self.classes[id].changed = changed;
+        id
     }
 
     /// The candidate list of a child element.
     #[inline]
     pub fn next(&mut self, index: &Index, from: CandidateListId, class: ClassId) -> CandidateListId {
         match self.transitions.get(&Transition { from, class }) {
-            Some(&known) => known,
-            None => self.promote(index, from, class),
+            Some(known) if known.version >= self.classes[class].changed => known.list,
+            _ => self.promote(index, from, class),
         }
     }
 
@@ -95,72 +121,76 @@ impl Dfa {
     fn promote(&mut self, index: &Index, from: CandidateListId, class: ClassId) -> CandidateListId {
         let automaton = &index.automaton;
         let parent = &self.lists[from];
-        let symbols = &self.classes[class];
+        let symbols = &self.classes[class].symbols;
 
-        let mut reached = Vec::new();
-        follow_edges(automaton, &parent.reached, Axis::Child, symbols, &mut reached);
-        follow_edges(automaton, &parent.waiting, Axis::Descendant, symbols, &mut reached);
+        let mut reached = std::mem::take(&mut self.reached);
+        reached.clear();
+        for &id in &parent.reached {
+            let state = &automaton.states[id];
+            reached.extend(symbols.iter().filter_map(|&symbol| state.follow(Axis::Child, symbol)));
+        }
+        for &symbol in symbols {
+            self.wait_lists.follow(automaton, parent.waiting, symbol, &mut reached);
+        }
         reached.sort_unstable();
-        let waiting = waiting_states(automaton, &reached, &parent.waiting);
 
-        let to = self.intern(index, reached, waiting);
-        self.transitions.insert(Transition { from, class }, to);
-        self.bytes += TRANSITION_BYTES;
-        to
+        let list = self.intern(index, &reached, parent.waiting);
+        self.reached = reached;
+        if self.transitions.insert(Transition { from, class }, Target { list, version: automaton.version }).is_none() {
+            self.bytes += TRANSITION_BYTES;
+        }
+        #[cfg(test)]
+        {
+            self.promotions += 1;
+        }
+        list
     }
 
-    fn intern(&mut self, index: &Index, reached: Vec<StateId>, waiting: Vec<StateId>) -> CandidateListId {
-        let hash = self.list_ids.hash((numbers(&reached), numbers(&waiting)));
-        if let Some(&known) = self.list_ids.find(hash, |&id| self.lists[id].has_states(&reached, &waiting)) {
-            return known;
+    /// One that is known keeps its id, and with it its own transitions, but is brought up to date.
+    fn intern(&mut self, index: &Index, reached: &[StateId], inherited: WaitListId) -> CandidateListId {
+        let waiting = self.wait_lists.extend(&index.automaton, inherited, reached);
+        let hash = self.list_ids.hash((numbers(reached), waiting));
+        let known = self.list_ids.find(hash, |&id| self.lists[id].has_states(reached, waiting)).copied();
+        if let Some(id) = known
+            && self.lists[id].version == index.automaton.version
+        {
+            return id;
         }
 
         let list = CandidateList::new(index, reached, waiting);
         self.bytes += list.bytes();
+        if let Some(id) = known {
+            self.bytes -= std::mem::replace(&mut self.lists[id], list).bytes();
+            return id;
+        }
         let id = self.lists.push_and_get_key(list);
         self.list_ids.insert(hash, id);
         id
     }
 
-    #[cfg(test)]
+    #[inline]
     pub fn bytes(&self) -> usize {
-        self.bytes
+        self.bytes + self.wait_lists.bytes
     }
 
     #[inline]
     pub fn is_full(&self) -> bool {
-        self.bytes > self.bytes_kept + MOST_BYTES
+        self.bytes() > self.bytes_kept + MOST_BYTES
     }
 
-    /// Drops everything but the lists of the open elements, which get new ids.
+    /// Drops everything but the lists of the open elements, which get new ids. The outermost comes first.
     pub fn drop_all_but<'a>(&mut self, index: &Index, open: impl Iterator<Item = &'a mut CandidateListId>) {
         let old_lists = std::mem::take(&mut self.lists);
         self.list_ids = Lookup::default();
+        self.wait_lists = WaitLists::default();
         self.transitions = HashMap::default();
         self.bytes = 0;
 
+        let mut inherited = WaitListId::NONE;
         for id in open {
-            let list = &old_lists[*id];
-            *id = self.intern(index, list.reached.to_vec(), list.waiting.to_vec());
+            *id = self.intern(index, &old_lists[*id].reached, inherited);
+            inherited = self.lists[*id].waiting;
         }
-        self.bytes_kept = self.bytes;
+        self.bytes_kept = self.bytes();
     }
-}
-
-#[inline]
-fn follow_edges(automaton: &Automaton, from: &[StateId], axis: Axis, symbols: &[Symbol], reached: &mut Vec<StateId>) {
-    for &id in from {
-        let state = &automaton.states[id];
-        reached.extend(symbols.iter().filter_map(|&symbol| state.follow(axis, symbol)));
-    }
-}
-
-/// The states whose descendant edges are open below an element: its parent's, and those that it reached itself.
-fn waiting_states(automaton: &Automaton, reached: &[StateId], inherited: &[StateId]) -> Vec<StateId> {
-    let mut waiting = inherited.to_vec();
-    waiting.extend(reached.iter().filter(|&&state| automaton.states[state].may_have_descendant_edges()));
-    // Two sorted runs, which the stable sort merges.
-    waiting.sort();
-    waiting.dedup();
-    waiting
 }

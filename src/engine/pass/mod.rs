@@ -11,6 +11,7 @@ mod hits;
 mod prefetch;
 mod propagate;
 mod visitor;
+mod waiting;
 
 #[cfg(test)]
 pub use dfa::MOST_BYTES as MOST_CACHE_BYTES;
@@ -65,5 +66,11 @@ impl Pass {
     #[cfg(test)]
     pub fn cache_bytes(&self) -> usize {
         self.dfa.bytes()
+    }
+
+    /// How many transitions it has had to work out.
+    #[cfg(test)]
+    pub fn promotions(&self) -> usize {
+        self.dfa.promotions
     }
 }
