@@ -151,13 +151,13 @@ impl<'a, 'd> FragmentBuilder<'a, 'd> {
         plan: &Plan,
         wanted: Wanted,
     ) -> Result<FragmentListId, Overrun> {
-        let Triggered { id, row, anchors } = triggered;
+        let Triggered { id, row, anchors, .. } = triggered;
         let Some(observation) = self.index.observations.get(&id) else {
             return self.evaluate(row, plan, anchors, wanted);
         };
 
         let tree = self.documents.tree(DocumentId::ARRIVING);
-        let signature = self.signatures.of(observation, row.trigger, self.hits, tree);
+        let signature = self.signatures.of(observation, triggered, self.hits, tree);
         if let Some(&known) = self.evaluated.get(&signature) {
             return Ok(known);
         }

@@ -66,8 +66,12 @@ ids! {
     Symbol;
     /// A sub-twig with its constants.
     FactId;
-    /// The members of a fact that holds where any of them does.
-    UnionId;
+    /// Some facts, of which any one will do.
+    SetId;
+    /// The partners of a fact that has many.
+    TableId;
+    /// A constant of one probe.
+    AtomId;
     /// One way of looking one field up at one state.
     ProbeId;
     /// A part of an element that probes read.

@@ -142,7 +142,7 @@ impl Matcher {
         let profiles = self.last_count + self.last_count / 4;
         let rows = match wanted {
             Wanted::Existence => 0,
-            Wanted::Fragments => self.pass.hits().as_slice().len(),
+            Wanted::Fragments => self.pass.hits().len(),
         };
         Matches::with_capacity(profiles, rows)
     }

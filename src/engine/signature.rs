@@ -3,9 +3,9 @@
 use foldhash::HashMap;
 use xxhash_rust::xxh3::xxh3_128;
 
-use super::ids::FactId;
+use super::ids::{FactId, RowId};
 use super::index::Observation;
-use super::pass::Hits;
+use super::pass::{Hits, Triggered};
 use crate::xml::tree::{NodeId, Tree};
 
 /// With no more anchors than this, looking a part up would cost what working it out does.
@@ -20,24 +20,24 @@ pub struct Signature(u128);
 pub struct Signatures {
     written: Vec<NodeId>,
     part: Vec<NodeId>,
-    /// By a trigger and a fact: the hash of where that holds within the trigger's anchors.
-    parts: HashMap<(FactId, FactId), [NodeId; 4]>,
+    /// By a list of rows and a fact: the hash of where that holds within the list's anchors, or else of those.
+    parts: HashMap<(RowId, Option<FactId>), [NodeId; 4]>,
 }
 
 impl Signatures {
     /// Elements outside the anchors cannot change the result, so they are left out.
-    pub fn of(&mut self, observation: &Observation, trigger: FactId, hits: &Hits, tree: &Tree) -> Signature {
-        let anchors = hits.nodes(trigger);
+    pub fn of(&mut self, observation: &Observation, triggered: Triggered, hits: &Hits, tree: &Tree) -> Signature {
+        let Triggered { list, anchors, .. } = triggered;
         self.written.clear();
         self.written.extend(bytemuck::cast::<_, [NodeId; 4]>(observation.rest));
         self.written.push(anchors.len() as NodeId);
 
-        for &fact in std::iter::once(&trigger).chain(&observation.facts) {
-            let nodes = hits.nodes(fact);
+        for fact in std::iter::once(None).chain(observation.facts.iter().copied().map(Some)) {
+            let nodes = fact.map_or(anchors, |fact| hits.nodes(fact));
             if anchors.len() <= FEW_ANCHORS || nodes.is_empty() {
                 add_within(anchors, nodes, tree, &mut self.written);
             } else {
-                let hash = self.parts.entry((trigger, fact)).or_insert_with(|| {
+                let hash = self.parts.entry((list, fact)).or_insert_with(|| {
                     self.part.clear();
                     add_within(anchors, nodes, tree, &mut self.part);
                     bytemuck::cast(if self.part.is_empty() { 0 } else { xxh3_128(bytemuck::cast_slice(&self.part)) })

@@ -1,6 +1,5 @@
 //! What only the inside can show. `tests/engine` compares results with a reference evaluator.
 
-use super::ids::RowId;
 use super::pass::{MOST_CACHE_BYTES, Pass, Purpose};
 use super::*;
 use crate::{Document, Query, ReadOptions};
@@ -78,6 +77,7 @@ fn removing_every_profile_frees_everything() {
     assert_eq!(index.rows.bound(), 0);
     assert!(index.observations.is_empty());
     assert_eq!(index.facts.bound(), 0);
+    assert_eq!(index.facts.partner_tables.bound(), 0);
     assert_eq!(index.facts.probes.bound(), 0);
     assert_eq!(index.automaton.states.bound(), 0);
     assert!(index.partners("s").is_empty());
@@ -92,7 +92,7 @@ fn a_document_triggers_only_the_rows_whose_constants_it_has() {
     let mut triggered = |xml: &str| {
         let roots = index.automaton.roots().map(|(_, root)| root).collect();
         pass.run(&index, &document(xml), roots, Purpose::Trigger).unwrap();
-        pass.hits().as_slice().iter().filter(|hit| hit.first_row != RowId::NONE).count()
+        pass.hits().len()
     };
 
     assert_eq!(triggered("<other><x>v119</x></other>"), 0);
@@ -111,7 +111,7 @@ fn a_search_is_triggered_only_by_a_text_with_all_the_terms_of_a_list() {
     let mut pass = Pass::default();
     let mut triggered = |xml: &str| {
         pass.run(&index, &document(xml), vec![index.automaton.root(None).unwrap()], Purpose::Trigger).unwrap();
-        pass.hits().as_slice().iter().filter(|hit| hit.first_row != RowId::NONE).count()
+        pass.hits().len()
     };
 
     assert_eq!(index.groups.len(), 1);

@@ -26,6 +26,11 @@ impl<I: Id, T> Arena<I, T> {
         self.slab.insert(value).into()
     }
 
+    /// The one that the next value will get.
+    pub fn next_id(&self) -> I {
+        self.slab.vacant_key().into()
+    }
+
     pub fn remove(&mut self, id: I) -> T {
         let value = self.slab.remove(id.index());
         self.removed_since_shrink += 1;

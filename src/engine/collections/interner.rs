@@ -1,5 +1,6 @@
 //! Gives equal values one id, and one copy, for as long as any reference to them remains.
 
+use std::borrow::Borrow;
 use std::hash::Hash;
 use std::ops::Index;
 
@@ -23,22 +24,29 @@ impl<I, T> Default for Interner<I, T> {
     }
 }
 
-impl<I: Id, T: Hash + Eq + Clone> Interner<I, T> {
-    pub fn find(&self, value: &T) -> Option<I> {
+impl<I: Id, T: Hash> Interner<I, T> {
+    pub fn find<V: Hash + Eq + ?Sized>(&self, value: &V) -> Option<I>
+    where
+        T: Borrow<V>,
+    {
         let hash = self.ids.hash(value);
-        self.ids.find(hash, |&id| self[id] == *value).copied()
+        self.ids.find(hash, |&id| self[id].borrow() == value).copied()
     }
 
     /// The value's id, made if need be, with one more reference.
-    pub fn acquire(&mut self, value: &T) -> I {
-        let id = self.find(value).unwrap_or_else(|| self.add(value));
+    pub fn acquire<V: Hash + Eq + ToOwned<Owned: Into<T>> + ?Sized>(&mut self, value: &V) -> I
+    where
+        T: Borrow<V>,
+    {
+        let id = self.find(value).unwrap_or_else(|| self.add(value.to_owned().into()));
         self.entries[id].references += 1;
         id
     }
 
-    fn add(&mut self, value: &T) -> I {
-        let id = self.entries.insert(Entry { value: value.clone(), references: 0 });
-        self.ids.insert(self.ids.hash(value), id);
+    fn add(&mut self, value: T) -> I {
+        let hash = self.ids.hash(&value);
+        let id = self.entries.insert(Entry { value, references: 0 });
+        self.ids.insert(hash, id);
         id
     }
 

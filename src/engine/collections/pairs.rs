@@ -9,8 +9,6 @@ use thin_vec::{ThinVec, thin_vec};
 
 /// Up to here a search through the list is as quick as hashing, and a walk over it quicker.
 const LONGEST_LIST: usize = 48;
-/// About how many entries can be walked over in the time of one look-up.
-const LOOKUP_COST: usize = 2;
 
 #[derive(Clone, Copy)]
 pub struct Pair<K, V> {
@@ -49,10 +47,8 @@ impl<K: Copy + Eq + Hash, V: Copy> Pairs<K, V> {
         matches!(self, Self::Empty)
     }
 
-    /// Whether it is cheaper to look this many keys up than to walk over the entries.
-    #[inline]
-    pub fn prefers_lookups(&self, keys: usize) -> bool {
-        matches!(self, Self::Many(table) if table.len() > LOOKUP_COST * keys)
+    pub fn len(&self) -> usize {
+        if let Self::Many(table) = self { table.len() } else { self.listed().len() }
     }
 
     #[inline]
@@ -64,7 +60,7 @@ impl<K: Copy + Eq + Hash, V: Copy> Pairs<K, V> {
     }
 
     /// Visits each entry. An iterator would have to ask at every step which form the map has.
-    #[inline]
+    #[inline(always)]
     pub fn visit(&self, mut visitor: impl FnMut(K, V)) {
         if let Self::Many(table) = self {
             for (&key, &value) in table.iter() {

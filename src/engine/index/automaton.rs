@@ -70,6 +70,8 @@ pub struct State {
     /// The fact that an element reached this state, or [`FactId::NONE`] if nothing depends on that.
     pub reached: FactId,
     pub probes: ThinVec<ProbeId>,
+    /// How many facts ask whether an element has reached it.
+    pub watchers: u32,
     /// [`StateId::NONE`] for a start state.
     parent: StateId,
     /// That of the edge from its parent.
@@ -135,6 +137,18 @@ impl Automaton {
         }
     }
 
+    pub fn watch(&mut self, state: StateId) {
+        self.states[state].watchers += 1;
+        if self.states[state].watchers == 1 {
+            self.note_change(state);
+        }
+    }
+
+    /// A cached list may go on noting it, which does no harm.
+    pub fn unwatch(&mut self, state: StateId) {
+        self.states[state].watchers -= 1;
+    }
+
     pub fn root(&self, source: Option<&str>) -> Option<StateId> {
         self.roots.get(&source.map(str::to_owned)).copied()
     }
@@ -194,6 +208,7 @@ impl Automaton {
             awaited: Default::default(),
             reached: FactId::NONE,
             probes: ThinVec::new(),
+            watchers: 0,
             parent,
             label,
             references: 0,

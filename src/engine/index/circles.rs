@@ -3,67 +3,70 @@
 //! An R-tree of their bounding boxes finds those nearby, and only those are tested exactly.
 
 use rstar::primitives::{GeomWithData, Rectangle};
-use rstar::{AABB, RTree};
+use rstar::{AABB, RStarInsertionStrategy, RTree, RTreeParams};
 
 use super::keys::number_in;
-use crate::engine::ids::FactId;
-use crate::profile::geo::{Area, Bounds, Point};
-use crate::profile::shape::Comparison;
+use crate::engine::ids::AtomId;
+use crate::profile::geo::{Bounds, Point};
 
-#[derive(PartialEq)]
-struct Circle {
-    centre: Point,
-    radius_km: f64,
-    fact: FactId,
+pub struct Circle {
+    pub centre: Point,
+    pub radius_km: f64,
+}
+
+impl Circle {
+    /// The key holds a latitude, a longitude and perhaps a radius.
+    pub fn of(key: &[u8]) -> Self {
+        Self { centre: Point { lat: number_in(key, 0), lon: number_in(key, 1) }, radius_km: number_in(key, 2) }
+    }
 }
 
 /// A latitude and a longitude. The R-tree builds an array through closures, which are not always inlined.
-type Corner = (f64, f64);
-type BoxedCircle = GeomWithData<Rectangle<Corner>, Circle>;
+type Corner = (f32, f32);
+type BoxedAtom = GeomWithData<Rectangle<Corner>, AtomId>;
 
-#[derive(Default)]
+/// Twice the crate's usual size, so that the nodes take less memory.
+struct LargerNodes;
+
+impl RTreeParams for LargerNodes {
+    const MIN_SIZE: usize = 4;
+    const MAX_SIZE: usize = 11;
+    const REINSERTION_COUNT: usize = 1;
+    type DefaultInsertionStrategy = RStarInsertionStrategy;
+}
+
 pub struct Circles {
-    tree: RTree<BoxedCircle>,
+    tree: RTree<BoxedAtom, LargerNodes>,
 }
 
 impl Circles {
-    pub fn add(&mut self, key: &[u8], fact: FactId) {
-        self.tree.insert(boxed_circle(key, fact));
+    pub fn new() -> Self {
+        Self { tree: RTree::new_with_params() }
     }
 
-    pub fn remove(&mut self, key: &[u8], fact: FactId) {
-        self.tree.remove(&boxed_circle(key, fact));
+    pub fn add(&mut self, key: &[u8], atom: AtomId) {
+        self.tree.insert(boxed(key, atom));
     }
 
-    /// The fact of each centre that the area covers.
-    pub fn covered_by(&self, area: &Area) -> impl Iterator<Item = FactId> {
-        let nearby = self.intersecting(envelope(area.bounds()));
-        nearby.filter(|circle| area.covers(circle.centre)).map(|circle| circle.fact)
+    pub fn remove(&mut self, key: &[u8], atom: AtomId) {
+        self.tree.remove(&boxed(key, atom));
     }
 
-    /// The fact of each circle that the point lies in. The comparison, `<` or `<=`, says whether the rim counts.
-    pub fn around(&self, point: Point, comparison: Comparison) -> impl Iterator<Item = FactId> {
-        let is_around = move |circle: &&Circle| {
-            let distance_km = point.distance_km(circle.centre);
-            comparison.holds(distance_km.total_cmp(&circle.radius_km))
-        };
-        let nearby = self.intersecting(AABB::from_point((point.lat, point.lon)));
-        nearby.filter(is_around).map(|circle| circle.fact)
-    }
-
-    fn intersecting(&self, bounds: AABB<Corner>) -> impl Iterator<Item = &Circle> {
-        self.tree.locate_in_envelope_intersecting(bounds).map(|boxed| &boxed.data)
+    /// Each one that may reach into these bounds.
+    pub fn nearby(&self, bounds: Bounds) -> impl Iterator<Item = AtomId> {
+        self.tree.locate_in_envelope_intersecting(envelope(bounds)).map(|boxed| boxed.data)
     }
 }
 
-/// The key holds a latitude, a longitude and perhaps a radius.
-fn boxed_circle(key: &[u8], fact: FactId) -> BoxedCircle {
-    let centre = Point { lat: number_in(key, 0), lon: number_in(key, 1) };
-    let radius_km = number_in(key, 2);
-
-    GeomWithData::new(envelope(centre.bounds(radius_km)).into(), Circle { centre, radius_km, fact })
+fn boxed(key: &[u8], atom: AtomId) -> BoxedAtom {
+    let Circle { centre, radius_km } = Circle::of(key);
+    GeomWithData::new(envelope(centre.bounds(radius_km)).into(), atom)
 }
 
+/// Rounding keeps the order of numbers, so bounds that met before it still do.
 fn envelope(Bounds { south_west, north_east }: Bounds) -> AABB<Corner> {
-    AABB::from_corners((south_west.lat, south_west.lon), (north_east.lat, north_east.lon))
+    // The tree multiplies its sides, which must stay finite.
+    let rounded = |degrees: f64| degrees.clamp(-1e6, 1e6) as f32;
+    let corner = |Point { lat, lon }| (rounded(lat), rounded(lon));
+    AABB::from_corners(corner(south_west), corner(north_east))
 }

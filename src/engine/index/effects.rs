@@ -1,92 +1,150 @@
-//! What follows from one fact on its own. An effect takes eight bytes: a key that says what it is, and its target.
+//! What follows from one fact. An effect takes eight bytes: a key that says what it is, and its target.
 
 use thin_vec::ThinVec;
 
 use crate::engine::collections::{Pair, Pairs};
-use crate::engine::ids::{FactId, Id, RowId, StateId};
+use crate::engine::ids::{FactId, Id, RowId, SetId, StateId, TableId};
+
+/// Where a fact leads to another, and on what condition.
+#[derive(Clone, Copy)]
+pub enum Link {
+    /// At the ancestor so many levels up.
+    Up { levels: u32 },
+    /// At the ancestor of this depth. The document has depth 0.
+    At { depth: u32 },
+    /// At each ancestor that is in this state.
+    Above { state: StateId },
+    /// At the same element, since the fact is one of this set.
+    Member { of: SetId },
+    /// At the same element, if this fact was found there too.
+    With { partner: FactId },
+    /// The same, for any fact of this set.
+    WithAny { of: SetId },
+    /// At the same element, if one inside it has reached this state.
+    WithReached { state: StateId },
+}
+
+/// The elements that a list of rows wants noted when it is triggered.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Anchors {
+    None,
+    /// So many levels above those at which the trigger holds.
+    Up(u8),
+}
 
 #[derive(Clone, Copy)]
 pub enum Effect {
-    /// A fact holds at the ancestor so many levels up.
-    Up { levels: u32, fact: FactId },
-    /// A fact holds at the ancestor of this depth. The document has depth 0.
-    At { depth: u32, fact: FactId },
-    /// A fact holds at each ancestor that is in this state.
-    Above { state: StateId, fact: FactId },
-    /// A union holds at the same element.
-    Implies { union: FactId },
-    /// A list of rows is triggered.
-    Triggers { first_row: RowId },
+    /// Another fact holds.
+    Leads {
+        link: Link,
+        to: FactId,
+    },
+    /// Further [`Link::With`], in a table in which partners can be looked up.
+    Partners {
+        table: TableId,
+    },
+    Triggers {
+        anchors: Anchors,
+        first_row: RowId,
+    },
     /// The element is noted, for the rows that want to know where the fact held.
     Noted,
 }
 
-/// An effect without its target, in 32 bits.
-///
-/// ```text
-/// Up       levels 0 00        Above  state 01        Triggers  0 11
-/// At       depth  1 00        Implies union 10       Noted     1 11
-/// ```
+/// An effect without its target, in 32 bits: its kind, and above that a number or an id.
 #[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
 pub struct EffectKey(u32);
 
+mod kind {
+    pub const BITS: u32 = 4;
+
+    pub const UP: u32 = 0;
+    pub const AT: u32 = 1;
+    pub const ABOVE: u32 = 2;
+    pub const MEMBER: u32 = 3;
+    pub const WITH: u32 = 4;
+    pub const WITH_ANY: u32 = 5;
+    pub const WITH_REACHED: u32 = 6;
+    pub const PARTNERS: u32 = 7;
+    pub const TRIGGERS: u32 = 8;
+    pub const TRIGGERS_WITH_ANCHORS: u32 = 9;
+    pub const NOTED: u32 = 10;
+}
+
 impl EffectKey {
-    const TAG_BITS: u32 = 2;
-    const TAG_MASK: u32 = 0b11;
-    const UP_OR_AT_TAG: u32 = 0b00;
-    const ABOVE_TAG: u32 = 0b01;
-    const IMPLIES_TAG: u32 = 0b10;
-
-    /// Levels and depths are small numbers, so they can spare a bit to be told apart.
-    const AT_FLAG: u32 = 0b100;
-    const LEVEL_SHIFT: u32 = Self::TAG_BITS + 1;
-
-    /// Its target is the first row.
-    const TRIGGERS: Self = Self(0b011);
+    const PARTNERS: Self = Self(kind::PARTNERS);
     /// In place of a target, it has the count of the rows that want it.
-    const NOTED: Self = Self(0b111);
+    const NOTED: Self = Self(kind::NOTED);
 
-    pub fn up(levels: u32) -> Self {
-        Self((levels << Self::LEVEL_SHIFT) | Self::UP_OR_AT_TAG)
+    fn new(kind: u32, number: u32) -> Self {
+        assert!(number.leading_zeros() >= kind::BITS, "an index holds at most 2²⁸ facts, sets and states");
+        Self((number << kind::BITS) | kind)
     }
 
-    pub fn at(depth: u32) -> Self {
-        Self((depth << Self::LEVEL_SHIFT) | Self::AT_FLAG | Self::UP_OR_AT_TAG)
-    }
-
-    pub fn above(state: StateId) -> Self {
-        Self((state.number() << Self::TAG_BITS) | Self::ABOVE_TAG)
-    }
-
-    pub fn implies(union: FactId) -> Self {
-        Self((union.number() << Self::TAG_BITS) | Self::IMPLIES_TAG)
+    /// The link that it was made of.
+    pub fn link(self) -> Option<Link> {
+        if let Effect::Leads { link, .. } = self.with_target(0) { Some(link) } else { None }
     }
 
     #[inline(always)]
     fn with_target(self, target: u32) -> Effect {
-        let Self(key) = self;
-        let fact = FactId::from_number(target);
-        match key & Self::TAG_MASK {
-            Self::UP_OR_AT_TAG if key & Self::AT_FLAG == 0 => Effect::Up { levels: key >> Self::LEVEL_SHIFT, fact },
-            Self::UP_OR_AT_TAG => Effect::At { depth: key >> Self::LEVEL_SHIFT, fact },
-            Self::ABOVE_TAG => Effect::Above { state: StateId::from_number(key >> Self::TAG_BITS), fact },
-            Self::IMPLIES_TAG => Effect::Implies { union: fact },
-            _ if self == Self::TRIGGERS => Effect::Triggers { first_row: RowId::from_number(target) },
+        let number = self.0 >> kind::BITS;
+        let leads = |link| Effect::Leads { link, to: FactId::from_number(target) };
+        let triggers = |anchors| Effect::Triggers { anchors, first_row: RowId::from_number(target) };
+        match self.0 % (1 << kind::BITS) {
+            kind::UP => leads(Link::Up { levels: number }),
+            kind::AT => leads(Link::At { depth: number }),
+            kind::ABOVE => leads(Link::Above { state: StateId::from_number(number) }),
+            kind::MEMBER => leads(Link::Member { of: SetId::from_number(number) }),
+            kind::WITH => leads(Link::With { partner: FactId::from_number(number) }),
+            kind::WITH_ANY => leads(Link::WithAny { of: SetId::from_number(number) }),
+            kind::WITH_REACHED => leads(Link::WithReached { state: StateId::from_number(number) }),
+            kind::PARTNERS => Effect::Partners { table: TableId::from_number(target) },
+            kind::TRIGGERS => triggers(Anchors::None),
+            kind::TRIGGERS_WITH_ANCHORS => triggers(Anchors::Up(number as u8)),
             _ => Effect::Noted,
         }
     }
 }
 
-/// The effects of one fact.
+impl From<Link> for EffectKey {
+    fn from(link: Link) -> Self {
+        match link {
+            Link::Up { levels } => Self::new(kind::UP, levels),
+            Link::At { depth } => Self::new(kind::AT, depth),
+            Link::Above { state } => Self::new(kind::ABOVE, state.number()),
+            Link::Member { of } => Self::new(kind::MEMBER, of.number()),
+            Link::With { partner } => Self::new(kind::WITH, partner.number()),
+            Link::WithAny { of } => Self::new(kind::WITH_ANY, of.number()),
+            Link::WithReached { state } => Self::new(kind::WITH_REACHED, state.number()),
+        }
+    }
+}
+
+impl From<Anchors> for EffectKey {
+    fn from(anchors: Anchors) -> Self {
+        match anchors {
+            Anchors::None => Self::new(kind::TRIGGERS, 0),
+            Anchors::Up(levels) => Self::new(kind::TRIGGERS_WITH_ANCHORS, levels.into()),
+        }
+    }
+}
+
+/// The effects of one fact, which are all that the pass reads of it.
 #[derive(Default)]
 pub struct Effects {
     targets: Pairs<EffectKey, u32>,
 }
 
+const _: () = assert!(size_of::<Effects>() == 16);
+
 impl Effects {
     #[inline(always)]
     pub fn visit(&self, mut visitor: impl FnMut(Effect)) {
-        self.targets.visit(|key, target| visitor(key.with_target(target)));
+        self.targets.visit(
+            #[inline(always)]
+            |key, target| visitor(key.with_target(target)),
+        );
     }
 
     /// See [`Pairs::spilled`].
@@ -95,42 +153,55 @@ impl Effects {
         self.targets.spilled()
     }
 
-    /// The fact that follows by this effect.
-    pub(super) fn get(&self, key: EffectKey) -> Option<FactId> {
-        self.targets.get(key).map(FactId::from_number)
+    pub(super) fn len(&self) -> usize {
+        self.targets.len()
     }
 
-    pub(super) fn insert(&mut self, key: EffectKey, fact: FactId) {
-        self.targets.insert(key, fact.number());
+    /// The fact that this link leads to.
+    pub(super) fn get(&self, link: Link) -> Option<FactId> {
+        self.targets.get(link.into()).map(FactId::from_number)
     }
 
-    pub(super) fn remove(&mut self, key: EffectKey) {
-        self.targets.remove(key);
+    pub(super) fn insert(&mut self, link: Link, to: FactId) {
+        self.targets.insert(link.into(), to.number());
     }
 
-    /// [`RowId::NONE`] if it triggers no row.
-    pub(super) fn first_row(&self) -> RowId {
-        self.targets.get(EffectKey::TRIGGERS).map_or(RowId::NONE, RowId::from_number)
+    pub(super) fn remove(&mut self, link: Link) {
+        self.targets.remove(link.into());
     }
 
-    pub(super) fn set_first_row(&mut self, row: RowId) {
-        if row == RowId::NONE {
-            self.targets.remove(EffectKey::TRIGGERS);
-        } else {
-            self.targets.insert(EffectKey::TRIGGERS, row.number());
-        }
+    pub(super) fn partners(&self) -> Option<TableId> {
+        self.targets.get(EffectKey::PARTNERS).map(TableId::from_number)
+    }
+
+    pub(super) fn set_partners(&mut self, table: Option<TableId>) {
+        self.set(EffectKey::PARTNERS, table.map(TableId::number));
+    }
+
+    /// [`RowId::NONE`] if it triggers no row that wants these anchors.
+    pub(super) fn first_row(&self, anchors: Anchors) -> RowId {
+        self.targets.get(anchors.into()).map_or(RowId::NONE, RowId::from_number)
+    }
+
+    pub(super) fn set_first_row(&mut self, anchors: Anchors, row: RowId) {
+        self.set(anchors.into(), (row != RowId::NONE).then(|| row.number()));
     }
 
     /// One more row wants the elements noted.
     pub(super) fn acquire_noted(&mut self) {
         let rows = self.targets.get(EffectKey::NOTED).unwrap_or(0);
-        self.targets.insert(EffectKey::NOTED, rows + 1);
+        self.set(EffectKey::NOTED, Some(rows + 1));
     }
 
     pub(super) fn release_noted(&mut self) {
-        match self.targets.get(EffectKey::NOTED) {
-            Some(rows @ 2..) => self.targets.insert(EffectKey::NOTED, rows - 1),
-            _ => self.targets.remove(EffectKey::NOTED),
+        let rows = self.targets.get(EffectKey::NOTED).filter(|&rows| rows > 1);
+        self.set(EffectKey::NOTED, rows.map(|rows| rows - 1));
+    }
+
+    fn set(&mut self, key: EffectKey, target: Option<u32>) {
+        match target {
+            Some(target) => self.targets.insert(key, target),
+            None => self.targets.remove(key),
         }
     }
 }

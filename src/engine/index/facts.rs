@@ -1,7 +1,7 @@
 //! The network of facts: every distinct sub-twig, with its constants, exactly once.
 //!
 //! A fact holds at an element. It lists what follows from it, so the pass works forward from what it finds, and
-//! never meets a fact whose first part is absent. The price is about 50 bytes for each, and a cache miss to read it.
+//! never meets a fact whose first part is absent. The price is about 40 bytes for each, and a cache miss to read it.
 //!
 //! `//a[b='x'][c='y']` makes five facts:
 //!
@@ -17,25 +17,21 @@
 
 use std::ops::Index;
 
+use foldhash::HashMap;
 use smallvec::{SmallVec, smallvec};
 use typed_index_collections::TiVec;
 
 use super::automaton::Automaton;
-use super::effects::{EffectKey, Effects};
+use super::effects::{EffectKey, Effects, Link};
 use super::probes::Probes;
-use crate::engine::collections::{Arena, Bits, Lookup, Pairs};
-use crate::engine::ids::{FactId, Id, ProbeId, StateId, UnionId, numbers};
+use crate::engine::collections::{Arena, Bits, Interner};
+use crate::engine::ids::{AtomId, FactId, Id, ProbeId, SetId, StateId, TableId};
 
-/// What the pass reads of a fact: its consequences. It never straddles two cache lines.
-#[derive(Default)]
-#[repr(align(32))]
-pub struct Fact {
-    /// By partner: the fact that holds where this one and its partner both do.
-    pub conjunctions: Pairs<FactId, FactId>,
-    pub effects: Effects,
-}
+/// The pass walks over all of a fact's effects. Past so many, further partners go into a table.
+const MOST_LISTED: usize = if cfg!(test) { 2 } else { 32 };
 
-const _: () = assert!(size_of::<Fact>() == 32);
+/// By partner: the fact that holds where it and the table's owner both do.
+pub type PartnerTable = HashMap<FactId, FactId>;
 
 /// When a fact holds.
 #[derive(Clone, Copy)]
@@ -43,13 +39,11 @@ enum Definition {
     /// At each element that reaches this state.
     Reached(StateId),
     /// Where a probe finds its key.
-    Atom { probe: ProbeId, key_hash: u32 },
-    /// Where both hold. Only `first` lists it.
-    Conjunction { first: FactId, partner: FactId },
-    /// Where any of its members holds.
-    Union(UnionId),
-    /// At an ancestor of an element where `from` holds.
-    Lifted { from: FactId, by: EffectKey },
+    Atom(AtomId),
+    /// Where any fact of the set holds.
+    Union(SetId),
+    /// Where this link leads from a fact that holds.
+    Linked { from: FactId, by: EffectKey },
 }
 
 /// What only adding and removing need of a fact, kept out of the pass's way.
@@ -59,38 +53,36 @@ struct Bookkeeping {
     references: u32,
 }
 
-struct Union {
-    id: UnionId,
-    fact: FactId,
-}
-
 #[derive(Default)]
 pub struct Facts {
-    facts: TiVec<FactId, Fact>,
+    effects: TiVec<FactId, Effects>,
     /// It gives out the ids.
     bookkeeping: Arena<FactId, Bookkeeping>,
-    /// The facts that were ever given a conjunction or an effect. The others are only partners, which the pass need
-    /// not read.
-    pub with_consequences: Bits<FactId>,
+    /// The facts that were ever given an effect. The others are only partners, which the pass need not read.
+    pub with_effects: Bits<FactId>,
     pub probes: Probes,
-    union_members: Arena<UnionId, Box<[FactId]>>,
-    /// By members.
-    unions: Lookup<Union>,
+    pub partner_tables: Arena<TableId, PartnerTable>,
+    /// Each is sorted and distinct. A fact that uses one holds a reference to it, and one to each member.
+    pub sets: Interner<SetId, Box<[FactId]>>,
+    unions: HashMap<SetId, FactId>,
     /// Made since the last [`Facts::sweep`].
     unswept: Vec<FactId>,
 }
 
 impl Index<FactId> for Facts {
-    type Output = Fact;
+    type Output = Effects;
 
     #[inline]
-    fn index(&self, id: FactId) -> &Fact {
-        &self.facts[id]
+    fn index(&self, id: FactId) -> &Effects {
+        &self.effects[id]
     }
 }
 
 /// Each of these gives a fact, made if need be. A new one lasts only until the next [`Facts::sweep`], unless it has
 /// been acquired by then.
+///
+/// A partner must be *found* at its element: by a probe there, or sent up to it. One that follows from another fact at
+/// the same element might not yet be known when it is looked for.
 impl Facts {
     pub fn reached(&mut self, automaton: &mut Automaton, state: StateId) -> FactId {
         if automaton.states[state].reached == FactId::NONE {
@@ -101,50 +93,73 @@ impl Facts {
     }
 
     pub fn atom(&mut self, probe: ProbeId, key: &[u8]) -> FactId {
-        let key_hash = self.probes.hash(key);
-        if let Some(known) = self.probes.find(probe, key, key_hash) {
+        if let Some(known) = self.probes.find(probe, key, self.probes.hash(key)) {
             return known;
         }
 
-        let fact = self.define(Definition::Atom { probe, key_hash }, &[]);
-        self.probes.add_atom(probe, key, fact);
-        fact
-    }
-
-    /// `partner` must not itself depend on a conjunction at the same element.
-    pub fn conjunction(&mut self, first: FactId, partner: FactId) -> FactId {
-        if let Some(known) = self[first].conjunctions.get(partner) {
-            return known;
-        }
-
-        let fact = self.define(Definition::Conjunction { first, partner }, &[first, partner]);
-        self.fact_mut(first).conjunctions.insert(partner, fact);
-        fact
+        let atom = self.probes.add_atom(probe, key, self.bookkeeping.next_id());
+        self.define(Definition::Atom(atom), &[])
     }
 
     /// `members` are sorted and distinct.
     pub fn union(&mut self, members: &[FactId]) -> FactId {
-        let hash = self.unions.hash(numbers(members));
-        if let Some(known) = self.unions.find(hash, |union| *self.union_members[union.id] == *members) {
-            return known.fact;
+        if let Some(&known) = self.sets.find(members).and_then(|set| self.unions.get(&set)) {
+            return known;
         }
 
-        let id = self.union_members.insert(members.into());
-        let fact = self.define(Definition::Union(id), members);
-        self.unions.insert(hash, Union { id, fact });
+        let set = self.sets.acquire(members);
+        let fact = self.define(Definition::Union(set), members);
+        self.unions.insert(set, fact);
         for &member in members {
-            self.effects_mut(member).insert(EffectKey::implies(fact), fact);
+            self.effects_mut(member).insert(Link::Member { of: set }, fact);
         }
         fact
     }
 
-    pub fn lifted(&mut self, from: FactId, by: EffectKey) -> FactId {
-        if let Some(known) = self[from].effects.get(by) {
+    /// For a link to an ancestor.
+    pub fn lifted(&mut self, from: FactId, link: Link) -> FactId {
+        self[from].get(link).unwrap_or_else(|| self.add_link(from, link, &[]))
+    }
+
+    pub fn with(&mut self, first: FactId, partner: FactId) -> FactId {
+        let link = Link::With { partner };
+        let table = self[first].partners();
+        let in_table = || self.partner_tables[table?].get(&partner).copied();
+        if let Some(known) = self[first].get(link).or_else(in_table) {
             return known;
         }
+        if self[first].len() < MOST_LISTED {
+            return self.add_link(first, link, &[partner]);
+        }
 
-        let fact = self.define(Definition::Lifted { from, by }, &[from]);
-        self.effects_mut(from).insert(by, fact);
+        let fact = self.define(Definition::Linked { from: first, by: link.into() }, &[first, partner]);
+        let table = table.unwrap_or_else(|| self.partner_tables.insert(PartnerTable::default()));
+        self.effects_mut(first).set_partners(Some(table));
+        self.partner_tables[table].insert(partner, fact);
+        fact
+    }
+
+    /// `partners` are sorted and distinct.
+    pub fn with_any(&mut self, first: FactId, partners: &[FactId]) -> FactId {
+        if let Some(known) = self.sets.find(partners).and_then(|of| self[first].get(Link::WithAny { of })) {
+            return known;
+        }
+        let of = self.sets.acquire(partners);
+        self.add_link(first, Link::WithAny { of }, partners)
+    }
+
+    pub fn with_reached(&mut self, automaton: &mut Automaton, first: FactId, state: StateId) -> FactId {
+        let link = Link::WithReached { state };
+        self[first].get(link).unwrap_or_else(|| {
+            automaton.watch(state);
+            self.add_link(first, link, &[])
+        })
+    }
+
+    fn add_link(&mut self, from: FactId, link: Link, partners: &[FactId]) -> FactId {
+        self.acquire(from);
+        let fact = self.define(Definition::Linked { from, by: link.into() }, partners);
+        self.effects_mut(from).insert(link, fact);
         fact
     }
 
@@ -154,11 +169,11 @@ impl Facts {
         }
 
         let id = self.bookkeeping.insert(Bookkeeping { definition, references: 0 });
-        if id.index() >= self.facts.len() {
-            self.facts.resize_with(id.index() + 1, Fact::default);
-            self.with_consequences.resize(self.facts.len());
+        if id.index() >= self.effects.len() {
+            self.effects.resize_with(id.index() + 1, Effects::default);
+            self.with_effects.resize(self.effects.len());
         }
-        self.with_consequences.remove(id);
+        self.with_effects.remove(id);
         self.unswept.push(id);
         id
     }
@@ -170,14 +185,10 @@ impl Facts {
         self.bookkeeping.bound()
     }
 
+    /// The only way to change a fact, so that `with_effects` misses none.
     pub fn effects_mut(&mut self, id: FactId) -> &mut Effects {
-        &mut self.fact_mut(id).effects
-    }
-
-    /// The only way to change a fact, so that `with_consequences` misses none.
-    fn fact_mut(&mut self, id: FactId) -> &mut Fact {
-        self.with_consequences.insert(id);
-        &mut self.facts[id]
+        self.with_effects.insert(id);
+        &mut self.effects[id]
     }
 
     pub fn acquire(&mut self, id: FactId) {
@@ -216,38 +227,59 @@ impl Facts {
             }
         }
 
-        if self.bound() < self.facts.len() {
-            self.facts.truncate(self.bound());
-            self.facts.shrink_to_fit();
+        if self.bound() < self.effects.len() {
+            self.effects.truncate(self.bound());
+            self.effects.shrink_to_fit();
+            self.unions.shrink_to_fit();
         }
     }
 
     /// Detaches a fact from whatever leads to it, and leaves its parts to be released.
     fn remove(&mut self, automaton: &mut Automaton, id: FactId, to_release: &mut Releases) {
-        *self.fact_mut(id) = Fact::default();
-
         match self.bookkeeping.remove(id).definition {
             Definition::Reached(state) => {
                 automaton.states[state].reached = FactId::NONE;
                 automaton.note_change(state);
             }
-            Definition::Atom { probe, key_hash } => self.probes.remove_atom(automaton, probe, key_hash, id),
-            Definition::Conjunction { first, partner } => {
-                self.fact_mut(first).conjunctions.remove(partner);
-                to_release.extend([first, partner]);
-            }
-            Definition::Union(union) => {
-                let members = self.union_members.remove(union);
-                self.unions.remove(self.unions.hash(numbers(&members)), |other| other.id == union);
-                for &member in &members {
-                    self.effects_mut(member).remove(EffectKey::implies(id));
+            Definition::Atom(atom) => self.probes.remove_atom(automaton, atom),
+            Definition::Union(set) => {
+                self.unions.remove(&set);
+                for &member in &self.sets[set] {
+                    self.effects[member].remove(Link::Member { of: set });
                 }
-                to_release.extend(members);
+                self.release_set(set, to_release);
             }
-            Definition::Lifted { from, by } => {
-                self.effects_mut(from).remove(by);
+            Definition::Linked { from, by } => {
+                let link = by.link().expect("the key was made of a link");
+                self.effects[from].remove(link);
                 to_release.push(from);
+                match link {
+                    Link::With { partner } => {
+                        self.remove_from_table(from, partner);
+                        to_release.push(partner);
+                    }
+                    Link::WithAny { of } => self.release_set(of, to_release),
+                    Link::WithReached { state } => automaton.unwatch(state),
+                    Link::Up { .. } | Link::At { .. } | Link::Above { .. } | Link::Member { .. } => {}
+                }
             }
+        }
+    }
+
+    fn release_set(&mut self, set: SetId, to_release: &mut Releases) {
+        to_release.extend_from_slice(&self.sets[set]);
+        self.sets.release(set);
+    }
+
+    fn remove_from_table(&mut self, first: FactId, partner: FactId) {
+        let Some(id) = self[first].partners() else { return };
+        let table = &mut self.partner_tables[id];
+        table.remove(&partner);
+        if table.is_empty() {
+            self.partner_tables.remove(id);
+            self.effects[first].set_partners(None);
+        } else if table.len() < table.capacity() / 4 {
+            table.shrink_to_fit();
         }
     }
 }

@@ -14,6 +14,7 @@ pub mod facts;
 mod group;
 mod joined_sources;
 mod keys;
+mod memberships;
 mod needles;
 mod observation;
 pub mod probes;
@@ -21,7 +22,6 @@ mod row;
 pub mod symbols;
 mod thresholds;
 
-use std::hash::Hash;
 use std::hint::black_box;
 
 use foldhash::HashMap;
@@ -39,6 +39,7 @@ use automaton::Automaton;
 use fact_builder::build_facts;
 use facts::Facts;
 use joined_sources::JoinedSources;
+use memberships::Memberships;
 
 #[derive(Default)]
 pub struct Index {
@@ -52,16 +53,8 @@ pub struct Index {
     group_ids: Lookup<GroupId>,
     /// By group and constants.
     row_ids: Lookup<RowId>,
-    /// By profile.
-    memberships: HashMap<u64, Membership>,
+    memberships: Memberships,
     joined_sources: JoinedSources,
-}
-
-/// Where a profile is listed.
-struct Membership {
-    row: RowId,
-    /// In [`Row::profiles`].
-    position: u32,
 }
 
 impl Index {
@@ -71,11 +64,11 @@ impl Index {
     }
 
     pub fn profiles(&self) -> impl Iterator<Item = u64> {
-        self.memberships.keys().copied()
+        self.rows.iter().flat_map(|(_, row)| row.profiles.iter().copied())
     }
 
     pub fn row_of(&self, profile: u64) -> Option<RowId> {
-        self.memberships.get(&profile).map(|membership| membership.row)
+        self.memberships.row_of(&self.rows, profile)
     }
 
     /// The query of a row's profiles, without their wording.
@@ -91,7 +84,7 @@ impl Index {
 
     /// Looks these profiles up together, so that adding them waits for memory only once.
     pub fn prefetch(&self, profiles: impl Iterator<Item = u64>) {
-        let known = profiles.filter(|profile| self.memberships.contains_key(profile));
+        let known = profiles.filter_map(|profile| self.row_of(profile));
         black_box(known.count());
     }
 
@@ -112,9 +105,7 @@ impl Index {
             row
         });
 
-        let profiles = &mut self.rows[row].profiles;
-        self.memberships.insert(profile, Membership { row, position: profiles.len() as u32 });
-        profiles.push(profile);
+        self.memberships.add(&mut self.rows, row, profile);
         self.groups[group].profiles += 1;
     }
 
@@ -165,11 +156,11 @@ impl Index {
     /// Stores a row at the head of its trigger's list.
     fn link_row(&mut self, mut row: Row) -> RowId {
         let effects = self.facts.effects_mut(row.trigger);
-        let old_head = effects.first_row();
+        let old_head = effects.first_row(row.anchors);
         row.next = old_head;
 
+        effects.set_first_row(row.anchors, self.rows.next_id());
         let id = self.rows.insert(row);
-        effects.set_first_row(id);
         if old_head != RowId::NONE {
             self.rows[old_head].previous = id;
         }
@@ -178,22 +169,11 @@ impl Index {
 
     /// Says whether there was such a profile.
     pub fn remove(&mut self, profile: u64) -> bool {
-        let Some(membership) = self.memberships.remove(&profile) else { return false };
-        shrink_if_sparse(&mut self.memberships);
-
-        let id = membership.row;
-        let position = membership.position as usize;
-        let row = &mut self.rows[id];
+        let Some(id) = self.memberships.remove(&mut self.rows, profile) else { return false };
+        let row = &self.rows[id];
         self.groups[row.group].profiles -= 1;
-        row.profiles.swap_remove(position);
-        if let Some(&moved) = row.profiles.get(position) {
-            self.memberships.insert(moved, membership);
-        }
-
         if row.profiles.is_empty() {
             self.remove_row(id);
-        } else if row.profiles.len() < row.profiles.capacity() / 3 {
-            row.profiles.shrink_to_fit();
         }
         true
     }
@@ -207,7 +187,9 @@ impl Index {
         row.release_facts(&mut self.facts, &mut self.automaton);
         if let Some(observation) = self.observations.remove(&id) {
             observation.release(&mut self.facts, &mut self.automaton);
-            shrink_if_sparse(&mut self.observations);
+            if self.observations.len() < self.observations.capacity() / 4 {
+                self.observations.shrink_to_fit();
+            }
         }
 
         self.groups[row.group].rows -= 1;
@@ -222,7 +204,7 @@ impl Index {
             self.rows[row.next].previous = row.previous;
         }
         if row.previous == RowId::NONE {
-            self.facts.effects_mut(row.trigger).set_first_row(row.next);
+            self.facts.effects_mut(row.trigger).set_first_row(row.anchors, row.next);
         } else {
             self.rows[row.previous].next = row.next;
         }
@@ -238,11 +220,5 @@ impl Index {
         if !self.joined_sources.is_empty() {
             self.joined_sources.remove(&Twig::of(&group.shape()));
         }
-    }
-}
-
-fn shrink_if_sparse<K: Eq + Hash, V>(map: &mut HashMap<K, V>) {
-    if map.len() < map.capacity() / 4 {
-        map.shrink_to_fit();
     }
 }

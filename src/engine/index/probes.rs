@@ -7,15 +7,15 @@
 use std::ops::Index;
 
 use super::automaton::Automaton;
-use super::circles::Circles;
+use super::circles::{Circle, Circles};
 use super::fact_list::ensure_room;
 use super::keys::Key;
 use super::needles::Needles;
 use super::thresholds::Thresholds;
 use crate::engine::collections::{Arena, Interner, Lookup};
-use crate::engine::ids::{FactId, FieldId, Id, ProbeId, StateId};
+use crate::engine::ids::{AtomId, FactId, FieldId, Id, ProbeId, StateId};
 use crate::engine::twig::Field;
-use crate::profile::geo::{Area, Point};
+use crate::profile::geo::{Area, Bounds, Point};
 use crate::profile::shape::{Comparison, Conversion, TextTest};
 use crate::profile::words::each_word;
 
@@ -55,25 +55,25 @@ impl SearchIndex {
             Method::Present | Method::Equal | Method::Word | Method::Text(TextTest::HasWords) => Self::None,
             Method::Text(test) => Self::Needles(Box::new(Needles::new(test))),
             Method::Threshold(_) => Self::Thresholds(Thresholds::default()),
-            Method::Covers | Method::Near(_) => Self::Circles(Box::default()),
+            Method::Covers | Method::Near(_) => Self::Circles(Box::new(Circles::new())),
         }
     }
 
-    fn add(&mut self, key: &[u8], fact: FactId) {
+    fn add(&mut self, key: &[u8], atom: AtomId, fact: FactId) {
         match self {
             Self::None => {}
             Self::Needles(needles) => needles.add(key),
             Self::Thresholds(thresholds) => thresholds.add(key, fact),
-            Self::Circles(circles) => circles.add(key, fact),
+            Self::Circles(circles) => circles.add(key, atom),
         }
     }
 
-    fn remove(&mut self, key: &[u8], fact: FactId) {
+    fn remove(&mut self, key: &[u8], atom: AtomId) {
         match self {
             Self::None => {}
             Self::Needles(needles) => needles.remove(key),
             Self::Thresholds(thresholds) => thresholds.remove(key),
-            Self::Circles(circles) => circles.remove(key, fact),
+            Self::Circles(circles) => circles.remove(key, atom),
         }
     }
 }
@@ -88,8 +88,9 @@ struct Atom {
 pub struct Probes {
     probes: Arena<ProbeId, Probe>,
     pub fields: Interner<FieldId, Field>,
+    atoms: Arena<AtomId, Atom>,
     /// By probe and key.
-    atoms: Lookup<Atom>,
+    atom_ids: Lookup<AtomId>,
 }
 
 impl Index<ProbeId> for Probes {
@@ -132,22 +133,24 @@ impl Probes {
         id
     }
 
-    pub fn add_atom(&mut self, id: ProbeId, key: &[u8], fact: FactId) {
+    pub fn add_atom(&mut self, id: ProbeId, key: &[u8], fact: FactId) -> AtomId {
+        let atom = self.atoms.insert(Atom { probe: id, fact, key: key.into() });
+        self.atom_ids.insert(atom_hash(id, self.hash(key)), atom);
+
         let probe = &mut self.probes[id];
         probe.atom_count += 1;
-        probe.search_index.add(key, fact);
-
-        let hash = atom_hash(id, self.hash(key));
-        self.atoms.insert(hash, Atom { probe: id, fact, key: key.into() });
+        probe.search_index.add(key, atom, fact);
+        atom
     }
 
     /// The probe goes with its last atom.
-    pub fn remove_atom(&mut self, automaton: &mut Automaton, id: ProbeId, key_hash: u32, fact: FactId) {
-        let Some(atom) = self.atoms.remove(atom_hash(id, key_hash), |atom| atom.fact == fact) else { return };
+    pub fn remove_atom(&mut self, automaton: &mut Automaton, atom: AtomId) {
+        let Atom { probe: id, key, .. } = self.atoms.remove(atom);
+        self.atom_ids.remove(atom_hash(id, self.hash(&key)), |&other| other == atom);
 
         let probe = &mut self.probes[id];
         probe.atom_count -= 1;
-        probe.search_index.remove(&atom.key, fact);
+        probe.search_index.remove(&key, atom);
 
         if probe.atom_count == 0 {
             let probe = self.probes.remove(id);
@@ -160,14 +163,15 @@ impl Probes {
     /// The hash of a key alone, so that one value is hashed once for all the probes that read it.
     #[inline]
     pub fn hash(&self, key: &[u8]) -> u32 {
-        self.atoms.hash(key)
+        self.atom_ids.hash(key)
     }
 
     /// The probe's atom with exactly this key.
     #[inline]
     pub fn find(&self, probe: ProbeId, key: &[u8], key_hash: u32) -> Option<FactId> {
-        let atom = self.atoms.find(atom_hash(probe, key_hash), |atom| atom.probe == probe && *atom.key == *key)?;
-        Some(atom.fact)
+        let is_sought = |atom: &Atom| atom.probe == probe && *atom.key == *key;
+        let &id = self.atom_ids.find(atom_hash(probe, key_hash), |&id| is_sought(&self.atoms[id]))?;
+        Some(self.atoms[id].fact)
     }
 
     /// Adds each atom of a numeric probe that this number satisfies.
@@ -207,16 +211,34 @@ impl Probes {
             }
             (Method::Covers, SearchIndex::Circles(circles)) => {
                 if let Some(area) = Area::parse(text) {
-                    found.extend(circles.covered_by(&area));
+                    found.extend(self.circles_that(circles, area.bounds(), |circle| area.covers(circle.centre)));
                 }
             }
             (Method::Near(comparison), SearchIndex::Circles(circles)) => {
                 if let Some(point) = Point::parse(text) {
-                    found.extend(circles.around(point, comparison));
+                    let is_around = |Circle { centre, radius_km }| {
+                        comparison.holds(point.distance_km(centre).total_cmp(&radius_km))
+                    };
+                    found.extend(self.circles_that(
+                        circles,
+                        Bounds { south_west: point, north_east: point },
+                        is_around,
+                    ));
                 }
             }
             _ => look_up(text.as_bytes()),
         }
+    }
+
+    /// The facts of those within reach of the bounds that pass the test.
+    fn circles_that(
+        &self,
+        circles: &Circles,
+        bounds: Bounds,
+        test: impl Fn(Circle) -> bool,
+    ) -> impl Iterator<Item = FactId> {
+        let nearby = circles.nearby(bounds).map(|id| &self.atoms[id]);
+        nearby.filter(move |atom| test(Circle::of(&atom.key))).map(|atom| atom.fact)
     }
 }
 

@@ -1,8 +1,11 @@
 //! One set of a group's constants. All profiles with equal queries share a row, so they are matched as one.
 
-use smallvec::SmallVec;
+use std::ops::Deref;
+
+use thin_vec::{ThinVec, thin_vec};
 
 use super::automaton::Automaton;
+use super::effects::Anchors;
 use super::encoding::decode;
 use super::fact_builder::RowFacts;
 use super::facts::Facts;
@@ -10,30 +13,29 @@ use crate::engine::ids::{FactId, GroupId, RowId};
 use crate::profile::shape::Constant;
 
 pub struct Row {
-    pub profiles: SmallVec<[u64; 2]>,
+    pub profiles: Profiles,
     pub(super) encoded_constants: Box<[u8]>,
     pub group: GroupId,
     /// The fact without which the row has no result.
-    pub trigger: FactId,
+    pub(super) trigger: FactId,
     /// The fact that holds at its pivots, if those lie below its anchors, or else [`FactId::NONE`].
     pub witness: FactId,
-    /// The rows with one trigger form a doubly linked list, which ends in [`RowId::NONE`].
+    /// The rows with the same trigger and anchors form a doubly linked list, which ends in [`RowId::NONE`].
     pub next: RowId,
     pub(super) previous: RowId,
     /// Whether being triggered proves that there is a result.
     pub exact: bool,
-    /// Whether the pass notes the elements at which the trigger holds.
-    wants_anchors: bool,
+    pub(super) anchors: Anchors,
 }
 
-// The pass reads every triggered row, so one is no larger than a cache line.
-const _: () = assert!(size_of::<Row>() <= 64);
+// There may be one for each profile.
+const _: () = assert!(size_of::<Row>() <= 56);
 
 impl Row {
     /// A row without profiles, in no list.
     pub(super) fn new(group: GroupId, encoded_constants: &[u8], facts: &RowFacts) -> Self {
         Self {
-            profiles: SmallVec::new(),
+            profiles: Profiles::Other(ThinVec::new()),
             encoded_constants: encoded_constants.into(),
             group,
             trigger: facts.trigger,
@@ -41,7 +43,7 @@ impl Row {
             next: RowId::NONE,
             previous: RowId::NONE,
             exact: facts.exact,
-            wants_anchors: facts.wants_anchors,
+            anchors: facts.anchors,
         }
     }
 
@@ -50,11 +52,7 @@ impl Row {
     }
 
     pub(super) fn acquire_facts(&self, facts: &mut Facts) {
-        if self.wants_anchors {
-            facts.acquire_noted(self.trigger);
-        } else {
-            facts.acquire(self.trigger);
-        }
+        facts.acquire(self.trigger);
         if self.witness != FactId::NONE {
             facts.acquire_noted(self.witness);
         }
@@ -64,10 +62,47 @@ impl Row {
         if self.witness != FactId::NONE {
             facts.release_noted(automaton, self.witness);
         }
-        if self.wants_anchors {
-            facts.release_noted(automaton, self.trigger);
-        } else {
-            facts.release(automaton, self.trigger);
+        facts.release(automaton, self.trigger);
+    }
+}
+
+/// Most rows have one, which needs no allocation.
+pub enum Profiles {
+    One(u64),
+    Other(ThinVec<u64>),
+}
+
+impl Deref for Profiles {
+    type Target = [u64];
+
+    #[inline]
+    fn deref(&self) -> &[u64] {
+        match self {
+            Self::One(only) => std::slice::from_ref(only),
+            Self::Other(all) => all,
+        }
+    }
+}
+
+impl Profiles {
+    pub(super) fn push(&mut self, profile: u64) {
+        match self {
+            Self::One(first) => *self = Self::Other(thin_vec![*first, profile]),
+            Self::Other(none) if none.is_empty() => *self = Self::One(profile),
+            Self::Other(all) => all.push(profile),
+        }
+    }
+
+    /// The last takes its place.
+    pub(super) fn swap_remove(&mut self, position: usize) {
+        match self {
+            Self::One(_) => *self = Self::Other(ThinVec::new()),
+            Self::Other(all) => {
+                all.swap_remove(position);
+                if all.len() < all.capacity() / 3 {
+                    all.shrink_to_fit();
+                }
+            }
         }
     }
 }

@@ -23,6 +23,8 @@ pub struct CandidateList {
     pub version: Version,
     /// The facts that hold by reaching these states.
     pub facts: Box<[FactId]>,
+    /// Those of them that some fact asks about.
+    pub watched: Box<[StateId]>,
     /// The probes of these states, batch after batch.
     probes: Box<[ProbeId]>,
     /// The batches that read attributes.
@@ -52,6 +54,7 @@ impl CandidateList {
     pub fn new(index: &Index, reached: &[StateId], waiting: WaitListId) -> Self {
         let states = reached.iter().map(|&state| &index.automaton.states[state]);
         let facts = states.clone().map(|state| state.reached).filter(|&fact| fact != FactId::NONE).collect();
+        let watched = reached.iter().copied().filter(|&state| index.automaton.states[state].watchers > 0).collect();
 
         let probes = &index.facts.probes;
         let summaries = in_batch_order(probes, states.flat_map(|state| &state.probes).copied());
@@ -70,6 +73,7 @@ impl CandidateList {
             waiting,
             version: index.automaton.version,
             facts,
+            watched,
             probes: summaries.iter().map(|probe| probe.id).collect(),
             at_start_tag: at_start_tag.into(),
             at_end_tag: at_end_tag.into(),
@@ -96,7 +100,7 @@ impl CandidateList {
         /// Itself, its entry in the DFA's table, and what the allocator adds.
         const OVERHEAD: usize = 200;
 
-        let ids = self.reached.len() + self.facts.len() + self.probes.len();
+        let ids = self.reached.len() + self.facts.len() + self.watched.len() + self.probes.len();
         let batches = self.at_start_tag.len() + self.at_end_tag.len();
         OVERHEAD + ids * size_of::<StateId>() + batches * size_of::<ProbeBatch>()
     }

@@ -36,17 +36,18 @@ impl FactSet {
 
     /// Adds what was found at the element or sent up to it. Mere partners get only their bits.
     #[inline]
-    pub fn add_found(&mut self, found: &[FactId], with_consequences: &Bits<FactId>) {
+    pub fn add_found(&mut self, found: &[FactId], with_effects: &Bits<FactId>) {
         let mut end = self.queue.len();
         self.queue.resize(end + found.len(), FactId::default());
         for &fact in found {
             self.queue[end] = fact;
-            end += usize::from(!self.bits.contains(fact) & with_consequences.contains(fact));
+            end += usize::from(!self.bits.contains(fact) & with_effects.contains(fact));
             self.bits.insert(fact);
         }
         self.queue.truncate(end);
     }
 
+    /// For one that follows from another at the same element.
     #[inline]
     pub fn insert(&mut self, fact: FactId) {
         if !self.bits.contains(fact) {

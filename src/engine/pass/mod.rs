@@ -45,7 +45,7 @@ impl Pass {
         purpose: Purpose,
     ) -> Result<Tree<'d>, DocumentError> {
         if purpose == Purpose::Trigger {
-            self.propagator.begin(&index.facts);
+            self.propagator.begin(index);
         }
 
         let mut visitor = PassVisitor::new(index, self, purpose, document);

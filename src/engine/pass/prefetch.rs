@@ -26,18 +26,14 @@ pub fn prefetch_facts(facts: &Facts, wave: &[FactId]) {
 
     // An empty list stands in for a missing one, so that neither loop has to branch.
     let no_effects = ThinVec::new();
-    let no_conjunctions = ThinVec::new();
-    let mut lists = [(&no_effects, &no_conjunctions); WAVE];
-    for ((effects, conjunctions), &id) in lists.iter_mut().zip(wave) {
-        let fact = &facts[id];
-        *effects = fact.effects.spilled().unwrap_or(&no_effects);
-        *conjunctions = fact.conjunctions.spilled().unwrap_or(&no_conjunctions);
+    let mut lists = [&no_effects; WAVE];
+    for (list, &id) in lists.iter_mut().zip(wave) {
+        *list = facts[id].spilled().unwrap_or(&no_effects);
     }
 
     // A `ThinVec` keeps its length in front of its entries, so reading that fetches them.
     let lists = black_box(&lists[..wave.len()]);
-    let lengths = lists.iter().map(|(effects, conjunctions)| effects.len() + conjunctions.len());
-    black_box(lengths.sum::<usize>());
+    black_box(lists.iter().map(|list| list.len()).sum::<usize>());
 }
 
 /// Reads first the rows, and then their lists of profiles.

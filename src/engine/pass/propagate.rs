@@ -6,8 +6,6 @@
 //! A fact that holds by reaching a state would hold again at each of a thousand like elements. If all that it does is
 //! trigger rows or tell an ancestor at a fixed depth, it is *suppressed* until that ancestor closes.
 
-use std::ops::Range;
-
 use typed_index_collections::{TiSlice, TiVec, ti_vec};
 
 use super::candidates::CandidateList;
@@ -15,16 +13,18 @@ use super::fact_set::FactSet;
 use super::frame::{Frame, Serial};
 use super::hits::Hits;
 use super::prefetch::{WAVE, prefetch_facts};
-use crate::engine::collections::{Bits, Pairs};
+use crate::engine::collections::Bits;
 use crate::engine::ids::{CandidateListId, FactId, StateId};
-use crate::engine::index::effects::Effect;
-use crate::engine::index::facts::Facts;
-use crate::xml::tree::NodeId;
+use crate::engine::index::Index;
+use crate::engine::index::effects::{Anchors, Effect, Link};
+use crate::engine::index::facts::{Facts, PartnerTable};
 
 /// A document has fewer than 2³⁰ elements, so a serial that is at most this when one begins cannot wrap within it.
 const HIGHEST_FIRST_SERIAL: Serial = 1 << 31;
 /// Tables that are this many times as large as the index needs are given back.
 const MOST_OVERSIZE: usize = 4;
+/// About how many entries of a table can be walked over in the time of one look-up.
+const LOOKUP_COST: usize = 2;
 
 /// The ancestor, by its depth, within which an effect need not be repeated. Of several, the greatest holds for all.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -40,12 +40,11 @@ impl OnceWithin {
 
 /// The element at which facts are being applied.
 struct Closing<'a> {
-    node: NodeId,
+    frame: &'a Frame,
     /// The document's frame comes first.
     ancestors: &'a mut [Frame],
     lists: &'a TiSlice<CandidateListId, CandidateList>,
-    /// How many of the queued facts, the first, hold by reaching a state.
-    reached: usize,
+    facts: &'a Facts,
 }
 
 #[derive(Default)]
@@ -57,18 +56,22 @@ pub struct Propagator {
     suppressed: Bits<FactId>,
     /// Whether a document was begun and not finished. A broken one leaves bits in `suppressed`.
     is_midway: bool,
-    /// By the fact of an [`Effect::Above`]: the latest start tag when it was last sent up.
+    /// By the fact of an [`Link::Above`]: the latest start tag when it was last sent up.
     last_sent: TiVec<FactId, Serial>,
+    /// For each watched state, the latest start tag that reached it.
+    last_reached: TiVec<StateId, Serial>,
     /// That of the latest start tag.
     serial: Serial,
+    /// The bounds on the ids of facts, rows and states that the tables were made for.
+    bounds: [usize; 3],
 }
 
 impl Propagator {
-    pub fn begin(&mut self, facts: &Facts) {
-        let bound = facts.bound();
-        let fits_index = (bound..=MOST_OVERSIZE * bound).contains(&self.last_sent.len());
-        if self.is_midway || self.serial > HIGHEST_FIRST_SERIAL || !fits_index {
-            *self = Self::below(bound);
+    pub fn begin(&mut self, index: &Index) {
+        let bounds = [index.facts.bound(), index.rows.bound(), index.automaton.states.bound()];
+        let fits = |(own, needed): (&usize, usize)| (needed..=MOST_OVERSIZE * needed).contains(own);
+        if self.is_midway || self.serial > HIGHEST_FIRST_SERIAL || !self.bounds.iter().zip(bounds).all(fits) {
+            *self = Self::below(bounds);
         }
 
         self.hits.clear();
@@ -76,14 +79,16 @@ impl Propagator {
     }
 
     /// Fresh zeroed memory costs only the pages that are touched, which is less than clearing would.
-    fn below(bound: usize) -> Self {
+    fn below(bounds @ [facts, rows, states]: [usize; 3]) -> Self {
         Self {
-            hits: Hits::below(bound),
-            here: FactSet::below(bound),
-            suppressed: Bits::below(bound),
+            hits: Hits::below(rows, facts),
+            here: FactSet::below(facts),
+            suppressed: Bits::below(facts),
             is_midway: false,
-            last_sent: ti_vec![0; bound],
+            last_sent: ti_vec![0; facts],
+            last_reached: ti_vec![0; states],
             serial: 0,
+            bounds,
         }
     }
 
@@ -98,6 +103,14 @@ impl Propagator {
         self.serial
     }
 
+    /// For the latest start tag.
+    #[inline]
+    pub fn note_reached(&mut self, watched: &[StateId]) {
+        for &state in watched {
+            self.last_reached[state] = self.serial;
+        }
+    }
+
     /// `ancestors` are the frames around the closing one, the document's first.
     pub fn propagate(
         &mut self,
@@ -107,23 +120,8 @@ impl Propagator {
         ancestors: &mut [Frame],
     ) {
         let reached = self.here.add_reached(&lists[frame.list].facts, &self.suppressed);
-        self.here.add_found(&frame.found, &facts.with_consequences);
-
-        let mut closing = Closing { node: frame.node, ancestors, lists, reached };
-        self.apply_queued(0, facts, &mut closing);
-
-        // No partner follows from a conjunction here, so each is queued by now, or else among those found.
-        let partners = reached..self.here.queue.len();
-        let mut wanting_partners = partners.clone();
-        while !wanting_partners.is_empty() {
-            let first_new = wanting_partners.end;
-            for position in wanting_partners {
-                let fact = &facts[self.here.queue[position]];
-                self.conjoin(&fact.conjunctions, &frame.found, partners.clone());
-            }
-            self.apply_queued(first_new, facts, &mut closing);
-            wanting_partners = first_new..self.here.queue.len();
-        }
+        self.here.add_found(&frame.found, &facts.with_effects);
+        self.apply_queued(reached, &mut Closing { frame, ancestors, lists, facts });
 
         self.here.clear(reached, &frame.found);
         for fact in frame.suppressed.drain(..) {
@@ -131,33 +129,11 @@ impl Propagator {
         }
     }
 
-    /// Queues each of one fact's conjunctions whose partner holds. It walks over whichever side is shorter.
-    #[inline]
-    fn conjoin(&mut self, conjunctions: &Pairs<FactId, FactId>, found: &[FactId], queued: Range<usize>) {
-        let here = &mut self.here;
-        if !conjunctions.prefers_lookups(found.len() + queued.len()) {
-            conjunctions.visit(|partner, conjunction| {
-                if here.contains(partner) {
-                    here.insert(conjunction);
-                }
-            });
-            return;
-        }
-
-        for &partner in found {
-            if let Some(conjunction) = conjunctions.get(partner) {
-                here.insert(conjunction);
-            }
-        }
-        for position in queued {
-            if let Some(conjunction) = conjunctions.get(here.queue[position]) {
-                here.insert(conjunction);
-            }
-        }
-    }
-
-    /// Applies the effects of the queued facts from position `next` on, and of those that they queue in turn.
-    fn apply_queued(&mut self, mut next: usize, facts: &Facts, closing: &mut Closing) {
+    /// Applies the effects of the queued facts, and of those that they queue in turn. So many of them, the first, hold
+    /// by reaching a state.
+    fn apply_queued(&mut self, reached: usize, closing: &mut Closing) {
+        let facts = closing.facts;
+        let mut next = 0;
         while next < self.here.queue.len() {
             let wave = next..self.here.queue.len().min(next + WAVE);
             next = wave.end;
@@ -166,11 +142,12 @@ impl Propagator {
             for position in wave {
                 let fact = self.here.queue[position];
                 let mut once_within = OnceWithin::DOCUMENT;
-                facts[fact].effects.visit(|effect| {
-                    once_within = once_within.max(self.apply(fact, effect, closing));
-                });
+                facts[fact].visit(
+                    #[inline(always)]
+                    |effect| once_within = once_within.max(self.apply(fact, effect, closing)),
+                );
 
-                if position < closing.reached
+                if position < reached
                     && let Some(ancestor) = closing.ancestors.get_mut(once_within.depth)
                 {
                     self.suppressed.insert(fact);
@@ -184,23 +161,63 @@ impl Propagator {
     #[inline(always)]
     fn apply(&mut self, cause: FactId, effect: Effect, closing: &mut Closing) -> OnceWithin {
         match effect {
-            Effect::At { depth, fact } => {
+            Effect::Leads { link, to } => return self.follow(link, to, closing),
+            Effect::Triggers { anchors: Anchors::None, first_row } => {
+                self.hits.trigger(first_row);
+                return OnceWithin::DOCUMENT;
+            }
+            Effect::Triggers { anchors: Anchors::Up(levels), first_row } => {
+                let anchor = closing.ancestors.get(closing.ancestors.len() - usize::from(levels));
+                self.hits.trigger_at(first_row, anchor.unwrap_or(closing.frame).node);
+            }
+            Effect::Partners { table } => {
+                self.meet_partners(&closing.facts.partner_tables[table], &closing.frame.found)
+            }
+            Effect::Noted => self.hits.note(cause, closing.frame.node),
+        }
+        OnceWithin::EACH_ELEMENT
+    }
+
+    #[inline(always)]
+    fn follow(&mut self, link: Link, fact: FactId, closing: &mut Closing) -> OnceWithin {
+        let holds_here = match link {
+            Link::At { depth } => {
                 closing.ancestors[depth as usize].add(fact);
                 return OnceWithin { depth: depth as usize };
             }
-            Effect::Triggers { first_row } => {
-                self.hits.entry(cause).first_row = first_row;
-                return OnceWithin::DOCUMENT;
-            }
-            Effect::Up { levels, fact } => {
+            Link::Up { levels } => {
                 let depth = closing.ancestors.len() - levels as usize;
                 closing.ancestors[depth].add(fact);
+                false
             }
-            Effect::Above { state, fact } => self.send_above(fact, state, closing),
-            Effect::Implies { union } => self.here.insert(union),
-            Effect::Noted => self.hits.entry(cause).nodes.push(closing.node),
+            Link::Above { state } => {
+                self.send_above(fact, state, closing);
+                false
+            }
+            Link::Member { .. } => true,
+            Link::With { partner } => self.here.contains(partner),
+            Link::WithAny { of } => closing.facts.sets[of].iter().any(|&partner| self.here.contains(partner)),
+            Link::WithReached { state } => self.last_reached[state] > closing.frame.serial,
+        };
+        if holds_here {
+            self.here.insert(fact);
         }
         OnceWithin::EACH_ELEMENT
+    }
+
+    /// Queues each conjunction whose partner was found. It walks over whichever side is shorter.
+    fn meet_partners(&mut self, table: &PartnerTable, found: &[FactId]) {
+        if table.len() > LOOKUP_COST * found.len() {
+            for &conjunction in found.iter().filter_map(|partner| table.get(partner)) {
+                self.here.insert(conjunction);
+            }
+            return;
+        }
+        for (&partner, &conjunction) in table {
+            if self.here.contains(partner) {
+                self.here.insert(conjunction);
+            }
+        }
     }
 
     /// Gives a fact to each ancestor in this state. Those that were open the last time have had it.

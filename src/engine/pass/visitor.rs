@@ -53,12 +53,15 @@ impl<'a, 'd> PassVisitor<'a, 'd> {
 
     #[inline]
     fn enter(&mut self, list: CandidateListId, node: NodeId) {
-        let Pass { frames, propagator, .. } = self.pass;
+        let Pass { dfa, frames, propagator } = self.pass;
         if frames.len() == self.depth {
             frames.push(Frame::default());
         }
         frames[self.depth].open(list, node, propagator.next_serial());
         self.depth += 1;
+        if self.purpose == Purpose::Trigger {
+            propagator.note_reached(&dfa.lists[list].watched);
+        }
     }
 
     /// Looks the attributes of the element just entered up among the constants.

@@ -94,6 +94,17 @@ impl Twig {
         Some(a)
     }
 
+    /// How far a step lies below its ancestor, if only a few child steps lead there.
+    pub fn levels_between(&self, mut step: StepId, ancestor: StepId) -> Option<u8> {
+        let mut levels = 0_u8;
+        while step != ancestor {
+            let Step { parent, edge: Edge::Child(_) } = self.steps[step] else { return None };
+            levels = levels.checked_add(1)?;
+            step = parent;
+        }
+        Some(levels)
+    }
+
     /// The depth of the step's elements, if only child steps lead to it.
     pub fn fixed_depth(&self, step: StepId) -> Option<u32> {
         let mut step = &self.steps[step];

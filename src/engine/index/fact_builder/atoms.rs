@@ -1,6 +1,7 @@
 //! From one test and its constants to atoms.
 
-use super::{FactBuilder, PURE_STRUCTURE, Term, Terms};
+use super::FactBuilder;
+use super::terms::{PURE_STRUCTURE, Placed, Term, Terms};
 use crate::engine::ids::StepId;
 use crate::engine::index::keys::{Key, key_of_numbers};
 use crate::engine::index::needles::{LONGEST_NEEDLE, part_for};
@@ -126,7 +127,7 @@ impl<'a> FactBuilder<'a> {
         let probe = self.facts.probes.intern(self.automaton, self.states[test.step], &test.field, conversion, method);
         let fact = self.facts.atom(probe, key);
         let rarity = if method == Method::Present { PURE_STRUCTURE } else { self.facts.probes[probe].atom_count };
-        Term { fact, step: test.step, after_conjunction: false, rarity }
+        Term::Fact(Placed { fact, step: test.step, is_derived: false, rarity })
     }
 
     fn key(&self, numbers: &[ConstantId]) -> Key {

@@ -6,45 +6,28 @@
 
 mod atoms;
 mod observe;
-
-use std::cmp::Reverse;
+mod terms;
 
 use smallvec::SmallVec;
 use typed_index_collections::TiSlice;
 
 use super::automaton::Automaton;
-use super::effects::EffectKey;
+use super::effects::Anchors;
 use super::facts::Facts;
 use super::observation::Observation;
 use crate::engine::ids::{FactId, GroupId, StateId, StepId};
-use crate::engine::twig::{Check, Edge, Need, Test, Twig};
+use crate::engine::twig::{Check, Need, Test, Twig};
 use crate::profile::shape::{Constant, TextTest};
+use terms::{Placed, Term, Terms};
 
 /// The facts that a row listens to, as in [`Row`](super::Row). They are still to be acquired.
 pub struct RowFacts {
     pub trigger: FactId,
     pub witness: Option<FactId>,
     pub exact: bool,
-    pub wants_anchors: bool,
+    pub anchors: Anchors,
     pub observation: Option<Observation>,
 }
-
-/// A fact on its way to being combined with others.
-#[derive(Clone, Copy)]
-struct Term {
-    fact: FactId,
-    /// The step at whose elements it holds.
-    step: StepId,
-    /// It may follow from a conjunction at the same element, so it is not yet known when those look for partners.
-    after_conjunction: bool,
-    /// How many constants it competes with, which is a guess at how rare it is.
-    rarity: u32,
-}
-
-/// The rarity of a term that tests no constant.
-const PURE_STRUCTURE: u32 = 0;
-
-type Terms = SmallVec<[Term; 4]>;
 
 struct FactBuilder<'a> {
     automaton: &'a mut Automaton,
@@ -66,38 +49,32 @@ pub fn build_facts(
     shares_in: Option<GroupId>,
 ) -> RowFacts {
     let mut builder = FactBuilder { automaton, facts, twig, states, constants, witness: None, exact: twig.exact };
-    let trigger = builder.trigger();
+    let (trigger, anchors) = builder.trigger();
     // A view serves its rows without an evaluation.
     let is_evaluated = twig.shortcut.as_ref().is_some_and(|shortcut| !builder.exact || shortcut.pivot.is_none());
     let observation = shares_in.filter(|_| is_evaluated).and_then(|group| builder.observation(group));
-    RowFacts {
-        trigger,
-        witness: builder.witness,
-        exact: builder.exact,
-        wants_anchors: twig.shortcut.is_some(),
-        observation,
-    }
+    RowFacts { trigger, witness: builder.witness, exact: builder.exact, anchors, observation }
 }
 
 impl FactBuilder<'_> {
-    fn trigger(&mut self) -> FactId {
+    fn trigger(&mut self) -> (FactId, Anchors) {
         let twig = self.twig;
-        let mut by_source = SmallVec::<[FactId; 2]>::new();
-        for need in &twig.needs {
-            let Some(term) = self.need(need) else { continue };
-            // Above the last step that tests anything, the automaton alone decides.
-            let trigger_step = match &twig.shortcut {
-                Some(shortcut) => shortcut.anchor_step,
-                None if twig.needs.len() > 1 => twig.root_of(term.step),
-                None => term.step,
-            };
-            by_source.push(self.lift(term, trigger_step).fact);
-        }
+        let terms: Terms = twig.needs.iter().filter_map(|need| self.need(need)).collect();
+        let by_source: SmallVec<[_; 2]> = terms.into_iter().map(|term| self.fact_of(term)).collect();
 
-        by_source.sort_unstable();
-        match by_source[..] {
-            [only] => only,
-            _ => self.facts.union(&by_source),
+        // Above the last step that tests anything, the automaton alone decides.
+        match (&by_source[..], &twig.shortcut) {
+            (&[only], None) => (only.fact, Anchors::None),
+            (&[only], Some(shortcut)) => match twig.levels_between(only.step, shortcut.anchor_step) {
+                Some(levels) => (only.fact, Anchors::Up(levels)),
+                None => (self.lift(only, shortcut.anchor_step).fact, Anchors::Up(0)),
+            },
+            _ => {
+                let at_root = |&placed: &Placed| self.lift(placed, twig.root_of(placed.step)).fact;
+                let mut members: Vec<_> = by_source.iter().map(at_root).collect();
+                members.sort_unstable();
+                (self.facts.union(&members), Anchors::None)
+            }
         }
     }
 
@@ -119,9 +96,9 @@ impl FactBuilder<'_> {
             Need::UnlessEmpty(_, need) => self.need(need),
             Need::Witness(step, need) => {
                 let term = self.need(need)?;
-                let witness = self.lift(term, *step);
+                let witness = self.fact_at(term, *step);
                 self.witness = Some(witness.fact);
-                Some(witness)
+                Some(Term::Fact(witness))
             }
         }
     }
@@ -142,102 +119,4 @@ impl FactBuilder<'_> {
             }
         }
     }
-
-    /// A chain of conjunctions, each of the one before and one more partner.
-    fn all(&mut self, step: StepId, mut terms: Terms) -> Term {
-        // Any other term implies that the state was reached, and the pass expects that fact in no conjunction.
-        let reached = self.automaton.states[self.states[step]].reached;
-        terms.retain(|term| term.fact != reached);
-        match terms[..] {
-            [] => return self.reached(step),
-            [only] => return only,
-            _ => {}
-        }
-
-        self.lift_all(&mut terms, step);
-        order_for_chain(&mut terms);
-
-        let mut chain = terms[0];
-        for partner in &terms[1..] {
-            if partner.after_conjunction {
-                self.exact = false;
-                continue;
-            }
-            let fact = self.facts.conjunction(chain.fact, partner.fact);
-            chain = Term { fact, step, after_conjunction: true, rarity: chain.rarity.max(partner.rarity) };
-        }
-        chain
-    }
-
-    fn any(&mut self, step: StepId, mut terms: Terms) -> Term {
-        if let [only] = terms[..] {
-            return only;
-        }
-        self.lift_all(&mut terms, step);
-
-        let mut members: SmallVec<[FactId; 4]> = terms.iter().map(|term| term.fact).collect();
-        members.sort_unstable();
-        members.dedup();
-
-        Term {
-            fact: self.facts.union(&members),
-            step,
-            after_conjunction: terms.iter().any(|term| term.after_conjunction),
-            rarity: terms.iter().map(|term| term.rarity).min().unwrap_or(PURE_STRUCTURE),
-        }
-    }
-
-    fn reached(&mut self, step: StepId) -> Term {
-        let fact = self.facts.reached(self.automaton, self.states[step]);
-        Term { fact, step, after_conjunction: false, rarity: PURE_STRUCTURE }
-    }
-
-    fn lift_all(&mut self, terms: &mut [Term], to: StepId) {
-        for term in terms {
-            *term = self.lift(*term, to);
-        }
-    }
-
-    /// The term at an ancestor step that follows from this one.
-    fn lift(&mut self, term: Term, to: StepId) -> Term {
-        if term.step == to {
-            return term;
-        }
-        // Reaching a state proves the path to it, so an ancestor of known depth needs no search.
-        let fact = match self.twig.fixed_depth(to) {
-            Some(depth) => self.facts.lifted(term.fact, EffectKey::at(depth)),
-            None => self.lift_by_edges(term.fact, term.step, to),
-        };
-        Term { fact, step: to, after_conjunction: false, rarity: term.rarity }
-    }
-
-    /// Each descendant edge takes a fact, and so does each whole run of child edges.
-    fn lift_by_edges(&mut self, mut fact: FactId, mut from: StepId, to: StepId) -> FactId {
-        let mut levels = 0;
-        while from != to {
-            let step = &self.twig.steps[from];
-            if matches!(step.edge, Edge::Descendant(_)) {
-                fact = self.lift_by_levels(fact, levels);
-                fact = self.facts.lifted(fact, EffectKey::above(self.states[step.parent]));
-                levels = 0;
-            } else {
-                levels += 1;
-            }
-            from = step.parent;
-        }
-        self.lift_by_levels(fact, levels)
-    }
-
-    fn lift_by_levels(&mut self, fact: FactId, levels: u32) -> FactId {
-        if levels == 0 { fact } else { self.facts.lifted(fact, EffectKey::up(levels)) }
-    }
-}
-
-fn order_for_chain(terms: &mut Terms) {
-    // A term that cannot be a partner must come first. Otherwise the rarest does, so that few chains are begun in vain.
-    // Of two facts, the later made is likely the rarer.
-    terms.sort_unstable_by_key(|term| Reverse((term.after_conjunction, term.rarity, term.fact)));
-    terms.dedup_by_key(|term| term.fact);
-    // Structure comes next, because a group's members all share it.
-    terms[1..].sort_by_key(|term| term.rarity != PURE_STRUCTURE);
 }

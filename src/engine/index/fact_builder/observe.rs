@@ -56,12 +56,14 @@ impl FactBuilder<'_> {
         let mut facts = Observed::new();
         for test in tests {
             let Check::Mentions(search) = test.check else {
-                facts.push(self.test(test)?.fact);
+                let term = self.test(test)?;
+                facts.push(self.fact_of(term).fact);
                 continue;
             };
             let search = self.constant(search).search()?;
-            for term in search.lists.iter().flatten().chain(&search.excluded) {
-                facts.push(self.search_term(test, term)?.fact);
+            for sought in search.lists.iter().flatten().chain(&search.excluded) {
+                let term = self.search_term(test, sought)?;
+                facts.push(self.fact_of(term).fact);
             }
         }
         Some(facts)
