@@ -6,6 +6,7 @@ use pest::RuleType;
 use pest::iterators::Pair;
 
 use super::limits::Limits;
+use super::literal::{Blank, Literal};
 use super::query::{Query, Wording};
 use super::shape::{Constant, ConstantId, Form, Name, Qualifier, Shape, Slot};
 use super::syntax::{fault, range};
@@ -17,6 +18,7 @@ use crate::xml::text::{Spaces, compose, shown};
 const MOST_STEPS: usize = 512;
 
 /// A prefix that a profile or a template declares.
+#[derive(Clone, PartialEq, Eq, Hash)]
 pub struct Namespace {
     pub prefix: String,
     pub uri: String,
@@ -36,17 +38,28 @@ pub struct Builder<'p> {
     depth: usize,
     steps: usize,
     constants: Vec<Constant>,
+    /// No literal from here on is a blank.
+    end_of_blanks: usize,
     pub wording: Wording,
 }
 
 impl<'p> Builder<'p> {
     pub fn new(namespaces: &'p [Namespace], limits: Limits) -> Self {
-        Self { namespaces, limits, depth: 0, steps: 0, constants: Vec::new(), wording: Wording::default() }
+        Self {
+            namespaces,
+            limits,
+            depth: 0,
+            steps: 0,
+            constants: Vec::new(),
+            end_of_blanks: usize::MAX,
+            wording: Wording::default(),
+        }
     }
 
     pub fn finish(mut self, text: &str, form: Form, first_slots: Vec<Slot>) -> Query {
         self.wording.text = text.to_owned();
-        Query { shape: Shape { form, first_slots }, constants: self.constants, wording: self.wording }
+        self.wording.blanks.retain(|blank| blank.place.start < self.end_of_blanks && blank.stands_apart(text));
+        Query { shape: Shape { form, first_slots }.into(), constants: self.constants, wording: self.wording }
     }
 
     /// Takes a constant out of the shape, and gives the id that stands for it there.
@@ -55,9 +68,20 @@ impl<'p> Builder<'p> {
         self.constants.len() as ConstantId - 1
     }
 
-    /// A text to compare with.
+    /// The same, for one that follows from this literal alone.
+    pub fn lift_blank<R: RuleType>(&mut self, constant: Constant, literal: Literal, pair: &Pair<R>) -> ConstantId {
+        let constant = self.lift(constant);
+        self.wording.blanks.push(Blank { place: range(pair), literal, constant });
+        constant
+    }
+
+    /// For a part that the grammar reads by looking ahead through whatever follows, literals too.
+    pub fn end_blanks<R: RuleType>(&mut self, pair: &Pair<R>) {
+        self.end_of_blanks = self.end_of_blanks.min(pair.as_span().start());
+    }
+
     pub fn lift_text(&mut self, text: &str) -> ConstantId {
-        self.lift(Constant::Text(Spaces::Plain.normalize(text).into_owned()))
+        self.lift(compared_text(text))
     }
 
     pub fn lift_number(&mut self, number: f64) -> ConstantId {
@@ -116,4 +140,9 @@ impl<'p> Builder<'p> {
         };
         Ok(Name { qualifier, local: local.to_owned() })
     }
+}
+
+/// A text to compare with.
+pub fn compared_text(text: &str) -> Constant {
+    Constant::Text(Spaces::Plain.normalize(text).into_owned())
 }

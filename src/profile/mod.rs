@@ -12,6 +12,7 @@ pub(crate) mod geo;
 mod hint;
 mod host;
 mod limits;
+mod literal;
 mod model;
 #[cfg(feature = "service")]
 mod needs;

@@ -1,15 +1,17 @@
 //! A query as it is handed to the engine. It has passed every check, so adding it cannot fail.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use foldhash::HashSet;
 
+use super::literal::Blank;
 use super::shape::{Constant, Form, Shape};
 
 /// A checked XML-QL or XPath query.
 #[derive(Clone, Debug)]
 pub struct Query {
-    pub(crate) shape: Shape,
+    pub(crate) shape: Arc<Shape>,
     pub(crate) constants: Vec<Constant>,
     pub(crate) wording: Wording,
 }
@@ -22,6 +24,8 @@ pub struct Wording {
     pub variables: Vec<Range<usize>>,
     /// The outermost WHERE's conditions, or the predicates of an XPath's own steps.
     pub conditions: Vec<Range<usize>>,
+    /// In no set order.
+    pub(super) blanks: Vec<Blank>,
 }
 
 impl Query {

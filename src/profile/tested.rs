@@ -1,5 +1,7 @@
 //! What the service asks of a query, in order to judge and explain its results.
 
+use std::sync::Arc;
+
 use super::query::Query;
 use super::shape::{Condition, Expression, Form, Location, NodeTest, Path, Pattern, SlotSet, Value};
 
@@ -7,7 +9,7 @@ impl Query {
     /// `None` if its results have no KEY.
     pub(crate) fn without_key(&self) -> Option<Self> {
         let mut query = self.clone();
-        let Form::XmlQl(select) = &mut query.shape.form else { return None };
+        let Form::XmlQl(select) = &mut Arc::make_mut(&mut query.shape).form else { return None };
         let mut had_key = false;
         let mut waiting = vec![&mut *select];
         while let Some(select) = waiting.pop() {

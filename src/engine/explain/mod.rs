@@ -18,7 +18,7 @@ use crate::xml::tree::Tree;
 
 /// The first reason why the query has no result. It is worth asking only when that is so.
 pub(crate) fn explain(query: &Query, arrival: &Arrival) -> Result<String, DocumentError> {
-    let plan = Plan::new(query.shape.clone());
+    let plan = Plan::new((*query.shape).clone());
     let mut documents = Documents::new(Tree::whole(arrival.document)?, arrival.source);
     for other in plan.sources.iter().filter_map(|source| arrival.other(source)) {
         documents.add(other.name, Tree::whole(other.document)?);

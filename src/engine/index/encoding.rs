@@ -19,7 +19,7 @@ pub struct EncodedQuery {
 
 impl EncodedQuery {
     pub fn new(query: &Query) -> Self {
-        let shape = encode(&query.shape, USUAL_SHAPE_BYTES);
+        let shape = encode(&*query.shape, USUAL_SHAPE_BYTES);
         let constants = encode(&query.constants, USUAL_CONSTANT_BYTES);
         Self { shape, constants }
     }

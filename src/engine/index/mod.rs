@@ -74,7 +74,7 @@ impl Index {
     /// The query of a row's profiles, without their wording.
     pub fn query_of(&self, row: RowId) -> Query {
         let row = &self.rows[row];
-        Query { shape: self.groups[row.group].shape(), constants: row.constants(), wording: Default::default() }
+        Query { shape: self.groups[row.group].shape().into(), constants: row.constants(), wording: Default::default() }
     }
 
     /// The other sources that some query reads when this one gets a document.

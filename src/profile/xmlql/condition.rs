@@ -1,15 +1,14 @@
-//! Conditions. A regular expression is checked here, so that a bad one is refused with its place.
+//! Conditions.
 
 use super::Reader;
 use super::call::{Call, Function};
-use super::grammar::{Pair, Rule, unquote};
-use crate::profile::regex::{MOST_REGEXES, check as check_regex};
-use crate::profile::scalar;
-use crate::profile::search::Search;
-use crate::profile::shape::{Condition, Constant, Conversion, Value};
+use super::grammar::{Pair, Rule};
+use crate::profile::literal::Literal;
+use crate::profile::regex::MOST_REGEXES;
+use crate::profile::shape::{Condition, Conversion, Value};
 use crate::profile::syntax::{comparison, fault, next, only_or};
 use crate::xml::Fault;
-use crate::xml::text::{Spaces, compose, shorten, shown};
+use crate::xml::text::shorten;
 
 /// The message shows it twice.
 const SHOWN_LONE_VALUE_CHARS: usize = 40;
@@ -47,8 +46,7 @@ impl<'i> Reader<'i, '_> {
         match parts.next() {
             Some(set) if set.as_rule() == Rule::set => {
                 let value = self.value(left)?;
-                let members = set.into_inner().map(|member| set_member(&member)).collect();
-                Ok(Condition::In(value, self.builder.lift(Constant::Set(members))))
+                Ok(Condition::In(value, self.literal(Literal::Set, &set)?))
             }
             Some(sign) => {
                 let left = self.value(left)?;
@@ -74,9 +72,9 @@ impl<'i> Reader<'i, '_> {
                 Ok(Condition::Covers(self.place_arguments(area, latitude, longitude)?))
             }
             (Some(Function::Matches), [text, regex]) if regex.as_rule() == Rule::string => {
-                let source = self.checked_regex(regex)?;
+                self.count_regex(regex)?;
                 let text = self.value(text.clone())?;
-                Ok(Condition::Matches(text, self.builder.lift(Constant::Text(source))))
+                Ok(Condition::Matches(text, self.literal(Literal::Regex, regex)?))
             }
             (Some(Function::Mentions), [texts @ .., search])
                 if !texts.is_empty() && search.as_rule() == Rule::string =>
@@ -91,10 +89,6 @@ impl<'i> Reader<'i, '_> {
         if let Some(extra) = texts.get(MOST_SEARCHED_VALUES) {
             return Err(fault(extra, format!("`mentions` searches at most {MOST_SEARCHED_VALUES} values together")));
         }
-        let parsed = Search::parse(&unquote(search)).map_err(|cause| {
-            fault(search, format!("the search {} has nothing to find: {cause}", shown(search.as_str())))
-        })?;
-
         let mut values = Vec::new();
         for text in texts {
             values.push(match self.value(text.clone())? {
@@ -103,32 +97,15 @@ impl<'i> Reader<'i, '_> {
                 value => value,
             });
         }
-        Ok(Condition::Mentions(values, self.builder.lift(Constant::Search(Box::new(parsed)))))
+        Ok(Condition::Mentions(values, self.literal(Literal::Search, search)?))
     }
 
-    fn checked_regex(&mut self, regex: &Pair<'i>) -> Result<String, Fault> {
+    fn count_regex(&mut self, regex: &Pair<'i>) -> Result<(), Fault> {
         self.regex_count += 1;
         if self.regex_count > MOST_REGEXES {
             let message = format!("the query has more regular expressions than the limit of {MOST_REGEXES}");
             return Err(fault(regex, message));
         }
-
-        let source = compose(unquote(regex)).into_owned();
-        if let Err(cause) = check_regex(&source) {
-            let message = format!("the regular expression {} is not valid: {cause}", shown(regex.as_str()));
-            return Err(fault(regex, message));
-        }
-        Ok(source)
-    }
-}
-
-/// A word without quotes is a number if it reads as one.
-fn set_member(member: &Pair) -> Constant {
-    if member.as_rule() == Rule::string {
-        return Constant::Text(Spaces::Plain.normalize(&unquote(member)).into_owned());
-    }
-    match scalar::number(member.as_str()) {
-        Some(number) => Constant::Number(number),
-        None => Constant::Text(Spaces::Plain.normalize(member.as_str()).into_owned()),
+        Ok(())
     }
 }

@@ -7,6 +7,7 @@
 mod call;
 mod condition;
 mod grammar;
+mod literals;
 mod origin;
 mod path;
 mod pattern;
@@ -22,6 +23,7 @@ use super::shape::Form;
 use super::syntax::{fault, next};
 use crate::xml::Fault;
 use grammar::Rule;
+pub use literals::filling;
 pub use recognize::is_meant;
 use variables::Variables;
 

@@ -1,16 +1,13 @@
 //! Patterns. Each text in one becomes a constant, and each variable a slot.
 
 use super::Reader;
-use super::grammar::{Pair, Rule, check_end_tag, unquote};
+use super::grammar::{Pair, Rule, check_end_tag};
 use super::variables::PatternId;
+use crate::profile::literal::Literal;
 use crate::profile::shape::{Part, Path, Pattern, Presence};
 use crate::profile::syntax::{fault, first_child, next};
 use crate::xml::Fault;
 use crate::xml::names::declared_prefix;
-use crate::xml::text::unescape;
-
-const VARIABLE_IN_TEXT: &str = "a pattern holds one text, one variable, or patterns, and then `</>`; \
-                                put a text with `$` in quotes, or use CONTENT_AS";
 
 impl<'i> Reader<'i, '_> {
     pub(super) fn pattern(&mut self, pair: Pair<'i>, presence: Presence) -> Result<Pattern, Fault> {
@@ -49,8 +46,8 @@ impl<'i> Reader<'i, '_> {
                     child_presence = Presence::Required;
                 }
                 Rule::variable => self.bind(pattern, Part::Content, &part)?,
-                Rule::string => self.require(pattern, Part::Content, &unquote(&part)),
-                Rule::text => self.require(pattern, Part::Content, &unescape(bare_text(&part)?)),
+                Rule::string => pattern.equals.push((Part::Content, self.literal(Literal::Text, &part)?)),
+                Rule::text => pattern.equals.push((Part::Content, self.literal(Literal::BareText, &part)?)),
                 Rule::index => self.bind(pattern, Part::Index, &first_child(part)?)?,
                 Rule::attribute => self.pattern_attribute(pattern, part)?,
                 Rule::binder => self.bind(pattern, bound_part(&part), &first_child(part)?)?,
@@ -72,8 +69,8 @@ impl<'i> Reader<'i, '_> {
         let part = Part::Attribute(self.builder.name(name.as_str(), &name)?);
         match value.as_rule() {
             Rule::variable => self.bind(pattern, part, &value)?,
-            Rule::string => self.require(pattern, part, &unquote(&value)),
-            Rule::number => self.require(pattern, part, value.as_str()),
+            Rule::string => pattern.equals.push((part, self.literal(Literal::Text, &value)?)),
+            Rule::number => pattern.equals.push((part, self.builder.lift_text(value.as_str()))),
             _ => return Err(fault(&value, "in a pattern, an attribute takes a text in quotes or a variable")),
         }
         Ok(())
@@ -83,12 +80,6 @@ impl<'i> Reader<'i, '_> {
         let slot = self.variables.bind(variable, &part)?;
         pattern.binds.push((part, slot));
         Ok(())
-    }
-
-    /// Makes the pattern match only where `part` equals `text`.
-    fn require(&mut self, pattern: &mut Pattern, part: Part, text: &str) {
-        let constant = self.builder.lift_text(text);
-        pattern.equals.push((part, constant));
     }
 }
 
@@ -100,15 +91,4 @@ fn presence(keyword: &Pair) -> Presence {
 /// `ELEMENT_AS` or `CONTENT_AS`, in any case.
 fn bound_part(binder: &Pair) -> Part {
     if binder.as_str().starts_with(['E', 'e']) { Part::Element } else { Part::Content }
-}
-
-/// A text without quotes. What looks like a variable in it is refused, since it would bind nothing.
-fn bare_text<'i>(pair: &Pair<'i>) -> Result<&'i str, Fault> {
-    let text = pair.as_str();
-    for (at, _) in text.match_indices('$') {
-        if text[at + 1..].starts_with(|c: char| c.is_alphabetic() || c == '_') {
-            return Err(Fault::new(pair.as_span().start() + at, VARIABLE_IN_TEXT));
-        }
-    }
-    Ok(text)
 }

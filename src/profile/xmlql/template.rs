@@ -15,6 +15,7 @@ use crate::xml::text::{compose, trim, unescape, with_lf_line_ends};
 impl<'i> Reader<'i, '_> {
     pub(super) fn element(&mut self, pair: Pair<'i>) -> Result<Template, Fault> {
         self.builder.enter(&pair)?;
+        self.builder.end_blanks(&pair);
         let outer_namespaces = self.template_namespaces.len();
 
         let mut parts = pair.into_inner().peekable();

@@ -4,9 +4,9 @@ use super::Reader;
 use super::call::{Call, Function};
 use super::grammar::{Pair, Rule, unquote};
 use crate::profile::builder::Level;
-use crate::profile::geo::{MOST_LATITUDE, MOST_LONGITUDE};
+use crate::profile::literal::Literal;
 use crate::profile::shape::{Aggregate, Constant, Conversion, Value};
-use crate::profile::syntax::{fault, first_child, number};
+use crate::profile::syntax::{fault, first_child};
 use crate::xml::Fault;
 use crate::xml::text::{Spaces, normalize};
 
@@ -14,8 +14,8 @@ impl<'i> Reader<'i, '_> {
     pub(super) fn value(&mut self, pair: Pair<'i>) -> Result<Value, Fault> {
         match pair.as_rule() {
             Rule::variable => Ok(Value::Variable(self.variables.look_up(&pair)?)),
-            Rule::string => Ok(Value::Text(self.builder.lift_text(&unquote(&pair)))),
-            Rule::number => Ok(Value::Number(self.builder.lift_number(number(&pair)?))),
+            Rule::string => Ok(Value::Text(self.literal(Literal::Text, &pair)?)),
+            Rule::number => Ok(Value::Number(self.literal(Literal::Number, &pair)?)),
             Rule::call => {
                 self.builder.enter(&pair)?;
                 let value = self.function_value(&Call::read(pair)?)?;
@@ -70,6 +70,8 @@ impl<'i> Reader<'i, '_> {
             if let Some(number) = conversion.to_number(&Spaces::Plain.normalize(&text)) {
                 return Ok(Value::Number(self.builder.lift_number(number)));
             }
+            // It is no blank, since another text in its place would give another shape.
+            return Ok(Value::Convert(conversion, Box::new(Value::Text(self.builder.lift_text(&text)))));
         }
 
         let value = self.value(argument.clone())?;
@@ -90,13 +92,18 @@ impl<'i> Reader<'i, '_> {
         latitude: &Pair<'i>,
         longitude: &Pair<'i>,
     ) -> Result<Box<[Value; 3]>, Fault> {
-        check_degrees(latitude, "latitude", MOST_LATITUDE)?;
-        check_degrees(longitude, "longitude", MOST_LONGITUDE)?;
-
         let place = self.value(place.clone())?;
-        let latitude = self.value(latitude.clone())?;
-        let longitude = self.value(longitude.clone())?;
+        let latitude = self.degrees(Literal::Latitude, latitude)?;
+        let longitude = self.degrees(Literal::Longitude, longitude)?;
         Ok(Box::new([place, latitude, longitude]))
+    }
+
+    /// Only a number that is written out can be checked.
+    fn degrees(&mut self, literal: Literal, argument: &Pair<'i>) -> Result<Value, Fault> {
+        if argument.as_rule() != Rule::number {
+            return self.value(argument.clone());
+        }
+        Ok(Value::Number(self.literal(literal, argument)?))
     }
 }
 
@@ -110,13 +117,4 @@ fn by_decimal_mark(mark: &Pair) -> Option<Conversion> {
         "," => Some(Conversion::CommaNumber),
         _ => None,
     }
-}
-
-/// Only a number that is written out can be checked.
-fn check_degrees(argument: &Pair, what: &str, most: f64) -> Result<(), Fault> {
-    if argument.as_rule() == Rule::number && number(argument)?.abs() > most {
-        let message = format!("a {what} lies between -{most} and {most}; the order is latitude, longitude");
-        return Err(fault(argument, message));
-    }
-    Ok(())
 }

@@ -9,8 +9,9 @@ use pest::iterators::Pairs;
 use super::Reader;
 use super::grammar::{Pair, Rule, unsupported};
 use crate::profile::builder::Level;
+use crate::profile::literal::Literal;
 use crate::profile::shape::{Expression, TextTest};
-use crate::profile::syntax::{comparison, fault, first_child, next, number};
+use crate::profile::syntax::{comparison, fault, next};
 use crate::xml::Fault;
 use crate::xml::text::shown;
 
@@ -115,8 +116,8 @@ impl Reader<'_> {
 
     fn operand(&mut self, pair: Pair) -> Result<Expression, Fault> {
         match pair.as_rule() {
-            Rule::number => Ok(Expression::Number(self.builder.lift_number(number(&pair)?))),
-            Rule::string => Ok(Expression::Text(self.builder.lift_text(first_child(pair)?.as_str()))),
+            Rule::number => Ok(Expression::Number(self.literal(Literal::Number, &pair)?)),
+            Rule::string => Ok(Expression::Text(self.literal(Literal::Text, &pair)?)),
             Rule::path => Ok(Expression::Path(self.location(pair, Level::Nested)?)),
             Rule::expression | Rule::call => {
                 self.builder.enter(&pair)?;

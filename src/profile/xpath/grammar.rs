@@ -18,6 +18,11 @@ pub fn parse(text: &str) -> Result<Pairs<'_, Rule>, Fault> {
     Grammar::parse(Rule::xpath, text).map_err(|error| from_pest(&error, text, describe))
 }
 
+/// Reads one rule at the start of the text.
+pub fn parse_start(rule: Rule, text: &str) -> Option<Pair<'_>> {
+    Grammar::parse(rule, text).ok()?.next()
+}
+
 fn describe(rule: Rule) -> Option<&'static str> {
     Some(match rule {
         Rule::path => "an XPath such as `//item/title`",

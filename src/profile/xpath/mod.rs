@@ -5,6 +5,7 @@
 
 mod expression;
 mod grammar;
+mod literals;
 mod location;
 
 use super::builder::{Builder, Level};
@@ -13,6 +14,7 @@ use super::shape::{Form, Location, NodeTest, XPath};
 use super::syntax::{fault, next};
 use crate::xml::Fault;
 use grammar::{Rule, unsupported};
+pub use literals::filling;
 
 struct Reader<'p> {
     builder: Builder<'p>,
