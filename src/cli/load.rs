@@ -14,7 +14,7 @@ use super::inputs::{STANDARD_INPUT, decode, expand, located, read_profile};
 use super::progress::Progress;
 use crate::engine::Engine;
 use crate::parallel::map_shares;
-use crate::profile::{Limits, Query};
+use crate::profile::{Limits, Query, Stencils};
 
 const BLOCK_BYTES: usize = 1 << 20;
 /// Room for the rest of the line in which a block ends.
@@ -121,6 +121,7 @@ impl Loader {
         let mut reader = open(path).with_context(name)?;
         let mut progress = Progress::start();
 
+        let stencils = Stencils::new(self.limits);
         let first_id = loaded.next_id;
         loaded.labels.push(Labels { first_id, label: Label::LineNumber });
 
@@ -129,7 +130,7 @@ impl Loader {
             let lines: Vec<_> = (loaded.next_id..).zip(text.lines()).map(|(id, text)| Line { id, text }).collect();
             loaded.next_id += lines.len() as u64;
 
-            let add_share = |share: &[Line]| self.add_lines(&loaded.engine, share, path, first_id);
+            let add_share = |share: &[Line]| self.add_lines(&loaded.engine, &stencils, share, path, first_id);
             for kept in map_shares(&lines, self.threads, add_share) {
                 loaded.queries.extend(kept?);
             }
@@ -139,12 +140,22 @@ impl Loader {
     }
 
     /// Adds the lines before the first bad one. `first_id` is that of the file's first line.
-    fn add_lines(&self, engine: &Engine, lines: &[Line], path: &Path, first_id: u64) -> Result<Vec<KeptQuery>> {
+    fn add_lines(
+        &self,
+        engine: &Engine,
+        stencils: &Stencils,
+        lines: &[Line],
+        path: &Path,
+        first_id: u64,
+    ) -> Result<Vec<KeptQuery>> {
         let mut kept = Vec::new();
         let mut failure = None;
 
+        // An explanation quotes the query's own words.
+        let read =
+            |text: &str| if self.keeps_queries { Query::parse_within(text, self.limits) } else { stencils.query(text) };
         // The engine draws the queries as they are parsed, so that they never all wait in memory.
-        let parse = |&Line { id, text }: &Line| match Query::parse_within(text, self.limits) {
+        let parse = |&Line { id, text }: &Line| match read(text) {
             Ok(query) => {
                 if self.keeps_queries {
                     kept.push(KeptQuery { id, query: query.clone() });

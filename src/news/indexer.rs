@@ -11,7 +11,7 @@ use super::index::{ProfileIndex, engine_id};
 use crate::error::Result;
 use crate::model::{Id, Partitions, RevisionId, Tick};
 use crate::parallel::{cores, map_shares};
-use crate::profile::{Limits, Profile, Query};
+use crate::profile::{Limits, Query, Stencils};
 use crate::store::revisions::RevisionText;
 use crate::store::{Reader, Store};
 
@@ -21,6 +21,7 @@ pub struct Indexer {
     index: Arc<ProfileIndex>,
     store: Store,
     partitions: Partitions,
+    stencils: Arc<Stencils>,
     /// Every revision up to here has been added.
     added: Tick,
     /// Every revision that ended up to here has been removed. `None` before the first load.
@@ -29,7 +30,8 @@ pub struct Indexer {
 
 impl Indexer {
     pub fn new(index: Arc<ProfileIndex>, store: Store, partitions: Partitions) -> Self {
-        Self { index, store, partitions, added: Tick::default(), retired: None }
+        let stencils = Arc::new(Stencils::new(Limits::WIDEST));
+        Self { index, store, partitions, stencils, added: Tick::default(), retired: None }
     }
 
     /// Gives the number of revisions that the engine then has.
@@ -79,7 +81,9 @@ impl Indexer {
 
     fn start_adding(&self, page: Vec<RevisionText>) -> JoinHandle<()> {
         let index = Arc::clone(&self.index);
+        let stencils = Arc::clone(&self.stencils);
         spawn_blocking(move || {
+            let parse = |revision: &RevisionText| parse(&stencils, revision);
             map_shares(&page, cores(), |share| index.engine.add_all(share.iter().filter_map(parse)));
         })
     }
@@ -98,8 +102,8 @@ impl Indexer {
     }
 }
 
-fn parse(revision: &RevisionText) -> Option<(u64, Query)> {
-    match Profile::parse_within(&revision.xml, Limits::WIDEST) {
+fn parse(stencils: &Stencils, revision: &RevisionText) -> Option<(u64, Query)> {
+    match stencils.profile(&revision.xml) {
         Ok(profile) => Some((engine_id(revision.id), profile.into_query())),
         Err(error) => {
             let revision = revision.id.number();

@@ -23,7 +23,9 @@ pub(crate) mod regex;
 pub(crate) mod scalar;
 pub(crate) mod schedule;
 pub(crate) mod search;
+mod setting;
 pub(crate) mod shape;
+mod stencils;
 mod syntax;
 #[cfg(feature = "service")]
 mod tested;
@@ -40,3 +42,4 @@ pub use model::Profile;
 pub(crate) use parse::{Decoded, decode};
 pub use query::Query;
 pub(crate) use query::Wording;
+pub(crate) use stencils::Stencils;

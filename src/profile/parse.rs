@@ -1,11 +1,11 @@
 //! The ways in. Every text passes the limits first, and every fault leaves with its line, column and excerpt.
 
-use super::builder::Builder;
+use super::envelope;
 use super::error::ProfileError;
 use super::limits::Limits;
 use super::model::Profile;
 use super::query::Query;
-use super::{envelope, xmlql, xpath};
+use super::setting::{ReadQuery, Setting};
 use crate::xml::{self, Repairs};
 
 impl Query {
@@ -15,10 +15,12 @@ impl Query {
     }
 
     pub(crate) fn parse_within(text: &str, limits: Limits) -> Result<Self, ProfileError> {
+        Self::parse_with(text, limits, |setting, text| setting.parse(text, limits))
+    }
+
+    pub(super) fn parse_with(text: &str, limits: Limits, read: impl ReadQuery) -> Result<Self, ProfileError> {
         limits.check(text)?;
-        let builder = Builder::new(&[], limits);
-        let query = if xmlql::is_meant(text) { xmlql::parse(text, builder) } else { xpath::parse(text, None, builder) };
-        query.map_err(|fault| ProfileError::locate(fault, text))
+        read(Setting::of_bare(text), text).map_err(|fault| ProfileError::locate(fault, text))
     }
 }
 
@@ -30,8 +32,12 @@ impl Profile {
     }
 
     pub(crate) fn parse_within(text: &str, limits: Limits) -> Result<Self, ProfileError> {
+        Self::parse_with(text, limits, |setting, text| setting.parse(text, limits))
+    }
+
+    pub(super) fn parse_with(text: &str, limits: Limits, read: impl ReadQuery) -> Result<Self, ProfileError> {
         limits.check(text)?;
-        envelope::parse(text, limits).map_err(|fault| ProfileError::locate(fault, text))
+        envelope::parse(text, read).map_err(|fault| ProfileError::locate(fault, text))
     }
 }
 

@@ -5,23 +5,22 @@ use super::grammar;
 use super::push_mode::{PushMode, address, push_mode};
 use super::query_text::QueryText;
 use crate::profile::address::Address;
-use crate::profile::builder::{Builder, Namespace};
-use crate::profile::limits::Limits;
+use crate::profile::builder::Namespace;
 use crate::profile::model::Profile;
 use crate::profile::query::Query;
-use crate::profile::{xmlql, xpath};
+use crate::profile::setting::{ReadQuery, Setting, Syntax};
 use crate::xml::Fault;
 use crate::xml::text::{shown, trim};
 
 const LONGEST_NAME: usize = 200;
 
-pub fn parse(text: &str, limits: Limits) -> Result<Profile, Fault> {
+pub fn parse(text: &str, read_query: impl ReadQuery) -> Result<Profile, Fault> {
     let root = root_element(text)?;
     let name = name(&root)?;
     let [own_address, xmlql, xpath, mode] = root.unique_children(["address", "XML-QL", "XPath", "PushMode"])?;
 
     let query = match (xmlql, xpath) {
-        (Some(element), None) | (None, Some(element)) => query(&element, &root.namespaces(), limits)?,
+        (Some(element), None) | (None, Some(element)) => query(&element, root.namespaces(), read_query)?,
         (None, None) => return Err(root.fault("the profile has no query; add <XML-QL> or <XPath>")),
         (Some(_), Some(second)) => return Err(second.fault("a profile has one query: <XML-QL> or <XPath>, not both")),
     };
@@ -60,16 +59,16 @@ fn name(root: &Element) -> Result<Option<String>, Fault> {
     }
 }
 
-fn query(element: &Element, namespaces: &[Namespace], limits: Limits) -> Result<Query, Fault> {
-    let query = QueryText::of(element);
-    let builder = Builder::new(namespaces, limits);
-
-    let parsed = if element.is("XPath") {
+fn query(element: &Element, namespaces: Vec<Namespace>, read: impl ReadQuery) -> Result<Query, Fault> {
+    let syntax = if element.is("XPath") {
         let [source] = element.attributes(["source"])?;
-        xpath::parse(&query.text, source.filter(|source| !source.is_empty()), builder)
+        Syntax::XPath { source: source.filter(|source| !source.is_empty()) }
     } else {
         element.refuse_attributes()?;
-        xmlql::parse(&query.text, builder)
+        Syntax::XmlQl
     };
+
+    let query = QueryText::of(element);
+    let parsed = read(Setting { syntax, namespaces }, &query.text);
     parsed.map_err(|fault| Fault::new(query.offset_in_profile(fault.offset), fault.message))
 }
