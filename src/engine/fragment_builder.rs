@@ -17,6 +17,7 @@ use super::evaluate::{
 use super::fragment::{Fragment, Fragments, distinct};
 use super::ids::{FragmentListId, GroupId, ViewId};
 use super::index::{Index, Row};
+use super::order::OrderCheck;
 use super::pass::{Hits, Triggered};
 use super::plan::Plan;
 use super::signature::{Signature, Signatures};
@@ -46,6 +47,9 @@ pub struct FragmentBuilder<'a, 'd> {
     view_lists: HashMap<ViewAtAll, Result<FragmentListId, Overrun>>,
     /// Those of `view_lists` with one pivot, which is the usual case, under a key that is quicker to make.
     one_pivot_lists: HashMap<ViewAt, FragmentListId>,
+    order: OrderCheck<'a, 'd>,
+    /// An empty one, once it is needed.
+    no_fragments: Option<FragmentListId>,
     signatures: Signatures,
     evaluated: HashMap<Signature, FragmentListId>,
 }
@@ -100,6 +104,8 @@ impl<'a, 'd> FragmentBuilder<'a, 'd> {
             view_fragments: HashMap::default(),
             view_lists: HashMap::default(),
             one_pivot_lists: HashMap::default(),
+            order: OrderCheck::new(index, documents.tree(DocumentId::ARRIVING)),
+            no_fragments: None,
             signatures: Signatures::default(),
             evaluated: HashMap::default(),
         }
@@ -109,6 +115,10 @@ impl<'a, 'd> FragmentBuilder<'a, 'd> {
     #[inline]
     pub fn build(&mut self, triggered: Triggered, wanted: Wanted) -> Result<FragmentListId, Overrun> {
         let Triggered { row, anchors, .. } = triggered;
+        if !row.exact && !self.order.may_hold(row.group) {
+            return Ok(*self.no_fragments.get_or_insert_with(|| self.lists.push_and_get_key(Fragments::default())));
+        }
+
         let GroupPlan { plan, view } = self.plan_of(row.group);
         let pivot = match plan.pivot() {
             Some(pivot) if row.exact => pivot,

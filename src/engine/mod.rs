@@ -9,7 +9,7 @@
 //! | `twig`, `plan` | What a shape asks of a document, and what its evaluation needs |
 //! | `index`, `shared_index` | The automaton, the facts and the rows of all profiles |
 //! | `pass` | One read of a document, to its triggered rows and content lists |
-//! | `evaluate`, `signature`, `fragment_builder` | From content lists to fragments |
+//! | `evaluate`, `order`, `signature`, `fragment_builder` | From content lists to fragments |
 //! | `rationing` | How much each row may spend, where many owners share an engine |
 //! | `matches`, `matcher`, `explain`, `inspect` | What callers ask for |
 
@@ -24,6 +24,7 @@ mod index;
 mod inspect;
 mod matcher;
 mod matches;
+mod order;
 mod pass;
 mod plan;
 mod rationing;

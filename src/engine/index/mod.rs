@@ -27,7 +27,7 @@ use std::hint::black_box;
 use foldhash::HashMap;
 
 pub use encoding::EncodedQuery;
-pub use group::Group;
+pub use group::{Group, OrderedSymbol};
 pub use observation::Observation;
 pub use row::Row;
 
@@ -35,6 +35,7 @@ use super::collections::{Arena, Lookup};
 use super::ids::{GroupId, RowId};
 use super::twig::Twig;
 use crate::profile::Query;
+use crate::profile::shape::Shape;
 use automaton::Automaton;
 use fact_builder::build_facts;
 use facts::Facts;
@@ -95,7 +96,7 @@ impl Index {
         let mut new_twig = None;
         let group = self.find_group(shape_hash, &encoded.shape).unwrap_or_else(|| {
             let twig = new_twig.insert(Twig::of(&query.shape));
-            self.add_group(shape_hash, &encoded.shape, twig)
+            self.add_group(shape_hash, &encoded.shape, &query.shape, twig)
         });
 
         let row_hash = self.row_hash(group, &encoded.constants);
@@ -113,11 +114,12 @@ impl Index {
         self.group_ids.find(hash, |&id| *self.groups[id].encoded_shape == *shape).copied()
     }
 
-    fn add_group(&mut self, hash: u32, shape: &[u8], twig: &Twig) -> GroupId {
+    fn add_group(&mut self, hash: u32, encoded: &[u8], shape: &Shape, twig: &Twig) -> GroupId {
         let states = self.automaton.acquire_states(twig);
         self.joined_sources.add(twig);
 
-        let id = self.groups.insert(Group::new(shape, states));
+        let order = group::order_of(shape, twig, &self.automaton.symbols);
+        let id = self.groups.insert(Group::new(encoded, states, order));
         self.group_ids.insert(hash, id);
         id
     }

@@ -46,14 +46,21 @@ impl Default for Symbols {
 impl Symbols {
     /// The symbol of a name, made if need be. A new one must then be acquired.
     pub fn intern(&mut self, name: &Name) -> Symbol {
-        let known = self.named(&name.local).find(|(_, qualifier)| **qualifier == name.qualifier);
-        if let Some((symbol, _)) = known {
+        if let Some(symbol) = self.find(name) {
             return symbol;
         }
 
         let symbol = self.entries.insert(Entry { name: name.clone(), references: 0, changed: Version::default() });
         self.by_local_name.entry(name.local.clone()).or_default().push(symbol);
         symbol
+    }
+
+    pub fn find(&self, name: &Name) -> Option<Symbol> {
+        self.named(&name.local).find(|(_, qualifier)| **qualifier == name.qualifier).map(|(symbol, _)| symbol)
+    }
+
+    pub fn name(&self, symbol: Symbol) -> &Name {
+        &self.entries[symbol].name
     }
 
     pub fn acquire(&mut self, symbol: Symbol) {

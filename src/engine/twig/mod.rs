@@ -19,10 +19,12 @@
 mod from_xmlql;
 mod from_xpath;
 mod need;
+mod ordered;
 mod shortcut;
 mod steps;
 
 pub use need::{Check, Field, Need, Test};
+pub use ordered::{OrderedName, ordered_names};
 pub use shortcut::{Pivot, Shortcut};
 pub use steps::{Edge, Twig};
 

@@ -19,6 +19,16 @@ pub struct Location {
     pub steps: Vec<Step>,
 }
 
+impl Location {
+    /// Its steps, less the `./` that it may start with.
+    pub fn downward(&self) -> &[Step] {
+        let is_idle =
+            |step: &&Step| matches!(step.test, NodeTest::Itself) && !step.descend && step.predicates.is_empty();
+        let idle_steps = self.steps.iter().take_while(is_idle).count();
+        &self.steps[idle_steps..]
+    }
+}
+
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Step {
     /// Whether `//` comes before it.

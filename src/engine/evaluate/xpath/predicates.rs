@@ -88,7 +88,7 @@ impl<'a> Selector<'a, '_> {
         path: &Location,
         accept: impl Fn(Items) -> Result<bool, Overrun>,
     ) -> Result<Option<Item>, Overrun> {
-        let Some((first_step, rest)) = downward(path).split_first() else { return Ok(None) };
+        let Some((first_step, rest)) = path.downward().split_first() else { return Ok(None) };
         let mut firsts = self.advance(&[item], first_step, &first_step.predicates)?;
         firsts.sort_unstable_by_key(|first| first.end);
 
@@ -202,12 +202,5 @@ fn is_constant(expression: &Expression) -> bool {
 
 /// Only a path that first goes down to an element does.
 fn takes_part_in_order(path: &Location) -> bool {
-    !path.absolute && matches!(downward(path).first(), Some(Step { test: NodeTest::Element(_), .. }))
-}
-
-/// A path's steps, less the `./` that it may start with.
-fn downward(path: &Location) -> &[Step] {
-    let is_idle = |step: &&Step| matches!(step.test, NodeTest::Itself) && !step.descend && step.predicates.is_empty();
-    let idle_steps = path.steps.iter().take_while(is_idle).count();
-    &path.steps[idle_steps..]
+    !path.absolute && matches!(path.downward().first(), Some(Step { test: NodeTest::Element(_), .. }))
 }
