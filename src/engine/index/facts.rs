@@ -93,7 +93,7 @@ impl Facts {
     }
 
     pub fn atom(&mut self, probe: ProbeId, key: &[u8]) -> FactId {
-        if let Some(known) = self.probes.find(probe, key, self.probes.hash(key)) {
+        if let Some(known) = self.probes.find(probe, key) {
             return known;
         }
 
@@ -227,7 +227,7 @@ impl Facts {
             }
         }
 
-        if self.bound() < self.effects.len() {
+        if self.bound() < self.effects.len() / 2 {
             self.effects.truncate(self.bound());
             self.effects.shrink_to_fit();
             self.unions.shrink_to_fit();

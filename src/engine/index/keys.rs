@@ -1,9 +1,41 @@
 //! An atom's constant as bytes, so that one hash table serves texts, numbers and places alike.
 
+use std::ops::Deref;
+
 use smallvec::SmallVec;
 
-/// Most keys need no allocation.
-pub type Key = SmallVec<[u8; 16]>;
+/// As many bytes as fit beside a length and a variant, in the room that a longer key takes anyway.
+const LONGEST_INLINE: usize = 22;
+
+/// Up to three numbers.
+pub type Key = SmallVec<[u8; 24]>;
+
+/// Most need no allocation.
+pub enum StoredKey {
+    Short { length: u8, bytes: [u8; LONGEST_INLINE] },
+    Long(Box<[u8]>),
+}
+
+impl From<&[u8]> for StoredKey {
+    fn from(key: &[u8]) -> Self {
+        let mut bytes = [0; LONGEST_INLINE];
+        let Some(room) = bytes.get_mut(..key.len()) else { return Self::Long(key.into()) };
+        room.copy_from_slice(key);
+        Self::Short { length: key.len() as u8, bytes }
+    }
+}
+
+impl Deref for StoredKey {
+    type Target = [u8];
+
+    #[inline]
+    fn deref(&self) -> &[u8] {
+        match self {
+            Self::Short { length, bytes } => &bytes[..usize::from(*length)],
+            Self::Long(bytes) => bytes,
+        }
+    }
+}
 
 pub fn key_of_numbers(numbers: impl IntoIterator<Item = f64>) -> Key {
     let mut key = Key::new();

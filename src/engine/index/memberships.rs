@@ -1,12 +1,7 @@
 //! Where each profile is listed. A profile's id stands only in its row, so this table takes nine bytes a place.
 
-use std::hash::BuildHasher;
-
-use foldhash::fast::RandomState;
-use hashbrown::HashTable;
-
 use super::row::Row;
-use crate::engine::collections::Arena;
+use crate::engine::collections::{Arena, Directory, Hasher};
 use crate::engine::ids::RowId;
 
 type Rows = Arena<RowId, Row>;
@@ -18,69 +13,50 @@ struct Membership {
     position: u32,
 }
 
-impl Membership {
-    fn profile(self, rows: &Rows) -> u64 {
-        rows[self.row].profiles[self.position as usize]
-    }
-}
-
 #[derive(Default)]
-pub struct Memberships {
-    table: HashTable<Membership>,
-    hasher: RandomState,
-}
+pub struct Memberships(Directory<Membership>);
 
 impl Memberships {
     pub fn len(&self) -> usize {
-        self.table.len()
+        self.0.len()
     }
 
     pub fn row_of(&self, rows: &Rows, profile: u64) -> Option<RowId> {
-        let found = self.table.find(self.hasher.hash_one(profile), |membership| membership.profile(rows) == profile);
-        found.map(|membership| membership.row)
+        self.find(rows, profile).map(|membership| membership.row)
+    }
+
+    fn find(&self, rows: &Rows, profile: u64) -> Option<Membership> {
+        let is_sought = |&Membership { row, position }: &_| rows[row].profiles[position as usize] == profile;
+        self.0.find(self.0.hasher.hash(profile), is_sought).copied()
     }
 
     /// Lists a profile that is in no row.
     pub fn add(&mut self, rows: &mut Rows, row: RowId, profile: u64) {
-        let Self { table, hasher } = self;
-        if table.len() == table.capacity() {
-            refill(table, hasher, rows);
-        }
+        let hasher = self.0.hasher.clone();
         let membership = Membership { row, position: rows[row].profiles.len() as u32 };
         rows[row].profiles.push(profile);
-        table.insert_unique(hasher.hash_one(profile), membership, |other| hasher.hash_one(other.profile(rows)));
+        self.0.insert(hasher.hash(profile), membership, all(rows, &hasher));
     }
 
     /// Takes a profile out of its row, and gives that.
     pub fn remove(&mut self, rows: &mut Rows, profile: u64) -> Option<RowId> {
-        let Self { table, hasher } = self;
-        let found = table.find_entry(hasher.hash_one(profile), |membership| membership.profile(rows) == profile);
-        let (freed, _) = found.ok()?.remove();
-
+        let hasher = self.0.hasher.clone();
+        let freed = self.find(rows, profile)?;
         let profiles = &mut rows[freed.row].profiles;
         profiles.swap_remove(freed.position as usize);
-        let last = Membership { position: profiles.len() as u32, ..freed };
-        if let Some(moved) = profiles.get(freed.position as usize)
-            && let Some(membership) = table.find_mut(hasher.hash_one(moved), |&other| other == last)
-        {
-            *membership = freed;
-        }
 
-        if table.len() < table.capacity() / 8 {
-            refill(table, hasher, rows);
+        let last = Membership { position: profiles.len() as u32, ..freed };
+        let moved = profiles.get(freed.position as usize).copied();
+        self.0.remove(hasher.hash(profile), |&other| other == freed, all(rows, &hasher));
+        if let Some(membership) = moved.and_then(|moved| self.0.find_mut(hasher.hash(moved), |&other| other == last)) {
+            *membership = freed;
         }
         Some(freed.row)
     }
 }
 
-/// Gives it room to grow. Going by the rows reads memory in order, and the old table is freed first.
-fn refill(table: &mut HashTable<Membership>, hasher: &RandomState, rows: &Rows) {
-    let count = std::mem::take(table).len();
-    *table = HashTable::with_capacity(count + count / 2);
-    for (row, Row { profiles, .. }) in rows.iter() {
-        for (position, profile) in (0..).zip(profiles.iter()) {
-            let rehash = |other: &Membership| hasher.hash_one(other.profile(rows));
-            table.insert_unique(hasher.hash_one(profile), Membership { row, position }, rehash);
-        }
-    }
+fn all(rows: &Rows, hasher: &Hasher) -> impl Iterator<Item = (u64, Membership)> {
+    rows.iter().flat_map(move |(row, Row { profiles, .. })| {
+        (0..).zip(profiles.iter()).map(move |(position, profile)| (hasher.hash(profile), Membership { row, position }))
+    })
 }

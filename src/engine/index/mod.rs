@@ -4,6 +4,7 @@
 //! equal queries share a row. Everything is counted by reference, so adding or removing a profile costs about its own
 //! size, and removing all profiles frees all that they took.
 
+mod atoms;
 pub mod automaton;
 mod circles;
 pub mod effects;
@@ -31,7 +32,7 @@ pub use group::{Group, OrderedSymbol};
 pub use observation::Observation;
 pub use row::Row;
 
-use super::collections::{Arena, Lookup};
+use super::collections::{Arena, Directory, Hasher, Lookup};
 use super::ids::{GroupId, RowId};
 use super::twig::Twig;
 use crate::profile::Query;
@@ -53,7 +54,7 @@ pub struct Index {
     /// By shape.
     group_ids: Lookup<GroupId>,
     /// By group and constants.
-    row_ids: Lookup<RowId>,
+    row_ids: Directory<RowId>,
     memberships: Memberships,
     joined_sources: JoinedSources,
 }
@@ -102,7 +103,7 @@ impl Index {
         let row_hash = self.row_hash(group, &encoded.constants);
         let row = self.find_row(row_hash, group, &encoded.constants).unwrap_or_else(|| {
             let row = self.add_row(group, query, &encoded.constants, new_twig.as_ref());
-            self.row_ids.insert(row_hash, row);
+            self.row_ids.insert(row_hash, row, hashed_rows(&self.rows, self.row_ids.hasher.clone()));
             row
         });
 
@@ -124,11 +125,11 @@ impl Index {
         id
     }
 
-    fn row_hash(&self, group: GroupId, constants: &[u8]) -> u32 {
-        self.row_ids.hash((group, constants))
+    fn row_hash(&self, group: GroupId, constants: &[u8]) -> u64 {
+        self.row_ids.hasher.hash((group, constants))
     }
 
-    fn find_row(&self, hash: u32, group: GroupId, constants: &[u8]) -> Option<RowId> {
+    fn find_row(&self, hash: u64, group: GroupId, constants: &[u8]) -> Option<RowId> {
         let is_sought = |row: &Row| row.group == group && *row.encoded_constants == *constants;
         self.row_ids.find(hash, |&id| is_sought(&self.rows[id])).copied()
     }
@@ -183,7 +184,7 @@ impl Index {
     fn remove_row(&mut self, id: RowId) {
         let row = self.rows.remove(id);
         let hash = self.row_hash(row.group, &row.encoded_constants);
-        self.row_ids.remove(hash, |&other| other == id);
+        self.row_ids.remove(hash, |&other| other == id, hashed_rows(&self.rows, self.row_ids.hasher.clone()));
 
         self.unlink_row(&row);
         row.release_facts(&mut self.facts, &mut self.automaton);
@@ -223,4 +224,8 @@ impl Index {
             self.joined_sources.remove(&Twig::of(&group.shape()));
         }
     }
+}
+
+fn hashed_rows(rows: &Arena<RowId, Row>, hasher: Hasher) -> impl Iterator<Item = (u64, RowId)> {
+    rows.iter().map(move |(id, row)| (hasher.hash((row.group, &*row.encoded_constants)), id))
 }

@@ -1,19 +1,18 @@
 //! The index of constants. A *probe* reads one field at one state, and looks its value up among that state's
 //! constants, its *atoms*. Each atom is a fact.
 //!
-//! No probe loops over its atoms, and none is rebuilt when one comes or goes. All atoms share one hash table, so a
-//! probe that tests equality has no table of its own.
+//! No probe loops over its atoms, and none is rebuilt when one comes or goes.
 
 use std::ops::Index;
 
+use super::atoms::{Atom, Atoms};
 use super::automaton::Automaton;
 use super::circles::{Circle, Circles};
 use super::fact_list::ensure_room;
-use super::keys::Key;
 use super::needles::Needles;
 use super::thresholds::Thresholds;
-use crate::engine::collections::{Arena, Interner, Lookup};
-use crate::engine::ids::{AtomId, FactId, FieldId, Id, ProbeId, StateId};
+use crate::engine::collections::{Arena, Interner};
+use crate::engine::ids::{AtomId, FactId, FieldId, ProbeId, StateId};
 use crate::engine::twig::Field;
 use crate::profile::geo::{Area, Bounds, Point};
 use crate::profile::shape::{Comparison, Conversion, TextTest};
@@ -78,19 +77,11 @@ impl SearchIndex {
     }
 }
 
-struct Atom {
-    probe: ProbeId,
-    fact: FactId,
-    key: Key,
-}
-
 #[derive(Default)]
 pub struct Probes {
     probes: Arena<ProbeId, Probe>,
     pub fields: Interner<FieldId, Field>,
-    atoms: Arena<AtomId, Atom>,
-    /// By probe and key.
-    atom_ids: Lookup<AtomId>,
+    pub atoms: Atoms,
 }
 
 impl Index<ProbeId> for Probes {
@@ -134,9 +125,7 @@ impl Probes {
     }
 
     pub fn add_atom(&mut self, id: ProbeId, key: &[u8], fact: FactId) -> AtomId {
-        let atom = self.atoms.insert(Atom { probe: id, fact, key: key.into() });
-        self.atom_ids.insert(atom_hash(id, self.hash(key)), atom);
-
+        let atom = self.atoms.add(id, key, fact);
         let probe = &mut self.probes[id];
         probe.atom_count += 1;
         probe.search_index.add(key, atom, fact);
@@ -146,8 +135,6 @@ impl Probes {
     /// The probe goes with its last atom.
     pub fn remove_atom(&mut self, automaton: &mut Automaton, atom: AtomId) {
         let Atom { probe: id, key, .. } = self.atoms.remove(atom);
-        self.atom_ids.remove(atom_hash(id, self.hash(&key)), |&other| other == atom);
-
         let probe = &mut self.probes[id];
         probe.atom_count -= 1;
         probe.search_index.remove(&key, atom);
@@ -160,18 +147,10 @@ impl Probes {
         }
     }
 
-    /// The hash of a key alone, so that one value is hashed once for all the probes that read it.
+    /// The fact of the probe's atom with exactly this key.
     #[inline]
-    pub fn hash(&self, key: &[u8]) -> u32 {
-        self.atom_ids.hash(key)
-    }
-
-    /// The probe's atom with exactly this key.
-    #[inline]
-    pub fn find(&self, probe: ProbeId, key: &[u8], key_hash: u32) -> Option<FactId> {
-        let is_sought = |atom: &Atom| atom.probe == probe && *atom.key == *key;
-        let &id = self.atom_ids.find(atom_hash(probe, key_hash), |&id| is_sought(&self.atoms[id]))?;
-        Some(self.atoms[id].fact)
+    pub fn find(&self, probe: ProbeId, key: &[u8]) -> Option<FactId> {
+        self.atoms.find(probe, key, self.atoms.hash(key))
     }
 
     /// Adds each atom of a numeric probe that this number satisfies.
@@ -185,7 +164,7 @@ impl Probes {
         }
 
         let key = number.to_le_bytes();
-        if let Some(fact) = self.find(id, &key, self.hash(&key)) {
+        if let Some(fact) = self.find(id, &key) {
             found.push(fact);
         }
     }
@@ -193,7 +172,7 @@ impl Probes {
     /// Adds each atom of a textual probe that this text satisfies, perhaps more than once.
     pub fn search_text(&self, id: ProbeId, text: &str, found: &mut Vec<FactId>) {
         let mut look_up = |key: &[u8]| {
-            if let Some(fact) = self.find(id, key, self.hash(key)) {
+            if let Some(fact) = self.find(id, key) {
                 found.push(fact);
             }
             ensure_room(found);
@@ -240,11 +219,4 @@ impl Probes {
         let nearby = circles.nearby(bounds).map(|id| &self.atoms[id]);
         nearby.filter(move |atom| test(Circle::of(&atom.key))).map(|atom| atom.fact)
     }
-}
-
-/// Scatters the probe's id over all the bits, by Fibonacci hashing, so that one key's atoms do not collide.
-#[inline]
-fn atom_hash(probe: ProbeId, key_hash: u32) -> u32 {
-    const GOLDEN_RATIO: u32 = 0x9E37_79B1;
-    key_hash ^ probe.number().wrapping_mul(GOLDEN_RATIO).rotate_left(11)
 }

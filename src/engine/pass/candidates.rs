@@ -137,8 +137,8 @@ fn find_equal(probes: &Probes, equalities: &[ProbeId], key: &[u8], found: &mut V
     if equalities.is_empty() {
         return;
     }
-    let hash = probes.hash(key);
-    found.extend(equalities.iter().filter_map(|&probe| probes.find(probe, key, hash)));
+    let hash = probes.atoms.hash(key);
+    found.extend(equalities.iter().filter_map(|&probe| probes.atoms.find(probe, key, hash)));
 }
 
 fn in_batch_order(probes: &Probes, ids: impl Iterator<Item = ProbeId>) -> Vec<ProbeSummary> {

@@ -71,7 +71,8 @@ impl Propagator {
         let bounds = [index.facts.bound(), index.rows.bound(), index.automaton.states.bound()];
         let fits = |(own, needed): (&usize, usize)| (needed..=MOST_OVERSIZE * needed).contains(own);
         if self.is_midway || self.serial > HIGHEST_FIRST_SERIAL || !self.bounds.iter().zip(bounds).all(fits) {
-            *self = Self::below(bounds);
+            // With room for the index to grow.
+            *self = Self::below(bounds.map(|bound| bound + bound / 4));
         }
 
         self.hits.clear();
