@@ -105,7 +105,10 @@ impl Matches {
     /// For profiles whose fragments are not wanted.
     #[inline]
     pub(super) fn add_profiles(&mut self, profiles: &[u64]) {
-        self.profiles.extend_from_slice(profiles);
+        match *profiles {
+            [only] => self.profiles.push(only),
+            _ => self.profiles.extend_from_slice(profiles),
+        }
     }
 
     /// `list` is among those that [`Matches::set_lists`] gives later.

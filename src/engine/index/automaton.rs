@@ -63,20 +63,32 @@ impl SymbolFilter {
     }
 }
 
+/// What the pass reads of a state, in one cache line.
+#[derive(Default)]
+#[repr(align(64))]
 pub struct State {
     edges: Pairs<Label, StateId>,
     /// The symbols on its edges, by [`Axis`]. This spares most searches of `edges`, which may lie elsewhere in memory.
     awaited: [SymbolFilter; 2],
     /// The fact that an element reached this state, or [`FactId::NONE`] if nothing depends on that.
     pub reached: FactId,
+    /// By levels: the fact that then holds at the ancestor so many up.
+    pub sends_up: Pairs<u32, FactId>,
     pub probes: ThinVec<ProbeId>,
-    /// How many facts ask whether an element has reached it.
-    pub watchers: u32,
+    /// Whether some fact asks if an element has reached it.
+    pub is_watched: bool,
+}
+
+const _: () = assert!(size_of::<State>() == 64);
+
+/// What only adding and removing need of a state.
+struct Bookkeeping {
     /// [`StateId::NONE`] for a start state.
     parent: StateId,
     /// That of the edge from its parent.
     label: Label,
     references: u32,
+    watchers: u32,
 }
 
 impl State {
@@ -108,6 +120,8 @@ impl Identity {
 
 pub struct Automaton {
     pub states: Arena<StateId, State>,
+    /// Under the same ids.
+    bookkeeping: Arena<StateId, Bookkeeping>,
     pub symbols: Symbols,
     /// The start state of each source. `None` stands for any source.
     roots: HashMap<Option<String>, StateId>,
@@ -119,6 +133,7 @@ impl Default for Automaton {
     fn default() -> Self {
         Self {
             states: Arena::default(),
+            bookkeeping: Arena::default(),
             symbols: Symbols::default(),
             roots: HashMap::default(),
             identity: Identity::unused(),
@@ -131,22 +146,24 @@ impl Automaton {
     /// Outdates the cached transitions that lead to this state, which are those on the names that its edge takes.
     pub fn note_change(&mut self, state: StateId) {
         self.version = self.version.next();
-        let state = &self.states[state];
+        let state = &self.bookkeeping[state];
         if state.parent != StateId::NONE {
             self.symbols.note_change(state.label.symbol(), self.version);
         }
     }
 
     pub fn watch(&mut self, state: StateId) {
-        self.states[state].watchers += 1;
-        if self.states[state].watchers == 1 {
+        self.bookkeeping[state].watchers += 1;
+        if !self.states[state].is_watched {
+            self.states[state].is_watched = true;
             self.note_change(state);
         }
     }
 
     /// A cached list may go on noting it, which does no harm.
     pub fn unwatch(&mut self, state: StateId) {
-        self.states[state].watchers -= 1;
+        self.bookkeeping[state].watchers -= 1;
+        self.states[state].is_watched = self.bookkeeping[state].watchers > 0;
     }
 
     pub fn root(&self, source: Option<&str>) -> Option<StateId> {
@@ -166,7 +183,7 @@ impl Automaton {
                 Edge::Child(name) => self.intern_edge(states[step.parent], Axis::Child, name.as_ref()),
                 Edge::Descendant(name) => self.intern_edge(states[step.parent], Axis::Descendant, name.as_ref()),
             };
-            self.states[state].references += 1;
+            self.bookkeeping[state].references += 1;
             states.push(state);
         }
         states.into_boxed_slice()
@@ -203,16 +220,8 @@ impl Automaton {
     }
 
     fn add_state(&mut self, parent: StateId, label: Label) -> StateId {
-        let state = self.states.insert(State {
-            edges: Pairs::Empty,
-            awaited: Default::default(),
-            reached: FactId::NONE,
-            probes: ThinVec::new(),
-            watchers: 0,
-            parent,
-            label,
-            references: 0,
-        });
+        let state = self.states.insert(State { reached: FactId::NONE, ..State::default() });
+        self.bookkeeping.insert(Bookkeeping { parent, label, references: 0, watchers: 0 });
         self.note_change(state);
         state
     }
@@ -220,8 +229,8 @@ impl Automaton {
     pub fn release_states(&mut self, states: &TiSlice<StepId, StateId>) {
         // Backwards, so that a state goes before its parent.
         for &id in states.iter().rev() {
-            self.states[id].references -= 1;
-            if self.states[id].references == 0 {
+            self.bookkeeping[id].references -= 1;
+            if self.bookkeeping[id].references == 0 {
                 self.remove_state(id);
             }
         }
@@ -229,7 +238,8 @@ impl Automaton {
 
     fn remove_state(&mut self, id: StateId) {
         self.note_change(id);
-        let state = self.states.remove(id);
+        self.states.remove(id);
+        let state = self.bookkeeping.remove(id);
         if state.parent == StateId::NONE {
             self.roots.retain(|_, root| *root != id);
             return;

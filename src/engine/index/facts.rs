@@ -38,6 +38,8 @@ pub type PartnerTable = HashMap<FactId, FactId>;
 enum Definition {
     /// At each element that reaches this state.
     Reached(StateId),
+    /// So many levels above each of those.
+    ReachedBelow { state: StateId, levels: u32 },
     /// Where a probe finds its key.
     Atom(AtomId),
     /// Where any fact of the set holds.
@@ -90,6 +92,16 @@ impl Facts {
             automaton.note_change(state);
         }
         automaton.states[state].reached
+    }
+
+    /// What lifting [`Self::reached`] would give. The state sends it up itself, which spares the pass one fact.
+    pub fn reached_below(&mut self, automaton: &mut Automaton, state: StateId, levels: u32) -> FactId {
+        automaton.states[state].sends_up.get(levels).unwrap_or_else(|| {
+            let fact = self.define(Definition::ReachedBelow { state, levels }, &[]);
+            automaton.states[state].sends_up.insert(levels, fact);
+            automaton.note_change(state);
+            fact
+        })
     }
 
     pub fn atom(&mut self, probe: ProbeId, key: &[u8]) -> FactId {
@@ -239,6 +251,10 @@ impl Facts {
         match self.bookkeeping.remove(id).definition {
             Definition::Reached(state) => {
                 automaton.states[state].reached = FactId::NONE;
+                automaton.note_change(state);
+            }
+            Definition::ReachedBelow { state, levels } => {
+                automaton.states[state].sends_up.remove(levels);
                 automaton.note_change(state);
             }
             Definition::Atom(atom) => self.probes.remove_atom(automaton, atom),

@@ -23,13 +23,21 @@ pub struct CandidateList {
     pub version: Version,
     /// The facts that hold by reaching these states.
     pub facts: Box<[FactId]>,
-    /// Those of them that some fact asks about.
+    /// Those that hold at ancestors.
+    pub sent_up: Box<[SentUp]>,
+    /// The states that some fact asks about.
     pub watched: Box<[StateId]>,
     /// The probes of these states, batch after batch.
     probes: Box<[ProbeId]>,
     /// The batches that read attributes.
     pub at_start_tag: Box<[ProbeBatch]>,
     pub at_end_tag: Box<[ProbeBatch]>,
+}
+
+#[derive(Clone, Copy)]
+pub struct SentUp {
+    pub levels: u32,
+    pub fact: FactId,
 }
 
 /// The probes of a candidate list that read one field with one conversion.
@@ -52,12 +60,20 @@ struct ProbeSummary {
 
 impl CandidateList {
     pub fn new(index: &Index, reached: &[StateId], waiting: WaitListId) -> Self {
-        let states = reached.iter().map(|&state| &index.automaton.states[state]);
-        let facts = states.clone().map(|state| state.reached).filter(|&fact| fact != FactId::NONE).collect();
-        let watched = reached.iter().copied().filter(|&state| index.automaton.states[state].watchers > 0).collect();
+        let mut facts = Vec::with_capacity(reached.len());
+        let mut sent_up = Vec::new();
+        let mut watched = Vec::new();
+        let mut probe_ids = Vec::new();
+        for &id in reached {
+            let state = &index.automaton.states[id];
+            facts.extend(Some(state.reached).filter(|&fact| fact != FactId::NONE));
+            state.sends_up.visit(|levels, fact| sent_up.push(SentUp { levels, fact }));
+            watched.extend(state.is_watched.then_some(id));
+            probe_ids.extend_from_slice(&state.probes);
+        }
 
         let probes = &index.facts.probes;
-        let summaries = in_batch_order(probes, states.flat_map(|state| &state.probes).copied());
+        let summaries = in_batch_order(probes, probe_ids.into_iter());
 
         let mut at_start_tag = Vec::new();
         let mut at_end_tag = Vec::new();
@@ -72,8 +88,9 @@ impl CandidateList {
             reached: reached.into(),
             waiting,
             version: index.automaton.version,
-            facts,
-            watched,
+            facts: facts[..].into(),
+            sent_up: sent_up[..].into(),
+            watched: watched[..].into(),
             probes: summaries.iter().map(|probe| probe.id).collect(),
             at_start_tag: at_start_tag.into(),
             at_end_tag: at_end_tag.into(),
@@ -102,7 +119,7 @@ impl CandidateList {
 
         let ids = self.reached.len() + self.facts.len() + self.watched.len() + self.probes.len();
         let batches = self.at_start_tag.len() + self.at_end_tag.len();
-        OVERHEAD + ids * size_of::<StateId>() + batches * size_of::<ProbeBatch>()
+        OVERHEAD + size_of_val(&*self.sent_up) + ids * size_of::<StateId>() + batches * size_of::<ProbeBatch>()
     }
 
     /// Looks one value up with each probe of a batch.

@@ -8,7 +8,7 @@
 
 use typed_index_collections::{TiSlice, TiVec, ti_vec};
 
-use super::candidates::CandidateList;
+use super::candidates::{CandidateList, SentUp};
 use super::fact_set::FactSet;
 use super::frame::{Frame, Serial};
 use super::hits::Hits;
@@ -106,9 +106,12 @@ impl Propagator {
 
     /// For the latest start tag.
     #[inline]
-    pub fn note_reached(&mut self, watched: &[StateId]) {
-        for &state in watched {
+    pub fn note_reached(&mut self, list: &CandidateList, ancestors: &mut [Frame]) {
+        for &state in &list.watched {
             self.last_reached[state] = self.serial;
+        }
+        for &SentUp { levels, fact } in &list.sent_up {
+            ancestors[ancestors.len() - levels as usize].add(fact);
         }
     }
 

@@ -58,10 +58,10 @@ impl<'a, 'd> PassVisitor<'a, 'd> {
             frames.push(Frame::default());
         }
         frames[self.depth].open(list, node, propagator.next_serial());
-        self.depth += 1;
         if self.purpose == Purpose::Trigger {
-            propagator.note_reached(&dfa.lists[list].watched);
+            propagator.note_reached(&dfa.lists[list], &mut frames[..self.depth]);
         }
+        self.depth += 1;
     }
 
     /// Looks the attributes of the element just entered up among the constants.

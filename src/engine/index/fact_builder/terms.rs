@@ -178,8 +178,26 @@ impl FactBuilder<'_> {
     }
 
     pub(super) fn fact_at(&mut self, term: Term, step: StepId) -> Placed {
-        let placed = self.fact_of(term);
+        let placed = match term {
+            Term::Reached(reached) if self.twig.fixed_depth(step).is_none() => self.reached_towards(reached, step),
+            term => self.fact_of(term),
+        };
         self.lift(placed, step)
+    }
+
+    /// The fact that a step was reached, as far up towards its ancestor as child edges lead.
+    fn reached_towards(&mut self, reached: StepId, ancestor: StepId) -> Placed {
+        let mut step = reached;
+        let mut levels = 0;
+        while step != ancestor && matches!(self.twig.steps[step].edge, Edge::Child(_)) {
+            step = self.twig.steps[step].parent;
+            levels += 1;
+        }
+        if levels == 0 {
+            return self.fact_of(Term::Reached(reached));
+        }
+        let fact = self.facts.reached_below(self.automaton, self.states[reached], levels);
+        Placed { fact, step, is_derived: false, rarity: PURE_STRUCTURE }
     }
 
     /// The fact at an ancestor step that follows from this one.
