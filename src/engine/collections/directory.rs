@@ -40,6 +40,12 @@ impl<T> Directory<T> {
         self.table.find(hash, is_sought)
     }
 
+    /// Those that may have this hash.
+    #[inline]
+    pub fn candidates(&self, hash: u64) -> impl Iterator<Item = &T> {
+        self.table.iter_hash(hash)
+    }
+
     pub fn find_mut(&mut self, hash: u64, is_sought: impl FnMut(&T) -> bool) -> Option<&mut T> {
         self.table.find_mut(hash, is_sought)
     }

@@ -12,4 +12,4 @@ pub use bits::Bits;
 pub use directory::{Directory, Hasher};
 pub use interner::Interner;
 pub use lookup::Lookup;
-pub use pairs::{Pair, Pairs};
+pub use pairs::Pairs;

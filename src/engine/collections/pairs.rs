@@ -25,6 +25,14 @@ pub enum Pairs<K, V> {
     Many(Box<HashMap<K, V>>),
 }
 
+impl<K, V> Pairs<K, V> {
+    /// The list, if it lies elsewhere in memory and so is worth prefetching.
+    #[inline]
+    pub fn spilled(&self) -> Option<&ThinVec<Pair<K, V>>> {
+        if let Self::Few(list) = self { Some(list) } else { None }
+    }
+}
+
 impl<K: Copy + Eq + Hash, V: Copy> Pairs<K, V> {
     /// The entries, unless there are so many that they are hashed.
     #[inline]
@@ -34,12 +42,6 @@ impl<K: Copy + Eq + Hash, V: Copy> Pairs<K, V> {
             Self::Few(list) => list,
             Self::Empty | Self::Many(_) => &[],
         }
-    }
-
-    /// The list, if it lies elsewhere in memory and so is worth prefetching.
-    #[inline]
-    pub fn spilled(&self) -> Option<&ThinVec<Pair<K, V>>> {
-        if let Self::Few(list) = self { Some(list) } else { None }
     }
 
     #[inline]

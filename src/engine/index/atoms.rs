@@ -1,6 +1,9 @@
 //! The constants of all probes, in one hash table, so that a probe which tests equality needs no table of its own.
 
+use std::hint::black_box;
 use std::ops::Index;
+
+use smallvec::SmallVec;
 
 use super::keys::StoredKey;
 use crate::engine::collections::{Arena, Directory, Hasher};
@@ -14,7 +17,7 @@ pub struct Atom {
 
 /// The hash of a key alone, so that one value is hashed once for all the probes that read it.
 #[derive(Clone, Copy)]
-pub struct KeyHash(u64);
+struct KeyHash(u64);
 
 impl KeyHash {
     /// Scatters the probe's id over all the bits, by Fibonacci hashing, so that one key's atoms do not collide.
@@ -43,16 +46,35 @@ impl Index<AtomId> for Atoms {
 
 impl Atoms {
     #[inline]
-    pub fn hash(&self, key: &[u8]) -> KeyHash {
+    fn hash(&self, key: &[u8]) -> KeyHash {
         KeyHash(self.ids.hasher.hash(key))
     }
 
     /// The fact of the probe's atom with exactly this key.
     #[inline]
-    pub fn find(&self, probe: ProbeId, key: &[u8], hash: KeyHash) -> Option<FactId> {
+    pub fn find(&self, probe: ProbeId, key: &[u8]) -> Option<FactId> {
         let is_sought = |atom: &Atom| atom.probe == probe && *atom.key == *key;
-        let &id = self.ids.find(hash.at(probe), |&id| is_sought(&self[id]))?;
+        let &id = self.ids.find(self.hash(key).at(probe), |&id| is_sought(&self[id]))?;
         Some(self[id].fact)
+    }
+
+    /// The same for many probes. Their atoms are read only after all are looked up, so that the reads overlap.
+    pub fn find_all(&self, probes: &[ProbeId], key: &[u8], found: &mut Vec<FactId>) {
+        let hash = self.hash(key);
+        let mut candidates = SmallVec::<[_; 64]>::new();
+        for &probe in probes {
+            for &id in self.ids.candidates(hash.at(probe)) {
+                candidates.push((probe, id));
+            }
+        }
+
+        black_box(candidates.iter().filter(|&&(probe, id)| self[id].probe == probe).count());
+        for &(probe, id) in &candidates {
+            let atom = &self[id];
+            if atom.probe == probe && *atom.key == *key {
+                found.push(atom.fact);
+            }
+        }
     }
 
     pub fn add(&mut self, probe: ProbeId, key: &[u8], fact: FactId) -> AtomId {

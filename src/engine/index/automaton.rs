@@ -24,7 +24,7 @@ pub enum Axis {
 
 /// An edge's symbol, with its axis in the lowest bit.
 #[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
-struct Label(u32);
+pub struct Label(u32);
 
 impl Label {
     #[inline]
@@ -67,7 +67,7 @@ impl SymbolFilter {
 #[derive(Default)]
 #[repr(align(64))]
 pub struct State {
-    edges: Pairs<Label, StateId>,
+    pub edges: Pairs<Label, StateId>,
     /// The symbols on its edges, by [`Axis`]. This spares most searches of `edges`, which may lie elsewhere in memory.
     awaited: [SymbolFilter; 2],
     /// The fact that an element reached this state, or [`FactId::NONE`] if nothing depends on that.
@@ -92,12 +92,14 @@ struct Bookkeeping {
 }
 
 impl State {
+    #[inline]
+    pub fn may_follow(&self, axis: Axis, symbol: Symbol) -> bool {
+        self.awaited[axis as usize].admits(symbol)
+    }
+
     /// The state at the end of this edge, if there is one.
     #[inline]
     pub fn follow(&self, axis: Axis, symbol: Symbol) -> Option<StateId> {
-        if !self.awaited[axis as usize].admits(symbol) {
-            return None;
-        }
         self.edges.get(Label::new(symbol, axis))
     }
 

@@ -1,8 +1,6 @@
 //! What follows from one fact. An effect takes eight bytes: a key that says what it is, and its target.
 
-use thin_vec::ThinVec;
-
-use crate::engine::collections::{Pair, Pairs};
+use crate::engine::collections::Pairs;
 use crate::engine::ids::{FactId, Id, RowId, SetId, StateId, TableId};
 
 /// Where a fact leads to another, and on what condition.
@@ -147,10 +145,10 @@ impl Effects {
         );
     }
 
-    /// See [`Pairs::spilled`].
+    /// For prefetching.
     #[inline]
-    pub fn spilled(&self) -> Option<&ThinVec<Pair<EffectKey, u32>>> {
-        self.targets.spilled()
+    pub fn as_pairs(&self) -> &Pairs<EffectKey, u32> {
+        &self.targets
     }
 
     pub(super) fn len(&self) -> usize {

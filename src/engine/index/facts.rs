@@ -105,7 +105,7 @@ impl Facts {
     }
 
     pub fn atom(&mut self, probe: ProbeId, key: &[u8]) -> FactId {
-        if let Some(known) = self.probes.find(probe, key) {
+        if let Some(known) = self.probes.atoms.find(probe, key) {
             return known;
         }
 

@@ -30,7 +30,7 @@ use foldhash::HashMap;
 pub use encoding::EncodedQuery;
 pub use group::{Group, OrderedSymbol};
 pub use observation::Observation;
-pub use row::Row;
+pub use row::{Profiles, Row};
 
 use super::collections::{Arena, Directory, Hasher, Lookup};
 use super::ids::{GroupId, RowId};

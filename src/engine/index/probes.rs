@@ -147,12 +147,6 @@ impl Probes {
         }
     }
 
-    /// The fact of the probe's atom with exactly this key.
-    #[inline]
-    pub fn find(&self, probe: ProbeId, key: &[u8]) -> Option<FactId> {
-        self.atoms.find(probe, key, self.atoms.hash(key))
-    }
-
     /// Adds each atom of a numeric probe that this number satisfies.
     pub fn search_number(&self, id: ProbeId, number: f64, found: &mut Vec<FactId>) {
         let probe = &self.probes[id];
@@ -164,7 +158,7 @@ impl Probes {
         }
 
         let key = number.to_le_bytes();
-        if let Some(fact) = self.find(id, &key) {
+        if let Some(fact) = self.atoms.find(id, &key) {
             found.push(fact);
         }
     }
@@ -172,7 +166,7 @@ impl Probes {
     /// Adds each atom of a textual probe that this text satisfies, perhaps more than once.
     pub fn search_text(&self, id: ProbeId, text: &str, found: &mut Vec<FactId>) {
         let mut look_up = |key: &[u8]| {
-            if let Some(fact) = self.find(id, key) {
+            if let Some(fact) = self.atoms.find(id, key) {
                 found.push(fact);
             }
             ensure_room(found);

@@ -151,11 +151,9 @@ impl CandidateList {
 
 #[inline]
 fn find_equal(probes: &Probes, equalities: &[ProbeId], key: &[u8], found: &mut Vec<FactId>) {
-    if equalities.is_empty() {
-        return;
+    if !equalities.is_empty() {
+        probes.atoms.find_all(equalities, key, found);
     }
-    let hash = probes.atoms.hash(key);
-    found.extend(equalities.iter().filter_map(|&probe| probes.atoms.find(probe, key, hash)));
 }
 
 fn in_batch_order(probes: &Probes, ids: impl Iterator<Item = ProbeId>) -> Vec<ProbeSummary> {

@@ -19,6 +19,8 @@ use smallvec::SmallVec;
 use typed_index_collections::TiVec;
 
 use super::candidates::CandidateList;
+use super::edges::follow_edges;
+use super::prefetch::prefetch_states;
 use super::waiting::WaitLists;
 use crate::engine::collections::Lookup;
 use crate::engine::ids::{CandidateListId, ClassId, StateId, Symbol, WaitListId, numbers};
@@ -125,13 +127,11 @@ impl Dfa {
 
         let mut reached = std::mem::take(&mut self.reached);
         reached.clear();
-        for &id in &parent.reached {
-            let state = &automaton.states[id];
-            reached.extend(symbols.iter().filter_map(|&symbol| state.follow(Axis::Child, symbol)));
-        }
         for &symbol in symbols {
+            follow_edges(automaton, &parent.reached, Axis::Child, symbol, &mut reached);
             self.wait_lists.follow(automaton, parent.waiting, symbol, &mut reached);
         }
+        prefetch_states(automaton, &reached);
         reached.sort_unstable();
 
         let list = self.intern(index, &reached, parent.waiting);

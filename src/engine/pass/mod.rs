@@ -5,6 +5,7 @@
 
 mod candidates;
 mod dfa;
+mod edges;
 mod fact_set;
 mod frame;
 mod hits;

@@ -8,6 +8,7 @@ use std::iter::successors;
 use foldhash::HashMap;
 use typed_index_collections::TiVec;
 
+use super::edges::follow_edges;
 use crate::engine::collections::Lookup;
 use crate::engine::ids::{StateId, Symbol, WaitListId, numbers};
 use crate::engine::index::automaton::{Automaton, Axis};
@@ -76,7 +77,7 @@ impl WaitLists {
             }
 
             let first = reached.len();
-            reached.extend(added.iter().filter_map(|&state| automaton.states[state].follow(Axis::Descendant, symbol)));
+            follow_edges(automaton, added, Axis::Descendant, symbol, reached);
             if is_remembered {
                 let followed = Followed { targets: reached[first..].into(), version: automaton.version };
                 self.bytes += followed.bytes();
