@@ -117,3 +117,8 @@ pub async fn recover<T: Default, E: Display>(what: &str, outcome: std::result::R
         }
     }
 }
+
+/// Says whether a step that must be taken has failed, and so is to be tried again now.
+pub async fn must_retry<E: Display>(what: &str, outcome: std::result::Result<(), E>) -> bool {
+    !recover(what, outcome.map(|()| true)).await
+}

@@ -48,8 +48,8 @@ pub struct ServiceLimits {
     /// How long a push service, a webhook or ntfy may take
     #[arg(long, env = "TIDINGS_SEND_TIMEOUT", default_value = "20s", value_name = "TIME", value_parser = duration)]
     pub send_timeout: Duration,
-    /// How long a message may wait for a destination or host that takes none; a webhook or ntfy topic that takes
-    /// none for so long is turned off
+    /// How long a message or a held digest may wait for its destination, its host or its subscriber's share; a
+    /// webhook or ntfy topic that takes none for so long is turned off
     #[arg(long, env = "TIDINGS_GIVE_UP_AFTER", default_value = "3d", value_name = "TIME", value_parser = duration)]
     pub give_up_after: Duration,
     /// How long fetching a source may take

@@ -17,7 +17,7 @@ use crate::news::recorder::Recording;
 use crate::parallel::cores;
 use crate::store::documents::Logged;
 use crate::store::work::Selection;
-use crate::tasks::{Signal, Tasks, recover};
+use crate::tasks::{Signal, Tasks, must_retry};
 
 /// How many of a source's documents may share a transaction.
 const BATCH: usize = 32;
@@ -69,7 +69,7 @@ impl QuickLanes {
         while let Some(mut documents) = self.queues.next(source, BATCH) {
             self.advanced.raise();
             let _turn = self.at_once.acquire().await;
-            while !recover("matching", self.finish(&mut documents).await.map(|()| true)).await {}
+            while must_retry("matching", self.finish(&mut documents).await).await {}
             for document in documents {
                 self.taken.release(document);
             }

@@ -18,7 +18,7 @@ use crate::news::matching::news;
 use crate::news::recorder::{Recorder, Recording};
 use crate::store::documents::Logged;
 use crate::store::work::Selection;
-use crate::tasks::{Tasks, recover};
+use crate::tasks::{Tasks, must_retry};
 
 /// Enough to find ten profiles at fault among a million. With more, the fault is likely the document's.
 const MOST_HALVINGS: usize = 200;
@@ -71,14 +71,10 @@ impl SlowLanes {
 
     async fn serve(self: Arc<Self>, source: SourceId) {
         let mut offenders = Offenders::new(self.shares.stops_in_a_row);
-        while let Some(jobs) = self.queues.next(source, 1) {
-            for job in jobs {
-                while !recover("matching costly profiles", self.finish(&job, &mut offenders).await.map(|()| true)).await
-                {
-                }
-                self.behind.remove(source, job.document.id, &job.revisions);
-                self.taken.release(job.document.id);
-            }
+        while let Some([job]) = self.queues.next(source, 1).as_deref() {
+            while must_retry("matching costly profiles", self.finish(job, &mut offenders).await).await {}
+            self.behind.remove(source, job.document.id, &job.revisions);
+            self.taken.release(job.document.id);
         }
     }
 
