@@ -3,6 +3,8 @@
 use std::sync::Arc;
 use std::time::Duration;
 
+use foldhash::HashSet;
+use parking_lot::RwLock;
 use tokio::sync::watch;
 
 use crate::engine::{Engine, QueryGroup};
@@ -16,6 +18,8 @@ const PATIENCE: Duration = Duration::from_millis(1500);
 
 pub struct ProfileIndex {
     pub(super) engine: Engine,
+    /// Those of the engine whose results are urgent, or may be by their severity.
+    pub(super) urgent: RwLock<HashSet<RevisionId>>,
     /// `None` until it is loaded. Reading it waits for no match, as asking the engine might.
     status: watch::Sender<Option<IndexStatus>>,
     store: Store,
@@ -40,7 +44,7 @@ pub(super) fn revision_of(engine_id: u64) -> RevisionId {
 
 impl ProfileIndex {
     pub fn new(store: Store, to_match: Signal) -> Self {
-        Self { engine: Engine::new(), status: watch::Sender::new(None), store, to_match }
+        Self { engine: Engine::new(), urgent: RwLock::default(), status: watch::Sender::new(None), store, to_match }
     }
 
     pub fn status(&self) -> IndexStatus {

@@ -11,7 +11,7 @@ use super::index::{ProfileIndex, engine_id};
 use crate::error::Result;
 use crate::model::{Id, Partitions, RevisionId, Tick};
 use crate::parallel::{cores, map_shares};
-use crate::profile::{Limits, Query, Stencils};
+use crate::profile::{Limits, Profile, Stencils};
 use crate::store::revisions::RevisionText;
 use crate::store::{Reader, Store};
 
@@ -83,8 +83,7 @@ impl Indexer {
         let index = Arc::clone(&self.index);
         let stencils = Arc::clone(&self.stencils);
         spawn_blocking(move || {
-            let parse = |revision: &RevisionText| parse(&stencils, revision);
-            map_shares(&page, cores(), |share| index.engine.add_all(share.iter().filter_map(parse)));
+            map_shares(&page, cores(), |share| add(&index, &stencils, share));
         })
     }
 
@@ -96,15 +95,28 @@ impl Indexer {
         let remove_all = move || {
             for revision in revisions {
                 index.engine.remove(engine_id(revision));
+                index.urgent.write().remove(&revision);
             }
         };
         Ok(spawn_blocking(remove_all).await?)
     }
 }
 
-fn parse(stencils: &Stencils, revision: &RevisionText) -> Option<(u64, Query)> {
+fn add(index: &ProfileIndex, stencils: &Stencils, revisions: &[RevisionText]) {
+    let mut urgent = Vec::new();
+    index.engine.add_all(revisions.iter().filter_map(|revision| {
+        let profile = parse(stencils, revision)?;
+        if profile.urgent || profile.preferences.urgent_from.is_some() {
+            urgent.push(revision.id);
+        }
+        Some((engine_id(revision.id), profile.into_query()))
+    }));
+    index.urgent.write().extend(urgent);
+}
+
+fn parse(stencils: &Stencils, revision: &RevisionText) -> Option<Profile> {
     match stencils.profile(&revision.xml) {
-        Ok(profile) => Some((engine_id(revision.id), profile.into_query())),
+        Ok(profile) => Some(profile),
         Err(error) => {
             let revision = revision.id.number();
             tracing::error!(revision, %error, "a stored profile cannot be read, and will get no results");

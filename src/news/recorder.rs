@@ -9,7 +9,7 @@ use foldhash::HashSet;
 use tokio::sync::Mutex;
 
 use super::contents::Contents;
-use super::index::revision_of;
+use super::index::{ProfileIndex, revision_of};
 use super::limits::ItemLimits;
 use super::matching::Matched;
 use super::remembered::drop_announced;
@@ -35,6 +35,7 @@ const MOST_BYTES: usize = 2 << 20;
 pub struct Recording {
     pub store: Store,
     pub partitions: Partitions,
+    pub index: Arc<ProfileIndex>,
     pub limits: ItemLimits,
     pub dispatcher: Dispatcher,
     pub stops: Stops,
@@ -103,13 +104,18 @@ impl Recorder<'_> {
         let warned = told::load_warned(store, document.id, &mut meaning, *partitions).await?;
         results.extend(warned.into_iter().map(|revision| (revision, &no_fragments)));
         results.retain(|&(revision, _)| counts(revision));
-        // In the order of the keys, so that pages fill one after another and replicas lock in one order.
+        // Urgent ones first, and else in the order of the keys: pages fill one after another, and replicas lock in
+        // one order.
         results.sort_unstable_by_key(|&(revision, fragments)| (revision, fragments.is_empty()));
         results.dedup_by_key(|&mut (revision, _)| revision);
+        let (urgent, others): (Vec<_>, Vec<_>) = {
+            let urgent = self.shared.index.urgent.read();
+            results.into_iter().partition(|(revision, _)| urgent.contains(revision))
+        };
 
         let document = Arc::new(Judged { has_known_items: meaning.has_known_items(), logged: document, meaning });
         let mut lists_seen = HashSet::default();
-        for (revision, fragments) in results {
+        for (revision, fragments) in urgent.into_iter().chain(others) {
             if self.batch.is_full() {
                 self.flush().await?;
             }

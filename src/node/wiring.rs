@@ -189,6 +189,7 @@ impl Wiring {
         let recording = Recording {
             store: store.clone(),
             partitions,
+            index: index(),
             limits: settings.item_limits,
             dispatcher: Dispatcher {
                 channels: Arc::clone(&self.channels),
