@@ -6,6 +6,7 @@ mod arg;
 pub mod backup;
 mod clock;
 mod connection;
+mod delivery_columns;
 pub mod devices;
 mod dialect;
 mod document_cache;

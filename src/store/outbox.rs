@@ -1,11 +1,10 @@
 //! The outbox: one row for each message and destination.
 
+use super::delivery_columns::{AddressColumns, PayloadColumns};
 use super::payload::Payload;
-use super::{Json, Reader, Result, Transaction, args, stored_as_json, to_json};
+use super::{Reader, Result, Transaction, args};
 use crate::model::{DeliveryId, DeliveryState, Page, SubscriberId, Time, new_id};
 use crate::profile::address::Address;
-
-stored_as_json!(Address, Payload);
 
 /// One place that a message can go to.
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
@@ -27,10 +26,10 @@ pub struct NewDelivery {
 pub struct Delivery {
     pub id: DeliveryId,
     pub subscriber: SubscriberId,
-    #[sqlx(try_from = "Json<Address>")]
+    #[sqlx(flatten, try_from = "AddressColumns")]
     pub address: Address,
     pub host: String,
-    #[sqlx(rename = "cargo", try_from = "Json<Payload>")]
+    #[sqlx(flatten, try_from = "PayloadColumns")]
     pub payload: Payload,
     pub urgent: bool,
     pub state: DeliveryState,
@@ -116,15 +115,17 @@ impl Reader {
         address: &Address,
         attempts: u32,
     ) -> Result<Option<Time>> {
-        let address = to_json(address);
-        let sql = "SELECT MAX(due) FROM deliveries WHERE subscriber = $1 AND address = $2 AND state = 'sent'";
-        let (last_sent,): (Option<Time>,) = self.one(sql, args![subscriber, &address]).await?;
+        let AddressColumns { address, device } = AddressColumns::of(address);
+        let to_it = "subscriber = $1 AND address = $2 AND COALESCE(device, 0) = COALESCE($3, 0)";
+        let sql = format!("SELECT MAX(due) FROM deliveries WHERE {to_it} AND state = 'sent'");
+        let (last_sent,): (Option<Time>,) = self.one(&sql, args![subscriber, &address, device]).await?;
         let last_sent = last_sent.unwrap_or(Time::EPOCH);
 
-        let sql = "SELECT MIN(created) FROM deliveries \
-                   WHERE subscriber = $1 AND address = $2 AND state = 'failed' AND attempts >= $3 AND due > $4";
-        let args = args![subscriber, &address, i64::from(attempts), last_sent];
-        let (first_failed,): (Option<Time>,) = self.one(sql, args).await?;
+        let sql = format!(
+            "SELECT MIN(created) FROM deliveries WHERE {to_it} AND state = 'failed' AND attempts >= $4 AND due > $5"
+        );
+        let args = args![subscriber, &address, device, i64::from(attempts), last_sent];
+        let (first_failed,): (Option<Time>,) = self.one(&sql, args).await?;
         Ok(first_failed.map(|created| created.max(last_sent)))
     }
 
@@ -144,14 +145,17 @@ impl Transaction {
         for NewDelivery { subscriber, route, payload, urgent } in deliveries {
             let id: DeliveryId = new_id();
             ids.push(id);
-            let oldest = payload.items().iter().map(|item| item.id.document).min();
-            let mut row = args![id, *subscriber, to_json(&route.address), &route.host, to_json(payload), *urgent];
-            row.extend(args![DeliveryState::Pending, now, false, 0usize, now, oldest]);
+            let mut row = args![id, *subscriber, &route.host, *urgent, DeliveryState::Pending, now, false, 0usize, now];
+            row.extend(AddressColumns::of(&route.address).into_args());
+            row.extend(PayloadColumns::of(payload).into_args());
             rows.push(row);
         }
-        let head = "INSERT INTO deliveries \
-                    (id, subscriber, address, host, cargo, urgent, state, due, leased, attempts, created, document)";
-        self.insert(head, rows, "").await?;
+        let (address, payload) = (AddressColumns::NAMES, PayloadColumns::NAMES);
+        let head = format!(
+            "INSERT INTO deliveries \
+             (id, subscriber, host, urgent, state, due, leased, attempts, created, {address}, {payload})"
+        );
+        self.insert(&head, rows, "").await?;
         Ok(ids)
     }
 

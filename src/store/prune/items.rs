@@ -4,6 +4,7 @@ use foldhash::HashSet;
 
 use super::{Pruning, STEP};
 use crate::model::ItemId;
+use crate::store::delivery_columns::PayloadColumns;
 use crate::store::payload::Payload;
 use crate::store::{Result, args};
 
@@ -41,11 +42,11 @@ impl Pruning<'_> {
         let sql = "SELECT id FROM deliveries WHERE state = 'pending' AND COALESCE(document, 0) < $1";
         let pending: Vec<i64> = reader.values(sql, args![self.first_kept]).await?;
         // A digest lists up to 200 items, so only so many are in memory at once.
-        let sql = format!("SELECT cargo FROM deliveries WHERE id {}", reader.dialect().among("$1"));
+        let sql = format!("SELECT {} FROM deliveries WHERE id {}", PayloadColumns::NAMES, reader.dialect().among("$1"));
         for ids in pending.chunks(STEP) {
-            for stored in reader.values::<String>(&sql, args![ids]).await? {
+            for stored in reader.all::<PayloadColumns>(&sql, args![ids]).await? {
                 // One row that is damaged, or from a later release, must not stop all pruning.
-                if let Ok(payload) = serde_json::from_str::<Payload>(&stored) {
+                if let Ok(payload) = Payload::try_from(stored) {
                     items.extend(payload.items().iter().map(|item| item.id));
                 }
             }
