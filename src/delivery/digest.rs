@@ -9,6 +9,7 @@ use foldhash::HashMap;
 
 use super::brake::{Brake, Queue};
 use super::channel::{Channels, LongDigest};
+use super::crowds::Crowding;
 use super::route::Router;
 use super::selection::Audience;
 use super::timing::quiet_until;
@@ -33,6 +34,7 @@ const IDLE_PAUSE: Duration = Duration::from_millis(250);
 pub struct Digests {
     pub store: Store,
     pub channels: Arc<Channels>,
+    pub crowding: Crowding,
     pub brake: Brake,
     pub give_up_after: Duration,
     pub metrics: Arc<Metrics>,
@@ -104,7 +106,7 @@ impl Digests {
             }
         }
         transaction.hold(&held_again).await?;
-        transaction.enqueue(&deliveries, now).await?;
+        self.crowding.enqueue(&mut transaction, &deliveries, now).await?;
         transaction.commit().await?;
         Ok(!taken.is_empty())
     }

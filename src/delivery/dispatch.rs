@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::brake::{Brake, Queue};
 use super::channel::Channels;
+use super::crowds::Crowding;
 use super::route::Router;
 use super::selection::Audience;
 use super::timing::{Timing, folded_until, timing};
@@ -53,6 +54,7 @@ impl Gist {
 
 pub struct Dispatcher {
     pub channels: Arc<Channels>,
+    pub crowding: Crowding,
     pub brake: Brake,
     pub to_send: Signal,
 }
@@ -107,8 +109,7 @@ impl Dispatcher {
             }
         }
         transaction.hold(&held).await?;
-        transaction.enqueue(&deliveries, now).await?;
-        Ok(())
+        self.crowding.enqueue(transaction, &deliveries, now).await
     }
 
     /// For once that transaction is committed.

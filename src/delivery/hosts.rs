@@ -33,6 +33,11 @@ pub struct HostRules {
 
 impl HostRules {
     pub const USUAL: Self = Self { at_once: 128, pace: None, is_operators: false };
+
+    /// They leave an eighth to other deliveries.
+    pub fn at_once_for_crowds(self) -> usize {
+        self.at_once - self.at_once / 8
+    }
 }
 
 /// So many messages at once, and then one in each interval.

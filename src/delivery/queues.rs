@@ -9,11 +9,12 @@ use std::time::{Duration, Instant};
 
 use foldhash::HashMap;
 use parking_lot::Mutex;
-use tokio::sync::{Semaphore, oneshot};
+use tokio::sync::oneshot;
 
 use super::hosts::{HostRules, Hosts};
 use super::lines::line_of_host;
 use super::outcome::Hold;
+use super::places::Places;
 use super::quota::{Quota, Request};
 use super::room::{Room, Seat};
 use super::ticket::{DestinationQueue, Rests, Stage, Ticket};
@@ -40,7 +41,9 @@ pub struct Queues {
     in_flight: HashMap<DeliveryId, InFlight>,
     destinations: HashMap<LineId, Last>,
     /// By the lines of hosts and subscribers.
-    at_once: HashMap<LineId, Arc<Semaphore>>,
+    at_once: Places,
+    /// The part of each host's that crowds may take.
+    crowds_at_once: Places,
     hosts: Hosts,
     rests: Rests,
     quota: Quota,
@@ -51,7 +54,8 @@ impl Queues {
         Self {
             in_flight: HashMap::default(),
             destinations: HashMap::default(),
-            at_once: HashMap::default(),
+            at_once: Places::default(),
+            crowds_at_once: Places::default(),
             hosts: Hosts::default(),
             rests: Rests::default(),
             quota,
@@ -85,8 +89,9 @@ impl Queues {
             id,
             queue: DestinationQueue { subscriber, address: delivery.address.clone(), urgent },
             previous_ended: previous.map(|previous| previous.ended),
-            subscriber_queue: self.queue(way.subscriber, shares.sent_at_once),
-            host_queue: self.queue(way.host, rules.at_once),
+            subscriber_queue: self.at_once.queue(way.subscriber, shares.sent_at_once),
+            crowd_queue: seat.is_in_crowd.then(|| self.crowds_at_once.queue(way.host, rules.at_once_for_crowds())),
+            host_queue: self.at_once.queue(way.host, rules.at_once),
             permits: Vec::new(),
             host: self.hosts.host(&delivery.host, rules, subscriber),
             quota: self.quota.clone(),
@@ -107,10 +112,6 @@ impl Queues {
         ticket
     }
 
-    fn queue(&mut self, line: LineId, at_once: usize) -> Arc<Semaphore> {
-        Arc::clone(self.at_once.entry(line).or_insert_with(|| Arc::new(Semaphore::new(at_once))))
-    }
-
     pub fn leave(&mut self, id: DeliveryId) -> Option<Delivery> {
         let InFlight { delivery, seat, .. } = self.in_flight.remove(&id)?;
         if self.destinations.get(&seat.way.destination).is_some_and(|last| last.id == id) {
@@ -126,10 +127,10 @@ impl Queues {
         for flight in self.in_flight.values().filter(|flight| flight.delivery.urgent == urgent) {
             let is_recent = now - flight.claimed < SLOW;
             room.take(flight.seat, is_recent);
-            if let Stage::BehindHost { since } = *flight.stage.lock()
-                && now - since >= SLOW
-            {
-                room.shut_host(flight.seat.way.host);
+            match *flight.stage.lock() {
+                Stage::BehindCrowd { since } if now - since >= SLOW => room.shut_host_to_crowds(flight.seat.way.host),
+                Stage::BehindHost { since } if now - since >= SLOW => room.shut_host(flight.seat.way.host),
+                Stage::BehindOwn | Stage::BehindCrowd { .. } | Stage::BehindHost { .. } | Stage::Sending => {}
             }
         }
         for host in self.hosts.closed(Time::now()) {
@@ -140,7 +141,8 @@ impl Queues {
 
     /// Forgets the queues that nothing waits in, and the rests that are over.
     pub fn tidy(&mut self, now: Time) {
-        self.at_once.retain(|_, queue| Arc::strong_count(queue) > 1);
+        self.at_once.tidy();
+        self.crowds_at_once.tidy();
         self.hosts.tidy(now);
         self.rests.lock().retain(|_, rest| rest.until > now);
     }

@@ -9,6 +9,10 @@ use crate::model::{LineId, Shares};
 /// How many recent deliveries are in flight, and how many in all.
 const WINDOW: usize = 1024;
 const MOST_IN_FLIGHT: usize = 8192;
+/// Of both, so that another delivery can always be leased at once.
+const KEPT_FROM_CROWDS: usize = 128;
+/// When so many have finished, it is worth a round to fill their seats, while the others keep the senders busy.
+pub const WORTH_A_ROUND: usize = WINDOW / 2;
 /// Of the fragments of large messages. A small one is bounded by the numbers above.
 const MOST_BYTES: usize = 48 << 20;
 const SMALL_MESSAGE: usize = 8 << 10;
@@ -24,6 +28,7 @@ pub struct Seat {
     pub bytes: usize,
     /// Its subscriber's [`Shares::sent_at_once`].
     pub at_once: usize,
+    pub is_in_crowd: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -42,6 +47,8 @@ pub struct Room {
     /// By the lines of subscribers and destinations.
     taken: HashMap<LineId, Taken>,
     shut_hosts: HashSet<LineId>,
+    /// Those that only crowds are waiting for.
+    crowded_hosts: HashSet<LineId>,
 }
 
 impl Room {
@@ -70,6 +77,18 @@ impl Room {
 
     pub fn seats_left(&self) -> usize {
         WINDOW.saturating_sub(self.recent).min(MOST_IN_FLIGHT.saturating_sub(self.in_flight))
+    }
+
+    pub fn shut_host_to_crowds(&mut self, line: LineId) {
+        self.crowded_hosts.insert(line);
+    }
+
+    pub fn lets_crowd_pass(&self, host: LineId) -> bool {
+        !self.shut_hosts.contains(&host) && !self.crowded_hosts.contains(&host)
+    }
+
+    pub fn seats_for_crowds(&self) -> usize {
+        self.seats_left().saturating_sub(KEPT_FROM_CROWDS)
     }
 
     /// How many may pass at the head of this line.

@@ -33,6 +33,7 @@ pub type Rests = Arc<Mutex<HashMap<DestinationQueue, Rest>>>;
 #[derive(Clone, Copy)]
 pub enum Stage {
     BehindOwn,
+    BehindCrowd { since: Instant },
     BehindHost { since: Instant },
     Sending,
 }
@@ -43,6 +44,8 @@ pub struct Ticket {
     pub queue: DestinationQueue,
     pub previous_ended: Option<oneshot::Receiver<Hold>>,
     pub subscriber_queue: Arc<Semaphore>,
+    /// If it came in a crowd.
+    pub crowd_queue: Option<Arc<Semaphore>>,
     pub host_queue: Arc<Semaphore>,
     pub permits: Vec<OwnedSemaphorePermit>,
     pub host: Host,
@@ -81,6 +84,10 @@ impl Ticket {
         }
 
         self.permits.extend(Arc::clone(&self.subscriber_queue).acquire_owned().await);
+        if let Some(crowd_queue) = self.crowd_queue.take() {
+            *self.stage.lock() = Stage::BehindCrowd { since: Instant::now() };
+            self.permits.extend(crowd_queue.acquire_owned().await);
+        }
         *self.stage.lock() = Stage::BehindHost { since: Instant::now() };
         self.permits.extend(Arc::clone(&self.host_queue).acquire_owned().await);
         *self.stage.lock() = Stage::Sending;

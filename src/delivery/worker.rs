@@ -21,10 +21,11 @@ use super::outcome::{Outcome, backoff};
 use super::patience::Patience;
 use super::queues::Queues;
 use super::quota::Quota;
+use super::room::WORTH_A_ROUND;
 use super::settle::{Finished, settle, turn_off_dead};
 use super::ticket::Ticket;
 use crate::metrics::Metrics;
-use crate::model::{DeliveryId, Shares, Time};
+use crate::model::{DeliveryId, LineId, Shares, Time};
 use crate::store::outbox::Delivery;
 use crate::store::{self, Store, Transaction};
 use crate::tasks::Signal;
@@ -176,11 +177,18 @@ impl Worker {
         for urgent in [true, false] {
             let now = Time::now();
             let Some(claim) = Claim::new(urgent, leased.queues.room(urgent), &leased.lines, now) else { continue };
-            if claim.moves_a_line() || self.store.read().await?.next_due(urgent).await?.is_some_and(|due| due <= now) {
+            if claim.moves_a_line() || self.has_due(urgent, now).await? {
                 claims.push(claim);
             }
         }
         Ok(claims)
+    }
+
+    /// Outside of the lines that this node keeps track of.
+    async fn has_due(&self, urgent: bool, now: Time) -> store::Result<bool> {
+        let mut reader = self.store.read().await?;
+        let is_due = reader.next_due(LineId::NONE, urgent).await?.is_some_and(|due| due <= now);
+        Ok(is_due || !reader.heads_of_crowds(urgent).await?.is_empty())
     }
 
     /// Gives those to send, and those to give up.
@@ -200,12 +208,12 @@ impl Worker {
             lease_end: now + LEASE,
             claimed: Vec::new(),
             overdue: Vec::new(),
-            has_set_aside: false,
+            has_more: false,
         };
         for claim in claims {
             claiming.claim(claim).await?;
         }
-        if claiming.has_set_aside {
+        if claiming.has_more {
             self.to_send.raise();
         }
         Ok((claiming.claimed, claiming.overdue))
@@ -226,7 +234,7 @@ impl Worker {
 
         let returned = Arc::clone(&leased.returned);
         let stop = self.stop.clone();
-        let next_round = is_waited_for.then(|| self.to_send.clone());
+        let next_round = self.to_send.clone();
         self.senders.spawn(async move {
             let outcome = match stop.run_until_cancelled(ticket.wait()).await {
                 // Its turn may have come only because the one before it was interrupted.
@@ -235,8 +243,9 @@ impl Worker {
                 Some(Err(hold)) => Outcome::HeldBack(hold),
                 None => Outcome::Interrupted,
             };
-            returned.lock().push(Returned { id, outcome, sender: Some(attempt.sender) });
-            if let Some(next_round) = next_round {
+            let mut returned = returned.lock();
+            returned.push(Returned { id, outcome, sender: Some(attempt.sender) });
+            if is_waited_for || returned.len() == WORTH_A_ROUND {
                 next_round.raise();
             }
         });

@@ -102,13 +102,15 @@ id!(
 );
 
 id!(
-    /// Of the deliveries that wait behind one host, subscriber or destination.
+    /// Of the deliveries that wait behind one host, subscriber or destination, or in one large fan-out.
     LineId
 );
 
 impl LineId {
     /// That of deliveries which wait only for their time.
     pub const NONE: Self = Self(0);
+    /// Fan-outs have the ids up to here, which take few bytes to store.
+    pub const LAST_CROWD: Self = Self(i32::MAX as i64);
 }
 
 impl Tick {

@@ -11,7 +11,7 @@ use crate::cluster::{Announcer, Bus, Heartbeat, Readiness, Status, ThisNode};
 use crate::delivery::channel::Channels;
 use crate::delivery::channel::email::Mailer;
 use crate::delivery::channel::push::Pusher;
-use crate::delivery::{Brake, Digests, Dispatcher, Notifier, Outbox, Patience, Worker};
+use crate::delivery::{Brake, Crowding, Digests, Dispatcher, Notifier, Outbox, Patience, Worker};
 use crate::http::{Parts, Site};
 use crate::ingest::{Coverages, Fetcher, Intake, Outlines, Poller, Publishing, Sources};
 use crate::metrics::Metrics;
@@ -46,6 +46,7 @@ pub struct Wiring {
     processors: Processors,
     channels: Arc<Channels>,
     brake: Brake,
+    crowding: Crowding,
     documents: Arc<DocumentCache>,
     intake: Arc<Intake>,
     node: ThisNode,
@@ -87,6 +88,7 @@ impl Wiring {
         };
         Ok(Self {
             channels: Arc::new(channels(&settings, vapid_key)?),
+            crowding: Crowding::default(),
             brake: Brake::new(settings.shares, settings.flood_window),
             documents,
             intake: Arc::new(intake),
@@ -194,6 +196,7 @@ impl Wiring {
             dispatcher: Dispatcher {
                 channels: Arc::clone(&self.channels),
                 brake: self.brake.clone(),
+                crowding: self.crowding.clone(),
                 to_send: signals.to_send.clone(),
             },
             stops: Stops {
@@ -222,7 +225,7 @@ impl Wiring {
     }
 
     fn notifier(&self) -> Notifier {
-        Notifier { channels: Arc::clone(&self.channels) }
+        Notifier { channels: Arc::clone(&self.channels), crowding: self.crowding.clone() }
     }
 
     pub fn digests(&self) -> Digests {
@@ -230,6 +233,7 @@ impl Wiring {
             store: self.store.clone(),
             channels: Arc::clone(&self.channels),
             brake: self.brake.clone(),
+            crowding: self.crowding.clone(),
             give_up_after: self.settings.give_up_after,
             metrics: Arc::clone(&self.metrics),
             to_send: self.signals.to_send.clone(),

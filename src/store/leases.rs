@@ -1,29 +1,60 @@
 //! Taking deliveries from the outbox. One that cannot go yet is put in a line, out of the way of due ones.
 
+use std::ops::Range;
+
 use super::outbox::Delivery;
 use super::{Reader, Result, Transaction, args};
-use crate::model::{DeliveryId, LineId, Time};
+use crate::model::{DeliveryId, LineId, SubscriberId, Time};
+
+/// The lines after `$1` and up to `$2` that have deliveries. It jumps from one to the next, however long each is.
+const FOUND_LINES: &str = "WITH RECURSIVE found (line) AS ( \
+                               SELECT CAST($1 AS BIGINT) \
+                               UNION ALL \
+                               SELECT ( \
+                                   SELECT d.line FROM deliveries d \
+                                   WHERE d.state = 'pending' AND d.line > found.line AND d.line <= $2 \
+                                   ORDER BY d.line LIMIT 1 \
+                               ) FROM found WHERE line IS NOT NULL \
+                           )";
+
+/// The first delivery of a line.
+#[derive(sqlx::FromRow)]
+pub struct Head {
+    pub line: LineId,
+    pub id: DeliveryId,
+    pub host: String,
+}
+
+/// Which of some subscribers' deliveries in crowds to take.
+pub struct Crowded<'a> {
+    pub subscribers: &'a [SubscriberId],
+    pub urgent: bool,
+    pub ids: Range<DeliveryId>,
+    pub except: LineId,
+}
 
 impl Reader {
-    /// When the earliest delivery of this urgency that is in no line is due.
-    pub async fn next_due(&mut self, urgent: bool) -> Result<Option<Time>> {
+    /// When the first delivery of this urgency in a line is due. The line may be [`LineId::NONE`].
+    pub async fn next_due(&mut self, line: LineId, urgent: bool) -> Result<Option<Time>> {
         let sql =
-            "SELECT due FROM deliveries WHERE state = 'pending' AND line = 0 AND urgent = $1 ORDER BY due LIMIT 1";
-        self.optional_value(sql, args![urgent]).await
+            "SELECT due FROM deliveries WHERE state = 'pending' AND line = $1 AND urgent = $2 ORDER BY due LIMIT 1";
+        self.optional_value(sql, args![line, urgent]).await
     }
 
-    /// Those that have deliveries. It jumps from one to the next, however long each is.
+    /// Those that have deliveries, but for crowds.
     pub async fn lines(&mut self) -> Result<Vec<LineId>> {
-        let sql = "WITH RECURSIVE found (line) AS ( \
-                       SELECT CAST(0 AS BIGINT) \
-                       UNION ALL \
-                       SELECT ( \
-                           SELECT d.line FROM deliveries d WHERE d.state = 'pending' AND d.line > found.line \
-                           ORDER BY d.line LIMIT 1 \
-                       ) FROM found WHERE line IS NOT NULL \
-                   ) \
-                   SELECT line FROM found WHERE line > 0";
-        self.values(sql, args![]).await
+        let sql = format!("{FOUND_LINES} SELECT line FROM found WHERE line > $1");
+        self.values(&sql, args![LineId::LAST_CROWD, i64::MAX]).await
+    }
+
+    pub async fn heads_of_crowds(&mut self, urgent: bool) -> Result<Vec<Head>> {
+        let sql = format!(
+            "{FOUND_LINES} SELECT h.line, h.id, h.host FROM found JOIN deliveries h ON h.id = ( \
+                 SELECT id FROM deliveries WHERE state = 'pending' AND line = found.line AND urgent = $3 \
+                 ORDER BY due, id LIMIT 1 \
+             ) WHERE found.line > $1"
+        );
+        self.all(&sql, args![LineId::NONE, LineId::LAST_CROWD, urgent]).await
     }
 }
 
@@ -39,6 +70,18 @@ impl Transaction {
         let mut due: Vec<Delivery> = self.all(&sql, args![line, urgent, now, limit]).await?;
         due.sort_unstable_by_key(|delivery| delivery.id);
         Ok(due)
+    }
+
+    /// Locks the oldest of those.
+    pub async fn first_crowded(&mut self, crowded: Crowded<'_>, limit: usize) -> Result<Vec<Delivery>> {
+        let Crowded { subscribers, urgent, ids, except } = crowded;
+        let (among, lock) = (self.dialect().among("$1"), self.dialect().row_lock("FOR UPDATE SKIP LOCKED"));
+        // Only pending ones are in lines. `+ 0` keeps the planner on the index of subscribers.
+        let sql = format!(
+            "SELECT * FROM deliveries WHERE subscriber {among} AND id >= $2 AND id < $3 \
+             AND urgent = $4 AND line + 0 BETWEEN 1 AND $5 AND line <> $6 ORDER BY id + 0 LIMIT $7 {lock}"
+        );
+        self.all(&sql, args![subscribers, ids.start, ids.end, urgent, LineId::LAST_CROWD, except, limit]).await
     }
 
     pub async fn lease_deliveries(&mut self, ids: &[DeliveryId], until: Time) -> Result<()> {

@@ -20,7 +20,7 @@ mod former_devices;
 pub mod held;
 pub mod inbox;
 mod json;
-mod leases;
+pub mod leases;
 pub mod links;
 pub mod moves;
 pub mod nodes;

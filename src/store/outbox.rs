@@ -3,7 +3,7 @@
 use super::delivery_columns::{AddressColumns, PayloadColumns};
 use super::payload::Payload;
 use super::{Reader, Result, Transaction, args};
-use crate::model::{DeliveryId, DeliveryState, Page, SubscriberId, Time, new_id};
+use crate::model::{DeliveryId, DeliveryState, LineId, Page, SubscriberId, Time, new_id};
 use crate::profile::address::Address;
 
 /// One place that a message can go to.
@@ -140,12 +140,23 @@ impl Reader {
 impl Transaction {
     /// Gives their ids.
     pub async fn enqueue(&mut self, deliveries: &[NewDelivery], now: Time) -> Result<Vec<DeliveryId>> {
+        self.enqueue_in(deliveries, &vec![LineId::NONE; deliveries.len()], now).await
+    }
+
+    /// The same, with a line for each.
+    pub async fn enqueue_in(
+        &mut self,
+        deliveries: &[NewDelivery],
+        lines: &[LineId],
+        now: Time,
+    ) -> Result<Vec<DeliveryId>> {
         let mut ids = Vec::with_capacity(deliveries.len());
         let mut rows = Vec::with_capacity(deliveries.len());
-        for NewDelivery { subscriber, route, payload, urgent } in deliveries {
+        for (NewDelivery { subscriber, route, payload, urgent }, &line) in deliveries.iter().zip(lines) {
             let id: DeliveryId = new_id();
             ids.push(id);
-            let mut row = args![id, *subscriber, &route.host, *urgent, DeliveryState::Pending, now, false, 0usize, now];
+            let mut row = args![id, *subscriber, &route.host, *urgent, line];
+            row.extend(args![DeliveryState::Pending, now, false, 0usize, now]);
             row.extend(AddressColumns::of(&route.address).into_args());
             row.extend(PayloadColumns::of(payload).into_args());
             rows.push(row);
@@ -153,7 +164,7 @@ impl Transaction {
         let (address, payload) = (AddressColumns::NAMES, PayloadColumns::NAMES);
         let head = format!(
             "INSERT INTO deliveries \
-             (id, subscriber, host, urgent, state, due, leased, attempts, created, {address}, {payload})"
+             (id, subscriber, host, urgent, line, state, due, leased, attempts, created, {address}, {payload})"
         );
         self.insert(&head, rows, "").await?;
         Ok(ids)

@@ -9,6 +9,7 @@ use std::sync::Arc;
 use foldhash::HashMap;
 
 use super::channel::Channels;
+use super::crowds::Crowding;
 use super::timing::quiet_until;
 use crate::model::{SubscriberId, Time};
 use crate::store::notices::{Notice, Topic, Trouble};
@@ -20,6 +21,7 @@ use crate::store::{self, Transaction};
 #[derive(Clone)]
 pub struct Notifier {
     pub channels: Arc<Channels>,
+    pub crowding: Crowding,
 }
 
 /// A trouble, and whom it hits.
@@ -81,8 +83,7 @@ impl Notifier {
                 deliveries.push(NewDelivery { subscriber, route: route.clone(), payload, urgent: false });
             }
         }
-        transaction.enqueue(&deliveries, now).await?;
-        Ok(())
+        self.crowding.enqueue(transaction, &deliveries, now).await
     }
 }
 
