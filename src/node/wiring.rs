@@ -120,7 +120,7 @@ impl Wiring {
         Parts {
             site: Arc::new(Site {
                 public_url: settings.public_url.clone(),
-                vapid_key: pusher.public_key.clone(),
+                vapid_key: pusher.public_key().to_owned(),
                 sends_email: can_send,
             }),
             subscribers: Arc::new(Subscribers { store: store(), erased: signals.erased.clone() }),

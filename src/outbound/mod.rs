@@ -120,6 +120,15 @@ impl Resolve for Resolver {
     }
 }
 
+/// A URL that a request may be made to, as far as it shows.
+pub struct Target(Url);
+
+impl Target {
+    pub fn url(&self) -> &Url {
+        &self.0
+    }
+}
+
 /// Clones share their connections.
 #[derive(Clone)]
 pub struct Outbound {
@@ -150,13 +159,21 @@ impl Outbound {
     }
 
     pub fn request(&self, method: Method, url: &str) -> Result<RequestBuilder, SendError> {
+        Ok(self.request_to(method, self.target(url)?))
+    }
+
+    pub fn request_to(&self, method: Method, Target(url): Target) -> RequestBuilder {
+        self.client.request(method, url)
+    }
+
+    pub fn target(&self, url: &str) -> Result<Target, SendError> {
         let url = Url::parse(url).map_err(|error| SendError::Refused(format!("not a URL: {error}")))?;
         // A literal address is not resolved, so the resolver would never see it.
         let is_literal = matches!(url.host(), Some(Host::Ipv4(_) | Host::Ipv6(_)));
         if self.reach == Reach::PublicOnly && is_literal && names_private_host(&url) {
             return Err(PrivateTarget.into());
         }
-        Ok(self.client.request(method, url))
+        Ok(Target(url))
     }
 }
 
