@@ -223,7 +223,7 @@ impl Worker {
         let Claimed { delivery, seat, is_waited_for } = claimed;
         let Delivery { id, attempts, .. } = delivery;
         let attempt = batch.prepare(&delivery, &self.channels, &self.public_url, now);
-        let rules = self.channels.at(&delivery.address).host_rules();
+        let rules = self.channels.at(&delivery.address).host_rules(&delivery.host);
         let shares = self.shares.times(batch.share_of(delivery.subscriber));
         // One that is not to be sent joins too, so that the next round comes soon, and records it.
         let mut ticket = leased.queues.join(delivery, seat, rules, shares);

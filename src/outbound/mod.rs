@@ -1,6 +1,7 @@
 //! HTTP requests to addresses that strangers chose. Private addresses are refused when connecting, so neither a
 //! redirect nor a name that changes its answer gets around the rule.
 
+mod connections;
 mod proxy;
 
 use std::error::Error as StdError;
@@ -8,10 +9,12 @@ use std::net::SocketAddr;
 use std::sync::Arc;
 use std::time::Duration;
 
+use connections::Connections;
+pub use connections::MOST_MULTIPLEXED;
 pub use proxy::Proxy;
 use reqwest::dns::{Addrs, Name, Resolve, Resolving};
 use reqwest::header::{HeaderMap, RETRY_AFTER};
-use reqwest::{Certificate, Client, Method, RequestBuilder};
+use reqwest::{Certificate, Client, Method, RequestBuilder, Response};
 use url::{Host, Position, Url};
 
 use crate::error::Error;
@@ -132,25 +135,41 @@ impl Target {
 /// Clones share their connections.
 #[derive(Clone)]
 pub struct Outbound {
-    client: Client,
+    connections: Arc<Connections>,
     reach: Reach,
 }
 
 impl Outbound {
     /// It follows no redirects, and takes no proxy from the environment. `timeout` covers a whole exchange.
     pub fn new(reach: Reach, network: &Network, contact: &str, timeout: Duration) -> anyhow::Result<Self> {
-        let mut builder = Client::builder()
-            .no_proxy()
-            .dns_resolver(Arc::new(Resolver { reach, is_for_a_proxy: network.proxy.is_some() }))
-            .tls_certs_merge(network.authorities.clone())
-            .redirect(reqwest::redirect::Policy::none())
-            .timeout(timeout)
-            .connect_timeout(timeout.min(LONGEST_CONNECT))
-            .user_agent(format!("Tidings/{} (+{contact})", env!("CARGO_PKG_VERSION")));
-        if let Some(proxy) = &network.proxy {
-            builder = builder.proxy(proxy.bridge(LONGEST_CONNECT)?);
-        }
-        Ok(Self { client: builder.build()?, reach })
+        let proxy = network.proxy.as_ref().map(|proxy| proxy.bridge(LONGEST_CONNECT)).transpose()?;
+        let authorities = network.authorities.clone();
+        let user_agent = format!("Tidings/{} (+{contact})", env!("CARGO_PKG_VERSION"));
+        let configure = move || {
+            let builder = Client::builder()
+                .no_proxy()
+                .dns_resolver(Arc::new(Resolver { reach, is_for_a_proxy: proxy.is_some() }))
+                .tls_certs_merge(authorities.clone())
+                .redirect(reqwest::redirect::Policy::none())
+                .timeout(timeout)
+                .connect_timeout(timeout.min(LONGEST_CONNECT))
+                .user_agent(&user_agent);
+            match &proxy {
+                Some(proxy) => builder.proxy(proxy.clone()),
+                None => builder,
+            }
+        };
+        Ok(Self { connections: Arc::new(Connections::new(Box::new(configure))?), reach })
+    }
+
+    /// For a request that may be one of many to its host.
+    pub async fn send(&self, request: RequestBuilder) -> Result<Response, SendError> {
+        Ok(self.connections.send(request.build()?).await?)
+    }
+
+    /// Whether it is known to take [`MOST_MULTIPLEXED`] requests on a few connections.
+    pub fn multiplexes(&self, host: &str) -> bool {
+        self.connections.multiplexes(host)
     }
 
     /// [`Reach::check`], for a URL that was read before.
@@ -163,7 +182,7 @@ impl Outbound {
     }
 
     pub fn request_to(&self, method: Method, Target(url): Target) -> RequestBuilder {
-        self.client.request(method, url)
+        self.connections.usual.request(method, url)
     }
 
     pub fn target(&self, url: &str) -> Result<Target, SendError> {

@@ -50,7 +50,7 @@ pub enum Standing {
 pub trait Destination: Send + Sync {
     fn channel(&self) -> &'static Channel;
 
-    fn host_rules(&self) -> HostRules {
+    fn host_rules(&self, _host: &str) -> HostRules {
         HostRules::USUAL
     }
 

@@ -70,7 +70,7 @@ impl Destination for Topic<'_> {
         &NTFY
     }
 
-    fn host_rules(&self) -> HostRules {
+    fn host_rules(&self, _host: &str) -> HostRules {
         HostRules { at_once: AT_ONCE, pace: self.settings.pace, is_operators: false }
     }
 
@@ -147,7 +147,7 @@ impl NtfySender {
         if let Some(token) = &self.token {
             request = request.bearer_auth(token);
         }
-        Reply::to(request).await
+        Reply::to(&self.outbound, request).await
     }
 }
 

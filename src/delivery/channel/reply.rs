@@ -6,7 +6,7 @@ use reqwest::{RequestBuilder, StatusCode};
 
 use crate::delivery::outcome::Outcome;
 use crate::model::Time;
-use crate::outbound::{SendError, retry_after};
+use crate::outbound::{Outbound, SendError, retry_after};
 use crate::xml::text::{normalize, shorten};
 
 /// How much of a refusal's body is read, in bytes, and kept, in characters.
@@ -46,8 +46,8 @@ pub struct Reply {
 }
 
 impl Reply {
-    pub async fn to(request: RequestBuilder) -> Result<Self, SendError> {
-        let mut response = request.send().await?;
+    pub async fn to(outbound: &Outbound, request: RequestBuilder) -> Result<Self, SendError> {
+        let mut response = outbound.send(request).await?;
         let asked_wait = retry_after(response.headers(), Time::now());
         // Reading the body lets the connection be used again.
         let chunk = response.chunk().await.ok().flatten().unwrap_or_default();

@@ -92,7 +92,7 @@ impl WebhookSender {
             .header("webhook-timestamp", seconds)
             .header("webhook-signature", signature)
             .body(body);
-        Reply::to(request).await
+        Reply::to(&self.outbound, request).await
     }
 }
 

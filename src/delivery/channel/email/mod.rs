@@ -62,7 +62,7 @@ impl Destination for Recipient<'_> {
         &EMAIL
     }
 
-    fn host_rules(&self) -> HostRules {
+    fn host_rules(&self, _host: &str) -> HostRules {
         let at_once = self.mailer.map_or(1, |mailer| mailer.relay.settings.connections);
         HostRules { at_once, pace: None, is_operators: true }
     }

@@ -22,12 +22,13 @@ pub use vapid::new_key;
 use super::contract::{Channel, Destination, LongDigest, Sender, Standing};
 use super::reply::{Refusal, Reply};
 use crate::delivery::contacts::{ContactKind, Contacts};
+use crate::delivery::hosts::HostRules;
 use crate::delivery::message::{Message, MessageKind};
 use crate::delivery::outcome::Outcome;
 use crate::delivery::selection::Audience;
 use crate::error::Error;
 use crate::model::{DeviceId, SubscriberId, Time};
-use crate::outbound::{Outbound, SendError, host_of};
+use crate::outbound::{MOST_MULTIPLEXED, Outbound, SendError, host_of};
 use crate::profile::address::{Address, web_url};
 use crate::store::devices::{Device, Subscription};
 use crate::store::notices::Trouble;
@@ -64,6 +65,13 @@ impl Devices<'_> {
 impl Destination for Devices<'_> {
     fn channel(&self) -> &'static Channel {
         &PUSH
+    }
+
+    fn host_rules(&self, host: &str) -> HostRules {
+        if self.pusher.outbound.multiplexes(host) {
+            return HostRules { at_once: MOST_MULTIPLEXED, ..HostRules::USUAL };
+        }
+        HostRules::USUAL
     }
 
     fn standing(&self, contacts: &Contacts) -> Result<Standing, Error> {
@@ -185,7 +193,7 @@ impl PushSender {
             .header(HeaderName::from_static("ttl"), time_to_live(message, now).as_secs())
             .header(HeaderName::from_static("urgency"), HeaderValue::from_static(urgency(message)))
             .body(body);
-        Reply::to(request).await
+        Reply::to(outbound, request).await
     }
 }
 
