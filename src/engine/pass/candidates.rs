@@ -5,6 +5,8 @@
 use std::borrow::Cow;
 use std::ops::Range;
 
+use xxhash_rust::xxh3::xxh3_64;
+
 use crate::engine::ids::{FactId, FieldId, ProbeId, StateId, WaitListId, numbers};
 use crate::engine::index::Index;
 use crate::engine::index::probes::{Method, Probes};
@@ -13,6 +15,7 @@ use crate::engine::twig::Field;
 use crate::profile::regex::marked;
 use crate::profile::search::searchable;
 use crate::profile::shape::Conversion;
+use crate::xml::tree::only_spelling;
 
 pub struct CandidateList {
     /// The states that the element reached, sorted.
@@ -30,7 +33,7 @@ pub struct CandidateList {
     /// The probes of these states, batch after batch.
     probes: Box<[ProbeId]>,
     /// The batches that read attributes.
-    pub at_start_tag: Box<[ProbeBatch]>,
+    pub at_start_tag: Box<[AttributeBatch]>,
     pub at_end_tag: Box<[ProbeBatch]>,
 }
 
@@ -48,6 +51,16 @@ pub struct ProbeBatch {
     probes: Range<usize>,
     /// How many of them, the first, test equality and so need only the value's hash.
     equalities: usize,
+}
+
+pub struct AttributeBatch {
+    pub batch: ProbeBatch,
+    /// If only an attribute that is written just so can fit. This rules out the others without reading the field.
+    pub name_hash: Option<u64>,
+}
+
+pub fn hash_of_name(name: &str) -> u64 {
+    xxh3_64(name.as_bytes())
 }
 
 /// What decides a probe's batch, and its place there. It is copied out so that sorting need not visit the index.
@@ -78,8 +91,11 @@ impl CandidateList {
         let mut at_start_tag = Vec::new();
         let mut at_end_tag = Vec::new();
         for batch in batches(&summaries) {
-            match probes.fields[batch.field] {
-                Field::Attribute(_) => at_start_tag.push(batch),
+            match &probes.fields[batch.field] {
+                Field::Attribute(name) => {
+                    let name_hash = name.as_ref().and_then(only_spelling).map(hash_of_name);
+                    at_start_tag.push(AttributeBatch { batch, name_hash });
+                }
                 Field::Value | Field::Texts | Field::Tag => at_end_tag.push(batch),
             }
         }
@@ -119,7 +135,7 @@ impl CandidateList {
 
         let ids = self.reached.len() + self.facts.len() + self.watched.len() + self.probes.len();
         let batches = self.at_start_tag.len() + self.at_end_tag.len();
-        OVERHEAD + size_of_val(&*self.sent_up) + ids * size_of::<StateId>() + batches * size_of::<ProbeBatch>()
+        OVERHEAD + size_of_val(&*self.sent_up) + ids * size_of::<StateId>() + batches * size_of::<AttributeBatch>()
     }
 
     /// Looks one value up with each probe of a batch.

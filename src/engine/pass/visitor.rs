@@ -1,6 +1,7 @@
 //! What the pass does at each tag. A start tag costs a look-up of its name and one of its transition, besides probes.
 
 use super::Pass;
+use super::candidates::{AttributeBatch, hash_of_name};
 use super::frame::Frame;
 use crate::engine::ids::{CandidateListId, ClassId, StateId};
 use crate::engine::index::Index;
@@ -69,11 +70,17 @@ impl<'a, 'd> PassVisitor<'a, 'd> {
     fn probe_attributes(&mut self, list: CandidateListId, tag: &StartTag<'_, 'd>, scopes: &Scopes<'d>) {
         let probes = &self.index.facts.probes;
         let list = &self.pass.dfa.lists[list];
+        if list.at_start_tag.is_empty() {
+            return;
+        }
 
-        for batch in &list.at_start_tag {
-            let Field::Attribute(name) = &probes.fields[batch.field] else { continue };
-            for attribute in tag.attributes {
-                if attribute_fits(attribute, name.as_ref(), scopes, tag.scope) {
+        for attribute in tag.attributes {
+            let own_hash = hash_of_name(attribute.name);
+            for AttributeBatch { batch, name_hash } in &list.at_start_tag {
+                if name_hash.is_none_or(|hash| hash == own_hash)
+                    && let Field::Attribute(name) = &probes.fields[batch.field]
+                    && attribute_fits(attribute, name.as_ref(), scopes, tag.scope)
+                {
                     let found = &mut self.pass.frames[self.depth - 1].found;
                     list.probe(probes, batch, &Spaces::Plain.attribute_value(attribute.raw), found);
                 }

@@ -48,11 +48,16 @@ impl<'d> ElementName<'d> {
 #[inline]
 pub fn attribute_fits(attribute: &Attribute, name: Option<&Name>, scopes: &Scopes, scope: ScopeId) -> bool {
     let Some(name) = name else { return true };
-    // Nearly every name is of this kind, and needs neither splitting nor composing.
-    if matches!(name.qualifier, Qualifier::Plain) && name.local.is_ascii() {
-        return attribute.name == name.local;
+    match only_spelling(name) {
+        Some(spelling) => attribute.name == spelling,
+        None => qualified_attribute_fits(attribute, name, scopes, scope),
     }
-    qualified_attribute_fits(attribute, name, scopes, scope)
+}
+
+/// How an attribute of this name is written, if there is just one way. Nearly every name is of that kind.
+#[inline]
+pub fn only_spelling(name: &Name) -> Option<&str> {
+    (matches!(name.qualifier, Qualifier::Plain) && name.local.is_ascii()).then_some(&name.local)
 }
 
 fn qualified_attribute_fits(attribute: &Attribute, name: &Name, scopes: &Scopes, scope: ScopeId) -> bool {
