@@ -6,6 +6,7 @@ mod abuse;
 mod cluster;
 #[path = "../common/mod.rs"]
 mod common;
+mod phones;
 mod shares;
 mod single;
 mod soak;
@@ -20,7 +21,12 @@ use std::time::{Duration, Instant};
 use fastrand::Rng;
 use support::api::Api;
 
-const BENCHMARKS: [(&str, fn()); 5] = [
+const BENCHMARKS: [(&str, fn()); 10] = [
+    ("phones", phones::http2),
+    ("phones-http1", phones::http1),
+    ("phones-distant", phones::distant),
+    ("phones-postgres", phones::postgres),
+    ("inboxes", phones::inboxes),
     ("single", single::run),
     ("threads", threads::run),
     ("cluster", cluster::run),

@@ -2,8 +2,6 @@
 
 use std::time::{Duration, Instant};
 
-use web_push::{ContentEncoding, SubscriptionInfo, WebPushMessageBuilder};
-
 use crate::common::{alerts, megabytes, percentile, report};
 use crate::support::api::Api;
 use crate::support::peer::Peer;
@@ -12,11 +10,11 @@ use crate::support::tidings::{Database, Tidings, command};
 use crate::{import, in_parallel, populate, results_stored, stream};
 
 /// Each is an alert of its own, since a repeat would not be sent.
-fn new_alert() -> String {
+pub fn new_alert() -> String {
     include_str!("../../profiles/samples/alert.xml").replace("sample-1", &fastrand::u64(..).to_string())
 }
 
-fn headlines(source: &str) -> String {
+pub fn headlines(source: &str) -> String {
     format!("WHERE <headline>$h</> IN \"{source}\" CONSTRUCT <alert>$h</>")
 }
 
@@ -88,23 +86,9 @@ fn latency(admin: &Api, peer: &Peer) {
     });
 }
 
-/// Pushes a second that encryption alone allows, on all cores.
-fn encryption_rate(phone: &Phone, bytes: usize) -> f64 {
-    let subscription: SubscriptionInfo = serde_json::from_value(phone.subscription("https://push.example/")).unwrap();
-    let (payload, started, count) = (vec![b'x'; bytes], Instant::now(), 20_000);
-    in_parallel(count, |_| {
-        let mut builder = WebPushMessageBuilder::new(&subscription);
-        builder.set_payload(ContentEncoding::Aes128Gcm, &payload);
-        drop(builder.build().unwrap());
-    });
-    count as f64 / started.elapsed().as_secs_f64()
-}
-
 /// One document for every subscriber. Meanwhile a subscriber uses the API, and an urgent message is published.
 fn fan_out(tidings: &Tidings, watcher: &Api, phone: &Phone, count: usize) {
     let (admin, peer) = (tidings.admin(), &phone.peer);
-    let payload_bytes = phone.open(&peer.requests("/watcher")[0]).to_string().len();
-    let encryption_before = encryption_rate(phone, payload_bytes);
     let (before, memory_before, started) = (peer.count(), megabytes(tidings.pid(), "VmRSS"), Instant::now());
     admin.send("POST", "/v1/sources/everyone/documents", new_alert()).is(202);
     let (mut reads, mut writes, mut peak, mut urgent) = (Vec::new(), Vec::new(), 0.0f64, None);
@@ -123,10 +107,7 @@ fn fan_out(tidings: &Tidings, watcher: &Api, phone: &Phone, count: usize) {
         }
     }
     let rate = count as f64 / (peer.requests("/all/").last().unwrap().arrived - started).as_secs_f64();
-    let encryption = encryption_before.midpoint(encryption_rate(phone, payload_bytes));
     report("fan-out", "pushes, from the publish to the last", rate, "a second");
-    report("fan-out", "encryption alone", encryption, "a second");
-    report("fan-out", "share of that", 100.0 * rate / encryption, "%");
     report("fan-out", "growth of memory", peak - memory_before, "MB");
     report("fan-out", "API read, p99", percentile(reads, 0.99), "ms");
     report("fan-out", "API write, p99", percentile(writes, 0.99), "ms");

@@ -16,6 +16,7 @@ mod devices;
 mod email;
 mod erasure;
 mod event_urls;
+mod fan_out;
 mod feeds;
 mod hosts;
 mod intervals;

@@ -1,10 +1,13 @@
 //! Real parts for tests and benchmarks: the binary, throwaway servers, and peers on loopback.
 
 pub mod api;
+pub mod certificates;
 pub mod peer;
 pub mod pgbouncer;
 pub mod phone;
+pub mod population;
 pub mod proxy;
+pub mod push_service;
 pub mod servers;
 pub mod smtp;
 pub mod tidings;

@@ -13,9 +13,10 @@ use super::until;
 
 pub const ADMIN_TOKEN: &str = "admin-token-for-tests";
 
-/// The binary, free of the settings of whoever runs the tests.
+/// The binary, free of the settings of whoever runs the tests. `TIDINGS_TEST_BINARY` names another to compare it with.
 pub fn command() -> Command {
-    let mut command = Command::new(env!("CARGO_BIN_EXE_tidings"));
+    let other = std::env::var_os("TIDINGS_TEST_BINARY");
+    let mut command = Command::new(other.unwrap_or(env!("CARGO_BIN_EXE_tidings").into()));
     std::env::vars_os()
         .filter(|(name, _)| name.to_string_lossy().starts_with("TIDINGS_"))
         .for_each(|(name, _)| _ = command.env_remove(name));

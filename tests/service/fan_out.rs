@@ -1,0 +1,103 @@
+//! One document for thousands of phones.
+
+use std::time::Duration;
+
+use serde_json::json;
+
+use crate::support::api::{Api, profile};
+use crate::support::population::{Population, phone_keys, subscriber_id};
+use crate::support::push_service::{Protocol, PushService};
+use crate::support::tidings::{Database, Tidings};
+use crate::support::until;
+use crate::{ITEMS, items};
+
+const OTHER_ITEMS: &str = r#"WHERE <i>$x</> IN "other" CONSTRUCT <n>$x</>"#;
+
+fn start(service: &PushService, count: usize, is_urgent: bool) -> Tidings {
+    let database = Database::fresh();
+    Population { count, query: ITEMS, is_urgent, push_service: Some(&service.url) }.import_into(&database);
+    Tidings::start_on(database, &["--ca-file", service.authority.path().to_str().unwrap()])
+}
+
+fn with_phone_at(tidings: &Tidings, endpoint: String) -> Api {
+    let me = tidings.subscriber();
+    me.send("POST", "/v1/devices", json!({ "endpoint": endpoint, "keys": phone_keys() })).is(201);
+    me
+}
+
+#[test]
+fn later_documents_pass_an_urgent_fan_out_but_no_message_to_their_own_phones() {
+    const PHONES: usize = 4000;
+    let service = PushService::start(Protocol::Http1, Duration::ZERO);
+    let tidings = start(&service, PHONES, true);
+    let admin = tidings.admin();
+    with_phone_at(&tidings, format!("{}/bystander", service.url)).follow(OTHER_ITEMS, "<Urgent/>");
+    let last =
+        json!({ "subscriber": subscriber_id(PHONES - 1).to_string(), "profile": profile(OTHER_ITEMS, "<Urgent/>") });
+    admin.send("POST", "/v1/admin/profiles", last).is(201);
+
+    service.hold(true);
+    admin.event("s", &items("short"));
+    admin.event("other", &items(&"long".repeat(100)));
+    service.hold(false);
+    tidings.settle();
+
+    let arrivals = service.arrivals();
+    assert_eq!(arrivals.len(), PHONES + 2);
+    let (long_ago, lately) = arrivals.split_at(PHONES - 500);
+    assert!(long_ago.iter().any(|arrival| arrival.path == "/bystander"));
+    let own = format!("/phones/{}", PHONES - 1);
+    let sizes: Vec<_> = long_ago.iter().filter(|arrival| arrival.path == own).map(|arrival| arrival.bytes).collect();
+    assert!(matches!(sizes[..], [first, second] if first < second), "{sizes:?}");
+    assert!(lately.iter().all(|arrival| arrival.bytes == sizes[0]));
+}
+
+#[test]
+fn two_fan_outs_keep_their_order_at_each_phone_and_lose_nothing_in_a_crash() {
+    const PHONES: usize = 1500;
+    let service = PushService::start(Protocol::Http1, Duration::ZERO);
+    let mut tidings = start(&service, PHONES, false);
+    service.hold(true);
+    tidings.admin().event("s", &items("short"));
+    tidings.admin().event("s", &items(&"long".repeat(100)));
+    until("the first pushes", || service.count() > 0);
+    tidings.kill();
+    service.hold(false);
+    tidings.restart();
+    tidings.settle();
+
+    let mut sizes = std::collections::HashMap::<_, Vec<_>>::new();
+    for arrival in service.arrivals() {
+        sizes.entry(arrival.path).or_default().push(arrival.bytes);
+    }
+    assert_eq!(sizes.len(), PHONES);
+    let mut out_of_order = 0;
+    for (phone, sizes) in sizes {
+        assert!(sizes.iter().min() < sizes.iter().max(), "{phone} got {sizes:?}");
+        out_of_order += usize::from(!sizes.is_sorted());
+    }
+    // On PostgreSQL the dead node's leases must first run out, and meanwhile later messages go.
+    assert!(out_of_order == 0 || tidings.database.server.is_some(), "{out_of_order}");
+}
+
+#[test]
+fn a_documents_urgent_results_are_queued_before_its_others() {
+    let service = PushService::start(Protocol::Http1, Duration::ZERO);
+    let tidings = start(&service, 20, false);
+    let me = with_phone_at(&tidings, format!("{}/me", service.url));
+    me.follow(ITEMS, "<Urgent/>");
+    tidings.admin().event("s", &items("1"));
+
+    let newest_first = tidings.admin().all("/v1/admin/deliveries");
+    assert_eq!((newest_first.len(), &newest_first[20]["subscriber"]), (21, &json!(me.id)));
+}
+
+#[test]
+fn a_cold_burst_to_a_host_of_http_2_opens_only_a_few_connections() {
+    let service = PushService::start(Protocol::Http2OverTls, Duration::ZERO);
+    let tidings = start(&service, 250, false);
+    tidings.admin().event("s", &items("1"));
+    tidings.settle();
+    assert_eq!(service.count(), 250);
+    assert!(service.connections() <= 4, "{}", service.connections());
+}
