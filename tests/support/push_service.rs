@@ -12,6 +12,7 @@ use tokio::runtime::Runtime;
 use tokio::sync::watch;
 use tokio_rustls::TlsAcceptor;
 use tokio_rustls::rustls::ServerConfig;
+use tokio_rustls::rustls::crypto::aws_lc_rs::default_provider;
 use tokio_rustls::rustls::pki_types::PrivatePkcs8KeyDer;
 
 use super::certificates::certify;
@@ -29,6 +30,7 @@ pub enum Protocol {
 pub struct Arrival {
     pub path: String,
     pub bytes: usize,
+    #[allow(dead_code, reason = "only benchmarks take times")]
     pub at: Instant,
 }
 
@@ -93,7 +95,8 @@ fn acceptor(file: &NamedTempFile) -> TlsAcceptor {
     let (certificate, key) = certify("localhost", Some(&authority));
     let key = PrivatePkcs8KeyDer::from(key.private_key_to_pkcs8().unwrap());
     let chain = vec![certificate.to_der().unwrap().into()];
-    let mut config = ServerConfig::builder().with_no_client_auth().with_single_cert(chain, key.into()).unwrap();
+    let builder = ServerConfig::builder_with_provider(default_provider().into()).with_safe_default_protocol_versions();
+    let mut config = builder.unwrap().with_no_client_auth().with_single_cert(chain, key.into()).unwrap();
     config.alpn_protocols = vec![b"h2".to_vec()];
     Arc::new(config).into()
 }
