@@ -1,19 +1,21 @@
 //! A delivery's address and payload, as the outbox has them: as numbers if it is to one device or of one item, and
 //! otherwise as JSON. Rows of earlier releases have JSON for all.
 
+use serde::Deserialize;
+
 use super::arg::Arg;
 use super::payload::{ItemRef, Payload};
 use super::{args, to_json};
 use crate::model::{ContentId, DeviceId, DocumentId, ItemId, ProfileId};
 use crate::profile::address::Address;
 
-#[derive(sqlx::FromRow)]
+#[derive(sqlx::FromRow, Deserialize)]
 pub struct AddressColumns {
     pub address: String,
     pub device: Option<DeviceId>,
 }
 
-#[derive(sqlx::FromRow)]
+#[derive(sqlx::FromRow, Deserialize)]
 pub struct PayloadColumns {
     cargo: String,
     /// That of its oldest item.

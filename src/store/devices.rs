@@ -2,20 +2,22 @@
 //!
 //! An id that a profile names leads to its device again, however that device comes back.
 
+use serde::Deserialize;
+
 use super::former_devices::{FormerDevice, Succession};
 use super::{Reader, Result, Transaction, args};
 use crate::model::{DeviceId, SubscriberId, Time, new_id};
 use crate::secret;
 
 /// What a push service gave a browser.
-#[derive(Clone, Debug, sqlx::FromRow)]
+#[derive(Clone, Debug, sqlx::FromRow, Deserialize)]
 pub struct Subscription {
     pub endpoint: String,
     pub p256dh: String,
     pub auth: String,
 }
 
-#[derive(Clone, Debug, sqlx::FromRow)]
+#[derive(Clone, Debug, sqlx::FromRow, Deserialize)]
 pub struct Device {
     pub id: DeviceId,
     pub subscriber: SubscriberId,
@@ -25,6 +27,7 @@ pub struct Device {
     pub created: Time,
     /// Those that it was registered under before, and that profiles name.
     #[sqlx(skip)]
+    #[serde(skip)]
     former_ids: Vec<DeviceId>,
 }
 
@@ -39,8 +42,10 @@ impl Reader {
     /// The oldest first.
     pub async fn devices_of(&mut self, subscribers: &[SubscriberId]) -> Result<Vec<Device>> {
         let among = self.dialect().among("$1");
-        let sql = format!("SELECT * FROM devices WHERE subscriber {among} ORDER BY id");
-        let mut devices: Vec<Device> = self.all(&sql, args![subscribers]).await?;
+        let sql = format!("SELECT * FROM devices WHERE subscriber {among}");
+        let fields = "id, subscriber, json_array(endpoint, p256dh, auth), label, created";
+        let mut devices: Vec<Device> = self.bulk(fields, &sql, args![subscribers]).await?;
+        devices.sort_unstable_by_key(|device| device.id);
         for Succession { id, successor } in self.successions(subscribers).await? {
             if let Ok(index) = devices.binary_search_by_key(&successor, |device| device.id) {
                 devices[index].former_ids.push(id);

@@ -67,7 +67,7 @@ impl Transaction {
             "SELECT * FROM deliveries WHERE state = 'pending' AND line = $1 AND urgent = $2 AND due <= $3 \
              ORDER BY due, id LIMIT $4 {lock}"
         );
-        let mut due: Vec<Delivery> = self.all(&sql, args![line, urgent, now, limit]).await?;
+        let mut due: Vec<Delivery> = self.bulk(Delivery::FIELDS, &sql, args![line, urgent, now, limit]).await?;
         due.sort_unstable_by_key(|delivery| delivery.id);
         Ok(due)
     }
@@ -81,7 +81,12 @@ impl Transaction {
             "SELECT * FROM deliveries WHERE subscriber {among} AND id >= $2 AND id < $3 \
              AND urgent = $4 AND line + 0 BETWEEN 1 AND $5 AND line <> $6 ORDER BY id + 0 LIMIT $7 {lock}"
         );
-        self.all(&sql, args![subscribers, ids.start, ids.end, urgent, LineId::LAST_CROWD, except, limit]).await
+        self.bulk(
+            Delivery::FIELDS,
+            &sql,
+            args![subscribers, ids.start, ids.end, urgent, LineId::LAST_CROWD, except, limit],
+        )
+        .await
     }
 
     pub async fn lease_deliveries(&mut self, ids: &[DeliveryId], until: Time) -> Result<()> {

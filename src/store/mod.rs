@@ -4,6 +4,7 @@
 
 mod arg;
 pub mod backup;
+mod bulk;
 mod clock;
 mod connection;
 mod delivery_columns;

@@ -1,8 +1,10 @@
 //! The outbox: one row for each message and destination.
 
+use serde::Deserialize;
+
 use super::delivery_columns::{AddressColumns, PayloadColumns};
 use super::payload::Payload;
-use super::{Reader, Result, Transaction, args};
+use super::{Reader, Result, Transaction, args, bulk};
 use crate::model::{DeliveryId, DeliveryState, LineId, Page, SubscriberId, Time, new_id};
 use crate::profile::address::Address;
 
@@ -22,16 +24,20 @@ pub struct NewDelivery {
     pub urgent: bool,
 }
 
-#[derive(Debug, sqlx::FromRow)]
+#[derive(Debug, sqlx::FromRow, Deserialize)]
 pub struct Delivery {
     pub id: DeliveryId,
     pub subscriber: SubscriberId,
     #[sqlx(flatten, try_from = "AddressColumns")]
+    #[serde(deserialize_with = "bulk::from::<AddressColumns, _, _>")]
     pub address: Address,
     pub host: String,
     #[sqlx(flatten, try_from = "PayloadColumns")]
+    #[serde(deserialize_with = "bulk::from::<PayloadColumns, _, _>")]
     pub payload: Payload,
+    #[serde(deserialize_with = "bulk::boolean")]
     pub urgent: bool,
+    #[serde(deserialize_with = "bulk::from::<&str, _, _>")]
     pub state: DeliveryState,
     /// The next attempt; or while it is leased, the lease's end; or else its last attempt.
     pub due: Time,
@@ -41,6 +47,13 @@ pub struct Delivery {
     pub created: Time,
     /// By an admin.
     pub retried: Option<Time>,
+}
+
+impl Delivery {
+    /// For [`Reader::bulk`].
+    pub(super) const FIELDS: &str = "id, subscriber, json_array(address, device), host, \
+                                     json_array(cargo, document, profile, content), \
+                                     urgent, state, due, attempts, reason, created, retried";
 }
 
 #[derive(Default)]

@@ -72,7 +72,8 @@ impl Reader {
     /// A deleted profile has no entry.
     pub async fn profile_names(&mut self, ids: &[ProfileId]) -> Result<HashMap<ProfileId, Option<String>>> {
         let among = self.dialect().among("$1");
-        let names = self.all(&format!("SELECT id, name FROM profiles WHERE id {among}"), args![ids]).await?;
+        let names =
+            self.bulk("id, name", &format!("SELECT id, name FROM profiles WHERE id {among}"), args![ids]).await?;
         Ok(names.into_iter().collect())
     }
 

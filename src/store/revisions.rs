@@ -2,9 +2,11 @@
 
 use std::ops::RangeInclusive;
 
+use serde::Deserialize;
+
 use super::routing::Routing;
 use super::subscribers::{HoursColumns, LanguageColumn};
-use super::{Json, Reader, Result, Transaction, args, to_json};
+use super::{Json, Reader, Result, Transaction, args, bulk, to_json};
 use crate::model::{
     ContentId, DocumentId, Hours, Partition, Partitions, ProfileId, RevisionId, ShareFactor, SubscriberId, Tick, Time,
 };
@@ -41,19 +43,23 @@ pub struct EarlierItem {
 }
 
 /// A revision, with what it takes to route its results.
-#[derive(Debug, sqlx::FromRow)]
+#[derive(Debug, sqlx::FromRow, Deserialize)]
 pub struct Recipient {
     pub revision: RevisionId,
     until: Option<Tick>,
     pub profile: ProfileId,
     pub subscriber: SubscriberId,
     #[sqlx(try_from = "Json<Routing>")]
+    #[serde(deserialize_with = "bulk::json")]
     pub routing: Routing,
     #[sqlx(flatten, try_from = "HoursColumns")]
+    #[serde(deserialize_with = "bulk::from::<HoursColumns, _, _>")]
     pub hours: Hours,
     #[sqlx(try_from = "Option<String>")]
+    #[serde(deserialize_with = "bulk::from::<Option<String>, _, _>")]
     language: LanguageColumn,
     #[sqlx(try_from = "Option<i64>")]
+    #[serde(deserialize_with = "bulk::from::<Option<i64>, _, _>")]
     pub share: ShareFactor,
 }
 
@@ -140,7 +146,9 @@ impl Reader {
              FROM revisions r JOIN subscribers s ON s.id = r.subscriber \
              WHERE r.id {among} AND NOT s.suspended"
         );
-        self.all(&sql, args![revisions]).await
+        let fields = "revision, until, profile, subscriber, routing, \
+                      json_array(time_zone, quiet_start, quiet_end), language, share";
+        self.bulk(fields, &sql, args![revisions]).await
     }
 
     /// The same, for these profiles as they are now.

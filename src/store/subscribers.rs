@@ -3,23 +3,28 @@
 use base64::Engine;
 use base64::prelude::BASE64_STANDARD;
 use jiff::civil;
+use serde::Deserialize;
 
-use super::{Reader, Result, Transaction, args};
+use super::{Reader, Result, Transaction, args, bulk};
 use crate::model::{Hours, Page, QuietHours, ShareFactor, SubscriberId, Time, new_id};
 use crate::profile::preferences::Language;
 use crate::secret;
 
-#[derive(Clone, Debug, sqlx::FromRow)]
+#[derive(Clone, Debug, sqlx::FromRow, Deserialize)]
 pub struct Subscriber {
     pub id: SubscriberId,
     pub created: Time,
+    #[serde(deserialize_with = "bulk::boolean")]
     pub suspended: bool,
     #[sqlx(flatten, try_from = "HoursColumns")]
+    #[serde(deserialize_with = "bulk::from::<HoursColumns, _, _>")]
     pub hours: Hours,
     pub webhook_secret: String,
     #[sqlx(try_from = "Option<String>")]
+    #[serde(deserialize_with = "bulk::from::<Option<String>, _, _>")]
     pub language: LanguageColumn,
     #[sqlx(try_from = "Option<i64>")]
+    #[serde(deserialize_with = "bulk::from::<Option<i64>, _, _>")]
     pub share: ShareFactor,
 }
 
@@ -32,7 +37,7 @@ impl From<Option<String>> for LanguageColumn {
     }
 }
 
-#[derive(sqlx::FromRow)]
+#[derive(sqlx::FromRow, Deserialize)]
 pub(super) struct HoursColumns {
     time_zone: Option<String>,
     /// In minutes after midnight.
@@ -62,7 +67,9 @@ impl Reader {
 
     pub async fn subscribers_among(&mut self, ids: &[SubscriberId]) -> Result<Vec<Subscriber>> {
         let among = self.dialect().among("$1");
-        self.all(&format!("SELECT * FROM subscribers WHERE id {among}"), args![ids]).await
+        let fields =
+            "id, created, suspended, json_array(time_zone, quiet_start, quiet_end), webhook_secret, language, share";
+        self.bulk(fields, &format!("SELECT * FROM subscribers WHERE id {among}"), args![ids]).await
     }
 
     pub async fn subscribers(&mut self, page: Page<SubscriberId>) -> Result<Vec<Subscriber>> {
