@@ -177,7 +177,7 @@ impl Recorder<'_> {
 async fn add_to_inboxes<'a>(transaction: &mut Transaction, mut items: Vec<News<'a>>) -> Result<Vec<News<'a>>> {
     let row = |news: &News| NewItem { item: news.item, subscriber: news.recipient.subscriber };
     let rows: Vec<_> = items.iter().map(row).collect();
-    let added: HashSet<_> = transaction.add_items(&rows).await?.into_iter().collect();
-    items.retain(|news| added.contains(&news.item.id));
+    let known = transaction.add_items(&rows).await?;
+    items.retain(|news| !known.contains(&news.item.id));
     Ok(items)
 }

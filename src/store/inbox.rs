@@ -2,9 +2,10 @@
 
 use std::sync::OnceLock;
 
-use foldhash::HashMap;
+use foldhash::{HashMap, HashSet};
 
 use super::arg::Arg;
+use super::dialect::Dialect;
 use super::notes::Note;
 use super::payload::ItemRef;
 use super::{Json, Reader, Result, Transaction, args, to_json};
@@ -189,12 +190,32 @@ impl Transaction {
         self.insert("INSERT INTO contents", rows, "").await
     }
 
-    /// Gives those that were not there already, as they are after a crash.
-    pub async fn add_items(&mut self, items: &[NewItem]) -> Result<Vec<ItemId>> {
+    /// Gives those that were there already, as they are after a crash.
+    pub async fn add_items(&mut self, items: &[NewItem]) -> Result<HashSet<ItemId>> {
         let row = |&NewItem { item, subscriber }: &NewItem| {
             args![item.id.document, item.id.profile, subscriber, item.content]
         };
-        let tail = "ON CONFLICT DO NOTHING RETURNING document, profile";
-        self.insert_returning("INSERT INTO inbox", items.iter().map(row).collect(), tail).await
+        let rows = items.iter().map(row).collect();
+        let mut known = HashSet::default();
+        match self.dialect() {
+            // A replica may be adding the same.
+            Dialect::Postgres => {
+                known.extend(items.iter().map(|new| new.item.id));
+                let tail = "ON CONFLICT DO NOTHING RETURNING document, profile";
+                for added in self.insert_returning::<ItemId>("INSERT INTO inbox", rows, tail).await? {
+                    known.remove(&added);
+                }
+            }
+            // Nobody else writes, and looking costs far less than having each new row returned.
+            Dialect::Sqlite => {
+                for of_one in items.chunk_by(|a, b| a.item.id.document == b.item.id.document) {
+                    let profiles: Vec<_> = of_one.iter().map(|new| new.item.id.profile).collect();
+                    let there = self.items_among(&[of_one[0].item.id.document], &profiles).await?;
+                    known.extend(there.into_iter().map(|item| item.id));
+                }
+                self.insert("INSERT OR IGNORE INTO inbox", rows, "").await?;
+            }
+        }
+        Ok(known)
     }
 }
