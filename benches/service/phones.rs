@@ -53,8 +53,8 @@ pub fn inboxes() {
 
         let started = Instant::now();
         tidings.admin().send("POST", "/v1/sources/everyone/documents", new_alert()).is(202);
-        while tidings.admin().get("/v1/admin/stats")["backlog"] != 0 {
-            std::thread::sleep(Duration::from_millis(100));
+        while tidings.admin().all("/v1/admin/shards").iter().any(|shard| shard["lag"] != 0) {
+            std::thread::sleep(Duration::from_millis(50));
         }
         report("inboxes", case, count as f64 / started.elapsed().as_secs_f64(), "results a second");
     }

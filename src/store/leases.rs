@@ -48,11 +48,13 @@ impl Reader {
     }
 
     pub async fn heads_of_crowds(&mut self, urgent: bool) -> Result<Vec<Head>> {
+        // With a join, PostgreSQL may plan for an empty outbox, and keep that plan while a fan-out fills it.
+        let head =
+            "FROM deliveries WHERE state = 'pending' AND line = found.line AND urgent = $3 ORDER BY due, id LIMIT 1";
         let sql = format!(
-            "{FOUND_LINES} SELECT h.line, h.id, h.host FROM found JOIN deliveries h ON h.id = ( \
-                 SELECT id FROM deliveries WHERE state = 'pending' AND line = found.line AND urgent = $3 \
-                 ORDER BY due, id LIMIT 1 \
-             ) WHERE found.line > $1"
+            "{FOUND_LINES} SELECT * FROM ( \
+                 SELECT line, (SELECT id {head}) AS id, (SELECT host {head}) AS host FROM found WHERE line > $1 \
+             ) heads WHERE id IS NOT NULL"
         );
         self.all(&sql, args![LineId::NONE, LineId::LAST_CROWD, urgent]).await
     }
