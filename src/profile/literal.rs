@@ -10,6 +10,8 @@ pub enum Literal {
     Text,
     /// A pattern's content without quotes.
     BareText,
+    /// A text in `date(…)` that reads as one.
+    Date,
     Number,
     Latitude,
     Longitude,

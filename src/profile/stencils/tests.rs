@@ -114,7 +114,9 @@ fn a_literal_is_no_blank_where_the_grammar_looks_ahead_through_it() {
 fn each_kind_of_literal_is_a_blank() {
     let query = |n: usize| {
         let conditions = format!("$x IN {{a, {n}}}, covers($x, {n}, -{n}), matches($x, 'a{n}'), mentions($x, 'w{n}')");
-        format!("WHERE <a k='{n}'><b>v{n}</><c>$x</></> IN \"s\", $x > {n}, {conditions} CONSTRUCT $x")
+        format!(
+            "WHERE <a k='{n}'><b>v{n}</><c>$x</></> IN \"s\", date($x) > date('2026-01-{n:02}'), $x > {n}, {conditions} CONSTRUCT $x"
+        )
     };
     let stencils = Stencils::new(Limits::default());
     assert_eq!([1, 22].map(|n| came_from_a_stencil(&stencils.query(&query(n)).unwrap())), [false, true]);

@@ -6,7 +6,7 @@ use crate::profile::builder::compared_text;
 use crate::profile::geo::{MOST_LATITUDE, MOST_LONGITUDE};
 use crate::profile::literal::{Filling, Literal};
 use crate::profile::search::Search;
-use crate::profile::shape::{Constant, ConstantId};
+use crate::profile::shape::{Constant, ConstantId, Conversion};
 use crate::profile::syntax::{fault, number};
 use crate::profile::{regex, scalar};
 use crate::xml::Fault;
@@ -31,11 +31,11 @@ pub fn filling(literal: Literal, text: &str) -> Option<Filling> {
     let first = text.chars().next()?;
     let is_quoted = QUOTES.contains(&first);
     let rule = match literal {
-        Literal::Text | Literal::Regex | Literal::Search if is_quoted => Rule::string,
+        Literal::Text | Literal::Date | Literal::Regex | Literal::Search if is_quoted => Rule::string,
         Literal::BareText if !is_quoted && first > ' ' => Rule::text,
         Literal::Number | Literal::Latitude | Literal::Longitude => Rule::number,
         Literal::Set => Rule::set,
-        Literal::Text | Literal::Regex | Literal::Search | Literal::BareText => return None,
+        Literal::Text | Literal::Date | Literal::Regex | Literal::Search | Literal::BareText => return None,
     };
     let pair = grammar::parse_start(rule, text)?;
     Some(Filling { constant: constant(literal, &pair).ok()?, length: pair.as_str().len() })
@@ -45,6 +45,7 @@ fn constant(literal: Literal, pair: &Pair) -> Result<Constant, Fault> {
     Ok(match literal {
         Literal::Text => compared_text(&unquote(pair)),
         Literal::BareText => compared_text(&unescape(bare_text(pair)?)),
+        Literal::Date => Constant::Number(date(pair).ok_or_else(|| fault(pair, "this is not a date"))?),
         Literal::Number => Constant::Number(number(pair)?),
         Literal::Latitude => degrees(pair, "latitude", MOST_LATITUDE)?,
         Literal::Longitude => degrees(pair, "longitude", MOST_LONGITUDE)?,
@@ -63,6 +64,10 @@ fn bare_text<'i>(pair: &Pair<'i>) -> Result<&'i str, Fault> {
         }
     }
     Ok(text)
+}
+
+pub(super) fn date(pair: &Pair) -> Option<f64> {
+    Conversion::Date.to_number(compared_text(&unquote(pair)).text())
 }
 
 fn degrees(pair: &Pair, what: &str, most: f64) -> Result<Constant, Fault> {

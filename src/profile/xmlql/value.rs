@@ -3,6 +3,7 @@
 use super::Reader;
 use super::call::{Call, Function};
 use super::grammar::{Pair, Rule, unquote};
+use super::literals::date;
 use crate::profile::builder::Level;
 use crate::profile::literal::Literal;
 use crate::profile::shape::{Aggregate, Constant, Conversion, Value};
@@ -66,6 +67,9 @@ impl<'i> Reader<'i, '_> {
             let text = unquote(argument);
             if conversion == Conversion::Lower {
                 return Ok(Value::Text(self.builder.lift_text(&text.to_lowercase())));
+            }
+            if conversion == Conversion::Date && date(argument).is_some() {
+                return Ok(Value::Number(self.literal(Literal::Date, argument)?));
             }
             if let Some(number) = conversion.to_number(&Spaces::Plain.normalize(&text)) {
                 return Ok(Value::Number(self.builder.lift_number(number)));
