@@ -11,7 +11,7 @@
 //! | `pass` | One read of a document, to its triggered rows and content lists |
 //! | `evaluate`, `order`, `signature`, `fragment_builder` | From content lists to fragments |
 //! | `rationing` | How much each row may spend, where many owners share an engine |
-//! | `matches`, `matcher`, `explain`, `inspect` | What callers ask for |
+//! | `matches`, `matcher`, `explain`, `indexed`, `inspect` | What callers ask for |
 
 mod arrival;
 mod collections;
@@ -21,6 +21,7 @@ pub(crate) mod fragment;
 mod fragment_builder;
 mod ids;
 mod index;
+mod indexed;
 mod inspect;
 mod matcher;
 mod matches;
@@ -38,6 +39,7 @@ pub use arrival::Arrival;
 pub use evaluate::Budget;
 pub(crate) use explain::explain;
 pub use fragment::Fragment;
+pub(crate) use indexed::is_indexed;
 pub use inspect::{GroupState, QueryGroup};
 pub use matcher::Matcher;
 pub use matches::Matches;

@@ -28,6 +28,7 @@ use std::hint::black_box;
 use foldhash::HashMap;
 
 pub use encoding::EncodedQuery;
+pub use fact_builder::unindexed_constants;
 pub use group::{Group, OrderedSymbol};
 pub use observation::Observation;
 pub use row::{Profiles, Row};

@@ -9,7 +9,7 @@ use super::trials::Trial;
 use crate::delivery::cards::cards_of_item;
 use crate::delivery::message::Message;
 use crate::engine::fragment::distinct;
-use crate::engine::{Budget, Engine, Fragment, Matcher, explain};
+use crate::engine::{Budget, Engine, Fragment, Matcher, explain, is_indexed};
 use crate::format::card::Card;
 use crate::format::records::records;
 use crate::ingest::judge_alone;
@@ -25,6 +25,8 @@ use crate::xml::tree::Tree;
 /// Of the sources that give no result.
 const MOST_EXPLAINED: usize = 3;
 const MOST_CARDS: usize = 20;
+const NOT_INDEXED: &str = "none of its tests can be indexed, so it is evaluated on every document, and may be late or \
+                           stopped on a large one; add a test for a word, a value or a place that must be there";
 
 #[derive(Default, Serialize, utoipa::ToSchema)]
 pub struct Preview {
@@ -64,6 +66,9 @@ impl TryOut {
         engine.add(0, self.profile.query());
         let mut matcher = Matcher::with_budget(self.budget.clone());
         let mut preview = Preview { warnings, ..Preview::default() };
+        if !is_indexed(self.profile.query()) {
+            preview.warnings.push(NOT_INDEXED.into());
+        }
         let mut current = Vec::new();
         let mut has_result_now = false;
 

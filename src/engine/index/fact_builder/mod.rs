@@ -17,8 +17,8 @@ use super::facts::Facts;
 use super::observation::Observation;
 use crate::engine::ids::{FactId, GroupId, StateId, StepId};
 use crate::engine::twig::{Check, Need, Test, Twig};
-use crate::profile::shape::{Constant, TextTest};
-use terms::{Placed, Term, Terms};
+use crate::profile::shape::{Constant, ConstantId, TextTest};
+use terms::{PURE_STRUCTURE, Placed, Term, Terms};
 
 /// The facts that a row listens to, as in [`Row`](super::Row). They are still to be acquired.
 pub struct RowFacts {
@@ -54,6 +54,20 @@ pub fn build_facts(
     let is_evaluated = twig.shortcut.as_ref().is_some_and(|shortcut| !builder.exact || shortcut.pivot.is_none());
     let observation = shares_in.filter(|_| is_evaluated).and_then(|group| builder.observation(group));
     RowFacts { trigger, witness: builder.witness, exact: builder.exact, anchors, observation }
+}
+
+/// The constants that the index knows nothing of. There are none if any constant is needed to trigger the row.
+pub fn unindexed_constants(twig: &Twig, constants: &[Constant]) -> Vec<ConstantId> {
+    let (automaton, facts) = (&mut Automaton::default(), &mut Facts::default());
+    let states = &automaton.acquire_states(twig);
+    let mut builder = FactBuilder { automaton, facts, twig, states, constants, witness: None, exact: twig.exact };
+
+    let terms: Terms = twig.needs.iter().filter_map(|need| builder.need(need)).collect();
+    if builder.exact || terms.iter().any(|term| term.rarity() != PURE_STRUCTURE) {
+        return Vec::new();
+    }
+    let (_, is_covered) = builder.observed();
+    (0..).zip(is_covered).filter(|&(_, is_covered)| !is_covered).map(|(constant, _)| constant).collect()
 }
 
 impl FactBuilder<'_> {

@@ -11,12 +11,13 @@ use crate::engine::twig::{Check, Test};
 use crate::profile::shape::Constant;
 
 type Observed = SmallVec<[FactId; 4]>;
+type Covered = SmallVec<[bool; 16]>;
 
 impl FactBuilder<'_> {
-    /// `None` if no test can be observed.
-    pub(super) fn observation(&mut self, group: GroupId) -> Option<Observation> {
+    /// The facts of the tests that can be observed, and for each constant whether those stand for it.
+    pub(super) fn observed(&mut self) -> (Observed, Covered) {
         let mut facts = Observed::new();
-        let mut is_covered: SmallVec<[bool; 16]> = smallvec![false; self.constants.len()];
+        let mut is_covered: Covered = smallvec![false; self.constants.len()];
         // A search has a test for each of its fields.
         for tests in self.twig.observed.chunk_by(|a, b| a.check.constants() == b.check.constants()) {
             let Some(observed) = self.exactly(tests) else { continue };
@@ -25,6 +26,12 @@ impl FactBuilder<'_> {
                 is_covered[constant as usize] = true;
             }
         }
+        (facts, is_covered)
+    }
+
+    /// `None` if no test can be observed.
+    pub(super) fn observation(&mut self, group: GroupId) -> Option<Observation> {
+        let (facts, is_covered) = self.observed();
         if facts.is_empty() {
             return None;
         }

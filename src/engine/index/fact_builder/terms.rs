@@ -51,7 +51,7 @@ enum Partner {
 }
 
 impl Term {
-    fn rarity(&self) -> u32 {
+    pub fn rarity(&self) -> u32 {
         match self {
             Self::Fact(placed) => placed.rarity,
             Self::Reached(_) => PURE_STRUCTURE,
