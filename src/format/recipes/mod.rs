@@ -16,7 +16,7 @@ pub use values::BadValue;
 pub(super) use values::Values;
 
 use crate::profile::Query;
-use crate::profile::geo::Point;
+use crate::profile::geo::{Bounds, Point};
 use crate::profile::preferences::Severity;
 
 const ALERTS: &str = "alerts";
@@ -49,12 +49,14 @@ pub(super) struct Circle {
 }
 
 impl Circle {
-    /// The condition that `$lat` and `$lon` lie in it. The band of latitudes is what the index can look up.
+    /// The condition that `$lat` and `$lon` lie in it. Its box of whole degrees is what the index can look up.
     pub fn has_lat_and_lon(&self) -> String {
         let Self { centre: Point { lat, lon }, km } = self;
-        let bounds = self.centre.bounds(*km);
-        let (south, north) = (bounds.south_west.lat.floor(), bounds.north_east.lat.ceil());
-        format!(r#"$lat >= {south}, $lat <= {north}, distance_km("{lat} {lon}", $lat, $lon) <= {km}"#)
+        let Bounds { south_west, north_east } = self.centre.bounds(*km);
+        let (south, north) = (south_west.lat.floor(), north_east.lat.ceil());
+        let (west, east) = (south_west.lon.floor(), north_east.lon.ceil());
+        let in_box = format!("$lat >= {south}, $lat <= {north}, $lon >= {west}, $lon <= {east}");
+        format!(r#"{in_box}, distance_km("{lat} {lon}", $lat, $lon) <= {km}"#)
     }
 }
 
