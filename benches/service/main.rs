@@ -6,6 +6,7 @@ mod abuse;
 mod cluster;
 #[path = "../common/mod.rs"]
 mod common;
+mod forms;
 mod phones;
 mod shares;
 mod single;
@@ -21,7 +22,9 @@ use std::time::{Duration, Instant};
 use fastrand::Rng;
 use support::api::Api;
 
-const BENCHMARKS: [(&str, fn()); 10] = [
+const BENCHMARKS: [(&str, fn()); 12] = [
+    ("forms", forms::written),
+    ("recipes", forms::recipes),
     ("phones", phones::http2),
     ("phones-http1", phones::http1),
     ("phones-distant", phones::distant),
