@@ -14,7 +14,7 @@ use std::time::Duration;
 use anyhow::Context;
 use sqlx::migrate::Migrator;
 use sqlx::postgres::{PgConnectOptions, PgPoolOptions};
-use sqlx::{ConnectOptions, Connection, PgConnection, PgPool};
+use sqlx::{ConnectOptions, Connection, Executor, PgConnection, PgPool};
 use tokio_util::sync::CancellationToken;
 
 use super::Result;
@@ -25,6 +25,9 @@ const LONGEST_WAIT_FOR_A_CONNECTION: Duration = Duration::from_secs(10);
 /// An idle connection that is slower to answer is replaced.
 const PING: Deadline = Deadline::After(Duration::from_secs(1));
 
+/// A plan is kept, so one made for a small outbox would read all of it while a fan-out fills it. Where there is no
+/// index, the first setting makes a plan seem so costly that it would be compiled.
+const PLAN_BY_INDEXES: &str = "SET enable_seqscan = off; SET jit = off";
 static MIGRATOR: Migrator = sqlx::migrate!("migrations/postgres");
 
 #[derive(Clone)]
@@ -69,6 +72,7 @@ impl Server {
                     if deadline.bound(era_of(connection)).await? != *era {
                         outdated.cancel();
                     }
+                    deadline.bound(connection.execute(PLAN_BY_INDEXES)).await?;
                     deadline.tell(connection).await
                 })
             });
