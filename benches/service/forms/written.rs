@@ -70,7 +70,7 @@ pub const WRITTEN: [Written; 12] = [
         name: "near-and-below",
         feed: quake_feed,
         patterns: "<georss:point>$p</><depth>$d</>",
-        conditions: |rng| format!("{}, $d < {}", near(rng), 10 * rng.u8(1..30)),
+        conditions: |rng| format!("{}, $d < {}", near(rng), 10 * rng.u16(1..30)),
     },
     Written {
         name: "words-after",
