@@ -5,6 +5,9 @@
 
 mod literals;
 mod marked;
+mod recent;
+
+use std::sync::Arc;
 
 use regex_automata::meta;
 use regex_automata::nfa::thompson::WhichCaptures;
@@ -13,6 +16,8 @@ use regex_syntax::hir::{Class, Hir, HirKind, Repetition};
 
 pub use literals::{Literals, Required};
 pub use marked::{Case, marked};
+
+use recent::{Finding, remembered};
 
 use crate::xml::text::NO_BREAK_SPACES;
 
@@ -70,15 +75,23 @@ fn parse(source: &str) -> Result<Hir, String> {
     Ok(if may_have_spaces { with_plain_spaces(hir) } else { hir })
 }
 
-/// [`Regex::new`] without its result. One that is far too small to be refused is not compiled.
+/// [`Regex::new`] without its result.
 pub fn check(source: &str) -> Result<(), String> {
-    let hir = parse(source)?;
-    if weight(&hir, &ranges_in) <= FEW_RANGES { Ok(()) } else { Regex::new(source).map(drop) }
+    remembered(source, examine).map(drop)
 }
 
 /// The substrings that a match needs, if any.
-pub fn required(source: &str) -> Option<Required> {
-    Required::by(&parse(source).ok()?)
+pub fn required(source: &str) -> Option<Arc<Required>> {
+    remembered(source, examine).ok()?
+}
+
+/// One that is far too small to be refused is not compiled.
+fn examine(source: &str) -> Finding {
+    let hir = parse(source)?;
+    if weight(&hir, &ranges_in) > FEW_RANGES {
+        Regex::new(source)?;
+    }
+    Ok(Required::by(&hir).map(Arc::new))
 }
 
 /// The last line of the parser's message. Those before it repeat the expression.

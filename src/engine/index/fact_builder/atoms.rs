@@ -95,10 +95,10 @@ impl<'a> FactBuilder<'a> {
     fn regex(&mut self, test: &Test, regex: ConstantId) -> Option<Term> {
         let required = regex::required(self.constant(regex).text());
         self.exact &= required.as_ref().is_some_and(|required| required.is_exact);
-        let Required { literals, case, .. } = required?;
+        let Required { ref literals, case, .. } = *required?;
 
         let conversion = Conversion::Marked { after_lower: test.conversion == Some(Conversion::Lower), case };
-        self.literals(&Test { conversion: Some(conversion), ..test.clone() }, &literals)
+        self.literals(&Test { conversion: Some(conversion), ..test.clone() }, literals)
     }
 
     fn literals(&mut self, test: &Test, literals: &Literals) -> Option<Term> {
