@@ -11,17 +11,17 @@ use smallvec::SmallVec;
 use typed_index_collections::TiVec;
 
 use super::evaluate::{
-    Budget, Cost, DocumentId, Documents, Evaluation, FilledTemplates, Hints, Meter, Overrun, RegexCache,
+    Budget, Clue, Cost, DocumentId, Documents, Evaluation, FilledTemplates, Hints, Meter, Overrun, RegexCache,
     SearchableCache, Sharing, Spent, Wanted,
 };
 use super::fragment::{Fragment, Fragments, distinct};
 use super::ids::{FragmentListId, GroupId, ViewId};
-use super::index::{Index, Row};
+use super::index::{Index, Observation, Row};
 use super::order::OrderCheck;
 use super::pass::{Hits, Triggered};
 use super::plan::Plan;
 use super::signature::{Signature, Signatures};
-use super::twig::Pivot;
+use super::twig::{NecessaryTest, Pivot};
 use crate::xml::tree::NodeId;
 
 type Pivots = SmallVec<[NodeId; 4]>;
@@ -161,9 +161,8 @@ impl<'a, 'd> FragmentBuilder<'a, 'd> {
         plan: &Plan,
         wanted: Wanted,
     ) -> Result<FragmentListId, Overrun> {
-        let Triggered { id, row, anchors, .. } = triggered;
-        let Some(observation) = self.index.observations.get(&id) else {
-            return self.evaluate(row, plan, anchors, wanted);
+        let Some(observation) = self.index.observations.get(&triggered.id) else {
+            return self.evaluate(triggered, plan, &[], wanted);
         };
 
         let tree = self.documents.tree(DocumentId::ARRIVING);
@@ -171,16 +170,16 @@ impl<'a, 'd> FragmentBuilder<'a, 'd> {
         if let Some(&known) = self.evaluated.get(&signature) {
             return Ok(known);
         }
-        let list = self.evaluate(row, plan, anchors, wanted)?;
+        let list = self.evaluate(triggered, plan, &clues(plan, observation, self.hits), wanted)?;
         self.evaluated.insert(signature, list);
         Ok(list)
     }
 
     fn evaluate(
         &mut self,
-        row: &Row,
+        Triggered { row, anchors, .. }: Triggered,
         plan: &Plan,
-        anchors: &[NodeId],
+        clues: &[Clue],
         wanted: Wanted,
     ) -> Result<FragmentListId, Overrun> {
         let hints = Hints {
@@ -189,7 +188,8 @@ impl<'a, 'd> FragmentBuilder<'a, 'd> {
         };
         let constants = row.constants();
         let meter = Meter::new(self.budget_for(plan), self.ration);
-        let evaluation = Evaluation::new(self.documents, plan, &constants, meter, self.regexes, &self.searchables);
+        let mut evaluation = Evaluation::new(self.documents, plan, &constants, meter, self.regexes, &self.searchables);
+        evaluation.clues = clues;
 
         let fragments = evaluation.fragments(wanted, hints);
         self.spent = evaluation.meter.spent();
@@ -255,4 +255,13 @@ impl<'a, 'd> FragmentBuilder<'a, 'd> {
         let fragments = if has_several { distinct(all) } else { all.cloned().collect() };
         Ok(self.lists.push_and_get_key(fragments))
     }
+}
+
+/// One for each necessary test that the pass has decided.
+fn clues<'a>(plan: &Plan, observation: &Observation, hits: &'a Hits) -> Vec<Clue<'a>> {
+    let clue = |&NecessaryTest { constant, slots }: &_| {
+        let facts = observation.facts.iter().filter(|observed| observed.constant == constant);
+        Clue { slots, places: facts.map(|observed| hits.nodes(observed.fact)).collect() }
+    };
+    plan.necessary.iter().map(clue).filter(|clue| !clue.places.is_empty()).collect()
 }

@@ -3,12 +3,13 @@
 //! A plan holds the decoded shape, which is many times the size of its bytes. So a group gets one only when one of its
 //! rows is first evaluated.
 
-use super::twig::{Edge, Pivot, Shortcut, Twig};
+use super::twig::{Edge, NecessaryTest, Pivot, Shortcut, Twig};
 use crate::profile::shape::{Form, Part, Pattern, Select, Shape, SlotSet};
 
 pub struct Plan {
     pub shape: Shape,
     pub shortcut: Option<Shortcut>,
+    pub necessary: Vec<NecessaryTest>,
     /// Equal for all groups whose views give the same fragments. Empty without a view.
     pub view_key: Vec<u8>,
     /// The named sources that it reads.
@@ -19,14 +20,15 @@ pub struct Plan {
 
 impl Plan {
     pub fn new(shape: Shape) -> Self {
-        let Twig { steps, shortcut, .. } = Twig::of(&shape);
+        let Twig { steps, shortcut, necessary, .. } = Twig::of(&shape);
         let named_source = |edge| match edge {
             Edge::Root(source) => source,
             Edge::Child(_) | Edge::Descendant(_) => None,
         };
         let sources = steps.into_iter().filter_map(|step| named_source(step.edge)).collect();
 
-        let mut plan = Self { shape, shortcut, view_key: Vec::new(), sources, numeric_slots: SlotSet::EMPTY };
+        let mut plan =
+            Self { shape, shortcut, necessary, view_key: Vec::new(), sources, numeric_slots: SlotSet::EMPTY };
         if let Form::XmlQl(select) = &plan.shape.form {
             plan.numeric_slots = numeric_slots(select);
             if let Some(pivot) = plan.pivot() {

@@ -32,7 +32,7 @@ impl Signatures {
         self.written.extend(bytemuck::cast::<_, [NodeId; 4]>(observation.rest));
         self.written.push(anchors.len() as NodeId);
 
-        for fact in std::iter::once(None).chain(observation.facts.iter().copied().map(Some)) {
+        for fact in std::iter::once(None).chain(observation.facts.iter().map(|observed| Some(observed.fact))) {
             let nodes = fact.map_or(anchors, |fact| hits.nodes(fact));
             if anchors.len() <= FEW_ANCHORS || nodes.is_empty() {
                 add_within(anchors, nodes, tree, &mut self.written);

@@ -6,6 +6,7 @@
 mod bindings;
 mod budget;
 mod cell;
+mod clues;
 mod condition;
 mod construct;
 mod cost;
@@ -29,6 +30,7 @@ use std::rc::Rc;
 use foldhash::HashMap;
 
 pub use budget::{Budget, Meter, Overrun, Spent};
+pub use clues::Clue;
 pub use construct::{FilledTemplates, Sharing};
 pub use cost::Cost;
 pub use documents::{DocumentId, Documents, Element};
@@ -50,6 +52,7 @@ pub struct Evaluation<'a, 'd> {
     pub plan: &'a Plan,
     pub constants: &'a [Constant],
     pub meter: Meter,
+    pub clues: &'a [Clue<'a>],
     regexes: &'a RegexCache,
     searchables: &'a SearchableCache,
     /// The matches of outermost patterns that depend on no outer variable, by their anchor slots.
@@ -88,6 +91,7 @@ impl<'a, 'd> Evaluation<'a, 'd> {
             plan,
             constants,
             meter,
+            clues: &[],
             regexes,
             searchables,
             tables: RefCell::default(),

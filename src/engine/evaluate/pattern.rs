@@ -138,6 +138,9 @@ impl Evaluation<'_, '_> {
 
         let mut found = Table::empty(outer.cells.len(), outer.slots);
         for node in self.follow(&child.path, parent.document, Start::Inside(parent.node))? {
+            if self.clues.iter().any(|clue| clue.rules_out(child_slots, self.tree(parent.document), node)) {
+                continue;
+            }
             self.match_element(child, Element { node, ..parent }, outer, rules, &mut found)?;
             if one_is_enough && !found.is_empty() {
                 break;

@@ -9,23 +9,31 @@ use smallvec::SmallVec;
 use super::automaton::Automaton;
 use super::facts::Facts;
 use crate::engine::ids::FactId;
+use crate::profile::shape::ConstantId;
+
+/// A fact that holds just where one test, or one term of a search, does.
+#[derive(Clone, Copy)]
+pub struct Observed {
+    pub fact: FactId,
+    /// The test's first.
+    pub constant: ConstantId,
+}
 
 pub struct Observation {
-    /// Each holds just where one test, or one term of a search, does.
-    pub facts: SmallVec<[FactId; 4]>,
+    pub facts: SmallVec<[Observed; 2]>,
     /// A hash of its group, and of whatever of its constants those do not stand for.
     pub rest: [u8; 16],
 }
 
 impl Observation {
     pub(super) fn acquire(&self, facts: &mut Facts) {
-        for &fact in &self.facts {
+        for &Observed { fact, .. } in &self.facts {
             facts.acquire_noted(fact);
         }
     }
 
     pub(super) fn release(self, facts: &mut Facts, automaton: &mut Automaton) {
-        for fact in self.facts {
+        for Observed { fact, .. } in self.facts {
             facts.release_noted(automaton, fact);
         }
     }

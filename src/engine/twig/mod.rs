@@ -26,7 +26,7 @@ mod steps;
 pub use need::{Check, Field, Need, Test};
 pub use ordered::{OrderedName, ordered_names};
 pub use shortcut::{Pivot, Shortcut};
-pub use steps::{Edge, Twig};
+pub use steps::{Edge, NecessaryTest, Twig};
 
 use crate::profile::shape::{Form, Shape};
 

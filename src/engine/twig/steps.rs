@@ -5,7 +5,7 @@ use typed_index_collections::TiVec;
 use super::need::{Need, Test};
 use super::shortcut::Shortcut;
 use crate::engine::ids::StepId;
-use crate::profile::shape::Name;
+use crate::profile::shape::{ConstantId, Name, SlotSet};
 
 /// Most twigs have fewer steps than this.
 pub const USUAL_STEPS: usize = 16;
@@ -19,6 +19,16 @@ pub struct Twig {
     pub shortcut: Option<Shortcut>,
     /// Tests that the pass can decide for each element. With a shortcut, they all lie within its anchors.
     pub observed: Vec<Test>,
+    /// Those of them that every binding must pass.
+    pub necessary: Vec<NecessaryTest>,
+}
+
+#[derive(Debug)]
+pub struct NecessaryTest {
+    /// Its first.
+    pub constant: ConstantId,
+    /// Those that it reads.
+    pub slots: SlotSet,
 }
 
 #[derive(Debug)]
@@ -46,6 +56,7 @@ impl Twig {
             exact: true,
             shortcut: None,
             observed: Vec::new(),
+            necessary: Vec::new(),
         }
     }
 

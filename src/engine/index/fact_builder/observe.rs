@@ -6,23 +6,24 @@ use xxhash_rust::xxh3::xxh3_128_with_seed;
 use super::FactBuilder;
 use crate::engine::ids::{FactId, GroupId, Id};
 use crate::engine::index::encoding::append;
-use crate::engine::index::observation::Observation;
+use crate::engine::index::observation::{Observation, Observed};
 use crate::engine::twig::{Check, Test};
 use crate::profile::shape::Constant;
 
-type Observed = SmallVec<[FactId; 4]>;
+type FactIds = SmallVec<[FactId; 4]>;
 type Covered = SmallVec<[bool; 16]>;
 
 impl FactBuilder<'_> {
     /// The facts of the tests that can be observed, and for each constant whether those stand for it.
-    pub(super) fn observed(&mut self) -> (Observed, Covered) {
-        let mut facts = Observed::new();
+    pub(super) fn observed(&mut self) -> (SmallVec<[Observed; 2]>, Covered) {
+        let mut facts = SmallVec::new();
         let mut is_covered: Covered = smallvec![false; self.constants.len()];
         // A search has a test for each of its fields.
         for tests in self.twig.observed.chunk_by(|a, b| a.check.constants() == b.check.constants()) {
             let Some(observed) = self.exactly(tests) else { continue };
-            facts.extend(observed);
-            for constant in tests[0].check.constants() {
+            let constants = tests[0].check.constants();
+            facts.extend(observed.into_iter().map(|fact| Observed { fact, constant: constants[0] }));
+            for constant in constants {
                 is_covered[constant as usize] = true;
             }
         }
@@ -52,15 +53,15 @@ impl FactBuilder<'_> {
     }
 
     /// `None` unless the facts say all that these tests do.
-    fn exactly(&mut self, tests: &[Test]) -> Option<Observed> {
+    fn exactly(&mut self, tests: &[Test]) -> Option<FactIds> {
         let was_exact = std::mem::replace(&mut self.exact, true);
         let facts = self.facts_of(tests);
         let is_exact = std::mem::replace(&mut self.exact, was_exact);
         facts.filter(|_| is_exact)
     }
 
-    fn facts_of(&mut self, tests: &[Test]) -> Option<Observed> {
-        let mut facts = Observed::new();
+    fn facts_of(&mut self, tests: &[Test]) -> Option<FactIds> {
+        let mut facts = FactIds::new();
         for test in tests {
             let Check::Mentions(search) = test.check else {
                 let term = self.test(test)?;

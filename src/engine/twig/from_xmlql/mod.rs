@@ -77,6 +77,7 @@ pub fn compile(select: &Select, first_slots: &[Slot]) -> Twig {
     for condition in &select.conditions {
         compiler.add_condition(condition);
         compiler.observe(condition);
+        compiler.note_necessary(condition);
     }
 
     let reads_any_source = select.patterns.iter().any(|outermost| outermost.origin == Origin::Any);

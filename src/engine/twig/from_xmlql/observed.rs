@@ -4,6 +4,7 @@ use super::conditions::{Checked, as_check, may_be_several};
 use super::{Compiler, field_of};
 use crate::engine::ids::StepId;
 use crate::engine::twig::need::{Check, Test};
+use crate::engine::twig::steps::NecessaryTest;
 use crate::profile::shape::{Comparison, Condition, Conversion, Pattern};
 
 impl Compiler<'_> {
@@ -35,6 +36,20 @@ impl Compiler<'_> {
                 let test = as_check(condition).and_then(|checked| self.lone_test(checked));
                 self.twig.observed.extend(test);
             }
+        }
+    }
+
+    /// For a condition that every binding must meet.
+    pub(super) fn note_necessary(&mut self, condition: &Condition) {
+        let check = match condition {
+            Condition::All(parts) => return parts.iter().for_each(|part| self.note_necessary(part)),
+            Condition::Mentions(_, search) => Some(Check::Mentions(*search)),
+            _ => as_check(condition).map(|checked| checked.check),
+        };
+        if let Some(&constant) = check.map(|check| check.constants()).unwrap_or_default().first()
+            && let Some(slots) = condition.slots().filter(|slots| !slots.is_empty())
+        {
+            self.twig.necessary.push(NecessaryTest { constant, slots });
         }
     }
 
