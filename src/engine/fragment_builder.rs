@@ -161,7 +161,8 @@ impl<'a, 'd> FragmentBuilder<'a, 'd> {
         plan: &Plan,
         wanted: Wanted,
     ) -> Result<FragmentListId, Overrun> {
-        let Some(observation) = self.index.observations.get(&triggered.id) else {
+        let observation = self.index.observations.get(&triggered.id);
+        let Some(observation) = observation.filter(|_| self.hits.has_all_observations()) else {
             return self.evaluate(triggered, plan, &[], wanted);
         };
 

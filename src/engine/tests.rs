@@ -132,6 +132,17 @@ fn rows_whose_tests_hold_at_the_same_elements_share_one_evaluation() {
 }
 
 #[test]
+fn rows_are_evaluated_alone_once_a_document_has_too_many_observations() {
+    let engine = engine((0..4).map(|n| format!("WHERE <r><a>$a</></>, NOT $a = 'w{n}' CONSTRUCT <o>$a</>")));
+    let xml = format!("<r>{}<a>w2</a></r>", "<a>w1</a>".repeat(100));
+    let matches = Matcher::new().run(&engine, &Arrival::new(&document(&xml))).unwrap();
+
+    let mut counts: Vec<_> = matches.results().map(|(profiles, fragments)| (profiles[0], fragments.len())).collect();
+    counts.sort_unstable();
+    assert_eq!(counts, [(0, 2), (1, 1), (2, 1), (3, 2)]);
+}
+
+#[test]
 fn content_lists_keep_only_what_a_candidate_matched() {
     let engine = engine(["//a/b".to_owned()]);
     let index = engine.read();

@@ -46,7 +46,16 @@ pub enum Effect {
         first_row: RowId,
     },
     /// The element is noted, for the rows that want to know where the fact held.
-    Noted,
+    Noted(Note),
+}
+
+/// Why rows want to know where a fact held.
+#[derive(Clone, Copy)]
+pub enum Note {
+    /// Their fragments are made there.
+    Witness,
+    /// It only spares them work.
+    Observed,
 }
 
 /// An effect without its target, in 32 bits: its kind, and above that a number or an id.
@@ -66,13 +75,13 @@ mod kind {
     pub const PARTNERS: u32 = 7;
     pub const TRIGGERS: u32 = 8;
     pub const TRIGGERS_WITH_ANCHORS: u32 = 9;
-    pub const NOTED: u32 = 10;
+    /// In place of a target, these two have the count of the rows that want them.
+    pub const WITNESS: u32 = 10;
+    pub const OBSERVED: u32 = 11;
 }
 
 impl EffectKey {
     const PARTNERS: Self = Self(kind::PARTNERS);
-    /// In place of a target, it has the count of the rows that want it.
-    const NOTED: Self = Self(kind::NOTED);
 
     fn new(kind: u32, number: u32) -> Self {
         assert!(number.leading_zeros() >= kind::BITS, "an index holds at most 2²⁸ facts, sets and states");
@@ -100,7 +109,8 @@ impl EffectKey {
             kind::PARTNERS => Effect::Partners { table: TableId::from_number(target) },
             kind::TRIGGERS => triggers(Anchors::None),
             kind::TRIGGERS_WITH_ANCHORS => triggers(Anchors::Up(number as u8)),
-            _ => Effect::Noted,
+            kind::WITNESS => Effect::Noted(Note::Witness),
+            _ => Effect::Noted(Note::Observed),
         }
     }
 }
@@ -124,6 +134,15 @@ impl From<Anchors> for EffectKey {
         match anchors {
             Anchors::None => Self::new(kind::TRIGGERS, 0),
             Anchors::Up(levels) => Self::new(kind::TRIGGERS_WITH_ANCHORS, levels.into()),
+        }
+    }
+}
+
+impl From<Note> for EffectKey {
+    fn from(note: Note) -> Self {
+        match note {
+            Note::Witness => Self(kind::WITNESS),
+            Note::Observed => Self(kind::OBSERVED),
         }
     }
 }
@@ -186,14 +205,14 @@ impl Effects {
     }
 
     /// One more row wants the elements noted.
-    pub(super) fn acquire_noted(&mut self) {
-        let rows = self.targets.get(EffectKey::NOTED).unwrap_or(0);
-        self.set(EffectKey::NOTED, Some(rows + 1));
+    pub(super) fn acquire_noted(&mut self, note: Note) {
+        let rows = self.targets.get(note.into()).unwrap_or(0);
+        self.set(note.into(), Some(rows + 1));
     }
 
-    pub(super) fn release_noted(&mut self) {
-        let rows = self.targets.get(EffectKey::NOTED).filter(|&rows| rows > 1);
-        self.set(EffectKey::NOTED, rows.map(|rows| rows - 1));
+    pub(super) fn release_noted(&mut self, note: Note) {
+        let rows = self.targets.get(note.into()).filter(|&rows| rows > 1);
+        self.set(note.into(), rows.map(|rows| rows - 1));
     }
 
     fn set(&mut self, key: EffectKey, target: Option<u32>) {

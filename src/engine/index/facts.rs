@@ -22,7 +22,7 @@ use smallvec::{SmallVec, smallvec};
 use typed_index_collections::TiVec;
 
 use super::automaton::Automaton;
-use super::effects::{EffectKey, Effects, Link};
+use super::effects::{EffectKey, Effects, Link, Note};
 use super::probes::Probes;
 use crate::engine::collections::{Arena, Bits, Interner};
 use crate::engine::ids::{AtomId, FactId, Id, ProbeId, SetId, StateId, TableId};
@@ -208,13 +208,13 @@ impl Facts {
     }
 
     /// Acquires a fact, and has the pass note where it holds.
-    pub fn acquire_noted(&mut self, id: FactId) {
+    pub fn acquire_noted(&mut self, id: FactId, note: Note) {
         self.acquire(id);
-        self.effects_mut(id).acquire_noted();
+        self.effects_mut(id).acquire_noted(note);
     }
 
-    pub fn release_noted(&mut self, automaton: &mut Automaton, id: FactId) {
-        self.effects_mut(id).release_noted();
+    pub fn release_noted(&mut self, automaton: &mut Automaton, id: FactId, note: Note) {
+        self.effects_mut(id).release_noted(note);
         self.release(automaton, id);
     }
 

@@ -7,6 +7,7 @@
 use smallvec::SmallVec;
 
 use super::automaton::Automaton;
+use super::effects::Note;
 use super::facts::Facts;
 use crate::engine::ids::FactId;
 use crate::profile::shape::ConstantId;
@@ -28,13 +29,13 @@ pub struct Observation {
 impl Observation {
     pub(super) fn acquire(&self, facts: &mut Facts) {
         for &Observed { fact, .. } in &self.facts {
-            facts.acquire_noted(fact);
+            facts.acquire_noted(fact, Note::Observed);
         }
     }
 
     pub(super) fn release(self, facts: &mut Facts, automaton: &mut Automaton) {
         for Observed { fact, .. } in self.facts {
-            facts.release_noted(automaton, fact);
+            facts.release_noted(automaton, fact, Note::Observed);
         }
     }
 }

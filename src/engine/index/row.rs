@@ -5,7 +5,7 @@ use std::ops::Deref;
 use thin_vec::{ThinVec, thin_vec};
 
 use super::automaton::Automaton;
-use super::effects::Anchors;
+use super::effects::{Anchors, Note};
 use super::encoding::decode;
 use super::fact_builder::RowFacts;
 use super::facts::Facts;
@@ -54,13 +54,13 @@ impl Row {
     pub(super) fn acquire_facts(&self, facts: &mut Facts) {
         facts.acquire(self.trigger);
         if self.witness != FactId::NONE {
-            facts.acquire_noted(self.witness);
+            facts.acquire_noted(self.witness, Note::Witness);
         }
     }
 
     pub(super) fn release_facts(&self, facts: &mut Facts, automaton: &mut Automaton) {
         if self.witness != FactId::NONE {
-            facts.release_noted(automaton, self.witness);
+            facts.release_noted(automaton, self.witness, Note::Witness);
         }
         facts.release(automaton, self.trigger);
     }

@@ -12,6 +12,9 @@ use crate::engine::ids::{FactId, Id, RowId};
 use crate::engine::index::{Index, Row};
 use crate::xml::tree::NodeId;
 
+/// Observations are made for rows that may never be triggered, so in one document there are only so many.
+const MOST_OBSERVATIONS: usize = if cfg!(test) { 50 } else { 2 << 20 };
+
 /// A row whose trigger held.
 #[derive(Clone, Copy)]
 pub struct Triggered<'a> {
@@ -31,6 +34,8 @@ pub struct Hits {
     is_triggered: Bits<RowId>,
     anchors: NodeLists<RowId>,
     noted: NodeLists<FactId>,
+    /// Also those that were not noted.
+    observations: usize,
 }
 
 impl Hits {
@@ -41,6 +46,7 @@ impl Hits {
             is_triggered: Bits::below(rows),
             anchors: NodeLists::below(rows),
             noted: NodeLists::below(facts),
+            observations: 0,
         }
     }
 
@@ -50,6 +56,7 @@ impl Hits {
         }
         self.anchors.lists.clear();
         self.noted.lists.clear();
+        self.observations = 0;
     }
 
     #[inline]
@@ -68,6 +75,20 @@ impl Hits {
     #[inline]
     pub(super) fn note(&mut self, fact: FactId, node: NodeId) {
         self.noted.add(fact, node);
+    }
+
+    #[inline]
+    pub(super) fn observe(&mut self, fact: FactId, node: NodeId) {
+        self.observations += 1;
+        if self.has_all_observations() {
+            self.note(fact, node);
+        }
+    }
+
+    /// If not, nothing may be concluded from where an observed fact held.
+    #[inline]
+    pub fn has_all_observations(&self) -> bool {
+        self.observations <= MOST_OBSERVATIONS
     }
 
     /// Elements are noted as they close, so an inner one comes before an outer one until this has run.

@@ -16,7 +16,7 @@ use super::prefetch::{WAVE, prefetch_facts};
 use crate::engine::collections::Bits;
 use crate::engine::ids::{CandidateListId, FactId, StateId};
 use crate::engine::index::Index;
-use crate::engine::index::effects::{Anchors, Effect, Link};
+use crate::engine::index::effects::{Anchors, Effect, Link, Note};
 use crate::engine::index::facts::{Facts, PartnerTable};
 
 /// A document has fewer than 2³⁰ elements, so a serial that is at most this when one begins cannot wrap within it.
@@ -177,7 +177,8 @@ impl Propagator {
             Effect::Partners { table } => {
                 self.meet_partners(&closing.facts.partner_tables[table], &closing.frame.found)
             }
-            Effect::Noted => self.hits.note(cause, closing.frame.node),
+            Effect::Noted(Note::Witness) => self.hits.note(cause, closing.frame.node),
+            Effect::Noted(Note::Observed) => self.hits.observe(cause, closing.frame.node),
         }
         OnceWithin::EACH_ELEMENT
     }

@@ -33,7 +33,9 @@ impl Compiler<'_> {
                 self.twig.observed.extend(tests.into_iter().flatten());
             }
             _ => {
-                let test = as_check(condition).and_then(|checked| self.lone_test(checked));
+                // One number would pass thousands of thresholds. Equal ones are shared all the same.
+                let checked = as_check(condition).filter(|checked| !matches!(checked.check, Check::Threshold(..)));
+                let test = checked.and_then(|checked| self.lone_test(checked));
                 self.twig.observed.extend(test);
             }
         }
