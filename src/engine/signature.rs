@@ -6,7 +6,7 @@ use xxhash_rust::xxh3::xxh3_128;
 use super::ids::{FactId, RowId};
 use super::index::Observation;
 use super::pass::{Hits, Triggered};
-use crate::xml::tree::{NodeId, Tree};
+use crate::xml::tree::{DOCUMENT, NodeId, Tree};
 
 /// With no more anchors than this, looking a part up would cost what working it out does.
 const FEW_ANCHORS: usize = 4;
@@ -27,7 +27,9 @@ pub struct Signatures {
 impl Signatures {
     /// Elements outside the anchors cannot change the result, so they are left out.
     pub fn of(&mut self, observation: &Observation, triggered: Triggered, hits: &Hits, tree: &Tree) -> Signature {
-        let Triggered { list, anchors, .. } = triggered;
+        let list = triggered.list;
+        // A row without anchors may read the whole document.
+        let anchors = if triggered.anchors.is_empty() { &[DOCUMENT] } else { triggered.anchors };
         self.written.clear();
         self.written.extend(bytemuck::cast::<_, [NodeId; 4]>(observation.rest));
         self.written.push(anchors.len() as NodeId);
@@ -40,6 +42,7 @@ impl Signatures {
                 let hash = self.parts.entry((list, fact)).or_insert_with(|| {
                     self.part.clear();
                     add_within(anchors, nodes, tree, &mut self.part);
+                    // Nowhere within them must read as nowhere at all does.
                     bytemuck::cast(if self.part.is_empty() { 0 } else { xxh3_128(bytemuck::cast_slice(&self.part)) })
                 });
                 self.written.extend(hash.iter().filter(|_| *hash != [0; 4]));

@@ -68,6 +68,7 @@ impl Atoms {
             }
         }
 
+        // A prefetch.
         black_box(candidates.iter().filter(|&&(probe, id)| self[id].probe == probe).count());
         for &(probe, id) in &candidates {
             let atom = &self[id];

@@ -51,8 +51,8 @@ pub fn build_facts(
     let mut builder = FactBuilder { automaton, facts, twig, states, constants, witness: None, exact: twig.exact };
     let (trigger, anchors) = builder.trigger();
     // A view serves its rows without an evaluation.
-    let is_evaluated = twig.shortcut.as_ref().is_some_and(|shortcut| !builder.exact || shortcut.pivot.is_none());
-    let observation = shares_in.filter(|_| is_evaluated).and_then(|group| builder.observation(group));
+    let has_view = builder.exact && twig.shortcut.as_ref().is_some_and(|shortcut| shortcut.pivot.is_some());
+    let observation = shares_in.filter(|_| !has_view).and_then(|group| builder.observation(group));
     RowFacts { trigger, witness: builder.witness, exact: builder.exact, anchors, observation }
 }
 

@@ -93,6 +93,10 @@ pub fn compile(select: &Select, first_slots: &[Slot]) -> Twig {
         compiler.twig.shortcut = compiler.shortcut(select);
     } else {
         compiler.twig.exact = false;
+        // The pass decides tests only in the arriving document.
+        if compiler.twig.steps.keys().filter(|&step| compiler.twig.is_root(step)).count() > 1 {
+            compiler.twig.observed.clear();
+        }
     }
     compiler.finish()
 }
