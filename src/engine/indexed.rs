@@ -3,7 +3,7 @@
 use super::index::unindexed_constants;
 use super::twig::Twig;
 use crate::profile::Query;
-use crate::profile::shape::{Aggregate, Condition, Constant, ConstantId, Expression, Form, Location, Value};
+use crate::profile::shape::{Aggregate, Condition, Constant, ConstantId, Expression, Form, Location, Select, Value};
 
 /// If not, it tests some constant and the index can look none up. It is then evaluated by itself, for every document
 /// that has its elements.
@@ -11,7 +11,7 @@ pub fn is_indexed(query: &Query) -> bool {
     let unindexed = unindexed_constants(&Twig::of(&query.shape), &query.constants);
     let sought = Sought { unindexed: &unindexed, constants: &query.constants };
     match &query.shape.form {
-        Form::XmlQl(select) => !select.conditions.iter().any(|condition| sought.is_in_condition(condition)),
+        Form::XmlQl(select) => !sought.is_in_select(select),
         Form::XPath(xpath) => !sought.is_in_path(&xpath.path),
     }
 }
@@ -23,6 +23,13 @@ struct Sought<'a> {
 }
 
 impl Sought<'_> {
+    /// Within a query that has patterns, nested ones only lay its results out.
+    fn is_in_select(&self, select: &Select) -> bool {
+        let is_in_nested = || select.subqueries().into_iter().any(|nested| self.is_in_select(nested));
+        select.conditions.iter().any(|condition| self.is_in_condition(condition))
+            || (select.patterns.is_empty() && is_in_nested())
+    }
+
     fn is_in_condition(&self, condition: &Condition) -> bool {
         match condition {
             Condition::All(parts) | Condition::Any(parts) => parts.iter().any(|part| self.is_in_condition(part)),
@@ -81,6 +88,8 @@ mod tests {
         let is_indexed = |query: &str| is_indexed(&Query::parse(query).unwrap());
 
         assert_eq!(indexed.map(|condition| is_indexed(&of_condition(condition))), [true; 4]);
+        assert!(!is_indexed(r"WHERE <a|b>$a</>, matches($a, '\d') CONSTRUCT $a"));
+        assert!(!is_indexed("CONSTRUCT <o>{ WHERE <a>$a</>, $a = 'x' CONSTRUCT $a }</>"));
         assert_eq!(unindexed.map(|condition| is_indexed(&of_condition(condition))), [false; 4]);
         assert_eq!(
             ["//a[1]", "//a[b='x'][c!='y']", "//a[not(b)]", "//a[b!='x']"].map(is_indexed),

@@ -126,7 +126,8 @@ impl<'a> FactBuilder<'a> {
     fn atom(&mut self, test: &Test, conversion: Option<Conversion>, method: Method, key: &[u8]) -> Term {
         let probe = self.facts.probes.intern(self.automaton, self.states[test.step], &test.field, conversion, method);
         let fact = self.facts.atom(probe, key);
-        let rarity = if method == Method::Present { PURE_STRUCTURE } else { self.facts.probes[probe].atom_count };
+        let is_structure = matches!(test.check, Check::Present | Check::Literal(_));
+        let rarity = if is_structure { PURE_STRUCTURE } else { self.facts.probes[probe].atom_count };
         Term::Fact(Placed { fact, step: test.step, is_derived: false, rarity })
     }
 
