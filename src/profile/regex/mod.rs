@@ -44,7 +44,7 @@ impl Regex {
     /// The error is the cause, in a few words.
     pub fn new(source: &str) -> Result<Self, String> {
         let hir = parse(source)?;
-        let positions = weight(&hir, &|_| 1);
+        let positions = weight(&hir, &|_| 1, 0);
         if positions > MOST_POSITIONS {
             return Err(TOO_LARGE.to_owned());
         }
@@ -88,7 +88,7 @@ pub fn required(source: &str) -> Option<Arc<Required>> {
 /// One that is far too small to be refused is not compiled.
 fn examine(source: &str) -> Finding {
     let hir = parse(source)?;
-    if weight(&hir, &ranges_in) > FEW_RANGES {
+    if weight(&hir, &ranges_in, 1) > FEW_RANGES {
         Regex::new(source)?;
     }
     Ok(Required::by(&hir).map(Arc::new))
@@ -127,19 +127,30 @@ fn ranges_in(class: &Class) -> usize {
     }
 }
 
-/// Its bytes and classes, with the repetitions written out.
-fn weight(hir: &Hir, of_class: &impl Fn(&Class) -> usize) -> usize {
+/// Its bytes and classes, with the repetitions written out. Each copy adds `of_copy` besides.
+fn weight(hir: &Hir, of_class: &impl Fn(&Class) -> usize, of_copy: usize) -> usize {
     match hir.kind() {
         HirKind::Literal(literal) => literal.0.len(),
         HirKind::Empty | HirKind::Look(_) => 1,
         HirKind::Class(class) => of_class(class),
-        HirKind::Capture(capture) => weight(&capture.sub, of_class),
+        HirKind::Capture(capture) => weight(&capture.sub, of_class, of_copy),
         HirKind::Repetition(repetition) => {
             let copies = repetition.max.unwrap_or(repetition.min).max(1);
-            weight(&repetition.sub, of_class).saturating_mul(copies as usize)
+            weight(&repetition.sub, of_class, of_copy).saturating_add(of_copy).saturating_mul(copies as usize)
         }
         HirKind::Concat(parts) | HirKind::Alternation(parts) => {
-            parts.iter().map(|part| weight(part, of_class)).fold(0, usize::saturating_add)
+            parts.iter().map(|part| weight(part, of_class, of_copy)).fold(0, usize::saturating_add)
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn what_cannot_be_compiled_is_refused_though_it_has_few_characters() {
+        let source = format!("a(b{}){{450}}", "*".repeat(55));
+        assert_eq!(check(&source), Err(TOO_LARGE.to_owned()));
     }
 }
