@@ -4,6 +4,7 @@
 //! would take them all on one. So the first request to a host goes alone. If its reply is HTTP/2, later ones go through
 //! clients that speak only that, and so keep one connection each. A further client is used when those before it are full.
 
+use std::pin::pin;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, OnceLock};
 use std::time::Duration;
@@ -11,6 +12,7 @@ use std::time::Duration;
 use foldhash::HashMap;
 use parking_lot::Mutex;
 use reqwest::{Client, ClientBuilder, Request, Response, Version};
+use tokio::time::timeout;
 use url::Position;
 
 /// What the push services allow on one connection.
@@ -18,8 +20,10 @@ const STREAMS: usize = 100;
 const MOST_CONNECTIONS: usize = 8;
 /// How many requests a host that speaks HTTP/2 can be given at once.
 pub const MOST_MULTIPLEXED: usize = STREAMS * MOST_CONNECTIONS;
-/// One silent endpoint must not hold up the others of its host.
-const LONGEST_WAIT_FOR_THE_FIRST: Duration = Duration::from_secs(1);
+/// Silent endpoints must not hold up the others of their host. So after this long one more request goes,
+const ALONE_FOR: Duration = Duration::from_millis(250);
+/// and after this long all do.
+const LONGEST_WAIT: Duration = Duration::from_secs(1);
 const MOST_HOSTS: usize = 10_000;
 
 type Configure = Box<dyn Fn() -> ClientBuilder + Send + Sync>;
@@ -84,17 +88,20 @@ impl Connections {
         let name = request.url()[Position::BeforeHost..Position::AfterPort].to_owned();
         let host = self.host(&name);
 
-        let mut as_first = None;
+        let mut turn = None;
         if host.version.get().is_none() {
-            let turn = tokio::time::timeout(LONGEST_WAIT_FOR_THE_FIRST, host.first_request.lock()).await;
-            as_first = turn.ok().filter(|_| host.version.get().is_none());
+            turn = timeout(LONGEST_WAIT, host.first_request.lock()).await.ok().filter(|_| host.version.get().is_none());
         }
         if !host.multiplexes() {
-            let response = self.usual.execute(request).await?;
-            host.version.get_or_init(|| response.version());
-            drop(as_first);
-            return Ok(response);
+            let mut sending = pin!(self.learn_version(&host, request));
+            if let Some(_turn) = turn
+                && let Ok(response) = timeout(ALONE_FOR, &mut sending).await
+            {
+                return response;
+            }
+            return sending.await;
         }
+        drop(turn);
 
         let stream = host.stream();
         let response = self.multiplexing(stream.client)?.execute(request).await;
@@ -103,6 +110,12 @@ impl Connections {
             self.hosts.lock().remove(&name);
         }
         response
+    }
+
+    async fn learn_version(&self, host: &Host, request: Request) -> reqwest::Result<Response> {
+        let response = self.usual.execute(request).await?;
+        host.version.get_or_init(|| response.version());
+        Ok(response)
     }
 
     fn host(&self, name: &str) -> Arc<Host> {

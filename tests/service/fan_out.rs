@@ -99,5 +99,5 @@ fn a_cold_burst_to_a_host_of_http_2_opens_only_a_few_connections() {
     tidings.admin().event("s", &items("1"));
     tidings.settle();
     assert_eq!(service.count(), 250);
-    assert!(service.connections() <= 4, "{}", service.connections());
+    assert!(service.connections() <= 8, "{}", service.connections());
 }
