@@ -9,7 +9,7 @@ use foldhash::HashMap;
 
 use super::brake::{Brake, Queue};
 use super::channel::{Channels, LongDigest};
-use super::crowds::Crowding;
+use super::crowds::{Cause, CrowdCounter};
 use super::route::Router;
 use super::selection::Audience;
 use super::timing::quiet_until;
@@ -34,7 +34,7 @@ const IDLE_PAUSE: Duration = Duration::from_millis(250);
 pub struct Digests {
     pub store: Store,
     pub channels: Arc<Channels>,
-    pub crowding: Crowding,
+    pub crowds: CrowdCounter,
     pub brake: Brake,
     pub give_up_after: Duration,
     pub metrics: Arc<Metrics>,
@@ -106,7 +106,7 @@ impl Digests {
             }
         }
         transaction.hold(&held_again).await?;
-        self.crowding.enqueue(&mut transaction, &deliveries, now).await?;
+        self.crowds.enqueue(&mut transaction, Cause::Digests, &deliveries, now).await?;
         transaction.commit().await?;
         Ok(!taken.is_empty())
     }

@@ -4,11 +4,11 @@ use std::sync::Arc;
 
 use super::brake::{Brake, Queue};
 use super::channel::Channels;
-use super::crowds::Crowding;
+use super::crowds::{Cause, CrowdCounter};
 use super::route::Router;
 use super::selection::Audience;
 use super::timing::{Timing, folded_until, timing};
-use crate::model::Time;
+use crate::model::{SourceId, Time};
 use crate::profile::preferences::Severity;
 use crate::store::held::Held;
 use crate::store::inbox::Content;
@@ -54,14 +54,20 @@ impl Gist {
 
 pub struct Dispatcher {
     pub channels: Arc<Channels>,
-    pub crowding: Crowding,
+    pub crowds: CrowdCounter,
     pub brake: Brake,
     pub to_send: Signal,
 }
 
 impl Dispatcher {
     /// It belongs in the transaction that adds the items, so that none is dispatched twice or not at all.
-    pub async fn dispatch(&self, transaction: &mut Transaction, news: &[News<'_>], now: Time) -> store::Result<()> {
+    pub async fn dispatch(
+        &self,
+        transaction: &mut Transaction,
+        source: SourceId,
+        news: &[News<'_>],
+        now: Time,
+    ) -> store::Result<()> {
         let recipients: Vec<_> = news.iter().map(|news| news.recipient).collect();
         let router = Router::load(transaction, &self.channels, recipients).await?;
         let mut deliveries = Vec::new();
@@ -109,7 +115,7 @@ impl Dispatcher {
             }
         }
         transaction.hold(&held).await?;
-        self.crowding.enqueue(transaction, &deliveries, now).await
+        self.crowds.enqueue(transaction, Cause::Source(source), &deliveries, now).await
     }
 
     /// For once that transaction is committed.

@@ -34,7 +34,7 @@ mod windows;
 mod worker;
 
 pub use brake::Brake;
-pub use crowds::Crowding;
+pub use crowds::CrowdCounter;
 pub use digest::Digests;
 pub use dispatch::{Dispatcher, Gist, News};
 pub use facts::Facts;

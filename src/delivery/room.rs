@@ -15,6 +15,7 @@ const KEPT_FROM_CROWDS: usize = 128;
 pub const WORTH_A_ROUND: usize = WINDOW / 2;
 /// Of the fragments of large messages. A small one is bounded by the numbers above.
 const MOST_BYTES: usize = 48 << 20;
+const MOST_BYTES_WITH_CROWDS: usize = MOST_BYTES / 2;
 const SMALL_MESSAGE: usize = 8 << 10;
 /// One subscriber's large messages, unless there is only one.
 const MOST_BYTES_OF_A_SUBSCRIBER: usize = 1 << 20;
@@ -43,12 +44,15 @@ struct Taken {
 pub struct Room {
     in_flight: usize,
     recent: usize,
+    /// Those of both that came in crowds.
+    in_flight_of_crowds: usize,
+    recent_of_crowds: usize,
     bytes: usize,
     /// By the lines of subscribers and destinations.
     taken: HashMap<LineId, Taken>,
     shut_hosts: HashSet<LineId>,
-    /// Those that only crowds are waiting for.
-    crowded_hosts: HashSet<LineId>,
+    /// The hosts that only crowds are waiting for.
+    shut_to_crowds: HashSet<LineId>,
 }
 
 impl Room {
@@ -66,8 +70,10 @@ impl Room {
         if is_recent && own.recent < seat.at_once {
             own.recent += 1;
             self.recent += 1;
+            self.recent_of_crowds += usize::from(seat.is_in_crowd);
         }
         self.in_flight += 1;
+        self.in_flight_of_crowds += usize::from(seat.is_in_crowd);
         self.bytes += bytes;
     }
 
@@ -80,15 +86,21 @@ impl Room {
     }
 
     pub fn shut_host_to_crowds(&mut self, line: LineId) {
-        self.crowded_hosts.insert(line);
+        self.shut_to_crowds.insert(line);
     }
 
     pub fn lets_crowd_pass(&self, host: LineId) -> bool {
-        !self.shut_hosts.contains(&host) && !self.crowded_hosts.contains(&host)
+        !self.shut_hosts.contains(&host) && !self.shut_to_crowds.contains(&host)
     }
 
     pub fn seats_for_crowds(&self) -> usize {
-        self.seats_left().saturating_sub(KEPT_FROM_CROWDS)
+        let recent = (WINDOW - KEPT_FROM_CROWDS).saturating_sub(self.recent_of_crowds);
+        let in_flight = (MOST_IN_FLIGHT - KEPT_FROM_CROWDS).saturating_sub(self.in_flight_of_crowds);
+        self.seats_left().min(recent).min(in_flight)
+    }
+
+    pub fn has_bytes_for_crowd(&self, seat: Seat) -> bool {
+        seat.bytes <= SMALL_MESSAGE || self.bytes == 0 || self.bytes + seat.bytes <= MOST_BYTES_WITH_CROWDS
     }
 
     /// How many may pass at the head of this line.

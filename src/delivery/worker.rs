@@ -188,7 +188,7 @@ impl Worker {
     async fn has_due(&self, urgent: bool, now: Time) -> store::Result<bool> {
         let mut reader = self.store.read().await?;
         let is_due = reader.next_due(LineId::NONE, urgent).await?.is_some_and(|due| due <= now);
-        Ok(is_due || !reader.heads_of_crowds(urgent).await?.is_empty())
+        Ok(is_due || !reader.heads_of_crowds(urgent, now).await?.is_empty())
     }
 
     /// Gives those to send, and those to give up.

@@ -45,7 +45,7 @@ pub struct Recording {
     pub turn: Mutex<()>,
 }
 
-/// After an error it must be dropped. Its documents are still waiting in the log.
+/// For the documents of one source. After an error it must be dropped. Its documents are still waiting in the log.
 pub struct Recorder<'a> {
     shared: &'a Recording,
     contents: Contents,
@@ -142,7 +142,7 @@ impl Recorder<'_> {
         }
         let _turn = self.shared.turn.lock().await;
         let mut transaction = self.shared.store.write().await?;
-        let added = if results.is_empty() { 0 } else { self.write(&mut transaction, &results).await? };
+        let added = self.write(&mut transaction, &results).await?;
         if !complete.is_empty() {
             transaction.finish_documents(&complete, self.shared.partitions).await?;
         }
@@ -158,6 +158,7 @@ impl Recorder<'_> {
 
     /// Gives the number of new inbox items.
     async fn write(&mut self, transaction: &mut Transaction, results: &[RawResult]) -> Result<usize> {
+        let Some(source) = results.first().map(|result| result.document.logged.source) else { return Ok(0) };
         let revisions: Vec<_> = results.iter().map(|result| result.revision).collect();
         let recipients = transaction.recipients(&revisions).await?;
         let mut results = owed(results, &recipients);
@@ -168,7 +169,7 @@ impl Recorder<'_> {
         let items = results.iter().filter_map(|result| self.contents.assign(result, now)).collect();
         let added = add_to_inboxes(transaction, items).await?;
         self.contents.write(transaction, &added).await?;
-        self.shared.dispatcher.dispatch(transaction, &added, now).await?;
+        self.shared.dispatcher.dispatch(transaction, source, &added, now).await?;
         Ok(added.len())
     }
 }

@@ -11,7 +11,7 @@ use crate::cluster::{Announcer, Bus, Heartbeat, Readiness, Status, ThisNode};
 use crate::delivery::channel::Channels;
 use crate::delivery::channel::email::Mailer;
 use crate::delivery::channel::push::Pusher;
-use crate::delivery::{Brake, Crowding, Digests, Dispatcher, Notifier, Outbox, Patience, Worker};
+use crate::delivery::{Brake, CrowdCounter, Digests, Dispatcher, Notifier, Outbox, Patience, Worker};
 use crate::http::{Parts, Site};
 use crate::ingest::{Coverages, Fetcher, Intake, Outlines, Poller, Publishing, Sources};
 use crate::metrics::Metrics;
@@ -46,7 +46,7 @@ pub struct Wiring {
     processors: Processors,
     channels: Arc<Channels>,
     brake: Brake,
-    crowding: Crowding,
+    crowds: CrowdCounter,
     documents: Arc<DocumentCache>,
     intake: Arc<Intake>,
     node: ThisNode,
@@ -88,7 +88,7 @@ impl Wiring {
         };
         Ok(Self {
             channels: Arc::new(channels(&settings, vapid_key)?),
-            crowding: Crowding::default(),
+            crowds: CrowdCounter::default(),
             brake: Brake::new(settings.shares, settings.flood_window),
             documents,
             intake: Arc::new(intake),
@@ -196,7 +196,7 @@ impl Wiring {
             dispatcher: Dispatcher {
                 channels: Arc::clone(&self.channels),
                 brake: self.brake.clone(),
-                crowding: self.crowding.clone(),
+                crowds: self.crowds.clone(),
                 to_send: signals.to_send.clone(),
             },
             stops: Stops {
@@ -225,7 +225,7 @@ impl Wiring {
     }
 
     fn notifier(&self) -> Notifier {
-        Notifier { channels: Arc::clone(&self.channels), crowding: self.crowding.clone() }
+        Notifier { channels: Arc::clone(&self.channels), crowds: self.crowds.clone() }
     }
 
     pub fn digests(&self) -> Digests {
@@ -233,7 +233,7 @@ impl Wiring {
             store: self.store.clone(),
             channels: Arc::clone(&self.channels),
             brake: self.brake.clone(),
-            crowding: self.crowding.clone(),
+            crowds: self.crowds.clone(),
             give_up_after: self.settings.give_up_after,
             metrics: Arc::clone(&self.metrics),
             to_send: self.signals.to_send.clone(),

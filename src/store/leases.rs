@@ -6,6 +6,8 @@ use super::outbox::Delivery;
 use super::{Reader, Result, Transaction, args};
 use crate::model::{DeliveryId, LineId, SubscriberId, Time};
 
+/// As a test of equality, this could send the planner through all pending deliveries.
+const IS_PENDING: &str = "state NOT IN ('sent', 'skipped', 'failed')";
 /// The lines after `$1` and up to `$2` that have deliveries. It jumps from one to the next, however long each is.
 const FOUND_LINES: &str = "WITH RECURSIVE found (line) AS ( \
                                SELECT CAST($1 AS BIGINT) \
@@ -17,6 +19,11 @@ const FOUND_LINES: &str = "WITH RECURSIVE found (line) AS ( \
                                ) FROM found WHERE line IS NOT NULL \
                            )";
 
+/// For a delivery that is leased or tried again: it leaves its line, unless that is a crowd.
+pub(super) fn leave_line() -> String {
+    format!("line = CASE WHEN line <= {} THEN line ELSE 0 END", LineId::LAST_CROWD)
+}
+
 /// The first delivery of a line.
 #[derive(sqlx::FromRow)]
 pub struct Head {
@@ -26,11 +33,13 @@ pub struct Head {
 }
 
 /// Which of some subscribers' deliveries in crowds to take.
-pub struct Crowded<'a> {
+pub struct InCrowds<'a> {
     pub subscribers: &'a [SubscriberId],
     pub urgent: bool,
     pub ids: Range<DeliveryId>,
     pub except: LineId,
+    /// `None` for any.
+    pub host: Option<&'a str>,
 }
 
 impl Reader {
@@ -47,16 +56,17 @@ impl Reader {
         self.values(&sql, args![LineId::LAST_CROWD, i64::MAX]).await
     }
 
-    pub async fn heads_of_crowds(&mut self, urgent: bool) -> Result<Vec<Head>> {
+    /// Of those that have a delivery which is due.
+    pub async fn heads_of_crowds(&mut self, urgent: bool, now: Time) -> Result<Vec<Head>> {
         // With a join, PostgreSQL may plan for an empty outbox, and keep that plan while a fan-out fills it.
-        let head =
-            "FROM deliveries WHERE state = 'pending' AND line = found.line AND urgent = $3 ORDER BY due, id LIMIT 1";
+        let head = "FROM deliveries WHERE state = 'pending' AND line = found.line AND urgent = $3 AND due <= $4 \
+                    ORDER BY due, id LIMIT 1";
         let sql = format!(
             "{FOUND_LINES} SELECT * FROM ( \
                  SELECT line, (SELECT id {head}) AS id, (SELECT host {head}) AS host FROM found WHERE line > $1 \
              ) heads WHERE id IS NOT NULL"
         );
-        self.all(&sql, args![LineId::NONE, LineId::LAST_CROWD, urgent]).await
+        self.all(&sql, args![LineId::NONE, LineId::LAST_CROWD, urgent, now]).await
     }
 }
 
@@ -74,26 +84,23 @@ impl Transaction {
         Ok(due)
     }
 
-    /// Locks the oldest of those.
-    pub async fn first_crowded(&mut self, crowded: Crowded<'_>, limit: usize) -> Result<Vec<Delivery>> {
-        let Crowded { subscribers, urgent, ids, except } = crowded;
+    /// Locks the oldest of those that are due.
+    pub async fn first_in_crowds(&mut self, which: InCrowds<'_>, now: Time, limit: usize) -> Result<Vec<Delivery>> {
+        let InCrowds { subscribers, urgent, ids, except, host } = which;
         let (among, lock) = (self.dialect().among("$1"), self.dialect().row_lock("FOR UPDATE SKIP LOCKED"));
-        // Only pending ones are in lines. `+ 0` keeps the planner on the index of subscribers.
+        // `+ 0` keeps the planner on the index of subscribers.
         let sql = format!(
-            "SELECT * FROM deliveries WHERE subscriber {among} AND id >= $2 AND id < $3 \
-             AND urgent = $4 AND line + 0 BETWEEN 1 AND $5 AND line <> $6 ORDER BY id + 0 LIMIT $7 {lock}"
+            "SELECT * FROM deliveries WHERE subscriber {among} AND id + 0 < $3 AND id >= $2 AND {IS_PENDING} \
+             AND urgent = $4 AND line BETWEEN 1 AND $5 AND line <> $6 AND ($7 IS NULL OR host = $7) AND due <= $8 \
+             ORDER BY id + 0 LIMIT $9 {lock}"
         );
-        self.bulk(
-            Delivery::FIELDS,
-            &sql,
-            args![subscribers, ids.start, ids.end, urgent, LineId::LAST_CROWD, except, limit],
-        )
-        .await
+        let args = args![subscribers, ids.start, ids.end, urgent, LineId::LAST_CROWD, except, host, now, limit];
+        self.bulk(Delivery::FIELDS, &sql, args).await
     }
 
     pub async fn lease_deliveries(&mut self, ids: &[DeliveryId], until: Time) -> Result<()> {
         let among = self.dialect().among("$1");
-        let sql = format!("UPDATE deliveries SET leased = TRUE, due = $2, line = 0 WHERE id {among}");
+        let sql = format!("UPDATE deliveries SET leased = TRUE, due = $2, {} WHERE id {among}", leave_line());
         self.run(&sql, args![ids, until]).await
     }
 
@@ -113,11 +120,9 @@ impl Transaction {
     /// Each takes its place there by its age. Without a reason, it keeps the one that it has.
     pub async fn put_in_line(&mut self, ids: &[DeliveryId], line: LineId, reason: Option<&str>) -> Result<()> {
         let among = self.dialect().among("$1");
-        // As a test of equality, this could send the planner through all pending deliveries.
-        let is_pending = "state NOT IN ('sent', 'skipped', 'failed')";
         let sql = format!(
             "UPDATE deliveries SET leased = FALSE, due = created, line = $2, reason = COALESCE($3, reason) \
-             WHERE id {among} AND {is_pending}"
+             WHERE id {among} AND {IS_PENDING}"
         );
         self.run(&sql, args![ids, line, reason]).await
     }

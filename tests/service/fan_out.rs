@@ -1,5 +1,6 @@
 //! One document for thousands of phones.
 
+use std::collections::HashMap;
 use std::time::Duration;
 
 use serde_json::json;
@@ -53,6 +54,50 @@ fn later_documents_pass_an_urgent_fan_out_but_no_message_to_their_own_phones() {
 }
 
 #[test]
+fn a_later_document_passes_many_of_another_source_that_are_each_of_middling_size() {
+    let service = PushService::start(Protocol::Http1, Duration::ZERO);
+    let tidings = start(&service, 700, true);
+    with_phone_at(&tidings, format!("{}/bystander", service.url)).follow(OTHER_ITEMS, "<Urgent/>");
+
+    service.hold(true);
+    for number in 0..6 {
+        tidings.admin().event("s", &items(&number.to_string()));
+    }
+    tidings.admin().event("other", &items("1"));
+    service.hold(false);
+    tidings.settle();
+    assert!(service.arrivals()[..3500].iter().any(|arrival| arrival.path == "/bystander"));
+}
+
+/// For each phone, the sizes of its pushes as they came.
+fn sizes_by_phone(service: &PushService) -> HashMap<String, Vec<usize>> {
+    let mut sizes = HashMap::<_, Vec<_>>::new();
+    for arrival in service.arrivals() {
+        sizes.entry(arrival.path).or_default().push(arrival.bytes);
+    }
+    sizes
+}
+
+#[test]
+fn two_fan_outs_keep_their_order_at_a_slow_host_while_a_quick_one_runs_ahead() {
+    const PHONES: usize = 2200;
+    let [quick, slow] = [0, 300].map(|millis| PushService::start(Protocol::Http1, Duration::from_millis(millis)));
+    let tidings = start(&quick, PHONES, false);
+    let endpoint = format!("'{}/phones/' || id", slow.url);
+    let second_phones =
+        format!("SELECT id - {PHONES}, subscriber, {endpoint}, p256dh, auth, label, created FROM devices");
+    tidings.database.execute(&format!("INSERT INTO devices {second_phones}"));
+
+    tidings.admin().event("s", &items("short"));
+    tidings.admin().event("s", &items(&"long".repeat(100)));
+    tidings.settle();
+    for sizes in [quick, slow].iter().map(sizes_by_phone) {
+        let in_order = sizes.values().filter(|sizes| matches!(sizes[..], [first, second] if first < second));
+        assert_eq!(in_order.count(), PHONES);
+    }
+}
+
+#[test]
 fn two_fan_outs_keep_their_order_at_each_phone_and_lose_nothing_in_a_crash() {
     const PHONES: usize = 1500;
     let service = PushService::start(Protocol::Http1, Duration::ZERO);
@@ -66,10 +111,7 @@ fn two_fan_outs_keep_their_order_at_each_phone_and_lose_nothing_in_a_crash() {
     tidings.restart();
     tidings.settle();
 
-    let mut sizes = std::collections::HashMap::<_, Vec<_>>::new();
-    for arrival in service.arrivals() {
-        sizes.entry(arrival.path).or_default().push(arrival.bytes);
-    }
+    let sizes = sizes_by_phone(&service);
     assert_eq!(sizes.len(), PHONES);
     let mut out_of_order = 0;
     for (phone, sizes) in sizes {

@@ -9,7 +9,7 @@ use std::sync::Arc;
 use foldhash::HashMap;
 
 use super::channel::Channels;
-use super::crowds::Crowding;
+use super::crowds::{Cause, CrowdCounter};
 use super::timing::quiet_until;
 use crate::model::{SubscriberId, Time};
 use crate::store::notices::{Notice, Topic, Trouble};
@@ -21,7 +21,7 @@ use crate::store::{self, Transaction};
 #[derive(Clone)]
 pub struct Notifier {
     pub channels: Arc<Channels>,
-    pub crowding: Crowding,
+    pub crowds: CrowdCounter,
 }
 
 /// A trouble, and whom it hits.
@@ -83,7 +83,7 @@ impl Notifier {
                 deliveries.push(NewDelivery { subscriber, route: route.clone(), payload, urgent: false });
             }
         }
-        self.crowding.enqueue(transaction, &deliveries, now).await
+        self.crowds.enqueue(transaction, Cause::Notices, &deliveries, now).await
     }
 }
 
