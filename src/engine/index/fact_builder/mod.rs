@@ -63,7 +63,7 @@ pub fn unindexed_constants(twig: &Twig, constants: &[Constant]) -> Vec<ConstantI
     let mut builder = FactBuilder { automaton, facts, twig, states, constants, witness: None, exact: twig.exact };
 
     let terms: Terms = twig.needs.iter().filter_map(|need| builder.need(need)).collect();
-    if builder.exact || terms.iter().any(|term| term.rarity() != PURE_STRUCTURE) {
+    if terms.iter().any(|term| term.rarity() != PURE_STRUCTURE) {
         return Vec::new();
     }
     let (_, is_covered) = builder.observed();
