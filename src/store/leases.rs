@@ -20,7 +20,7 @@ const FOUND_LINES: &str = "WITH RECURSIVE found (line) AS ( \
                            )";
 
 /// For a delivery that is leased or tried again: it leaves its line, unless that is a crowd.
-pub(super) fn leave_line() -> String {
+fn leave_line() -> String {
     format!("line = CASE WHEN line <= {} THEN line ELSE 0 END", LineId::LAST_CROWD)
 }
 
@@ -125,5 +125,16 @@ impl Transaction {
              WHERE id {among} AND {IS_PENDING}"
         );
         self.run(&sql, args![ids, line, reason]).await
+    }
+
+    /// Gives how many could be made pending again: one cannot if it was sent, or is being sent.
+    pub async fn retry_deliveries(&mut self, ids: &[DeliveryId], now: Time) -> Result<u64> {
+        let among = self.dialect().among("$1");
+        let sql = format!(
+            "UPDATE deliveries SET state = 'pending', due = $2, attempts = 0, retried = $2, {} \
+             WHERE id {among} AND state <> 'sent' AND NOT leased",
+            leave_line()
+        );
+        self.execute(&sql, args![ids, now]).await
     }
 }

@@ -3,7 +3,6 @@
 use serde::Deserialize;
 
 use super::delivery_columns::{AddressColumns, PayloadColumns};
-use super::leases::leave_line;
 use super::payload::Payload;
 use super::{Reader, Result, Transaction, args, bulk};
 use crate::model::{DeliveryId, DeliveryState, LineId, Page, SubscriberId, Time, new_id};
@@ -192,16 +191,5 @@ impl Transaction {
              WHERE id {among} AND leased"
         );
         self.run(&sql, args![ids, settlement.state, settlement.due, settlement.reason]).await
-    }
-
-    /// Gives how many could be made pending again: one cannot if it was sent, or is being sent.
-    pub async fn retry_deliveries(&mut self, ids: &[DeliveryId], now: Time) -> Result<u64> {
-        let among = self.dialect().among("$1");
-        let sql = format!(
-            "UPDATE deliveries SET state = 'pending', due = $2, attempts = 0, retried = $2, {} \
-             WHERE id {among} AND state <> 'sent' AND NOT leased",
-            leave_line()
-        );
-        self.execute(&sql, args![ids, now]).await
     }
 }
