@@ -1,10 +1,9 @@
 //! What a pass found: the lists of rows that were triggered, and where the noted facts held.
 //!
-//! Finding an entry takes constant time, and clearing costs only what was found. The price is four bytes for every row
-//! and fact in the index, of which only the pages that are touched take memory.
+//! Its tables grow with what is found, but for one bit for each row, so they mostly stay in the processor's cache.
 
+use foldhash::HashMap;
 use smallvec::SmallVec;
-use typed_index_collections::{TiVec, ti_vec};
 
 use super::prefetch::{WAVE, prefetch_rows};
 use crate::engine::collections::Bits;
@@ -39,23 +38,17 @@ pub struct Hits {
 }
 
 impl Hits {
-    /// An empty set with room for the ids below these bounds.
-    pub(super) fn below(rows: usize, facts: usize) -> Self {
-        Self {
-            without_anchors: Vec::new(),
-            is_triggered: Bits::below(rows),
-            anchors: NodeLists::below(rows),
-            noted: NodeLists::below(facts),
-            observations: 0,
-        }
+    /// An empty set with room for the rows below this bound.
+    pub(super) fn below(rows: usize) -> Self {
+        Self { is_triggered: Bits::below(rows), ..Self::default() }
     }
 
     pub(super) fn clear(&mut self) {
         for list in self.without_anchors.drain(..) {
             self.is_triggered.remove(list);
         }
-        self.anchors.lists.clear();
-        self.noted.lists.clear();
+        self.anchors.clear();
+        self.noted.clear();
         self.observations = 0;
     }
 
@@ -104,7 +97,7 @@ impl Hits {
 
     /// The elements at which a noted fact held, in document order.
     pub fn nodes(&self, fact: FactId) -> &[NodeId] {
-        self.noted.position(fact).map_or(&[], |position| &self.noted.lists[position].nodes)
+        self.noted.positions.get(&fact).map_or(&[], |&position| &self.noted.lists[position as usize].nodes)
     }
 
     #[inline]
@@ -136,33 +129,29 @@ struct NodeList<I> {
     nodes: SmallVec<[NodeId; 4]>,
 }
 
-/// A sparse map from ids to elements.
+/// Elements by id, in the order in which the ids came.
 #[derive(Default)]
 struct NodeLists<I> {
     lists: Vec<NodeList<I>>,
-    /// Each id's place in `lists`, which is valid only if that entry names it.
-    positions: TiVec<I, u32>,
+    /// In `lists`.
+    positions: HashMap<I, u32>,
 }
 
 impl<I: Id> NodeLists<I> {
-    fn below(bound: usize) -> Self {
-        Self { lists: Vec::new(), positions: ti_vec![0; bound] }
-    }
-
-    #[inline]
-    fn position(&self, id: I) -> Option<usize> {
-        let position = self.positions[id] as usize;
-        (self.lists.get(position)?.id == id).then_some(position)
+    /// After one large document, clearing must not cost each small one as much.
+    fn clear(&mut self) {
+        self.positions.clear();
+        self.positions.shrink_to(4 * self.lists.len());
+        self.lists.clear();
     }
 
     #[inline]
     fn add(&mut self, id: I, node: NodeId) {
-        let position = self.position(id).unwrap_or_else(|| {
-            self.positions[id] = self.lists.len() as u32;
+        let position = *self.positions.entry(id).or_insert_with(|| {
             self.lists.push(NodeList { id, nodes: SmallVec::new() });
-            self.lists.len() - 1
+            self.lists.len() as u32 - 1
         });
-        let nodes = &mut self.lists[position].nodes;
+        let nodes = &mut self.lists[position as usize].nodes;
         if nodes.last() != Some(&node) {
             nodes.push(node);
         }

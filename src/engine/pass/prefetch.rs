@@ -18,6 +18,7 @@ use crate::engine::index::{Profiles, Row};
 pub const WAVE: usize = 64;
 /// A smaller wave has too few reads to overlap.
 const SMALLEST_WAVE: usize = 3;
+const ENTRIES_IN_A_LINE: usize = 8;
 
 /// Reads first the facts, and then the lists that they point to.
 #[inline]
@@ -38,7 +39,7 @@ pub fn prefetch_edges(wave: &[&State]) {
 }
 
 #[inline]
-fn prefetch_lists<'a, K: 'a, V: 'a>(wave: impl ExactSizeIterator<Item = &'a Pairs<K, V>>) {
+fn prefetch_lists<'a, K: Copy + 'a, V: Copy + 'a>(wave: impl ExactSizeIterator<Item = &'a Pairs<K, V>>) {
     // An empty list stands in for a missing one, so that neither loop has to branch.
     let empty = ThinVec::new();
     let mut lists = [&empty; WAVE];
@@ -50,6 +51,12 @@ fn prefetch_lists<'a, K: 'a, V: 'a>(wave: impl ExactSizeIterator<Item = &'a Pair
     // A `ThinVec` keeps its length in front of its entries, so reading that fetches them.
     let lists = black_box(&lists[..count]);
     black_box(lists.iter().map(|list| list.len()).sum::<usize>());
+    // Longer ones go on in further cache lines.
+    for list in lists {
+        for entry in list.iter().skip(ENTRIES_IN_A_LINE - 1).step_by(ENTRIES_IN_A_LINE) {
+            black_box(*entry);
+        }
+    }
 }
 
 /// Reads first the rows, and then their lists of profiles.

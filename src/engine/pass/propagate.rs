@@ -82,7 +82,7 @@ impl Propagator {
     /// Fresh zeroed memory costs only the pages that are touched, which is less than clearing would.
     fn below(bounds @ [facts, rows, states]: [usize; 3]) -> Self {
         Self {
-            hits: Hits::below(rows, facts),
+            hits: Hits::below(rows),
             here: FactSet::below(facts),
             suppressed: Bits::below(facts),
             is_midway: false,
