@@ -4,8 +4,8 @@ use std::ops::Deref;
 
 use smallvec::SmallVec;
 
-/// As many bytes as fit beside a length and a variant, in the room that a longer key takes anyway.
-const LONGEST_INLINE: usize = 22;
+/// With its length and variant it takes 32 bytes, and has room for a circle's three numbers.
+const LONGEST_INLINE: usize = 30;
 
 /// Up to three numbers.
 pub type Key = SmallVec<[u8; 24]>;

@@ -210,7 +210,9 @@ impl Probes {
         bounds: Bounds,
         test: impl Fn(Circle) -> bool,
     ) -> impl Iterator<Item = FactId> {
-        let nearby = circles.nearby(bounds).map(|id| &self.atoms[id]);
-        nearby.filter(move |atom| test(Circle::of(&atom.key))).map(|atom| atom.fact)
+        let ids: Vec<_> = circles.nearby(bounds).collect();
+        // In a loop of their own, so that the reads overlap.
+        let nearby: Vec<_> = ids.into_iter().map(|id| &self.atoms[id]).collect();
+        nearby.into_iter().filter(move |atom| test(Circle::of(&atom.key))).map(|atom| atom.fact)
     }
 }
