@@ -13,7 +13,8 @@ use foldhash::HashMap;
 use parking_lot::Mutex;
 use reqwest::{Client, ClientBuilder, Request, Response, Version};
 use tokio::time::timeout;
-use url::Position;
+
+use super::host_and_port;
 
 /// What the push services allow on one connection.
 const STREAMS: usize = 100;
@@ -85,7 +86,7 @@ impl Connections {
         if request.url().scheme() != "https" {
             return self.usual.execute(request).await;
         }
-        let name = request.url()[Position::BeforeHost..Position::AfterPort].to_owned();
+        let name = host_and_port(request.url()).to_owned();
         let host = self.host(&name);
 
         let mut turn = None;

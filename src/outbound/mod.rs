@@ -209,9 +209,13 @@ pub fn retry_after(headers: &HeaderMap, now: Time) -> Option<Duration> {
     Some(wait.min(LONGEST_RETRY_AFTER))
 }
 
-/// A URL's host and port.
+pub fn host_and_port(url: &Url) -> &str {
+    &url[Position::BeforeHost..Position::AfterPort]
+}
+
+/// The same, for a URL that is still to be read.
 pub fn host_of(url: &str) -> String {
-    Url::parse(url).map(|url| url[Position::BeforeHost..Position::AfterPort].to_owned()).unwrap_or_default()
+    Url::parse(url).map(|url| host_and_port(&url).to_owned()).unwrap_or_default()
 }
 
 #[cfg(test)]

@@ -10,10 +10,11 @@ use openssl::ec::{EcGroup, EcKey};
 use openssl::nid::Nid;
 use parking_lot::Mutex;
 use reqwest::header::HeaderValue;
-use url::{Position, Url};
+use url::Url;
 use web_push::{PartialVapidSignatureBuilder, SubscriptionInfo, VapidSignatureBuilder};
 
 use crate::model::Time;
+use crate::outbound::host_and_port;
 
 /// A token lasts 12 hours. Apple asks that it be renewed no more than hourly.
 const TOKEN_REUSE: Duration = Duration::from_hours(6);
@@ -51,7 +52,7 @@ impl Signer {
     }
 
     pub fn authorization(&self, endpoint: &Url, now: Time) -> anyhow::Result<HeaderValue> {
-        let origin = [endpoint.scheme(), "://", &endpoint[Position::BeforeHost..Position::AfterPort]].concat();
+        let origin = [endpoint.scheme(), "://", host_and_port(endpoint)].concat();
         let mut tokens = self.tokens.lock();
         if let Some(token) = tokens.get(&origin)
             && (token.signed..token.signed + TOKEN_REUSE).contains(&now)
