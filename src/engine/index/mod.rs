@@ -101,7 +101,7 @@ impl Index {
             self.add_group(shape_hash, &encoded.shape, &query.shape, twig)
         });
 
-        let row_hash = self.row_hash(group, &encoded.constants);
+        let row_hash = hash_of_row(&self.row_ids.hasher, group, &encoded.constants);
         let row = self.find_row(row_hash, group, &encoded.constants).unwrap_or_else(|| {
             let row = self.add_row(group, query, &encoded.constants, new_twig.as_ref());
             self.row_ids.insert(row_hash, row, hashed_rows(&self.rows, self.row_ids.hasher.clone()));
@@ -124,10 +124,6 @@ impl Index {
         let id = self.groups.insert(Group::new(encoded, states, order));
         self.group_ids.insert(hash, id);
         id
-    }
-
-    fn row_hash(&self, group: GroupId, constants: &[u8]) -> u64 {
-        self.row_ids.hasher.hash((group, constants))
     }
 
     fn find_row(&self, hash: u64, group: GroupId, constants: &[u8]) -> Option<RowId> {
@@ -184,7 +180,7 @@ impl Index {
 
     fn remove_row(&mut self, id: RowId) {
         let row = self.rows.remove(id);
-        let hash = self.row_hash(row.group, &row.encoded_constants);
+        let hash = hash_of_row(&self.row_ids.hasher, row.group, &row.encoded_constants);
         self.row_ids.remove(hash, |&other| other == id, hashed_rows(&self.rows, self.row_ids.hasher.clone()));
 
         self.unlink_row(&row);
@@ -227,6 +223,10 @@ impl Index {
     }
 }
 
+fn hash_of_row(hasher: &Hasher, group: GroupId, constants: &[u8]) -> u64 {
+    hasher.hash((group, constants))
+}
+
 fn hashed_rows(rows: &Arena<RowId, Row>, hasher: Hasher) -> impl Iterator<Item = (u64, RowId)> {
-    rows.iter().map(move |(id, row)| (hasher.hash((row.group, &*row.encoded_constants)), id))
+    rows.iter().map(move |(id, row)| (hash_of_row(&hasher, row.group, &row.encoded_constants), id))
 }
