@@ -153,45 +153,48 @@ impl Outcome {
 struct First {
     /// Among the merged siblings.
     index: usize,
-    children: HashesSeen,
+    /// `None` until a second comes, which for most is never.
+    children: Option<HashesSeen>,
 }
 
-impl First {
-    /// Notes a child, and says whether it is new. An open one always is, since it is merged in its own turn.
-    fn note_child(&mut self, child: &Piece) -> bool {
-        match child {
-            Piece::Markup(markup) => self.children.insert(digest(markup)),
-            Piece::Open(_) => true,
+/// Moves those of the pieces' nodes that are new. An open one always is, since it is merged in its own turn.
+fn add_new_nodes(pieces: Vec<Piece>, seen: &mut HashesSeen, children: &mut Vec<Piece>) {
+    let is_new = |node: &Piece| match node {
+        Piece::Markup(markup) => seen.insert(digest(markup)),
+        Piece::Open(_) => true,
+    };
+    children.extend(pieces.into_iter().flat_map(Piece::into_nodes).filter(is_new));
+}
+
+fn digests_of_nodes(pieces: &[Piece]) -> HashesSeen {
+    let mut seen = HashesSeen::default();
+    for piece in pieces {
+        let Piece::Markup(markup) = piece else { continue };
+        for node in outermost_nodes(markup) {
+            seen.insert(digest(node));
         }
     }
+    seen
 }
 
 /// Merges siblings with one Skolem identity into the first, and drops the children that it has already.
 pub fn merge<T>(siblings: Vec<T>, as_open: impl Fn(&mut T) -> Option<&mut OpenElement>) -> Vec<T> {
+    if siblings.len() < 2 {
+        return siblings;
+    }
     let mut merged = Vec::with_capacity(siblings.len());
     let mut firsts = HashMap::<u128, First>::default();
 
     for mut sibling in siblings {
-        let Some(OpenElement { identity, element, origins }) = as_open(&mut sibling) else {
-            merged.push(sibling);
-            continue;
-        };
-        element.children = element.children.drain(..).flat_map(Piece::into_nodes).collect();
-
-        if let Some(first) = firsts.get_mut(identity) {
-            if let Some(target) = as_open(&mut merged[first.index]) {
-                let new_children = element.children.drain(..).filter(|child| first.note_child(child));
-                target.element.children.extend(new_children);
+        if let Some(OpenElement { identity, element, origins }) = as_open(&mut sibling) {
+            let first = firsts.entry(*identity).or_insert(First { index: merged.len(), children: None });
+            if let Some(target) = merged.get_mut(first.index).and_then(&as_open) {
+                let seen = first.children.get_or_insert_with(|| digests_of_nodes(&target.element.children));
+                add_new_nodes(std::mem::take(&mut element.children), seen, &mut target.element.children);
                 target.origins.append(origins);
+                continue;
             }
-            continue;
         }
-
-        let mut first = First { index: merged.len(), children: HashesSeen::default() };
-        for child in &element.children {
-            first.note_child(child);
-        }
-        firsts.insert(*identity, first);
         merged.push(sibling);
     }
     merged
