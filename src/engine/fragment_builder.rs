@@ -163,7 +163,7 @@ impl<'a, 'd> FragmentBuilder<'a, 'd> {
     ) -> Result<FragmentListId, Overrun> {
         let observation = self.index.observations.get(&triggered.id);
         let Some(observation) = observation.filter(|_| self.hits.has_all_observations()) else {
-            return self.evaluate(triggered, plan, &[], wanted);
+            return self.evaluate(triggered, plan, None, wanted);
         };
 
         let tree = self.documents.tree(DocumentId::ARRIVING);
@@ -171,7 +171,7 @@ impl<'a, 'd> FragmentBuilder<'a, 'd> {
         if let Some(&known) = self.evaluated.get(&signature) {
             return Ok(known);
         }
-        let list = self.evaluate(triggered, plan, &clues(plan, observation, self.hits), wanted)?;
+        let list = self.evaluate(triggered, plan, Some(observation), wanted)?;
         self.evaluated.insert(signature, list);
         Ok(list)
     }
@@ -180,17 +180,19 @@ impl<'a, 'd> FragmentBuilder<'a, 'd> {
         &mut self,
         Triggered { row, anchors, .. }: Triggered,
         plan: &Plan,
-        clues: &[Clue],
+        observation: Option<&Observation>,
         wanted: Wanted,
     ) -> Result<FragmentListId, Overrun> {
+        let other_constants = observation.map(|observation| observation.other_constants);
+        let clues = observation.map_or_else(Vec::new, |observation| clues(plan, observation, self.hits));
         let hints = Hints {
             anchors: plan.shortcut.is_some().then_some(anchors),
-            sharing: Some(Sharing { group: row.group, filled: &self.filled }),
+            sharing: Some(Sharing { group: row.group, other_constants, filled: &self.filled }),
         };
         let constants = row.constants();
         let meter = Meter::new(self.budget_for(plan), self.ration);
         let mut evaluation = Evaluation::new(self.documents, plan, &constants, meter, self.regexes, &self.searchables);
-        evaluation.clues = clues;
+        evaluation.clues = &clues;
 
         let fragments = evaluation.fragments(wanted, hints);
         self.spent = evaluation.meter.spent();

@@ -31,7 +31,7 @@ impl Signatures {
         // A row without anchors may read the whole document.
         let anchors = if triggered.anchors.is_empty() { &[DOCUMENT] } else { triggered.anchors };
         self.written.clear();
-        self.written.extend(bytemuck::cast::<_, [NodeId; 4]>(observation.rest));
+        self.written.extend(bytemuck::cast::<_, [NodeId; 4]>(observation.other_constants.0));
         self.written.push(anchors.len() as NodeId);
 
         for fact in std::iter::once(None).chain(observation.facts.iter().map(|observed| Some(observed.fact))) {

@@ -1,47 +1,21 @@
 //! CONSTRUCT: from a query's bindings to its results, in order and without repeats.
 //!
-//! It stops at the LIMIT, unless an open result could still grow. A group's rows share the fragment of a template that
-//! is filled from the same cells, but each is charged for its size.
+//! It stops at the LIMIT, unless an open result could still grow.
 
-use std::cell::RefCell;
 use std::cmp::Ordering;
 
-use foldhash::HashMap;
-use smallvec::SmallVec;
-
 use super::budget::Overrun;
-use super::cell::Cell;
 use super::documents::{DocumentId, Element};
 use super::pieces::{Outcome, merge};
 use super::rules::Rules;
 use super::scalar::Scalar;
+use super::shared::SharedTemplate;
 use super::table::{Binding, Table};
 use super::template::DefaultNamespace;
 use super::{Evaluation, Hints, Wanted};
 use crate::engine::fragment::{Fragment, HashesSeen, Origins};
-use crate::engine::ids::GroupId;
-use crate::profile::shape::{Form, Pattern, Select, SlotSet, SortKey, Template};
+use crate::profile::shape::{Form, Pattern, Select, Skolem, SlotSet, SortKey};
 use crate::xml::tree::{DOCUMENT, NodeId};
-
-/// The fragments that one arrival's rows have built so far.
-#[derive(Default)]
-pub struct FilledTemplates {
-    fragments: RefCell<HashMap<Filling, Fragment>>,
-}
-
-/// A group's template, and the cells that fill it.
-#[derive(PartialEq, Eq, Hash)]
-struct Filling {
-    group: GroupId,
-    cells: SmallVec<[Cell; 4]>,
-}
-
-/// Where a row shares its fragments with the others of its group.
-#[derive(Clone, Copy)]
-pub struct Sharing<'a> {
-    pub group: GroupId,
-    pub filled: &'a FilledTemplates,
-}
 
 impl Evaluation<'_, '_> {
     pub(super) fn xmlql_fragments(
@@ -92,7 +66,12 @@ impl Evaluation<'_, '_> {
         }
 
         let limit = self.limit(select, wanted);
-        let sharing = hints.sharing.and_then(|sharing| Some((sharing, filling_slots(select)?)));
+        let shared = hints.sharing.and_then(|sharing| sharing.template_of(select, table.slots));
+        if let Some(shared @ SharedTemplate { skolem: Some(skolem), .. }) = &shared
+            && wanted == Wanted::Fragments
+        {
+            return self.merged_outcomes(&table, shared, skolem, limit);
+        }
 
         let mut results = DistinctOutcomes::default();
         for binding in table.bindings() {
@@ -102,8 +81,8 @@ impl Evaluation<'_, '_> {
             }
 
             if let Some(template) = &select.template {
-                let mut outcome = match sharing {
-                    Some((sharing, slots)) => self.shared_outcome(select, template, binding, sharing, slots)?,
+                let mut outcome = match &shared {
+                    Some(shared) => self.shared_outcome(shared, &[binding])?,
                     None => self.outcome(select, template, binding, namespace)?,
                 };
                 outcome.add_origins(&self.origins(binding));
@@ -114,6 +93,25 @@ impl Evaluation<'_, '_> {
                     results.add(outcome);
                 }
             }
+        }
+        Ok(results.finish(limit))
+    }
+
+    /// One for each identity of the template's Skolem function.
+    fn merged_outcomes(
+        &self,
+        table: &Table,
+        shared: &SharedTemplate,
+        skolem: &Skolem,
+        limit: usize,
+    ) -> Result<Vec<Outcome>, Overrun> {
+        let mut results = DistinctOutcomes::default();
+        for bindings in self.by_identity(table, skolem)? {
+            let mut outcome = self.shared_outcome(shared, &bindings)?;
+            for binding in bindings {
+                outcome.add_origins(&self.origins(binding));
+            }
+            results.add(outcome);
         }
         Ok(results.finish(limit))
     }
@@ -131,26 +129,6 @@ impl Evaluation<'_, '_> {
             Wanted::Existence => written.min(1),
             Wanted::Fragments => written,
         }
-    }
-
-    /// `slots` are the query's [`filling_slots`].
-    fn shared_outcome(
-        &self,
-        select: &Select,
-        template: &Template,
-        binding: Binding,
-        Sharing { group, filled }: Sharing,
-        slots: SlotSet,
-    ) -> Result<Outcome, Overrun> {
-        let filling = Filling { group, cells: slots.iter().map(|slot| binding[slot]).collect() };
-        if let Some(known) = filled.fragments.borrow().get(&filling) {
-            self.meter.reuse(known.as_str().len())?;
-            return Ok(Outcome::Done(known.clone()));
-        }
-
-        let fragment = self.outcome(select, template, binding, DefaultNamespace::None)?.into_fragment();
-        filled.fragments.borrow_mut().insert(filling, fragment.clone());
-        Ok(Outcome::Done(fragment))
     }
 
     /// ORDER-BY. Bindings with equal keys keep their order.
@@ -172,13 +150,6 @@ impl Evaluation<'_, '_> {
 fn compare_by_keys(a: &[Scalar], b: &[Scalar], keys: &[SortKey]) -> Ordering {
     let mut orders = a.iter().zip(b).zip(keys).map(|((a, b), key)| a.sort_order(b, key));
     orders.find(|order| order.is_ne()).unwrap_or(Ordering::Equal)
-}
-
-/// The slots that alone decide a fragment and its key, or `None` if more does.
-fn filling_slots(select: &Select) -> Option<SlotSet> {
-    let template = select.template.as_ref().filter(|template| !template.has_skolem())?;
-    let template_slots = template.plain_slots()?;
-    Some(template_slots | select.key.iter().copied().collect())
 }
 
 /// A query's results so far: the first of each key, and the first of equal ones.

@@ -19,6 +19,7 @@ mod pieces;
 mod regexes;
 mod rules;
 mod scalar;
+mod shared;
 mod table;
 mod template;
 mod value;
@@ -31,13 +32,13 @@ use foldhash::HashMap;
 
 pub use budget::{Budget, Meter, Overrun, Spent};
 pub use clues::Clue;
-pub use construct::{FilledTemplates, Sharing};
 pub use cost::Cost;
 pub use documents::{DocumentId, Documents, Element};
 pub use mentions::SearchableCache;
 pub use path::{Start, all_elements};
 pub use regexes::RegexCache;
 pub use rules::{Order, Rules};
+pub use shared::{FilledTemplates, Sharing};
 pub use table::Table;
 
 use super::fragment::Fragment;

@@ -147,7 +147,11 @@ impl Evaluation<'_, '_> {
         })
     }
 
-    fn skolem_identity(&self, Skolem { function, arguments }: &Skolem, binding: Binding) -> Result<u128, Overrun> {
+    pub(super) fn skolem_identity(
+        &self,
+        Skolem { function, arguments }: &Skolem,
+        binding: Binding,
+    ) -> Result<u128, Overrun> {
         let mut values = Vec::with_capacity(arguments.len());
         for argument in arguments {
             values.push(self.written_value(argument, binding)?.text());

@@ -30,7 +30,7 @@ use foldhash::HashMap;
 pub use encoding::EncodedQuery;
 pub use fact_builder::unindexed_constants;
 pub use group::{Group, OrderedSymbol};
-pub use observation::Observation;
+pub use observation::{Observation, OtherConstants};
 pub use row::{Profiles, Row};
 
 use super::collections::{Arena, Directory, Hasher, Lookup};

@@ -20,10 +20,13 @@ pub struct Observed {
     pub constant: ConstantId,
 }
 
+/// A hash of a row's group, and of whatever of its constants the observed facts do not stand for.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct OtherConstants(pub [u8; 16]);
+
 pub struct Observation {
     pub facts: SmallVec<[Observed; 2]>,
-    /// A hash of its group, and of whatever of its constants those do not stand for.
-    pub rest: [u8; 16],
+    pub other_constants: OtherConstants,
 }
 
 impl Observation {

@@ -6,7 +6,7 @@ use xxhash_rust::xxh3::xxh3_128_with_seed;
 use super::FactBuilder;
 use crate::engine::ids::{FactId, GroupId, Id};
 use crate::engine::index::encoding::append;
-use crate::engine::index::observation::{Observation, Observed};
+use crate::engine::index::observation::{Observation, Observed, OtherConstants};
 use crate::engine::twig::{Check, Test};
 use crate::profile::shape::Constant;
 
@@ -49,7 +49,8 @@ impl FactBuilder<'_> {
                 Constant::Text(_) | Constant::Number(_) | Constant::Set(_) => {}
             }
         }
-        Some(Observation { facts, rest: xxh3_128_with_seed(&rest, group.number().into()).to_le_bytes() })
+        let hash = xxh3_128_with_seed(&rest, group.number().into());
+        Some(Observation { facts, other_constants: OtherConstants(hash.to_le_bytes()) })
     }
 
     /// `None` unless the facts say all that these tests do.
