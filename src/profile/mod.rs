@@ -4,6 +4,7 @@
 //! fixed bounds keep the time and the stack that one profile can take small.
 
 pub(crate) mod address;
+pub mod ascii_words;
 mod builder;
 mod date;
 mod envelope;

@@ -9,6 +9,8 @@ use icu_properties::CodePointMapData;
 use icu_properties::props::Script;
 use unicode_normalization::char::is_combining_mark;
 
+use super::ascii_words::{between_spaces, push_words, stretches};
+
 /// No script before Thai is written without spaces.
 const FIRST_UNSPACED: char = '\u{E00}';
 /// In UTF-8, no character from [`FIRST_UNSPACED`] on begins with a lower byte.
@@ -47,13 +49,13 @@ pub fn has_words(text: &str, sought: &str) -> bool {
         if has_unspaced(run) {
             with_unspaced.push(run);
         } else {
-            missing.insert(fold_case(run));
+            missing.insert(fold_case(run).into_bytes());
         }
     }
 
-    each_word(text, |word| {
+    for word in between_spaces(&spaced_words(text)) {
         missing.remove(word);
-    });
+    }
     missing.is_empty() && has_all_somewhere(text, &with_unspaced)
 }
 
@@ -89,22 +91,28 @@ pub fn runs(text: &str) -> impl Iterator<Item = &str> {
     text.split(is_between_words).filter(|run| !run.is_empty())
 }
 
-/// Calls `each` with every [`Piece::Word`].
-pub fn each_word(text: &str, mut each: impl FnMut(&str)) {
-    for run in runs(text) {
-        // Most words are in lower case already, and need no copy.
-        if run.bytes().all(|byte| byte.is_ascii() && !byte.is_ascii_uppercase()) {
-            each(run);
-        } else if run.is_ascii() {
-            each(&run.to_ascii_lowercase());
-        } else {
+/// Every [`Piece::Word`], each after a space.
+pub fn spaced_words(text: &str) -> Vec<u8> {
+    let mut words = Vec::with_capacity(text.len() + 2);
+    for stretch in stretches(text) {
+        if stretch.is_ascii() {
+            push_words(stretch, &mut words);
+            continue;
+        }
+        for run in runs(stretch) {
+            if run.is_ascii() {
+                push_words(run, &mut words);
+                continue;
+            }
             each_piece(run, |piece| {
                 if let Piece::Word(word) = piece {
-                    each(word);
+                    words.push(b' ');
+                    words.extend_from_slice(word.as_bytes());
                 }
             });
         }
     }
+    words
 }
 
 /// `run` is one of a text's [`runs`].
@@ -146,4 +154,27 @@ fn fold_case(word: &str) -> String {
 pub fn folded(c: char) -> impl Iterator<Item = char> {
     let c = if c == 'İ' { 'I' } else { c };
     c.to_lowercase().flat_map(char::to_uppercase).flat_map(char::to_lowercase)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::profile::ascii_words::tests::long_text;
+
+    #[test]
+    fn a_long_text_has_the_words_of_its_runs() {
+        let mut rng = fastrand::Rng::with_seed(1);
+        for _ in 0..500 {
+            let text = long_text(&mut rng);
+            let mut expected = Vec::new();
+            for run in runs(&text) {
+                each_piece(run, |piece| {
+                    if let Piece::Word(word) = piece {
+                        expected.push(word.as_bytes().to_vec());
+                    }
+                });
+            }
+            assert_eq!(Vec::from_iter(between_spaces(&spaced_words(&text))), expected, "{text}");
+        }
+    }
 }

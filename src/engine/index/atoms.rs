@@ -5,6 +5,7 @@ use std::ops::Index;
 
 use smallvec::SmallVec;
 
+use super::fact_list::ensure_room;
 use super::keys::StoredKey;
 use crate::engine::collections::{Arena, Directory, Hasher};
 use crate::engine::ids::{AtomId, FactId, Id, ProbeId};
@@ -27,6 +28,16 @@ impl KeyHash {
         self.0 ^ u64::from(probe.number()).wrapping_mul(GOLDEN_RATIO)
     }
 }
+
+/// An atom that has about the right hash.
+struct Candidate<'k> {
+    id: AtomId,
+    probe: ProbeId,
+    key: &'k [u8],
+}
+
+const CANDIDATES_AT_ONCE: usize = 32;
+type Candidates<'k> = SmallVec<[Candidate<'k>; 2 * CANDIDATES_AT_ONCE]>;
 
 #[derive(Default)]
 pub struct Atoms {
@@ -58,21 +69,43 @@ impl Atoms {
         Some(self[id].fact)
     }
 
-    /// The same for many probes. Their atoms are read only after all are looked up, so that the reads overlap.
-    pub fn find_all(&self, probes: &[ProbeId], key: &[u8], found: &mut Vec<FactId>) {
+    /// The same for many probes.
+    pub fn find_at_probes(&self, probes: &[ProbeId], key: &[u8], found: &mut Vec<FactId>) {
         let hash = self.hash(key);
-        let mut candidates = SmallVec::<[_; 64]>::new();
+        let mut candidates = Candidates::new();
         for &probe in probes {
-            for &id in self.ids.candidates(hash.at(probe)) {
-                candidates.push((probe, id));
+            self.add_candidates(probe, key, hash, &mut candidates);
+        }
+        self.confirm(&mut candidates, found);
+    }
+
+    /// The same for many keys.
+    pub fn find_keys<'k>(&self, probe: ProbeId, keys: impl Iterator<Item = &'k [u8]>, found: &mut Vec<FactId>) {
+        let mut candidates = Candidates::new();
+        for key in keys {
+            self.add_candidates(probe, key, self.hash(key), &mut candidates);
+            if candidates.len() >= CANDIDATES_AT_ONCE {
+                self.confirm(&mut candidates, found);
             }
         }
+        self.confirm(&mut candidates, found);
+    }
 
-        // A prefetch.
-        black_box(candidates.iter().filter(|&&(probe, id)| self[id].probe == probe).count());
-        for &(probe, id) in &candidates {
+    #[inline]
+    fn add_candidates<'k>(&self, probe: ProbeId, key: &'k [u8], hash: KeyHash, candidates: &mut Candidates<'k>) {
+        for &id in self.ids.candidates(hash.at(probe)) {
+            candidates.push(Candidate { id, probe, key });
+        }
+    }
+
+    /// Atoms are read only once many are looked up, so that the reads overlap.
+    #[inline]
+    fn confirm(&self, candidates: &mut Candidates, found: &mut Vec<FactId>) {
+        black_box(candidates.iter().filter(|candidate| self[candidate.id].probe == candidate.probe).count());
+        for Candidate { id, probe, key } in candidates.drain(..) {
             let atom = &self[id];
             if atom.probe == probe && *atom.key == *key {
+                ensure_room(found);
                 found.push(atom.fact);
             }
         }

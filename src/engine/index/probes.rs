@@ -14,9 +14,10 @@ use super::thresholds::Thresholds;
 use crate::engine::collections::{Arena, Interner};
 use crate::engine::ids::{AtomId, FactId, FieldId, ProbeId, StateId};
 use crate::engine::twig::Field;
+use crate::profile::ascii_words::between_spaces;
 use crate::profile::geo::{Area, Bounds, Point};
 use crate::profile::shape::{Comparison, Conversion, TextTest};
-use crate::profile::words::each_word;
+use crate::profile::words::spaced_words;
 
 /// How a probe compares a value with its atoms.
 #[derive(Clone, Copy, PartialEq)]
@@ -176,12 +177,8 @@ impl Probes {
         match (probe.method, &probe.search_index) {
             (Method::Present, _) => look_up(&[]),
             (_, SearchIndex::Needles(needles)) => needles.visit_candidates(text.as_bytes(), look_up),
-            (Method::Text(_), _) => each_word(text, |word| look_up(word.as_bytes())),
-            (Method::Word, _) => {
-                for word in text.split_ascii_whitespace() {
-                    look_up(word.as_bytes());
-                }
-            }
+            (Method::Text(_), _) => self.atoms.find_keys(id, between_spaces(&spaced_words(text)), found),
+            (Method::Word, _) => self.atoms.find_keys(id, between_spaces(text.as_bytes()), found),
             (Method::Covers, SearchIndex::Circles(circles)) => {
                 if let Some(area) = Area::parse(text) {
                     found.extend(self.circles_that(circles, area.bounds(), |circle| area.covers(circle.centre)));

@@ -168,7 +168,7 @@ impl CandidateList {
 #[inline]
 fn find_equal(probes: &Probes, equalities: &[ProbeId], key: &[u8], found: &mut Vec<FactId>) {
     if !equalities.is_empty() {
-        probes.atoms.find_all(equalities, key, found);
+        probes.atoms.find_at_probes(equalities, key, found);
     }
 }
 

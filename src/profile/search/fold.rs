@@ -6,6 +6,7 @@ use icu_properties::props::Script;
 use unicode_normalization::UnicodeNormalization;
 use unicode_normalization::char::{decompose_canonical, is_combining_mark};
 
+use crate::profile::ascii_words::{push_words, stretches};
 use crate::profile::words::{folded, is_unspaced, script_of};
 use crate::xml::text::{compose, without_html};
 
@@ -17,17 +18,17 @@ pub fn searchable(value: &str) -> String {
 
 pub fn spaced_words(text: &str) -> String {
     let text = with_usual_widths(text);
-    let mut writer = Writer { out: String::with_capacity(text.len() + 2), last: None };
-    for (at, c) in text.char_indices() {
-        match c {
-            'a'..='z' | 'A'..='Z' | '0'..='9' => writer.start(Letter::Unaccented).push(c.to_ascii_lowercase()),
-            '+' | '#' if writer.takes_sign(&text[at..]) => writer.start(Letter::Sign).push(c),
-            '\0'..='\x7F' => writer.last = None,
-            _ => writer.beyond_ascii(c),
+    let mut words = Vec::with_capacity(text.len() + 2);
+    let mut writer = Writer::default();
+    for stretch in stretches(&text) {
+        if stretch.is_ascii() && memchr::memchr2(b'+', b'#', stretch.as_bytes()).is_none() {
+            push_words(stretch, &mut words);
+        } else {
+            words.extend_from_slice(writer.words_of(stretch).as_bytes());
         }
     }
-    writer.out.push(' ');
-    writer.out
+    words.push(b' ');
+    String::from_utf8(words).expect("it was joined from whole words")
 }
 
 /// Whether a word of a searchable text has no sure ends. Korean has spaces, but joins particles to its words.
@@ -72,6 +73,7 @@ impl Letter {
     }
 }
 
+#[derive(Default)]
 struct Writer {
     out: String,
     /// `None` between words.
@@ -79,6 +81,21 @@ struct Writer {
 }
 
 impl Writer {
+    /// Each after a space.
+    fn words_of(&mut self, text: &str) -> &str {
+        self.out.clear();
+        self.last = None;
+        for (at, c) in text.char_indices() {
+            match c {
+                'a'..='z' | 'A'..='Z' | '0'..='9' => self.start(Letter::Unaccented).push(c.to_ascii_lowercase()),
+                '+' | '#' if self.takes_sign(&text[at..]) => self.start(Letter::Sign).push(c),
+                '\0'..='\x7F' => self.last = None,
+                _ => self.beyond_ascii(c),
+            }
+        }
+        &self.out
+    }
+
     /// Gives where to write the letter, after a space if it begins a word.
     #[inline]
     fn start(&mut self, letter: Letter) -> &mut String {
@@ -145,4 +162,20 @@ fn push_unaccented(out: &mut String, c: char) {
             }
         }
     });
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::profile::ascii_words::tests::long_text;
+
+    #[test]
+    fn a_long_text_is_folded_as_it_would_be_letter_by_letter() {
+        let mut rng = fastrand::Rng::with_seed(1);
+        for _ in 0..500 {
+            let text = long_text(&mut rng);
+            let expected = format!("{} ", Writer::default().words_of(&with_usual_widths(&text)));
+            assert_eq!(spaced_words(&text), expected, "{text}");
+        }
+    }
 }
