@@ -11,8 +11,8 @@ use super::index::{ProfileIndex, engine_id};
 use crate::error::Result;
 use crate::model::{Id, Partitions, RevisionId, Tick};
 use crate::parallel::{cores, map_shares};
-use crate::profile::{Limits, Profile, Stencils};
-use crate::store::revisions::RevisionText;
+use crate::profile::{Limits, Query, Stencils};
+use crate::store::revisions::ToIndex;
 use crate::store::{Reader, Store};
 
 const PAGE: usize = 8192;
@@ -79,7 +79,7 @@ impl Indexer {
         Ok(())
     }
 
-    fn start_adding(&self, page: Vec<RevisionText>) -> JoinHandle<()> {
+    fn start_adding(&self, page: Vec<ToIndex>) -> JoinHandle<()> {
         let index = Arc::clone(&self.index);
         let stencils = Arc::clone(&self.stencils);
         spawn_blocking(move || {
@@ -102,21 +102,17 @@ impl Indexer {
     }
 }
 
-fn add(index: &ProfileIndex, stencils: &Stencils, revisions: &[RevisionText]) {
-    let mut urgent = Vec::new();
-    index.engine.add_all(revisions.iter().filter_map(|revision| {
-        let profile = parse(stencils, revision)?;
-        if profile.urgent || profile.preferences.urgent_from.is_some() {
-            urgent.push(revision.id);
-        }
-        Some((engine_id(revision.id), profile.into_query()))
-    }));
-    index.urgent.write().extend(urgent);
+fn add(index: &ProfileIndex, stencils: &Stencils, revisions: &[ToIndex]) {
+    let addition = |revision: &ToIndex| Some((engine_id(revision.id), query_of(stencils, revision)?));
+    index.engine.add_all(revisions.iter().filter_map(addition));
+
+    let urgent = revisions.iter().filter(|revision| revision.may_be_urgent);
+    index.urgent.write().extend(urgent.map(|revision| revision.id));
 }
 
-fn parse(stencils: &Stencils, revision: &RevisionText) -> Option<Profile> {
-    match stencils.profile(&revision.xml) {
-        Ok(profile) => Some(profile),
+fn query_of(stencils: &Stencils, revision: &ToIndex) -> Option<Query> {
+    match stencils.query_of_valid(&revision.xml) {
+        Ok(query) => Some(query),
         Err(error) => {
             let revision = revision.id.number();
             tracing::error!(revision, %error, "a stored profile cannot be read, and will get no results");

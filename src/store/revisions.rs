@@ -4,7 +4,7 @@ use std::ops::RangeInclusive;
 
 use serde::Deserialize;
 
-use super::routing::Routing;
+use super::routing::{MAY_BE_URGENT, Routing};
 use super::subscribers::{HoursColumns, LanguageColumn};
 use super::{Json, Reader, Result, Transaction, args, bulk, to_json};
 use crate::model::{
@@ -27,6 +27,14 @@ pub(super) struct NewRevision<'a> {
 pub struct RevisionText {
     pub id: RevisionId,
     pub xml: String,
+}
+
+/// What a node's index keeps of a revision.
+#[derive(sqlx::FromRow)]
+pub struct ToIndex {
+    pub id: RevisionId,
+    pub xml: String,
+    pub may_be_urgent: bool,
 }
 
 /// Two revisions of one profile.
@@ -82,12 +90,14 @@ impl Reader {
         partitions: Partitions,
         horizon: Tick,
         limit: usize,
-    ) -> Result<Vec<RevisionText>> {
-        let sql = "SELECT id, xml FROM revisions \
-                   WHERE id >= $1 AND id <= $2 AND slice >= $3 AND slice < $4 \
-                   AND (until IS NULL OR (until > $5 AND until > id AND xml <> '')) \
-                   ORDER BY id LIMIT $6";
-        self.all(sql, args![*ticks.start(), *ticks.end(), partitions.low, partitions.high, horizon, limit]).await
+    ) -> Result<Vec<ToIndex>> {
+        let sql = format!(
+            "SELECT id, xml, {MAY_BE_URGENT} AS may_be_urgent FROM revisions \
+             WHERE id >= $1 AND id <= $2 AND slice >= $3 AND slice < $4 \
+             AND (until IS NULL OR (until > $5 AND until > id AND xml <> '')) \
+             ORDER BY id LIMIT $6"
+        );
+        self.all(&sql, args![*ticks.start(), *ticks.end(), partitions.low, partitions.high, horizon, limit]).await
     }
 
     /// The revisions that ended after one horizon and no later than the next.

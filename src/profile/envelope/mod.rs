@@ -9,5 +9,7 @@ mod grammar;
 mod push_mode;
 mod query_text;
 mod root;
+mod usual;
 
 pub use root::parse;
+pub use usual::usual_query;

@@ -14,11 +14,12 @@ mod trie;
 use foldhash::HashMap;
 use parking_lot::RwLock;
 
+use super::envelope::usual_query;
 use super::error::ProfileError;
 use super::limits::Limits;
 use super::model::Profile;
 use super::query::Query;
-use super::setting::Setting;
+use super::setting::{Setting, Syntax};
 use crate::xml::Fault;
 use trie::Trie;
 
@@ -49,10 +50,14 @@ impl Stencils {
         Query::parse_with(text, self.limits, |setting, text| self.read(setting, text))
     }
 
-    /// As [`Profile::parse_within`] does.
+    /// For a profile that has been parsed before. The rest of it may not be checked again.
     #[cfg_attr(not(feature = "service"), allow(dead_code, reason = "`match` has few whole profiles"))]
-    pub fn profile(&self, text: &str) -> Result<Profile, ProfileError> {
-        Profile::parse_with(text, self.limits, |setting, text| self.read(setting, text))
+    pub fn query_of_valid(&self, profile: &str) -> Result<Query, ProfileError> {
+        let setting = Setting { syntax: Syntax::XmlQl, namespaces: Vec::new() };
+        if let Some(query) = usual_query(profile).and_then(|text| self.read(setting, text).ok()) {
+            return Ok(query);
+        }
+        Profile::parse_with(profile, self.limits, |setting, text| self.read(setting, text)).map(Profile::into_query)
     }
 
     fn read(&self, setting: Setting, text: &str) -> Result<Query, Fault> {

@@ -62,10 +62,10 @@ const PIECES: [&str; 34] = [
     "",
 ];
 
-fn text(form: &str, rng: &mut Rng) -> String {
+fn filled(form: &str, pieces: &[&str], rng: &mut Rng) -> String {
     let mut parts = form.split('▢');
     let start = parts.next().unwrap().to_owned();
-    parts.fold(start, |text, part| text + rng.choice(PIECES).unwrap() + part)
+    parts.fold(start, |text, part| text + rng.choice(pieces).unwrap() + part)
 }
 
 fn meaning(read: Result<Query, ProfileError>) -> Result<String, String> {
@@ -80,16 +80,16 @@ fn came_from_a_stencil(query: &Query) -> bool {
 fn stencils_change_no_query_and_no_error() {
     let stencils = Stencils::new(Limits::default());
     let mut rng = Rng::with_seed(1);
-    let mut filled = 0;
+    let mut from_stencils = 0;
     for form in FORMS {
         for _ in 0..1500 {
-            let text = text(form, &mut rng);
+            let text = filled(form, &PIECES, &mut rng);
             let read = stencils.query(&text);
-            filled += usize::from(read.as_ref().is_ok_and(came_from_a_stencil));
+            from_stencils += usize::from(read.as_ref().is_ok_and(came_from_a_stencil));
             assert_eq!(meaning(read), meaning(Query::parse(&text)), "{text}");
         }
     }
-    assert!(filled > 2000, "only {filled} came from stencils, so little was tested");
+    assert!(from_stencils > 2000, "only {from_stencils} came from stencils, so little was tested");
 }
 
 #[test]
@@ -127,7 +127,30 @@ fn a_profiles_namespaces_and_source_are_part_of_its_stencil() {
     let stencils = Stencils::new(Limits::default());
     for (uri, source) in [("u", "s"), ("v", "s"), ("u", "t"), ("u", "s")] {
         let xml = format!("<Profile xmlns:p='{uri}'><XPath source='{source}'>//p:a[@k=1]</XPath></Profile>");
-        let [read, parsed] = [stencils.profile(&xml), Profile::parse(&xml)].map(|read| read.map(Profile::into_query));
-        assert_eq!(meaning(read), meaning(parsed));
+        assert_eq!(meaning(stencils.query_of_valid(&xml)), meaning(Profile::parse(&xml).map(Profile::into_query)));
     }
+}
+
+#[test]
+fn a_valid_profiles_query_is_found_as_the_grammar_finds_it() {
+    let starts = ["<Profile>", "<Profile name=\"a>b\">\n", "<Profile name='\"><XML-QL>'>", "<Profile xmlns:p=\"u\">"];
+    let wrappings = [("", ""), ("<![CDATA[", "]]>"), (" <![CDATA[", "]]> "), ("<![CDATA[", "]]> <!-- -->")];
+    let queries = ["WHERE <p:a>'▢'</> CONSTRUCT <o>▢</>", "WHERE &lt;a>'▢'&lt;/> CONSTRUCT &lt;o>▢&lt;/>"];
+    let pieces = ["x", "", "&amp;", "<!-- c -->", "]]><![CDATA[", "<![CDATA[d]]>", "</XML-QL>", "<xpath></xpath>"];
+    let ends = ["</XML-QL>", "</xml-ql >", "</XML-QL><!-- </XML-QL> -->", "</XML-QL ><!-- ]]></XML-QL> -->"];
+
+    let stencils = Stencils::new(Limits::default());
+    let mut rng = Rng::with_seed(1);
+    let mut usual = 0;
+    for _ in 0..6000 {
+        let [start, end] = [starts, ends].map(|choices| rng.choice(choices).unwrap());
+        let (opening, closing) = rng.choice(wrappings).unwrap();
+        let query = filled(rng.choice(queries).unwrap(), &pieces, &mut rng);
+        let xml = format!("{start}<XML-QL>{opening}{query}{closing}{end}</Profile>");
+        let Ok(profile) = Profile::parse(&xml) else { continue };
+
+        usual += usize::from(usual_query(&xml).is_some());
+        assert_eq!(meaning(stencils.query_of_valid(&xml)), meaning(Ok(profile.into_query())), "{xml}");
+    }
+    assert!(usual > 50, "only {usual} were in the usual form, so little was tested");
 }
