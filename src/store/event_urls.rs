@@ -2,16 +2,15 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::last_body::LastBody;
 use super::moves::Move;
 use crate::model::Time;
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 #[serde(default)]
 pub struct EventUrlState {
-    pub etag: Option<String>,
-    pub last_modified: Option<String>,
-    /// Of the last good body.
-    pub body_hash: Option<String>,
+    #[serde(flatten)]
+    pub last_body: LastBody,
     /// The fingerprints of the records that it has listed, the latest first.
     pub seen: Vec<u64>,
     #[serde(flatten)]

@@ -21,6 +21,7 @@ mod former_devices;
 pub mod held;
 pub mod inbox;
 mod json;
+pub mod last_body;
 pub mod leases;
 pub mod links;
 pub mod moves;

@@ -6,6 +6,7 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 
 use super::event_urls::EventUrlState;
+use super::last_body::LastBody;
 use super::moves::Move;
 use super::{Json, Reader, Result, Transaction, args, stored_as_json, to_json};
 use crate::model::{DocumentId, Page, SourceId, Time, new_id};
@@ -40,10 +41,8 @@ pub struct SourceSettings {
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 #[serde(default)]
 pub struct PollState {
-    pub etag: Option<String>,
-    pub last_modified: Option<String>,
-    /// Of the last good body. Without one, the next fetch is the baseline.
-    pub body_hash: Option<String>,
+    #[serde(flatten)]
+    pub last_body: LastBody,
     #[serde(flatten)]
     pub moved: Move,
     /// For how long the last good body asks to be left alone, by its `ttl`.

@@ -14,7 +14,6 @@ use crate::ingest::intake::Received;
 use crate::ingest::keys::origin_of;
 use crate::ingest::log::Checked;
 use crate::model::Time;
-use crate::secret;
 use crate::store::documents::DocumentKind;
 use crate::store::event_urls::EventUrlState;
 
@@ -54,29 +53,25 @@ impl Poll<'_> {
     }
 
     async fn ask_for_events(&self, url: &str, known: &EventUrlState) -> Result<(EventUrlState, News), Failure> {
-        let validators = Validators { etag: known.etag.clone(), last_modified: known.last_modified.clone() };
+        let validators = Validators::from(&known.last_body);
         let whereabouts = Whereabouts { declared: url, moved: &known.moved, validators };
         whereabouts.ask(|target| self.look_for_events(target, known.clone())).await
     }
 
-    /// Only a success changes the state, so validators never stand for a body that was refused.
+    /// Only a success changes the state.
     async fn look_for_events(
         &self,
         target: Target<'_>,
         mut state: EventUrlState,
     ) -> Result<(EventUrlState, News), Failure> {
-        let fetched = self.fetcher.fetch(&target, self.polling).await?;
+        let mut fetched = self.fetcher.fetch(&target, self.polling).await?;
         state.moved = moves::after(&state.moved, &target, &fetched);
 
+        // Once a source has had a document, even the first answer may end something that people were told of.
+        let is_baseline = state.last_body.hash.is_none() && self.source.latest.is_none();
         let mut news = None;
-        if let Some(received) = fetched.body {
-            let hash = secret::hash(&received.bytes);
-            if state.body_hash.as_ref() != Some(&hash) {
-                news = Some(self.news_in(received, &fetched.url, &mut state).await?);
-            }
-            state.body_hash = Some(hash);
-            state.etag = fetched.validators.etag;
-            state.last_modified = fetched.validators.last_modified;
+        if let Some(received) = fetched.take_new_body(&mut state.last_body) {
+            news = Some(self.news_in(received, &fetched.url, &mut state.seen, is_baseline).await?);
         }
         state.failures = 0;
         state.not_before = None;
@@ -85,14 +80,18 @@ impl Poll<'_> {
         Ok((state, news.unwrap_or_default()))
     }
 
-    async fn news_in(&self, received: Received, url: &Url, state: &mut EventUrlState) -> Result<News, Failure> {
-        // Once a source has had a document, even the first answer may end something that people were told of.
-        let is_baseline = state.body_hash.is_none() && self.source.latest.is_none();
+    async fn news_in(
+        &self,
+        received: Received,
+        url: &Url,
+        seen: &mut Vec<u64>,
+        is_baseline: bool,
+    ) -> Result<News, Failure> {
         let base = self.polling.follows_links.then(|| url.clone());
-        let seen = state.seen.clone();
+        let seen_before = seen.clone();
         let checker = self.intake.checker();
         let sift = move |document| {
-            let Unseen { event, links, seen } = Unseen::of(document, &seen, base.as_ref())?;
+            let Unseen { event, links, seen } = Unseen::of(document, &seen_before, base.as_ref())?;
             if is_baseline {
                 return Ok((News::default(), seen));
             }
@@ -100,8 +99,8 @@ impl Poll<'_> {
         };
 
         self.intake.check_room().await?;
-        let (news, seen) = self.intake.read_then(received, Some(self.source), sift).await?;
-        state.seen = seen;
+        let (news, seen_now) = self.intake.read_then(received, Some(self.source), sift).await?;
+        *seen = seen_now;
         Ok(news)
     }
 

@@ -18,6 +18,8 @@ use crate::ingest::intake::Received;
 use crate::ingest::kind::{Polling, is_http};
 use crate::model::Time;
 use crate::outbound::{Outbound, SendError, host_of, retry_after};
+use crate::secret;
+use crate::store::last_body::LastBody;
 
 const ACCEPTED_TYPES: &str = "application/xml, text/xml, application/atom+xml, application/rss+xml, */*;q=0.5";
 const MOST_REDIRECTS: usize = 5;
@@ -37,6 +39,12 @@ pub struct Fetcher {
 pub struct Validators {
     pub etag: Option<String>,
     pub last_modified: Option<String>,
+}
+
+impl From<&LastBody> for Validators {
+    fn from(last: &LastBody) -> Self {
+        Self { etag: last.etag.clone(), last_modified: last.last_modified.clone() }
+    }
 }
 
 pub struct Target<'a> {
@@ -61,6 +69,19 @@ pub struct Fetched {
     pub url: Url,
     /// Whether redirects led there, all of them permanent.
     pub has_moved: bool,
+}
+
+impl Fetched {
+    /// Gives the body unless it is the last one again. `last` must be kept only if that body proves good, so that
+    /// validators never stand for one that was refused.
+    pub fn take_new_body(&mut self, last: &mut LastBody) -> Option<Received> {
+        let received = self.body.take()?;
+        let hash = Some(secret::hash(&received.bytes));
+        let is_new = hash != last.hash;
+        let Validators { etag, last_modified } = self.validators.clone();
+        *last = LastBody { etag, last_modified, hash };
+        is_new.then_some(received)
+    }
 }
 
 #[derive(Debug)]

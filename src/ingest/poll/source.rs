@@ -15,7 +15,6 @@ use crate::ingest::kind::{Polling, is_http};
 use crate::ingest::log::{Appended, Checked, log};
 use crate::metrics::Metrics;
 use crate::model::Time;
-use crate::secret;
 use crate::store::Store;
 use crate::store::documents::DocumentKind;
 use crate::store::sources::{PollState, Source};
@@ -55,7 +54,7 @@ impl Poll<'_> {
     /// `None` if its server is to be left alone for now.
     pub async fn run(&self) -> Result<Option<Polled>, Stop> {
         let known = &self.source.poll_state;
-        let validators = Validators { etag: known.etag.clone(), last_modified: known.last_modified.clone() };
+        let validators = Validators::from(&known.last_body);
         let whereabouts = Whereabouts { declared: &self.polling.url, moved: &known.moved, validators };
         let (state, change) = match whereabouts.ask(|target| self.look(target)).await {
             Ok(found) => found,
@@ -78,23 +77,17 @@ impl Poll<'_> {
 
     /// Only a success changes the state, so validators never stand for a body that was refused.
     async fn look(&self, target: Target<'_>) -> Result<(PollState, Option<Change>), Failure> {
-        let fetched = self.fetcher.fetch(&target, self.polling).await?;
+        let mut fetched = self.fetcher.fetch(&target, self.polling).await?;
         let mut state = self.source.poll_state.clone();
         state.moved = moves::after(&state.moved, &target, &fetched);
         state.fresh_seconds = fetched.fresh_for.as_secs();
         state.failures = 0;
 
         let mut change = None;
-        if let Some(received) = fetched.body {
-            let hash = secret::hash(&received.bytes);
-            if state.body_hash.as_ref() != Some(&hash) {
-                let changed = self.examine(self.read(received).await?, fetched.url).await?;
-                state.ttl_seconds = changed.time_to_live.as_secs();
-                change = Some(changed);
-            }
-            state.body_hash = Some(hash);
-            state.etag = fetched.validators.etag;
-            state.last_modified = fetched.validators.last_modified;
+        if let Some(received) = fetched.take_new_body(&mut state.last_body) {
+            let changed = self.examine(self.read(received).await?, fetched.url).await?;
+            state.ttl_seconds = changed.time_to_live.as_secs();
+            change = Some(changed);
         }
         Ok((state, change))
     }
@@ -142,7 +135,7 @@ impl Poll<'_> {
 
     async fn save_change(&self, change: &Change, polled: &Polled) -> Result<(), Stop> {
         self.count("changed");
-        let is_first = self.source.poll_state.body_hash.is_none();
+        let is_first = self.source.poll_state.last_body.hash.is_none();
         let kind = if is_first { DocumentKind::Baseline } else { DocumentKind::Version };
 
         let (mut renewal, appended) = self.log(&kind, &change.document, polled).await?;
