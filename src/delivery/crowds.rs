@@ -65,24 +65,42 @@ struct Kind {
     host: Option<LineId>,
 }
 
-/// Queues deliveries, and sees when they come in crowds. Clones share their counts.
-#[derive(Clone)]
-pub struct CrowdCounter(Arc<Mutex<Counts>>);
+/// What decides a new delivery's line.
+struct Newcomer<'a> {
+    cause: Cause,
+    document: Option<DocumentId>,
+    host: &'a str,
+    urgent: bool,
+}
 
-struct Counts {
+impl<'a> Newcomer<'a> {
+    fn of(delivery: &'a NewDelivery, cause: Cause) -> Self {
+        let document = match &delivery.payload {
+            Payload::Item(item) => Some(item.id.document),
+            _ => None,
+        };
+        Self { cause, document, host: &delivery.route.host, urgent: delivery.urgent }
+    }
+}
+
+/// Queues deliveries, and sees when they come in crowds. Clones share their counts.
+#[derive(Clone, Default)]
+pub struct CrowdCounter(Arc<Mutex<Tally>>);
+
+struct Tally {
     by_second: Windows<Kind, usize>,
     by_minute: Windows<Kind, usize>,
     /// Its seed is secret, so nobody can name a host so that it joins another's crowd.
     hasher: RandomState,
 }
 
-impl Default for CrowdCounter {
+impl Default for Tally {
     fn default() -> Self {
-        Self(Arc::new(Mutex::new(Counts {
+        Self {
             by_second: Windows::new(Duration::from_secs(1)),
             by_minute: Windows::new(Duration::from_mins(1)),
             hasher: RandomState::default(),
-        })))
+        }
     }
 }
 
@@ -94,26 +112,24 @@ impl CrowdCounter {
         deliveries: &[NewDelivery],
         now: Time,
     ) -> store::Result<()> {
-        let lines: Vec<_> = deliveries.iter().map(|delivery| self.0.lock().line_for(cause, delivery, now)).collect();
+        let line_for = |delivery| self.0.lock().line_for(Newcomer::of(delivery, cause), now);
+        let lines: Vec<_> = deliveries.iter().map(line_for).collect();
         transaction.enqueue_in(deliveries, &lines, now).await?;
         Ok(())
     }
 }
 
-impl Counts {
-    fn line_for(&mut self, cause: Cause, delivery: &NewDelivery, now: Time) -> LineId {
-        let mut kind = Kind { cause, urgent: delivery.urgent, host: None };
-        let of_document = match &delivery.payload {
-            Payload::Item(item) => Some(Kind { cause: Cause::Document(item.id.document), ..kind }),
-            _ => None,
-        };
+impl Tally {
+    fn line_for(&mut self, Newcomer { cause, document, host, urgent }: Newcomer, now: Time) -> LineId {
+        let mut kind = Kind { cause, urgent, host: None };
+        let of_document = document.map(|document| Kind { cause: Cause::Document(document), ..kind });
         match of_document {
             Some(own) if count(&mut self.by_minute, own, now) > MOST_WITH_THEIR_SOURCE => kind = own,
             _ if count(&mut self.by_second, kind, now) <= MOST_OUTSIDE_IN_A_SECOND => return LineId::NONE,
             _ => {}
         }
 
-        let of_host = Kind { host: Some(line_of_host(&delivery.route.host, delivery.urgent)), ..kind };
+        let of_host = Kind { host: Some(line_of_host(host, urgent)), ..kind };
         let has_its_own = count(&mut self.by_minute, of_host, now) > MOST_OF_A_HOST_IN_MIXED;
         self.line_of(if has_its_own { of_host } else { kind })
     }
@@ -130,4 +146,29 @@ fn count(windows: &mut Windows<Kind, usize>, kind: Kind, now: Time) -> usize {
     let (count, _) = windows.current(kind, now);
     *count += 1;
     *count
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn line(tally: &mut Tally, document: i64, host: &str) -> LineId {
+        let cause = Cause::Source(SourceId::from_number(1));
+        let newcomer = Newcomer { cause, document: Some(DocumentId::from_number(document)), host, urgent: true };
+        tally.line_for(newcomer, Time::EPOCH)
+    }
+
+    #[test]
+    fn a_fan_out_joins_its_sources_crowds_and_then_gets_its_own() {
+        let mut tally = Tally::default();
+        let lines: Vec<_> = (0..1300).map(|_| line(&mut tally, 1, "host")).collect();
+        let runs: Vec<_> = lines.chunk_by(|a, b| a == b).map(|run| (run[0], run.len())).collect();
+        let [(outside, 100), (mixed, 100), (of_host, 800), (own_mixed, 100), (own_of_host, 200)] = runs[..] else {
+            panic!("{runs:?}");
+        };
+
+        assert_eq!(outside, LineId::NONE);
+        assert_eq!([line(&mut tally, 2, "other"), line(&mut tally, 2, "host")], [mixed, of_host]);
+        assert_eq!([line(&mut tally, 1, "other"), line(&mut tally, 1, "host")], [own_mixed, own_of_host]);
+    }
 }

@@ -126,3 +126,31 @@ impl Room {
 
 /// As many as one subscriber usually may have leased.
 pub const LINE_STEP: usize = Shares::DEFAULT.sent_at_once * LEASED_FOR_EACH_SENT;
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::model::Id;
+
+    fn seat(subscriber: usize, bytes: usize, is_in_crowd: bool) -> Seat {
+        let line = |number: usize| LineId::from_number(number as i64);
+        let way = Way { host: line(1), subscriber: line(2 * subscriber + 2), destination: line(2 * subscriber + 3) };
+        Seat { way, bytes, at_once: 4, is_in_crowd }
+    }
+
+    #[test]
+    fn a_crowd_leaves_seats_and_bytes_to_others() {
+        for bytes in [100, 500_000] {
+            let mut room = Room::default();
+            let mut seats = (1..).map(|subscriber| seat(subscriber, bytes, true));
+            while let Some(seat) =
+                seats.next().filter(|&seat| room.seats_for_crowds() > 0 && room.has_bytes_for_crowd(seat))
+            {
+                room.take(seat, true);
+            }
+
+            assert!(room.in_flight > 10 && room.seats_left() >= KEPT_FROM_CROWDS, "{bytes}");
+            assert!(room.lets_pass(Gate::Subscriber, seat(0, bytes, false)), "{bytes}");
+        }
+    }
+}
