@@ -59,7 +59,12 @@ impl<T> Queues<T> {
     }
 
     /// With `None` the lane is gone, and its task must end.
-    fn next(&self, source: SourceId, most: usize) -> Option<Vec<T>> {
+    fn next(&self, source: SourceId) -> Option<T> {
+        self.next_few(source, 1)?.pop()
+    }
+
+    /// The same for at least one.
+    fn next_few(&self, source: SourceId, most: usize) -> Option<Vec<T>> {
         let mut lanes = self.0.lock();
         let lane = lanes.get_mut(&source)?;
         if lane.is_empty() {

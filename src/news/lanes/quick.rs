@@ -66,7 +66,7 @@ impl QuickLanes {
     }
 
     async fn serve(self: Arc<Self>, source: SourceId) {
-        while let Some(mut documents) = self.queues.next(source, BATCH) {
+        while let Some(mut documents) = self.queues.next_few(source, BATCH) {
             self.advanced.raise();
             let _turn = self.at_once.acquire().await;
             while must_retry("matching", self.finish(&mut documents).await).await {}

@@ -71,8 +71,8 @@ impl SlowLanes {
 
     async fn serve(self: Arc<Self>, source: SourceId) {
         let mut offenders = Offenders::new(self.shares.stops_in_a_row);
-        while let Some([job]) = self.queues.next(source, 1).as_deref() {
-            while must_retry("matching costly profiles", self.finish(job, &mut offenders).await).await {}
+        while let Some(job) = self.queues.next(source) {
+            while must_retry("matching costly profiles", self.finish(&job, &mut offenders).await).await {}
             self.behind.remove(source, job.document.id, &job.revisions);
             self.taken.release(job.document.id);
         }
