@@ -15,7 +15,7 @@ impl Query {
     }
 
     pub(crate) fn parse_within(text: &str, limits: Limits) -> Result<Self, ProfileError> {
-        Self::parse_with(text, limits, |setting, text| setting.parse(text, limits))
+        Self::parse_with(text, limits, by_grammar(limits))
     }
 
     pub(super) fn parse_with(text: &str, limits: Limits, read: impl ReadQuery) -> Result<Self, ProfileError> {
@@ -32,13 +32,17 @@ impl Profile {
     }
 
     pub(crate) fn parse_within(text: &str, limits: Limits) -> Result<Self, ProfileError> {
-        Self::parse_with(text, limits, |setting, text| setting.parse(text, limits))
+        Self::parse_with(text, limits, by_grammar(limits))
     }
 
     pub(super) fn parse_with(text: &str, limits: Limits, read: impl ReadQuery) -> Result<Self, ProfileError> {
         limits.check(text)?;
         envelope::parse(text, read).map_err(|fault| ProfileError::locate(fault, text))
     }
+}
+
+fn by_grammar(limits: Limits) -> impl ReadQuery {
+    move |setting: Setting, text: &str| setting.parse(text, limits)
 }
 
 /// A profile file as text, and what had to be guessed to read it.
