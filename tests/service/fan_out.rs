@@ -6,10 +6,11 @@ use std::time::Duration;
 use serde_json::json;
 
 use crate::support::api::{Api, profile};
+use crate::support::peer::{Answer, Peer};
 use crate::support::population::{Population, phone_keys, subscriber_id};
 use crate::support::push_service::{Protocol, PushService};
 use crate::support::tidings::{Database, Tidings};
-use crate::support::until;
+use crate::support::{eventually, until};
 use crate::{ITEMS, items};
 
 const OTHER_ITEMS: &str = r#"WHERE <i>$x</> IN "other" CONSTRUCT <n>$x</>"#;
@@ -126,12 +127,16 @@ fn two_fan_outs_keep_their_order_at_each_phone_and_lose_nothing_in_a_crash() {
 fn a_documents_urgent_results_are_queued_before_its_others() {
     let service = PushService::start(Protocol::Http1, Duration::ZERO);
     let tidings = start(&service, 20, false);
-    let me = with_phone_at(&tidings, format!("{}/me", service.url));
-    me.follow(ITEMS, "<Urgent/>");
+    let urgent = ["<Urgent/>", r#"<Urgent severity="Severe"/>"#].map(|mode| {
+        let me = with_phone_at(&tidings, format!("{}/{}", service.url, mode.len()));
+        me.follow(ITEMS, mode);
+        json!(me.id)
+    });
     tidings.admin().event("s", &items("1"));
 
-    let newest_first = tidings.admin().all("/v1/admin/deliveries");
-    assert_eq!((newest_first.len(), &newest_first[20]["subscriber"]), (21, &json!(me.id)));
+    let oldest_first = tidings.admin().all("/v1/admin/deliveries").into_iter().rev();
+    let subscribers: Vec<_> = oldest_first.map(|delivery| delivery["subscriber"].clone()).collect();
+    assert_eq!((subscribers.len(), &subscribers[..2]), (22, &urgent[..]));
 }
 
 #[test]
@@ -142,4 +147,32 @@ fn a_cold_burst_to_a_host_of_http_2_opens_only_a_few_connections() {
     tidings.settle();
     assert_eq!(service.count(), 250);
     assert!(service.connections() <= 8, "{}", service.connections());
+}
+
+#[test]
+fn a_silent_first_endpoint_holds_up_no_other_of_its_host() {
+    let service = PushService::start(Protocol::Http2OverTls, Duration::ZERO);
+    let tidings = start(&service, 20, false);
+    let silent = with_phone_at(&tidings, format!("{}/silent", service.url));
+    silent.follow(OTHER_ITEMS, "");
+    tidings.admin().event("other", &items("1"));
+    until("the silent endpoint's push", || service.count() == 1);
+
+    tidings.admin().event("s", &items("1"));
+    until("the other pushes", || service.count() == 21);
+    assert_eq!(tidings.database.numbers("SELECT COUNT(*) FROM deliveries WHERE reason IS NOT NULL"), [0]);
+}
+
+#[test]
+fn a_delivery_that_waits_for_a_retry_stays_in_its_crowd() {
+    let (peer, database) = (Peer::start(), Database::fresh());
+    Population { count: 150, query: ITEMS, is_urgent: false, push_service: Some(&peer.url) }.import_into(&database);
+    peer.answer("/phones/149", [Answer::status(500)]);
+    let tidings = Tidings::start_on(database, &[]);
+    tidings.admin().event("s", &items("1"));
+
+    let failed = "SELECT line FROM deliveries WHERE state = 'pending' AND reason IS NOT NULL";
+    let line = eventually("the first failure", || tidings.database.numbers(failed).pop());
+    let in_its_line = tidings.database.numbers(&format!("SELECT COUNT(*) FROM deliveries WHERE line = {line}"));
+    assert_eq!(in_its_line, [50], "all but the first hundred are one crowd");
 }

@@ -1,4 +1,4 @@
-//! A push service for great numbers: it accepts every push, and keeps little of each.
+//! A push service for great numbers: it accepts every push but those to `/silent`, and keeps little of each.
 
 use std::net::SocketAddr;
 use std::sync::atomic::{AtomicUsize, Ordering};
@@ -114,7 +114,11 @@ impl State {
     }
 
     async fn accept_push(&self, path: String, bytes: usize) {
+        let is_silent = path == "/silent";
         self.arrivals.lock().unwrap().push(Arrival { path, bytes, at: Instant::now() });
+        if is_silent {
+            std::future::pending::<()>().await;
+        }
         _ = self.is_holding.subscribe().wait_for(|is_holding| !is_holding).await;
         if !self.delay.is_zero() {
             tokio::time::sleep(self.delay).await;
