@@ -10,8 +10,8 @@ use crate::profile::address::Address;
 use crate::profile::preferences::Preferences;
 use crate::profile::schedule::Schedule;
 
-/// As SQL. Both fields are left out unless they are set.
-pub(super) const MAY_BE_URGENT: &str = r#"(routing LIKE '%"urgent":%' OR routing LIKE '%"urgent_from":%')"#;
+/// As SQL. `urgent_from` is left out unless it is set.
+pub(super) const MAY_BE_URGENT: &str = r#"(routing LIKE '%"urgent":true%' OR routing LIKE '%"urgent_from":%')"#;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Routing {
