@@ -99,6 +99,21 @@ fn a_cross_product_or_a_huge_result_stops_alone_while_a_hash_join_fits() {
 }
 
 #[test]
+fn a_query_fits_its_budget_whether_or_not_it_is_the_first_of_its_shape() {
+    let xml = format!("<r>{}</r>", (0..1000).map(|n| format!("<a><t>w{n}</t><p>x</p></a>")).collect::<String>());
+    let engine = Engine::new();
+    for id in [998, 999] {
+        let query =
+            format!("WHERE <r><a><t>$t</><p>$p</></><a><t>$u</></></>, mentions($t, $p, 'w{id}') CONSTRUCT <o>$t</>");
+        engine.add(id, &Query::parse(&query).unwrap());
+    }
+    let mut budget = Budget::default();
+    budget.steps = 200_000;
+    let matches = Matcher::with_budget(budget).run(&engine, &Arrival::new(&document(&xml))).unwrap();
+    assert_eq!((matches.profiles().len(), matches.stopped().count()), (2, 0));
+}
+
+#[test]
 fn a_budget_that_ends_in_the_last_comparison_of_a_join_does_not_lose_the_result_in_silence() {
     // Each of the elements reads all the padding, and only the innermost matches.
     let xml = format!("{}<a k='x'>x{}{}", "<a k='y'>".repeat(60), " ".repeat(1600), "</a>".repeat(61));

@@ -140,8 +140,10 @@ impl Index {
             None => group.twig.get_or_insert_with(|| Box::new(Twig::of(&query.shape))),
         };
 
-        let shares_in = (group.rows > 1).then_some(group_id);
-        let built = build_facts(&mut self.automaton, &mut self.facts, twig, &group.states, &query.constants, shares_in);
+        // A group's first row has nobody to share with. It still gets its clues, which decide whether it fits its budget.
+        let observed_in = (group.rows > 1 || !twig.necessary.is_empty()).then_some(group_id);
+        let built =
+            build_facts(&mut self.automaton, &mut self.facts, twig, &group.states, &query.constants, observed_in);
         let row = Row::new(group_id, constants, &built);
         row.acquire_facts(&mut self.facts);
         let id = self.link_row(row);

@@ -39,20 +39,20 @@ struct FactBuilder<'a> {
     exact: bool,
 }
 
-/// `shares_in` is the row's group, unless it is the first there and so has nobody to share with.
+/// `observed_in` is the row's group, unless an observation would be of no use to it.
 pub fn build_facts(
     automaton: &mut Automaton,
     facts: &mut Facts,
     twig: &Twig,
     states: &TiSlice<StepId, StateId>,
     constants: &[Constant],
-    shares_in: Option<GroupId>,
+    observed_in: Option<GroupId>,
 ) -> RowFacts {
     let mut builder = FactBuilder { automaton, facts, twig, states, constants, witness: None, exact: twig.exact };
     let (trigger, anchors) = builder.trigger();
     // A view serves its rows without an evaluation.
     let has_view = builder.exact && twig.shortcut.as_ref().is_some_and(|shortcut| shortcut.pivot.is_some());
-    let observation = shares_in.filter(|_| !has_view).and_then(|group| builder.observation(group));
+    let observation = observed_in.filter(|_| !has_view).and_then(|group| builder.observation(group));
     RowFacts { trigger, witness: builder.witness, exact: builder.exact, anchors, observation }
 }
 
