@@ -3,7 +3,8 @@
 //! Past a hundred in a second, a source's deliveries are queued in its *crowds*, and past a thousand, a document's are
 //! in crowds of its own. Each has one for every host that gets many, and a mixed one for all other hosts. Digests count
 //! as one more source, and so do notices. A crowd is a line of the outbox that takes turns with the others, and never
-//! gets all the room, in this node or at a host. A delivery stays in its crowd while it is leased or waits for a retry.
+//! gets all the room, in this node or at a host. A delivery that is leased or waits for a retry is on its crowd's siding,
+//! so that a great many retries hold up no others either.
 
 use std::hash::BuildHasher;
 use std::sync::Arc;
@@ -25,8 +26,10 @@ const MOST_OUTSIDE_IN_A_SECOND: usize = 100;
 const MOST_WITH_THEIR_SOURCE: usize = 1000;
 const MOST_OF_A_HOST_IN_MIXED: usize = 100;
 
-/// In a crowd's id. The rest of that is a hash.
+/// In a crowd's id.
 const OF_ONE_HOST: i64 = 1;
+/// The bits of that id which are a hash.
+const HASH: i64 = i32::MAX as i64 & !OF_ONE_HOST & !LineId::SIDING;
 
 /// One that has deliveries which are due.
 pub struct Crowd {
@@ -135,9 +138,10 @@ impl Tally {
     }
 
     fn line_of(&self, kind: Kind) -> LineId {
-        let hash = self.hasher.hash_one(kind) as i64 & LineId::LAST_CROWD.number() & !OF_ONE_HOST;
+        let hash = self.hasher.hash_one(kind) as i64 & HASH;
         // No crowd is `LineId::NONE`.
-        LineId::from_number(hash.max(2) | if kind.host.is_some() { OF_ONE_HOST } else { 0 })
+        let hash = if hash == 0 { HASH } else { hash };
+        LineId::from_number(hash | if kind.host.is_some() { OF_ONE_HOST } else { 0 })
     }
 }
 

@@ -111,6 +111,13 @@ impl LineId {
     pub const NONE: Self = Self(0);
     /// Fan-outs have the ids up to here, which take few bytes to store.
     pub const LAST_CROWD: Self = Self(i32::MAX as i64);
+    /// With this bit, a crowd's id is that of its *siding*, for its deliveries that are leased or wait for a retry.
+    pub const SIDING: i64 = 2;
+
+    /// `None` unless this is a siding.
+    pub fn crowd_of_siding(self) -> Option<Self> {
+        (self <= Self::LAST_CROWD && self.0 & Self::SIDING != 0).then_some(Self(self.0 & !Self::SIDING))
+    }
 }
 
 impl Tick {

@@ -19,9 +19,9 @@ const FOUND_LINES: &str = "WITH RECURSIVE found (line) AS ( \
                                ) FROM found WHERE line IS NOT NULL \
                            )";
 
-/// For a delivery that is leased or tried again: it leaves its line, unless that is a crowd.
+/// For a delivery that is leased or tried again: it leaves its line, and if that is a crowd, goes to its siding.
 fn leave_line() -> String {
-    format!("line = CASE WHEN line <= {} THEN line ELSE 0 END", LineId::LAST_CROWD)
+    format!("line = CASE WHEN line BETWEEN 1 AND {} THEN line | {} ELSE 0 END", LineId::LAST_CROWD, LineId::SIDING)
 }
 
 /// The first delivery of a line.
@@ -56,7 +56,7 @@ impl Reader {
         self.values(&sql, args![LineId::LAST_CROWD, i64::MAX]).await
     }
 
-    /// Of those that have a delivery which is due.
+    /// Of the crowds and sidings that have a delivery which is due.
     pub async fn heads_of_crowds(&mut self, urgent: bool, now: Time) -> Result<Vec<Head>> {
         // With a join, PostgreSQL may plan for an empty outbox, and keep that plan while a fan-out fills it.
         let head = "FROM deliveries WHERE state = 'pending' AND line = found.line AND urgent = $3 AND due <= $4 \

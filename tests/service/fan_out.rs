@@ -6,7 +6,6 @@ use std::time::Duration;
 use serde_json::json;
 
 use crate::support::api::{Api, profile};
-use crate::support::peer::{Answer, Peer};
 use crate::support::population::{Population, phone_keys, subscriber_id};
 use crate::support::push_service::{Protocol, PushService};
 use crate::support::tidings::{Database, Tidings};
@@ -164,15 +163,25 @@ fn a_silent_first_endpoint_holds_up_no_other_of_its_host() {
 }
 
 #[test]
-fn a_delivery_that_waits_for_a_retry_stays_in_its_crowd() {
-    let (peer, database) = (Peer::start(), Database::fresh());
-    Population { count: 150, query: ITEMS, is_urgent: false, push_service: Some(&peer.url) }.import_into(&database);
-    peer.answer("/phones/149", [Answer::status(500)]);
-    let tidings = Tidings::start_on(database, &[]);
-    tidings.admin().event("s", &items("1"));
+fn a_retry_in_a_fan_out_goes_before_its_end_and_before_a_later_message_to_its_phone() {
+    const PHONES: usize = 4000;
+    const FAILING: usize = 1300;
+    let service = PushService::start(Protocol::Http1, Duration::from_millis(300));
+    let tidings = start(&service, PHONES, true);
+    let second =
+        json!({ "subscriber": subscriber_id(FAILING).to_string(), "profile": profile(OTHER_ITEMS, "<Urgent/>") });
+    tidings.admin().send("POST", "/v1/admin/profiles", second).is(201);
+    let path = format!("/phones/{FAILING}");
+    service.fail_once(&path);
 
-    let failed = "SELECT line FROM deliveries WHERE state = 'pending' AND reason IS NOT NULL";
-    let line = eventually("the first failure", || tidings.database.numbers(failed).pop());
-    let in_its_line = tidings.database.numbers(&format!("SELECT COUNT(*) FROM deliveries WHERE line = {line}"));
-    assert_eq!(in_its_line, [50], "all but the first hundred are one crowd");
+    tidings.admin().event("s", &items("short"));
+    let failed = "SELECT line FROM deliveries WHERE state = 'pending' AND attempts = 1";
+    let line = eventually("the failure", || tidings.database.numbers(failed).pop());
+    assert_ne!(line, 0, "many retries in no line would hold up other messages");
+    tidings.admin().event("other", &items(&"long".repeat(100)));
+    tidings.settle();
+
+    let sizes = &sizes_by_phone(&service)[&path];
+    assert!(matches!(sizes[..], [failed, retry, later] if failed == retry && retry < later), "{sizes:?}");
+    assert!(service.arrivals()[PHONES - 100..].iter().all(|arrival| arrival.path != path));
 }

@@ -1,4 +1,4 @@
-//! A push service for great numbers: it accepts every push but those to `/silent`, and keeps little of each.
+//! A push service for great numbers: it keeps little of each push, and never answers those to `/silent`.
 
 use std::net::SocketAddr;
 use std::sync::atomic::{AtomicUsize, Ordering};
@@ -48,6 +48,8 @@ struct State {
     /// Before each reply, as of a distant service.
     delay: Duration,
     is_holding: watch::Sender<bool>,
+    /// The path whose next push fails.
+    failing: Mutex<Option<String>>,
 }
 
 impl PushService {
@@ -62,8 +64,13 @@ impl PushService {
 
         let authority = NamedTempFile::new().unwrap();
         let acceptor = acceptor(&authority);
-        let is_holding = watch::Sender::new(false);
-        let state = Arc::new(State { arrivals: Mutex::default(), connections: AtomicUsize::new(0), delay, is_holding });
+        let state = Arc::new(State {
+            arrivals: Mutex::default(),
+            connections: AtomicUsize::new(0),
+            delay,
+            is_holding: watch::Sender::new(false),
+            failing: Mutex::default(),
+        });
         runtime.spawn(Arc::clone(&state).serve(listener, (protocol == Protocol::Http2OverTls).then_some(acceptor)));
         Self { url, authority, state, _runtime: runtime }
     }
@@ -71,6 +78,10 @@ impl PushService {
     /// While it holds, it gives no replies.
     pub fn hold(&self, is_holding: bool) {
         self.state.is_holding.send_replace(is_holding);
+    }
+
+    pub fn fail_once(&self, path: &str) {
+        *self.state.failing.lock().unwrap() = Some(path.to_owned());
     }
 
     /// All that were ever opened.
@@ -113,7 +124,9 @@ impl State {
         }
     }
 
-    async fn accept_push(&self, path: String, bytes: usize) {
+    /// Gives the reply's status.
+    async fn take_push(&self, path: String, bytes: usize) -> u16 {
+        let fails = self.failing.lock().unwrap().take_if(|failing| *failing == path).is_some();
         let is_silent = path == "/silent";
         self.arrivals.lock().unwrap().push(Arrival { path, bytes, at: Instant::now() });
         if is_silent {
@@ -123,6 +136,7 @@ impl State {
         if !self.delay.is_zero() {
             tokio::time::sleep(self.delay).await;
         }
+        if fails { 500 } else { 201 }
     }
 
     async fn speak_http1(self: Arc<Self>, stream: TcpStream) -> Option<()> {
@@ -135,8 +149,8 @@ impl State {
             let bytes = head.lines().find_map(|line| line.strip_prefix("content-length: "))?.parse().ok()?;
             stream.read_exact(&mut vec![0; bytes]).await.ok()?;
 
-            self.accept_push(head.split(' ').nth(1)?.to_owned(), bytes).await;
-            stream.write_all(b"HTTP/1.1 201 Created\r\ncontent-length: 0\r\n\r\n").await.ok()?;
+            let status = self.take_push(head.split(' ').nth(1)?.to_owned(), bytes).await;
+            stream.write_all(format!("HTTP/1.1 {status} Status\r\ncontent-length: 0\r\n\r\n").as_bytes()).await.ok()?;
         }
     }
 
@@ -156,8 +170,8 @@ impl State {
                     body.flow_control().release_capacity(length).ok()?;
                     bytes += length;
                 }
-                state.accept_push(head.uri.path().to_owned(), bytes).await;
-                reply.send_response(http::Response::builder().status(201).body(()).ok()?, true).ok().map(drop)
+                let status = state.take_push(head.uri.path().to_owned(), bytes).await;
+                reply.send_response(http::Response::builder().status(status).body(()).ok()?, true).ok().map(drop)
             });
         }
     }

@@ -5,6 +5,7 @@
 
 mod crowds;
 mod gates;
+mod sidings;
 
 use foldhash::HashSet;
 
@@ -67,8 +68,7 @@ impl Claim {
 
 impl Claiming<'_> {
     pub async fn claim(&mut self, mut claim: Claim) -> store::Result<()> {
-        let heads = self.transaction.heads_of_crowds(claim.urgent, self.now).await?;
-        let crowds: Vec<_> = heads.into_iter().map(|head| Crowd::new(head, claim.urgent)).collect();
+        let crowds = self.due_crowds(claim.urgent).await?;
         let half_if = |is_wanted, room: &Room| if is_wanted { room.seats_left() / 2 } else { 0 };
 
         let left_over = half_if(claim.moves_a_line() || !crowds.is_empty(), &claim.room);
