@@ -46,6 +46,8 @@ mod http;
 #[cfg(feature = "service")]
 mod ingest;
 #[cfg(feature = "service")]
+mod locale;
+#[cfg(feature = "service")]
 mod metrics;
 #[cfg(feature = "service")]
 mod model;

@@ -3,6 +3,7 @@
 use super::shares::Allowance;
 use crate::delivery::channel::email;
 use crate::error::{Error, Result};
+use crate::locale::Locale;
 use crate::model::{EmailState, Owner, Page, Shares, SubscriberId, Time};
 use crate::profile::address::{self, Address};
 use crate::store::emails::{Email, EmailLink};
@@ -10,7 +11,7 @@ use crate::store::notices::Topic;
 use crate::store::outbox::NewDelivery;
 use crate::store::payload::Payload;
 use crate::store::tallies::Tally;
-use crate::store::{Store, Transaction};
+use crate::store::{Reader, Store, Transaction};
 use crate::tasks::Signal;
 
 /// A plain `local@domain`, in lower case.
@@ -31,6 +32,19 @@ pub enum Confirmation {
     Queued,
     /// The mailbox has had enough of them for today.
     OverDailyLimit,
+}
+
+/// The address that a link is for.
+pub struct Addressee {
+    pub address: String,
+    pub locale: Locale,
+}
+
+impl Addressee {
+    async fn of(reader: &mut Reader, email: Email) -> Result<Self> {
+        let locale = reader.subscriber(email.subscriber).await?.map(|owner| owner.locale()).unwrap_or_default();
+        Ok(Self { address: email.address, locale })
+    }
 }
 
 pub struct Emails {
@@ -54,13 +68,15 @@ impl Emails {
         Ok(confirmation)
     }
 
-    /// The address that a link is for, if it still works.
-    pub async fn address_of(&self, link: EmailLink<'_>) -> Result<Option<String>> {
-        Ok(self.store.read().await?.email_by_link(link).await?.map(|email| email.address))
+    /// `None` if the link no longer works.
+    pub async fn addressee(&self, link: EmailLink<'_>) -> Result<Option<Addressee>> {
+        let mut reader = self.store.read().await?;
+        let Some(email) = reader.email_by_link(link).await? else { return Ok(None) };
+        Ok(Some(Addressee::of(&mut reader, email).await?))
     }
 
-    /// Does what the link is for, and gives its address if it still works.
-    pub async fn follow(&self, link: EmailLink<'_>) -> Result<Option<String>> {
+    /// The same, and it does what the link is for.
+    pub async fn follow(&self, link: EmailLink<'_>) -> Result<Option<Addressee>> {
         let mut transaction = self.store.write().await?;
         let Some(email) = transaction.email_by_link(link).await? else { return Ok(None) };
         let state = match link {
@@ -69,8 +85,9 @@ impl Emails {
         };
         transaction.set_email_state(&email, state).await?;
         transaction.close_notices(&Topic::email(&email.address), &[email.subscriber]).await?;
+        let addressee = Addressee::of(&mut transaction, email).await?;
         transaction.commit().await?;
-        Ok(Some(email.address))
+        Ok(Some(addressee))
     }
 }
 

@@ -15,7 +15,7 @@ mod tokens;
 
 pub use devices::Devices;
 pub use drafts::{Draft, Drafts};
-pub use emails::{Confirmation, EmailAddress, Emails};
+pub use emails::{Addressee, Confirmation, EmailAddress, Emails};
 pub use import::{BadLine, CheckedImport, ImportLine, Importer};
 pub use inboxes::{InboxPage, Inboxes};
 pub use notices::{NoticeReport, Notices};

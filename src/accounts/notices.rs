@@ -1,7 +1,6 @@
 //! A subscriber's notices, and closing those that their own changes have made moot.
 
 use crate::delivery::Words;
-use crate::delivery::cards::zone_named;
 use crate::error::{Error, Result};
 use crate::model::{NoticeId, Page, SubscriberId};
 use crate::profile::address::Address;
@@ -22,8 +21,8 @@ impl Notices {
     pub async fn list(&self, subscriber: SubscriberId, page: Page<NoticeId>) -> Result<Vec<NoticeReport>> {
         let mut reader = self.store.read().await?;
         let owner = reader.subscriber(subscriber).await?.ok_or(Error::NotFound("subscriber"))?;
-        let zone = zone_named(owner.hours.time_zone.as_deref());
-        let report = |notice| NoticeReport { words: Words::of(&notice, zone.as_ref()), notice };
+        let locale = owner.locale();
+        let report = |notice| NoticeReport { words: Words::of(&notice, &locale), notice };
         Ok(reader.notices(subscriber, page).await?.into_iter().map(report).collect())
     }
 }

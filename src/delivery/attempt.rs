@@ -4,7 +4,6 @@ use std::sync::Arc;
 
 use foldhash::HashMap;
 
-use super::cards::zone_named;
 use super::channel::{Channels, Sender};
 use super::contacts::{AddressBook, Wanted};
 use super::entry::{Entry, SharedContent};
@@ -118,7 +117,10 @@ impl Batch {
             shown,
             entries,
             notice,
-            zone: zone_named(owner.hours.time_zone.as_deref()),
+            locale: match audience {
+                Audience::People => owner.locale(),
+                Audience::Programs => owner.locale().in_english(),
+            },
             urgent: delivery.urgent,
             public_url: Arc::clone(public_url),
         };

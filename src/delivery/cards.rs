@@ -1,13 +1,15 @@
 //! An item's fragments as its notes say that a person should read them.
 
-use jiff::tz::TimeZone;
+use std::borrow::Cow;
 
-use crate::format::card::Card;
+use crate::format::card::{Card, Line};
+use crate::locale::{Locale, say};
 use crate::model::Kind;
+use crate::profile::preferences::Severity;
 use crate::store::inbox::Content;
-use crate::store::notes::Note;
+use crate::store::notes::{Closure, Note};
 
-/// The card for these of a note's fragments. Its times are as they were written.
+/// The card for these of a note's fragments, as its publisher wrote it.
 pub fn card(content: &Content, note: &Note, fragments: &[usize]) -> Card {
     let read = |fragment: &String| {
         if note.is_untraced { Card::of(fragment) } else { Card::of_record(fragment, &note.plain_texts) }
@@ -17,18 +19,90 @@ pub fn card(content: &Content, note: &Note, fragments: &[usize]) -> Card {
     cards.for_each(|further| card.merge(further));
     card.link = note.link.clone().or(card.link);
 
-    match note.kind {
+    match note.closure() {
         // What a cancel repeats of its warning must not read as one.
-        Kind::End if !note.heading.is_empty() => Card::saying("end", &note.heading, card.link),
-        Kind::End => card.headed("Ended"),
-        Kind::Test => card.headed("TEST"),
-        Kind::Expired => card.headed("Expired"),
-        Kind::New | Kind::Update => card,
+        Some((_, heading)) => Card::saying("end", heading, card.link),
+        None => card,
     }
 }
 
+/// With its times, and those of its words that are our own, as this person reads them.
+pub fn localized<'c>(card: &'c Card, locale: &Locale) -> Cow<'c, Card> {
+    let mut localized = Cow::Borrowed(card);
+    for (index, line) in card.lines.iter().enumerate() {
+        if let Some(text) = localized_text(line, locale).filter(|text| *text != line.text) {
+            localized.to_mut().lines[index].text = text;
+        }
+    }
+    localized
+}
+
+/// The recipes write these, in English.
+fn localized_text(Line { label, text, moment }: &Line, locale: &Locale) -> Option<String> {
+    match (&**label, &**text) {
+        ("severity", _) => {
+            Severity::ALL.into_iter().find(|known| known.name() == text).map(|known| word(known, locale))
+        }
+        ("state", "Cancelled") => Some(say!(locale, "Cancelled")),
+        ("crossing", _) => match text.split_once(' ')? {
+            ("above", number) => Some(say!(locale, "above {number}", number = number)),
+            ("below", number) => Some(say!(locale, "below {number}", number = number)),
+            _ => None,
+        },
+        _ => moment.as_ref().map(|moment| locale.time(moment)),
+    }
+}
+
+fn word(severity: Severity, locale: &Locale) -> String {
+    match severity {
+        Severity::Minor => say!(locale, "Minor"),
+        Severity::Moderate => say!(locale, "Moderate"),
+        Severity::Severe => say!(locale, "Severe"),
+        Severity::Extreme => say!(locale, "Extreme"),
+    }
+}
+
+/// What the recipes call a line, in words. Any other name stays as it is.
+pub fn label(line: &Line, locale: &Locale) -> String {
+    match &*line.label {
+        "event" => say!(locale, "Event"),
+        "area" | "areaDesc" => say!(locale, "Area"),
+        "instruction" | "advice" => say!(locale, "What to do"),
+        "description" | "summary" | "text" => say!(locale, "Description"),
+        "severity" => say!(locale, "Severity"),
+        "affects" => say!(locale, "Affects"),
+        "region" | "place" => say!(locale, "Place"),
+        "time" => say!(locale, "Time"),
+        "line" => say!(locale, "Line"),
+        "from" => say!(locale, "From"),
+        "to" => say!(locale, "To"),
+        "departure" => say!(locale, "Departure"),
+        "delay" => say!(locale, "Delay"),
+        "value" => say!(locale, "Value"),
+        "crossing" => say!(locale, "Limit"),
+        other => other.to_owned(),
+    }
+}
+
+/// The same, and its heading says what it is, unless that is a warning.
+pub fn as_told<'c>(card: &'c Card, note: &Note, locale: &Locale) -> Cow<'c, Card> {
+    let mut card = localized(card, locale);
+    let heading = card.heading();
+    let heading = match (note.kind, note.closure()) {
+        (Kind::New | Kind::Update, _) => return card,
+        (Kind::End, Some((Closure::Cancelled, _))) => say!(locale, "Cancelled: {heading}", heading = heading),
+        (Kind::End, _) => say!(locale, "Ended: {heading}", heading = heading),
+        (Kind::Test, _) => say!(locale, "TEST: {heading}", heading = heading),
+        (Kind::Expired, _) => say!(locale, "Expired: {heading}", heading = heading),
+    };
+    if let Some(first) = card.to_mut().lines.first_mut() {
+        first.text = heading;
+    }
+    card
+}
+
 /// One for each fragment, in their order, and then one for each end that has no fragment.
-pub fn cards_of_item<'c>(content: &'c Content, zone: Option<&'c TimeZone>) -> impl Iterator<Item = (Card, &'c Note)> {
+pub fn cards_of_item<'c>(content: &'c Content, locale: &'c Locale) -> impl Iterator<Item = (Card, &'c Note)> {
     let mut chief_notes: Vec<Option<&Note>> = vec![None; content.fragments.len()];
     for note in content.notes() {
         for &index in &note.fragments {
@@ -44,10 +118,5 @@ pub fn cards_of_item<'c>(content: &'c Content, zone: Option<&'c TimeZone>) -> im
     let bare_ends = content.notes().iter().filter(|note| note.fragments.is_empty()).map(|note| (Vec::new(), note));
     of_fragments
         .chain(bare_ends)
-        .map(move |(fragments, note)| (card(content, note, &fragments).in_zone(zone).into_owned(), note))
-}
-
-/// An unknown name counts as none.
-pub fn zone_named(name: Option<&str>) -> Option<TimeZone> {
-    TimeZone::get(name?).ok()
+        .map(move |(fragments, note)| (as_told(&card(content, note, &fragments), note, locale).into_owned(), note))
 }

@@ -3,12 +3,12 @@
 use std::borrow::Cow;
 use std::sync::Arc;
 
-use jiff::tz::TimeZone;
-
+use super::cards::as_told;
 use super::entry::{Entry, SharedContent};
 use super::notice_words::Words;
 use super::selection::{Audience, Shown, select};
 use crate::format::card::Card;
+use crate::locale::{Locale, say};
 use crate::model::{DeliveryId, Id, ItemId, Kind, ThreadId, Time};
 use crate::store::inbox::Content;
 use crate::store::notes::Note;
@@ -60,8 +60,7 @@ pub struct Message {
     pub entries: Vec<Entry>,
     pub shown: Vec<Shown>,
     pub notice: Option<Notice>,
-    /// The subscriber's.
-    pub zone: Option<TimeZone>,
+    pub locale: Locale,
     pub urgent: bool,
     /// Where its links lead, without a closing slash.
     pub public_url: Arc<str>,
@@ -69,7 +68,7 @@ pub struct Message {
 
 impl Message {
     /// What the news of one item would say, were it sent. It has no ids and no links of its own.
-    pub fn sample(profile_name: Option<&str>, content: Content) -> Self {
+    pub fn sample(profile_name: Option<&str>, content: Content, locale: Locale) -> Self {
         let entries = vec![Entry {
             item: ItemId::default(),
             profile_name: profile_name.map(str::to_owned),
@@ -86,7 +85,7 @@ impl Message {
             entries,
             shown,
             notice: None,
-            zone: None,
+            locale,
             urgent: false,
             public_url: Arc::default(),
         }
@@ -167,20 +166,20 @@ impl Message {
     /// One line, without controls.
     pub fn title(&self) -> String {
         let title = match (&self.notice, self.common(Entry::title)) {
-            (Some(notice), _) => Words::of(notice, None).title,
+            (Some(notice), _) => Words::of(notice, &self.locale).title,
             (None, Some(title)) => title.to_owned(),
             (None, None) if self.entries.is_empty() => "Tidings".to_owned(),
-            (None, None) => format!("{} updates", self.count()),
+            (None, None) => say!(self.locale, "{count} updates", count = self.count()),
         };
         let breaks_line = |c: char| c.is_control() || matches!(c, '\u{2028}' | '\u{2029}');
         shorten(&title.replace(breaks_line, " "), LONGEST_TITLE).into_owned()
     }
 
-    /// Each with its item, and its times in the subscriber's zone.
+    /// Each with its item, and as the subscriber reads it.
     pub fn cards(&self) -> impl Iterator<Item = (&Entry, Cow<'_, Card>)> {
         self.shown.iter().map(|shown| {
             let entry = &self.entries[shown.entry];
-            (entry, entry.content.card(shown.note).in_zone(self.zone.as_ref()))
+            (entry, as_told(entry.content.card(shown.note), &entry.content.notes()[shown.note], &self.locale))
         })
     }
 
@@ -192,15 +191,15 @@ impl Message {
     /// The same in about so many characters. The cards share them, so that a long one hides no other.
     pub fn body_within(&self, room: usize) -> String {
         if let Some(notice) = &self.notice {
-            return Words::of(notice, self.zone.as_ref()).text;
+            return Words::of(notice, &self.locale).text;
         }
         if self.entries.is_empty() {
-            return "This is a test. Notifications reach this device.".into();
+            return say!(self.locale, "This is a test. Notifications reach this device.");
         }
         let mut lines: Vec<_> = self.cards().take(SHOWN).map(|(_, card)| card.brief()).collect();
         share_out(&mut lines, room);
         if let more @ 1.. = self.count() + self.omitted() - lines.len() {
-            lines.push(format!("and {more} more"));
+            lines.push(say!(self.locale, "and {count} more", count = more));
         }
         lines.join("\n")
     }

@@ -3,7 +3,6 @@
 use std::borrow::Cow;
 
 use jiff::ZonedDateTime;
-use jiff::tz::TimeZone;
 use serde::Serialize;
 
 use super::records::{Mark, mark};
@@ -31,7 +30,7 @@ pub struct Line {
     pub text: String,
     /// What it says, if it is a time of a record.
     #[serde(skip)]
-    moment: Option<ZonedDateTime>,
+    pub moment: Option<ZonedDateTime>,
 }
 
 impl Line {
@@ -100,15 +99,6 @@ impl Card {
         shorten(self.heading(), LONGEST_BRIEF_LINE)
     }
 
-    /// With a word before its heading.
-    pub fn headed(mut self, word: &str) -> Self {
-        if let Some(heading) = self.lines.first_mut() {
-            heading.text = format!("{word}: {}", heading.text);
-            heading.moment = None;
-        }
-        self
-    }
-
     /// Takes in what another fragment of the same record adds, such as a further area.
     pub fn merge(&mut self, other: Self) {
         self.link = self.link.take().or(other.link);
@@ -125,17 +115,6 @@ impl Card {
                 None => {}
             }
         }
-    }
-
-    /// With its times as that zone's people read them.
-    pub fn in_zone(&self, zone: Option<&TimeZone>) -> Cow<'_, Self> {
-        let mut card = Cow::Borrowed(self);
-        for (index, line) in self.lines.iter().enumerate() {
-            if let Some(moment) = &line.moment {
-                card.to_mut().lines[index].text = times::readable(moment, zone);
-            }
-        }
-        card
     }
 
     /// Its first few lines as one.

@@ -23,31 +23,17 @@ pub fn moment(text: &str) -> Option<ZonedDateTime> {
     iso().or_else(|| rfc2822::parse(text).ok().filter(is_sure))
 }
 
-/// Without the reader's zone, it stays in the publisher's.
-pub fn readable(moment: &ZonedDateTime, zone: Option<&TimeZone>) -> String {
-    const CLOCK: &str = "%a %-d %b %Y, %H:%M";
-    match zone {
-        Some(zone) => moment.with_time_zone(zone.clone()).strftime(&format!("{CLOCK} %Z")).to_string(),
-        None if moment.offset().is_zero() => format!("{} UTC", moment.strftime(CLOCK)),
-        None => format!("{} UTC{}", moment.strftime(CLOCK), moment.strftime("%:z")),
-    }
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
 
     #[test]
-    fn a_time_is_shown_in_the_readers_zone_or_else_the_publishers() {
-        let berlin = TimeZone::get("Europe/Berlin").unwrap();
-        let time = moment("2026-07-01T18:30:00-04:00").unwrap();
-        assert_eq!(readable(&time, Some(&berlin)), "Thu 2 Jul 2026, 00:30 CEST");
-        assert_eq!(readable(&time, None), "Wed 1 Jul 2026, 18:30 UTC-04:00");
-        assert_eq!(readable(&moment("Wed, 01 Jul 2026 18:30:00 GMT").unwrap(), None), "Wed 1 Jul 2026, 18:30 UTC");
-        assert!(
-            ["2026-07-01T18:30:00", "2026-07-01", "18:30", "01 Jul 2026 18:30 CEST"]
-                .iter()
-                .all(|text| moment(text).is_none())
-        );
+    fn only_a_time_with_a_sure_zone_is_a_moment() {
+        let read = |text| moment(text).map(|moment| moment.timestamp().to_string());
+        assert_eq!(read("2026-07-01T18:30:00-04:00").unwrap(), "2026-07-01T22:30:00Z");
+        assert_eq!(read("Wed, 01 Jul 2026 18:30:00 GMT").unwrap(), "2026-07-01T18:30:00Z");
+        for text in ["2026-07-01T18:30:00", "2026-07-01", "18:30", "01 Jul 2026 18:30 CEST"] {
+            assert_eq!(read(text), None);
+        }
     }
 }

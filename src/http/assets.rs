@@ -11,8 +11,11 @@ use foldhash::HashMap;
 use include_dir::{Dir, include_dir};
 use xxhash_rust::xxh3::Xxh3;
 
+use crate::locale::Catalogue;
+
 static PUBLIC: Dir = include_dir!("$CARGO_MANIFEST_DIR/web/public");
 static ASSETS: LazyLock<Assets> = LazyLock::new(Assets::prepare);
+static LANGUAGES: LazyLock<String> = LazyLock::new(|| serde_json::json!(Catalogue::all()).to_string());
 
 const SERVICE_WORKER: &str = "/sw.js";
 /// How the service worker's line starts that is replaced by this build's own.
@@ -38,7 +41,7 @@ struct File {
 
 impl Assets {
     fn prepare() -> Self {
-        let mut files = Vec::new();
+        let mut files = vec![File { path: "/languages.json".into(), contents: LANGUAGES.as_bytes() }];
         collect(&PUBLIC, &mut files);
         files.sort_by(|a, b| a.path.cmp(&b.path));
 
@@ -89,6 +92,7 @@ fn media_type(path: &str) -> &'static str {
         Some("html") => "text/html; charset=utf-8",
         Some("js") => "text/javascript; charset=utf-8",
         Some("css") => "text/css; charset=utf-8",
+        Some("json") => "application/json",
         Some("svg") => "image/svg+xml",
         Some("png") => "image/png",
         Some("webmanifest") => "application/manifest+json",

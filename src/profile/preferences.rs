@@ -50,6 +50,11 @@ impl Language {
         (is_primary && subtags.all(is_subtag) && tag.len() <= LONGEST_TAG).then_some(Self(tag))
     }
 
+    #[cfg(feature = "service")]
+    pub fn as_str(&self) -> &str {
+        &self.0
+    }
+
     /// How well it suits someone who wants that language: the greater, the better. English is the last resort.
     #[cfg(feature = "service")]
     pub fn fit(&self, wanted: Option<&Self>) -> u8 {

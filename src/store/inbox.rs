@@ -8,7 +8,9 @@ use super::arg::Arg;
 use super::dialect::Dialect;
 use super::notes::Note;
 use super::payload::ItemRef;
+use super::subscribers::LanguageColumn;
 use super::{Json, Reader, Result, Transaction, args, to_json};
+use crate::locale::Locale;
 use crate::model::{ContentId, DocumentId, Id, ItemId, Page, ProfileId, SubscriberId, Time};
 
 #[derive(Clone, Debug, sqlx::FromRow)]
@@ -73,12 +75,18 @@ pub struct Item {
     /// The profile's, while it exists and has one.
     pub name: Option<String>,
     /// The subscriber's.
-    pub time_zone: Option<String>,
+    time_zone: Option<String>,
+    #[sqlx(try_from = "Option<String>")]
+    language: LanguageColumn,
     #[sqlx(flatten)]
     pub content: Content,
 }
 
 impl Item {
+    pub fn locale(&self) -> Locale {
+        Locale::new(self.language.0.as_ref(), self.time_zone.as_deref())
+    }
+
     pub fn id(&self) -> ItemId {
         ItemId { document: self.content.document, profile: self.profile }
     }
@@ -96,7 +104,7 @@ pub struct ContentNotes {
     pub notes: Vec<Note>,
 }
 
-const SELECT: &str = "SELECT i.profile, p.name, s.time_zone, c.* FROM inbox i \
+const SELECT: &str = "SELECT i.profile, p.name, s.time_zone, s.language, c.* FROM inbox i \
                       JOIN subscribers s ON s.id = i.subscriber \
                       JOIN contents c ON c.id = i.content LEFT JOIN profiles p ON p.id = i.profile";
 

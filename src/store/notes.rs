@@ -97,7 +97,30 @@ impl Reason {
     }
 }
 
+/// How a warning has come to its end.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Closure {
+    Ended,
+    Cancelled,
+}
+
+impl Closure {
+    /// What an end's stored heading starts with, before that of its warning.
+    pub fn prefix(self) -> &'static str {
+        match self {
+            Self::Ended => "Ended: ",
+            Self::Cancelled => "Cancelled: ",
+        }
+    }
+}
+
 impl Note {
+    /// For the end of a warning that its person was shown, with that warning's heading.
+    pub fn closure(&self) -> Option<(Closure, &str)> {
+        let read = |closure: Closure| Some((closure, self.heading.strip_prefix(closure.prefix())?));
+        [Closure::Ended, Closure::Cancelled].into_iter().filter(|_| self.kind == Kind::End).find_map(read)
+    }
+
     /// For a fragment of no one record.
     pub fn untraced(fragment: usize) -> Self {
         Self { fragments: vec![fragment], is_untraced: true, ..Self::default() }

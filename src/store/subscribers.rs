@@ -6,6 +6,7 @@ use jiff::civil;
 use serde::Deserialize;
 
 use super::{Reader, Result, Transaction, args, bulk};
+use crate::locale::Locale;
 use crate::model::{Hours, Page, QuietHours, ShareFactor, SubscriberId, Time, new_id};
 use crate::profile::preferences::Language;
 use crate::secret;
@@ -26,6 +27,12 @@ pub struct Subscriber {
     #[sqlx(try_from = "Option<i64>")]
     #[serde(deserialize_with = "bulk::from::<Option<i64>, _, _>")]
     pub share: ShareFactor,
+}
+
+impl Subscriber {
+    pub fn locale(&self) -> Locale {
+        Locale::new(self.language.0.as_ref(), self.hours.time_zone.as_deref())
+    }
 }
 
 #[derive(Clone, Debug)]

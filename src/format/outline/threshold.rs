@@ -155,7 +155,7 @@ impl Gauge {
 
         let heading = self.name_the_record(values.text("record"), &mut draft)?;
         let what = quoted(last_step(if self.field == OWN_TEXT { record } else { &self.field }));
-        let reading = format!("<value>{{{what}}}: {{{value}}} ({direction} {{{number}}})</>");
+        let reading = format!("<value>{{{what}}}: {{{value}}}</><crossing>{direction} {{{number}}}</>");
         Ok(Draft { template: format!("<reading>{heading}{reading}</>"), subject: Subject::Crossings, ..draft })
     }
 

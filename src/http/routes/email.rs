@@ -1,17 +1,19 @@
 //! Confirming addresses, and the pages behind the links in mails. A GET changes nothing, since mail scanners follow
 //! links.
 
-use actix_web::http::StatusCode;
+use actix_web::http::{StatusCode, header};
 use actix_web::web::{Data, Path};
-use actix_web::{HttpResponse, get, post};
+use actix_web::{HttpRequest, HttpResponse, get, post};
 use quick_xml::escape::escape;
 use serde::Deserialize;
 use utoipa::ToSchema;
 
-use crate::accounts::{Confirmation, EmailAddress, EmailLink, Emails};
-use crate::http::extract::{Check, Checked, Me};
+use crate::accounts::{Addressee, Confirmation, EmailAddress, EmailLink, Emails};
+use crate::http::extract::{Check, Checked, Me, extractor};
 use crate::http::problem::{Problem, Reply};
+use crate::locale::{Locale, say};
 use crate::model::DAY;
+use crate::profile::preferences::Language;
 
 #[derive(Deserialize, ToSchema)]
 #[serde(deny_unknown_fields)]
@@ -28,22 +30,25 @@ impl Check for EmailAddress {
 }
 
 struct LinkPage {
-    heading: &'static str,
+    heading: String,
     text: String,
     /// It posts to the page's own address.
-    button: Option<&'static str>,
+    button: Option<String>,
 }
 
 impl LinkPage {
-    fn html(&self) -> String {
-        let heading = self.heading;
+    fn html(&self, locale: &Locale) -> String {
+        let language = locale.catalogue.attributes();
+        let heading = escape(&self.heading);
         let text = escape(&self.text);
-        let form = match self.button {
-            Some(label) => format!("<form method=\"post\"><button class=\"primary wide\">{label}</button></form>"),
+        let form = match &self.button {
+            Some(label) => {
+                format!("<form method=\"post\"><button class=\"primary wide\">{}</button></form>", escape(label))
+            }
             None => String::new(),
         };
         format!(
-            "<!DOCTYPE html>\n<html lang=\"en\"><head><meta charset=\"utf-8\">\
+            "<!DOCTYPE html>\n<html {language}><head><meta charset=\"utf-8\">\
              <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\
              <title>{heading} · Tidings</title><link rel=\"stylesheet\" href=\"/styles/base.css\">\
              <link rel=\"icon\" href=\"/icons/icon.svg\"></head>\
@@ -52,15 +57,29 @@ impl LinkPage {
     }
 }
 
-/// Without a page, the link is one that we do not know.
-fn show(page: Option<LinkPage>) -> HttpResponse {
-    let status = if page.is_some() { StatusCode::OK } else { StatusCode::NOT_FOUND };
-    let page = page.unwrap_or_else(|| LinkPage {
-        heading: "This link no longer works",
-        text: "It was replaced by a newer one, or its subscriber erased their data.".into(),
+/// The browser's first language, for a visitor whom we do not know.
+struct Visitor(Locale);
+extractor!(Visitor, |request| {
+    let accepted = request.headers().get(header::ACCEPT_LANGUAGE).and_then(|value| value.to_str().ok());
+    let language = accepted.and_then(|list| Language::parse(list.split([',', ';']).next()?.trim()));
+    Ok(Visitor(Locale::new(language.as_ref(), None)))
+});
+
+/// Without an addressee, the link is one that we do not know.
+fn show(addressee: Option<Addressee>, Visitor(visitor): Visitor, page: fn(&str, &Locale) -> LinkPage) -> HttpResponse {
+    let (status, html) = match addressee {
+        Some(Addressee { address, locale }) => (StatusCode::OK, page(&address, &locale).html(&locale)),
+        None => (StatusCode::NOT_FOUND, dead_link(&visitor).html(&visitor)),
+    };
+    HttpResponse::build(status).content_type("text/html; charset=utf-8").body(html)
+}
+
+fn dead_link(locale: &Locale) -> LinkPage {
+    LinkPage {
+        heading: say!(locale, "This link no longer works"),
+        text: say!(locale, "It was replaced by a newer one, or its subscriber erased their data."),
         button: None,
-    });
-    HttpResponse::build(status).content_type("text/html; charset=utf-8").body(page.html())
+    }
 }
 
 /// Send an address its confirmation mail, again if need be
@@ -86,13 +105,13 @@ pub async fn confirm_email(Me(me): Me, Checked(address): Checked<EmailAddress>, 
     responses((status = 200, description = "The page", content_type = "text/html", body = String))
 )]
 #[get("/email/confirm/{token}")]
-pub async fn confirm_page(token: Path<String>, emails: Data<Emails>) -> Reply {
-    let address = emails.address_of(EmailLink::Confirm(&token)).await?;
-    Ok(show(address.map(|address| LinkPage {
-        heading: "Confirm your address",
-        text: format!("Should Tidings send news to {address}?"),
-        button: Some("Confirm"),
-    })))
+pub async fn confirm_page(token: Path<String>, visitor: Visitor, emails: Data<Emails>) -> Reply {
+    let addressee = emails.addressee(EmailLink::Confirm(&token)).await?;
+    Ok(show(addressee, visitor, |address, locale| LinkPage {
+        heading: say!(locale, "Confirm your address"),
+        text: say!(locale, "Should Tidings send news to {address}?", address = address),
+        button: Some(say!(locale, "Confirm")),
+    }))
 }
 
 /// Confirm an address
@@ -101,13 +120,13 @@ pub async fn confirm_page(token: Path<String>, emails: Data<Emails>) -> Reply {
     responses((status = 200, description = "It is confirmed", content_type = "text/html", body = String))
 )]
 #[post("/email/confirm/{token}")]
-pub async fn confirm(token: Path<String>, emails: Data<Emails>) -> Reply {
-    let address = emails.follow(EmailLink::Confirm(&token)).await?;
-    Ok(show(address.map(|address| LinkPage {
-        heading: "Confirmed",
-        text: format!("News will reach {address}. Each mail has a link to unsubscribe."),
+pub async fn confirm(token: Path<String>, visitor: Visitor, emails: Data<Emails>) -> Reply {
+    let addressee = emails.follow(EmailLink::Confirm(&token)).await?;
+    Ok(show(addressee, visitor, |address, locale| LinkPage {
+        heading: say!(locale, "Confirmed"),
+        text: say!(locale, "News will reach {address}. Each mail has a link to unsubscribe.", address = address),
         button: None,
-    })))
+    }))
 }
 
 /// A page with a button that unsubscribes an address
@@ -116,13 +135,13 @@ pub async fn confirm(token: Path<String>, emails: Data<Emails>) -> Reply {
     responses((status = 200, description = "The page", content_type = "text/html", body = String))
 )]
 #[get("/email/unsubscribe/{token}")]
-pub async fn unsubscribe_page(token: Path<String>, emails: Data<Emails>) -> Reply {
-    let address = emails.address_of(EmailLink::Unsubscribe(&token)).await?;
-    Ok(show(address.map(|address| LinkPage {
-        heading: "Unsubscribe",
-        text: format!("Should Tidings stop sending this news to {address}?"),
-        button: Some("Unsubscribe"),
-    })))
+pub async fn unsubscribe_page(token: Path<String>, visitor: Visitor, emails: Data<Emails>) -> Reply {
+    let addressee = emails.addressee(EmailLink::Unsubscribe(&token)).await?;
+    Ok(show(addressee, visitor, |address, locale| LinkPage {
+        heading: say!(locale, "Unsubscribe"),
+        text: say!(locale, "Should Tidings stop sending this news to {address}?", address = address),
+        button: Some(say!(locale, "Unsubscribe")),
+    }))
 }
 
 /// Unsubscribe an address, in one click (RFC 8058)
@@ -131,11 +150,11 @@ pub async fn unsubscribe_page(token: Path<String>, emails: Data<Emails>) -> Repl
     responses((status = 200, description = "It is unsubscribed", content_type = "text/html", body = String))
 )]
 #[post("/email/unsubscribe/{token}")]
-pub async fn unsubscribe(token: Path<String>, emails: Data<Emails>) -> Reply {
-    let address = emails.follow(EmailLink::Unsubscribe(&token)).await?;
-    Ok(show(address.map(|address| LinkPage {
-        heading: "Unsubscribed",
-        text: format!("No more of this news will go to {address}."),
+pub async fn unsubscribe(token: Path<String>, visitor: Visitor, emails: Data<Emails>) -> Reply {
+    let addressee = emails.follow(EmailLink::Unsubscribe(&token)).await?;
+    Ok(show(addressee, visitor, |address, locale| LinkPage {
+        heading: say!(locale, "Unsubscribed"),
+        text: say!(locale, "No more of this news will go to {address}.", address = address),
         button: None,
-    })))
+    }))
 }

@@ -27,7 +27,8 @@ pub struct MeChange {
     time_zone: Option<Option<String>>,
     #[serde(default, deserialize_with = "given")]
     quiet_hours: Option<Option<QuietHoursView>>,
-    /// A tag such as `fr` or `fr-CA`: which translation of an alert to send, unless a profile says.
+    /// A tag such as `fr` or `fr-CA`: the language of the service's own words, and which translation of an alert to
+    /// send unless a profile says.
     #[serde(default, deserialize_with = "given")]
     language: Option<Option<String>>,
 }

@@ -10,7 +10,7 @@ use crate::accounts::{Draft, Profiles};
 use crate::http::extract::{JsonBody, Me, PageParams, Paged, PathId, UnreadDraft};
 use crate::http::problem::Reply;
 use crate::http::views::{List, ProfileView};
-use crate::model::{Owner, ProfileId};
+use crate::model::{Owner, ProfileId, SubscriberId};
 use crate::news::{Preview, Previews};
 
 #[derive(Serialize, ToSchema)]
@@ -28,8 +28,13 @@ pub struct Pause {
 }
 
 /// The profile is stored by now, so a preview that fails must not make the request fail.
-async fn saved(previews: &Previews, id: ProfileId, Draft { profile, mut warnings, .. }: Draft) -> SavedProfile {
-    let found = previews.preview(profile, warnings.clone()).await.unwrap_or_else(|_| {
+async fn saved(
+    previews: &Previews,
+    me: SubscriberId,
+    id: ProfileId,
+    Draft { profile, mut warnings, .. }: Draft,
+) -> SavedProfile {
+    let found = previews.preview(profile, Some(me), warnings.clone()).await.unwrap_or_else(|_| {
         warnings.push("it is saved, but what it matches now could not be worked out".into());
         Preview { warnings, ..Preview::default() }
     });
@@ -48,7 +53,7 @@ async fn saved(previews: &Previews, id: ProfileId, Draft { profile, mut warnings
 pub async fn create_profile(Me(me): Me, mut draft: Draft, profiles: Data<Profiles>, previews: Data<Previews>) -> Reply {
     let id = profiles.create(me, &mut draft).await?;
     let location = (header::LOCATION, format!("/v1/profiles/{id}"));
-    Ok(HttpResponse::Created().insert_header(location).json(saved(&previews, id, draft).await))
+    Ok(HttpResponse::Created().insert_header(location).json(saved(&previews, me, id, draft).await))
 }
 
 /// List my profiles
@@ -88,7 +93,7 @@ pub async fn replace_profile(
     profiles.get(Owner::Subscriber(me), id).await?;
     let mut draft = draft.read().await?;
     profiles.replace(me, id, &mut draft).await?;
-    Ok(HttpResponse::Ok().json(saved(&previews, id, draft).await))
+    Ok(HttpResponse::Ok().json(saved(&previews, me, id, draft).await))
 }
 
 /// Pause or resume a profile
@@ -127,5 +132,5 @@ pub async fn delete_profile(Me(me): Me, PathId(id): PathId<ProfileId>, profiles:
 #[post("/v1/preview")]
 pub async fn preview(Me(me): Me, mut draft: Draft, profiles: Data<Profiles>, previews: Data<Previews>) -> Reply {
     profiles.review(me, &mut draft).await?;
-    Ok(HttpResponse::Ok().json(previews.preview(draft.profile, draft.warnings).await?))
+    Ok(HttpResponse::Ok().json(previews.preview(draft.profile, Some(me), draft.warnings).await?))
 }

@@ -6,7 +6,7 @@ use utoipa::ToSchema;
 use super::common::Moment;
 use crate::accounts::Item;
 use crate::delivery::Facts;
-use crate::delivery::cards::{cards_of_item, zone_named};
+use crate::delivery::cards::cards_of_item;
 use crate::format::card::Card;
 
 #[derive(Serialize, ToSchema)]
@@ -51,9 +51,9 @@ impl ItemView {
 
     fn new(item: Item, most_cards: usize) -> Self {
         let id = item.id();
-        let Item { profile, name, time_zone, content } = item;
-        let zone = zone_named(time_zone.as_deref());
-        let cards = cards_of_item(&content, zone.as_ref()).take(most_cards);
+        let locale = item.locale();
+        let Item { profile, name, content, .. } = item;
+        let cards = cards_of_item(&content, &locale).take(most_cards);
         let cards = cards.map(|(card, note)| CardView { card, facts: Facts::of_note(note) }).collect();
         Self {
             facts: Facts::of_item(&content),

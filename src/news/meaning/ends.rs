@@ -2,7 +2,7 @@
 
 use super::reader::Reader;
 use crate::model::{DAY, Kind, Time};
-use crate::store::notes::{Note, Reason, Telling};
+use crate::store::notes::{Closure, Note, Reason, Telling};
 use crate::store::verdicts::{Ending, ThreadVerdict};
 
 /// An end for a warning that expired longer ago is of an identifier that is being used again.
@@ -22,7 +22,8 @@ pub fn ends(thread: &ThreadVerdict, reader: &Reader, now: Time) -> Vec<Note> {
             continue;
         }
 
-        let heading = format!("{}: {}", if ending.is_cancelled { "Cancelled" } else { "Ended" }, warning.heading);
+        let closure = if ending.is_cancelled { Closure::Cancelled } else { Closure::Ended };
+        let heading = [closure.prefix(), &warning.heading].concat();
         match ends.iter_mut().find(|end| end.heading == heading) {
             Some(same) => same.closes.extend(&warning.hazards),
             None => ends.push(Note {

@@ -14,7 +14,7 @@ use super::limits::ItemLimits;
 use crate::engine::Budget;
 use crate::error::Result;
 use crate::ingest::Coverages;
-use crate::model::Tick;
+use crate::model::{SubscriberId, Tick};
 use crate::profile::Profile;
 use crate::store::{DocumentCache, Store};
 use crate::tasks::Processors;
@@ -30,8 +30,13 @@ pub struct Previews {
 }
 
 impl Previews {
-    /// The preview's warnings follow those given.
-    pub async fn preview(&self, profile: Profile, mut warnings: Vec<String>) -> Result<Preview> {
+    /// The preview's warnings follow those given. Its sample is as that subscriber would get it.
+    pub async fn preview(
+        &self,
+        profile: Profile,
+        author: Option<SubscriberId>,
+        mut warnings: Vec<String>,
+    ) -> Result<Preview> {
         let names: Vec<_> = profile.query().sources().into_iter().map(str::to_owned).collect();
         let sources = trials::sources(&self.store, &names, &mut warnings).await?;
         if profile.query().tests_a_place() {
@@ -42,6 +47,11 @@ impl Previews {
             }
         }
 
+        let author = match author {
+            Some(id) => self.store.read().await?.subscriber(id).await?,
+            None => None,
+        };
+
         // It is held while the documents are read too, which bounds the memory.
         let _permit = self.processors.reserve().await?;
         let try_out = TryOut {
@@ -50,6 +60,7 @@ impl Previews {
             budget: self.budget.clone(),
             limits: self.limits,
             profile,
+            author,
         };
         Ok(tokio::task::spawn_blocking(move || try_out.run(warnings)).await?)
     }

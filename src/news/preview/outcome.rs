@@ -20,6 +20,7 @@ use crate::news::meaning::{Reader, Standing, notes};
 use crate::profile::Profile;
 use crate::store::inbox::Content;
 use crate::store::notes::{Note, Reason};
+use crate::store::subscribers::Subscriber;
 use crate::xml::tree::Tree;
 
 /// Of the sources that give no result.
@@ -58,6 +59,7 @@ pub struct TryOut {
     pub joined: JoinedVersions,
     pub budget: Budget,
     pub limits: ItemLimits,
+    pub author: Option<Subscriber>,
 }
 
 impl TryOut {
@@ -143,9 +145,10 @@ impl TryOut {
     fn notes(&self, trial: &Trial, fragments: &[Fragment]) -> Vec<Note> {
         let now = Time::now();
         let records = Tree::whole(&trial.document).map(|tree| records(&tree)).unwrap_or_default();
+        let authors_language = self.author.as_ref().and_then(|author| author.language.0.as_ref());
         let reader = Reader {
             standing: Standing::default(),
-            language: self.profile.preferences.language.as_ref(),
+            language: self.profile.preferences.language.as_ref().or(authors_language),
             asks_for: &|element| self.profile.query().tests_element(element),
             is_concerned_by: &|_| None,
         };
@@ -163,8 +166,9 @@ impl TryOut {
 
         let content = Content::unstored(&trial.source, fragments.iter().map(Fragment::to_string).collect(), omitted)
             .with_notes(notes);
-        let cards = cards_of_item(&content, None).take(MOST_CARDS).map(|(card, _)| card).collect();
-        let message = Message::sample(self.profile.name(), content);
+        let locale = self.author.as_ref().map(Subscriber::locale).unwrap_or_default();
+        let cards = cards_of_item(&content, &locale).take(MOST_CARDS).map(|(card, _)| card).collect();
+        let message = Message::sample(self.profile.name(), content, locale);
         Sample {
             source: trial.source.clone(),
             is_event: !trial.is_version,

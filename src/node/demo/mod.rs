@@ -102,7 +102,8 @@ impl Demo {
         self.parts.progress.await_results(document).await?;
         let latest = self.parts.inboxes.page(subscriber, None, Page::first(MOST_LOGGED_ITEMS)).await?;
         for item in latest.items.into_iter().filter(|item| item.content.document == document) {
-            let text = cards_of_item(&item.content, None).next().map(|(card, _)| card.brief()).unwrap_or_default();
+            let text =
+                cards_of_item(&item.content, &item.locale()).next().map(|(card, _)| card.brief()).unwrap_or_default();
             tracing::info!("demo: news for \"{}\": {text}", item.name.unwrap_or_default());
         }
         Ok(())

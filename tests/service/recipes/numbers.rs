@@ -72,7 +72,7 @@ fn a_threshold_is_told_once_at_each_crossing() {
     for dollar in ["1,09", "1,11", "1,12", "1,10", "1,13"] {
         kitchen.publish(&rates(dollar));
     }
-    assert_eq!(kitchen.told(), ["USD · rate: 1,11 (above 1.1)", "USD · rate: 1,13 (above 1.1)"]);
+    assert_eq!(kitchen.told(), ["USD · rate: 1,11 · above 1.1", "USD · rate: 1,13 · above 1.1"]);
     kitchen.ask("threshold", crossing("USD", "$x", "above", 1.0)).refused(422, "`field` must be one of rate");
 }
 
@@ -84,7 +84,7 @@ fn without_a_record_each_one_crosses_by_itself() {
     kitchen.follow("threshold", crossing("", "at/c", "below", 0.0));
     kitchen.publish(&report([station("Oslo", "snow", -1), station("Rome", "rain", 4)]));
     kitchen.publish(&report([station("Rome", "snow", -2), station("Oslo", "fog", -5)]));
-    assert_eq!(kitchen.told(), ["Oslo · c: -1 (below 0)", "Rome · c: -2 (below 0)"]);
+    assert_eq!(kitchen.told(), ["Oslo · c: -1 · below 0", "Rome · c: -2 · below 0"]);
 }
 
 #[test]
@@ -92,7 +92,7 @@ fn of_a_history_only_the_latest_day_counts() {
     let day = |date, dollar| format!("<r time='{date}'><r currency='USD' v='{dollar}'/><r currency='JPY' v='9'/></r>");
     let kitchen = Kitchen::with(&format!("<all>{}{}</all>", day("2026-01-02", 1), day("2026-01-01", 3)));
     assert_eq!(kitchen.cards("threshold", crossing("USD", "r/@v", "above", 2.0)), NOTHING);
-    assert_eq!(kitchen.cards("threshold", crossing("USD", "r/@v", "below", 2.0)), ["USD · v: 1 (below 2)"]);
+    assert_eq!(kitchen.cards("threshold", crossing("USD", "r/@v", "below", 2.0)), ["USD · v: 1 · below 2"]);
 }
 
 #[test]
@@ -102,7 +102,7 @@ fn a_lone_record_needs_no_name() {
     for level in [4, 5] {
         kitchen.publish(&format!("<gauge><water.level>{level}</water.level></gauge>"));
     }
-    assert_eq!(kitchen.told(), ["water.level: 4 (above 3)"]);
+    assert_eq!(kitchen.told(), ["water.level: 4 · above 3"]);
     kitchen.ask("threshold", crossing("Ouse", "gauge/water.level", "above", 3.0)).refused(422, "`record`");
 }
 
@@ -112,7 +112,7 @@ fn a_code_that_records_share_hides_none_of_them() {
     let kitchen = Kitchen::with(&format!("<day>{}{}</day>", hour(31), hour(32)));
     assert_eq!(
         kitchen.cards("threshold", crossing("", "hour/c", "above", 30.0)),
-        ["c: 31 (above 30)", "c: 32 (above 30)"]
+        ["c: 31 · above 30", "c: 32 · above 30"]
     );
 }
 
@@ -120,6 +120,6 @@ fn a_code_that_records_share_hides_none_of_them() {
 fn in_a_feed_the_size_of_a_picture_is_no_threshold() {
     let kitchen =
         Kitchen::with(&rss("<item><guid>g</guid><title>Bike</title><price>80</price><image width='9'/></item>"));
-    assert_eq!(kitchen.cards("threshold", crossing("", "item/price", "below", 90.0)), ["Bike · price: 80 (below 90)"]);
+    assert_eq!(kitchen.cards("threshold", crossing("", "item/price", "below", 90.0)), ["Bike · price: 80 · below 90"]);
     kitchen.ask("threshold", crossing("", "item/image/@width", "below", 90.0)).refused(422, "`field`");
 }

@@ -1,28 +1,23 @@
 //! Email, as text and HTML, through the operator's relay. An address gets news only once it is confirmed.
-//!
-//! Bodies hold publishers' text, so every part is base64: no line of it can be taken for an SMTP command.
 
+mod mails;
 mod refusal;
 mod relay;
 
 use std::sync::Arc;
 
 use async_trait::async_trait;
-use lettre::message::header::{ContentTransferEncoding, ContentType, HeaderName, HeaderValue};
-use lettre::message::{MessageBuilder, MultiPart, SinglePart};
-use quick_xml::escape::escape;
+use mails::{Mail, header};
 use relay::{Outgoing, Relay};
 pub use relay::{SmtpSettings, SmtpTls};
 
 use super::contract::{Channel, Destination, LongDigest, Sender, Standing};
 use crate::delivery::contacts::{ContactKind, Contacts};
-use crate::delivery::entry::Entry;
 use crate::delivery::hosts::HostRules;
 use crate::delivery::message::{Message, MessageKind};
 use crate::delivery::outcome::Outcome;
 use crate::delivery::selection::Audience;
-use crate::format::card::Card;
-use crate::model::{EmailState, Kind};
+use crate::model::EmailState;
 use crate::profile::address::Address;
 use crate::store::emails::Email;
 use crate::store::notices::Trouble;
@@ -30,7 +25,6 @@ use crate::store::outbox::Route;
 use crate::store::payload::Payload;
 use crate::store::subscribers::Subscriber;
 use crate::store::{self, Transaction};
-use crate::xml::text::shorten;
 
 const EMAIL: Channel = Channel {
     name: "email",
@@ -42,9 +36,6 @@ const EMAIL: Channel = Channel {
 
 /// The host of every mail, since all go through one relay.
 const RELAY: &str = "smtp";
-/// Past this much text, the rest of a mail's fragments are counted.
-const LONGEST_TEXT: usize = 200 << 10;
-const LONGEST_SUBJECT_LINE: usize = 80;
 
 pub struct Recipient<'a> {
     pub mailer: Option<&'a Arc<Mailer>>,
@@ -126,9 +117,9 @@ impl Sender for EmailSender {
             return Outcome::Failed("this service has no SMTP settings".into());
         };
         let mail = match message.kind {
-            MessageKind::Confirmation => confirmation(&self.email, message),
-            MessageKind::Notice => notice(&self.email, message),
-            MessageKind::News | MessageKind::Digest { .. } | MessageKind::Test => news(&self.email, message),
+            MessageKind::Confirmation => mails::confirmation(&self.email, message),
+            MessageKind::Notice => mails::notice(&self.email, message),
+            MessageKind::News | MessageKind::Digest { .. } | MessageKind::Test => mails::news(&self.email, message),
         };
         mailer.send(mail, &self.email, message).await
     }
@@ -148,7 +139,7 @@ impl Mailer {
         Ok(Self { relay: Relay::new(settings)? })
     }
 
-    async fn send(&self, mail: Mail, email: &Email, message: &Message) -> Outcome {
+    async fn send(&self, mail: Mail<'_>, email: &Email, message: &Message) -> Outcome {
         let Ok(to) = email.address.parse::<lettre::Address>() else {
             return Outcome::Failed("the address cannot be used in SMTP".into());
         };
@@ -176,146 +167,5 @@ impl Mailer {
 
         let confirmed_by = (!matches!(message.kind, MessageKind::Confirmation)).then_some(email.subscriber);
         self.relay.send(&Outgoing { to, bytes: written.formatted(), confirmed_by }).await
-    }
-}
-
-struct Mail {
-    headers: MessageBuilder,
-    bodies: Bodies,
-}
-
-fn header(name: &'static str, value: String) -> HeaderValue {
-    // The values are our own ASCII. Encoding or folding a long link would break it.
-    HeaderValue::dangerous_new_pre_encoded(HeaderName::new_from_ascii_str(name), value.clone(), value)
-}
-
-/// It holds nothing that the subscriber wrote, so it is of no use for sending words to strangers.
-fn confirmation(email: &Email, message: &Message) -> Mail {
-    let mut bodies = Bodies::default();
-    bodies.paragraph(
-        "Someone asked Tidings to send news to this address. If that was you, confirm it. \
-         If not, ignore this mail, and no news will be sent.",
-    );
-    bodies.link("Confirm this address", &format!("{}/email/confirm/{}", message.public_url, email.confirm_token));
-    Mail { headers: lettre::Message::builder().subject("Confirm your address for Tidings"), bodies }
-}
-
-fn news(email: &Email, message: &Message) -> Mail {
-    let mut bodies = Bodies::default();
-    let shown = bodies.cards(message);
-    if let more @ 1.. = message.count() - shown {
-        bodies.paragraph(&format!("{more} more are in your inbox."));
-    }
-    if let omitted @ 1.. = message.omitted() {
-        bodies.paragraph(&format!(
-            "{omitted} more were over the limit for one document; a narrower profile would show them."
-        ));
-    }
-    with_links(bodies, &subject(message), email, message)
-}
-
-fn notice(email: &Email, message: &Message) -> Mail {
-    let mut bodies = Bodies::default();
-    bodies.paragraph(&message.body());
-    with_links(bodies, &message.title(), email, message)
-}
-
-fn with_links(mut bodies: Bodies, subject: &str, email: &Email, message: &Message) -> Mail {
-    let unsubscribe = format!("{}/email/unsubscribe/{}", message.public_url, email.unsubscribe_token);
-    bodies.link("Open in Tidings", &message.page());
-    bodies.link("Unsubscribe", &unsubscribe);
-    let headers = lettre::Message::builder()
-        .raw_header(header("List-Unsubscribe", format!("<{unsubscribe}>")))
-        .raw_header(header("List-Unsubscribe-Post", "List-Unsubscribe=One-Click".into()))
-        .subject(subject);
-    Mail { headers, bodies }
-}
-
-fn subject(message: &Message) -> String {
-    let title = message.title();
-    if message.common(Entry::title).is_none() {
-        return format!("Tidings: {title}");
-    }
-    match (message.count(), message.cards().next()) {
-        (1, Some((_, card))) => {
-            let update = if message.news_kind() == Some(Kind::Update) { "Update: " } else { "" };
-            format!("{title}: {update}{}", shorten(card.heading(), LONGEST_SUBJECT_LINE))
-        }
-        (count, _) if message.news_kind().is_none_or(|kind| kind == Kind::New) => format!("{title}: {count} new"),
-        (count, _) => format!("{title}: {count} updates"),
-    }
-}
-
-/// A mail's two bodies, written side by side.
-#[derive(Default)]
-struct Bodies {
-    text: String,
-    html: String,
-}
-
-impl Bodies {
-    fn paragraph(&mut self, text: &str) {
-        self.text += &format!("{text}\n\n");
-        self.html += &format!("<p>{}</p>\n", escape(text));
-    }
-
-    fn heading(&mut self, text: &str) {
-        self.text += &format!("== {text} ==\n\n");
-        self.html += &format!("<h2 style=\"font-size:17px\">{}</h2>\n", escape(text));
-    }
-
-    fn link(&mut self, label: &str, url: &str) {
-        self.text += &format!("{label}: {url}\n");
-        self.html += &format!("<p style=\"margin:4px 0\"><a href=\"{}\">{}</a></p>\n", escape(url), escape(label));
-    }
-
-    /// Writes as many cards as there is room for, under their titles, and gives their number.
-    fn cards(&mut self, message: &Message) -> usize {
-        let mut shown = 0;
-        let mut last_title = None;
-        for (entry, card) in message.cards() {
-            if self.text.len() > LONGEST_TEXT {
-                break;
-            }
-            if last_title != Some(entry.title()) {
-                self.heading(entry.title());
-                last_title = Some(entry.title());
-            }
-            self.card(&card);
-            shown += 1;
-        }
-        shown
-    }
-
-    fn card(&mut self, card: &Card) {
-        self.html += "<div style=\"border-left:3px solid #0f6b66;padding:2px 12px;margin:14px 0\">\n";
-        if let Some(heading) = card.lines.first() {
-            self.text += &format!("{}\n", heading.text);
-            self.html += &format!("<div><strong>{}</strong></div>\n", escape(&heading.text));
-        }
-        for line in card.lines.iter().skip(1) {
-            let label = format!("<span style=\"color:#666\">{}:</span>", escape(&line.label));
-            self.text += &format!("{}: {}\n", line.label, line.text);
-            self.html += &format!("<div>{label} {}</div>\n", escape(&line.text));
-        }
-        if let Some(link) = &card.link {
-            self.link("Link", link);
-        }
-        self.text += "\n";
-        self.html += "</div>\n";
-    }
-
-    fn into_parts(self) -> MultiPart {
-        let part = |kind, body: String| {
-            SinglePart::builder()
-                .header(kind)
-                .header(ContentTransferEncoding::Base64)
-                .body(body.replace('\n', "\r\n").into_bytes())
-        };
-        let style = "font:15px/1.5 system-ui,sans-serif;max-width:640px";
-        let html = format!("<!DOCTYPE html>\n<html><body style=\"{style}\">\n{}</body></html>\n", self.html);
-        MultiPart::alternative()
-            .singlepart(part(ContentType::TEXT_PLAIN, self.text))
-            .singlepart(part(ContentType::TEXT_HTML, html))
     }
 }

@@ -10,8 +10,8 @@ pub const LARGEST_PAYLOAD: usize = 2500;
 /// In characters.
 const LONGEST_BODY: usize = 580;
 const SHORTEST_BODY: usize = 60;
-/// For the line ends, and "and 12 more".
-const LONGEST_COUNT: usize = 20;
+/// For the line ends, and "and 12 more" in any language.
+const LONGEST_COUNT: usize = 30;
 
 /// Declarative Web Push.
 #[derive(Serialize)]
@@ -96,10 +96,12 @@ pub fn payload(message: &Message, room: usize) -> Vec<u8> {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::locale::Locale;
     use crate::store::inbox::Content;
 
     fn notification(name: &str, fragments: Vec<String>) -> serde_json::Value {
-        let mut message = Message::sample(Some(name), Content::unstored(&"源".repeat(128), fragments, 0));
+        let mut message =
+            Message::sample(Some(name), Content::unstored(&"源".repeat(128), fragments, 0), Locale::default());
         message.public_url = "https://t.example".into();
         message.entries[0].item = "5-3".parse().unwrap();
         let bytes = payload(&message, LARGEST_PAYLOAD);
