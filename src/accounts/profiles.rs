@@ -14,12 +14,15 @@ use crate::delivery::channel::Channels;
 use crate::delivery::timing::next_digest;
 use crate::delivery::{Hit, Notifier};
 use crate::error::{Error, Result};
-use crate::model::{Hours, Owner, Page, ProfileId, Shares, SubscriberId, Time};
+use crate::model::{DAY, Hours, Owner, Page, ProfileId, Shares, SubscriberId, Time};
 use crate::store::held::HoldReason;
 use crate::store::notices::Trouble;
 use crate::store::profiles::StoredProfile;
+use crate::store::routing::Routing;
 use crate::store::{Reader, Store, Transaction};
 use crate::tasks::Signal;
+
+const LONGEST_SNOOZE_DAYS: u32 = 31;
 
 pub struct Profiles {
     pub store: Store,
@@ -31,7 +34,7 @@ pub struct Profiles {
 
 pub struct ProfileReport {
     pub stored: StoredProfile,
-    /// When the current period ends, if it has a schedule and is not paused.
+    /// When the current period ends, if it has a schedule or is snoozed, and is not paused.
     pub next_digest: Option<Time>,
 }
 
@@ -89,7 +92,8 @@ impl Profiles {
         let mut earlier = Vec::new();
         let take_draft = |stored: &mut StoredProfile| {
             let new = draft.to_new(subscriber, stored.created);
-            earlier = std::mem::replace(&mut stored.routing, new.routing).to;
+            let routing = Routing { snoozed_until: stored.routing.snoozed_until, ..new.routing };
+            earlier = std::mem::replace(&mut stored.routing, routing).to;
             stored.name = new.name;
             stored.xml = new.xml;
             stored.problem = None;
@@ -120,6 +124,21 @@ impl Profiles {
             }
         };
         let hours = hours_of(&mut transaction, stored.subscriber).await?;
+        transaction.commit().await?;
+        Ok(ProfileReport::new(stored, &hours))
+    }
+
+    /// `None` ends a snooze, and what it has held goes out.
+    pub async fn snooze(&self, subscriber: SubscriberId, id: ProfileId, until: Option<Time>) -> Result<ProfileReport> {
+        let now = Time::now();
+        if until.is_some_and(|until| until <= now || until > now + DAY * LONGEST_SNOOZE_DAYS) {
+            return Err(Error::Invalid(format!("a snooze ends in the future, within {LONGEST_SNOOZE_DAYS} days")));
+        }
+        let mut transaction = self.store.write().await?;
+        let set = |stored: &mut StoredProfile| stored.routing.snoozed_until = until;
+        let stored = revise(&mut transaction, Owner::Subscriber(subscriber), id, set).await?;
+        Allowance::of(&mut transaction, subscriber, self.shares).await?.count_revision(&mut transaction).await?;
+        let hours = hours_of(&mut transaction, subscriber).await?;
         transaction.commit().await?;
         Ok(ProfileReport::new(stored, &hours))
     }
@@ -180,7 +199,8 @@ async fn revise(
     let tick = transaction.take_tick().await?;
     let mut stored = transaction.profile(owner, id).await?.ok_or(Error::NotFound("profile"))?;
     let was_paused = stored.paused;
-    let earlier_periods = stored.routing.every.clone();
+    let timing_of = |routing: &Routing| (routing.every.clone(), routing.snoozed_until);
+    let earlier_timing = timing_of(&stored.routing);
 
     change(&mut stored);
     stored.updated = Time::now();
@@ -190,7 +210,7 @@ async fn revise(
         transaction.revise_profile(&stored, tick).await?;
     }
 
-    if stored.paused != was_paused || stored.routing.every != earlier_periods {
+    if stored.paused != was_paused || timing_of(&stored.routing) != earlier_timing {
         reschedule_held(transaction, &stored).await?;
     }
     Ok(stored)

@@ -1,4 +1,4 @@
-//! Whether news goes out now or waits: schedules and quiet hours. The time is always passed in.
+//! Whether news goes out now or waits: schedules, snoozes and quiet hours. The time is always passed in.
 
 use crate::model::{Hours, Time};
 use crate::profile::schedule::zone_or_utc;
@@ -23,10 +23,12 @@ pub fn folded_until(due: Option<Time>) -> Timing {
     due.map_or(Timing::Now, |due| Timing::Held { due, reason: HoldReason::Folded })
 }
 
-/// When the profile's next digest is due, if it has a schedule.
+/// When the profile's next digest is due, if it has a schedule or is snoozed.
 pub fn next_digest(routing: &Routing, hours: &Hours, now: Time) -> Option<Time> {
-    let Periods { schedule, counted_from } = routing.every.as_ref()?;
-    Some(schedule.next_after(now.timestamp(), counted_from.timestamp(), hours.time_zone.as_deref()).into())
+    let snooze = routing.snooze_at(now);
+    let Some(Periods { schedule, counted_from }) = &routing.every else { return snooze };
+    let after = snooze.unwrap_or(now).timestamp();
+    Some(schedule.next_after(after, counted_from.timestamp(), hours.time_zone.as_deref()).into())
 }
 
 /// If it is quiet now, when that ends.

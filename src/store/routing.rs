@@ -22,6 +22,9 @@ pub struct Routing {
     pub urgent: bool,
     #[serde(default, skip_serializing_if = "is_default")]
     pub preferences: Preferences,
+    /// Its news waits until then, as for a digest. It is no part of the profile's text.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub snoozed_until: Option<Time>,
 }
 
 stored_as_json!(Routing);
@@ -35,6 +38,11 @@ pub struct Periods {
 }
 
 impl Routing {
+    /// `None` once it is over.
+    pub fn snooze_at(&self, now: Time) -> Option<Time> {
+        self.snoozed_until.filter(|&until| until > now)
+    }
+
     pub fn has_url(&self, url: &str) -> bool {
         self.to.iter().any(|address| address.url() == Some(url))
     }
@@ -45,6 +53,7 @@ impl Routing {
             every: profile.schedule.clone().map(|schedule| Periods { schedule, counted_from: created }),
             urgent: profile.urgent,
             preferences: profile.preferences.clone(),
+            snoozed_until: None,
         }
     }
 }

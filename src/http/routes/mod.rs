@@ -66,6 +66,8 @@ routes! {
         profiles::read_profile,
         profiles::replace_profile,
         profiles::pause_profile,
+        profiles::snooze_profile,
+        profiles::wake_profile,
         profiles::delete_profile,
         profiles::preview,
         inbox::list_inbox,

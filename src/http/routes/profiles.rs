@@ -3,6 +3,7 @@
 use actix_web::http::header;
 use actix_web::web::Data;
 use actix_web::{HttpResponse, delete, get, patch, post, put};
+use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
@@ -25,6 +26,14 @@ struct SavedProfile {
 pub struct Pause {
     /// A paused profile sees no documents, and gets no backlog when it is resumed.
     pub paused: bool,
+}
+
+#[derive(Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+struct Snooze {
+    /// Within 31 days.
+    #[schema(value_type = String, format = DateTime)]
+    until: Timestamp,
 }
 
 /// The profile is stored by now, so a preview that fails must not make the request fail.
@@ -111,6 +120,31 @@ pub async fn pause_profile(
 ) -> Reply {
     let report = profiles.set_paused(Owner::Subscriber(me), id, change.paused).await?;
     Ok(HttpResponse::Ok().json(ProfileView::from(report)))
+}
+
+/// Snooze a profile
+///
+/// Its news still reaches the inbox, and comes as one digest afterwards. Alerts that its `<Urgent severity>` names pass.
+#[utoipa::path(
+    tag = "subscriber",
+    request_body = Snooze,
+    responses((status = 200, description = "The profile", body = ProfileView))
+)]
+#[put("/v1/profiles/{id}/snooze")]
+pub async fn snooze_profile(
+    Me(me): Me,
+    PathId(id): PathId<ProfileId>,
+    JsonBody(snooze): JsonBody<Snooze>,
+    profiles: Data<Profiles>,
+) -> Reply {
+    Ok(HttpResponse::Ok().json(ProfileView::from(profiles.snooze(me, id, Some(snooze.until.into())).await?)))
+}
+
+/// End a profile's snooze
+#[utoipa::path(tag = "subscriber", responses((status = 200, description = "The profile", body = ProfileView)))]
+#[delete("/v1/profiles/{id}/snooze")]
+pub async fn wake_profile(Me(me): Me, PathId(id): PathId<ProfileId>, profiles: Data<Profiles>) -> Reply {
+    Ok(HttpResponse::Ok().json(ProfileView::from(profiles.snooze(me, id, None).await?)))
 }
 
 /// Delete a profile

@@ -5,6 +5,7 @@ use utoipa::ToSchema;
 
 use super::common::Moment;
 use crate::accounts::ProfileReport;
+use crate::model::Time;
 
 #[derive(Serialize, ToSchema)]
 pub struct ProfileView {
@@ -18,6 +19,8 @@ pub struct ProfileView {
     schedule: Option<String>,
     /// When the current period ends. An empty period sends nothing.
     next_digest: Option<Moment>,
+    /// Until then its news waits, and then comes as one digest.
+    snoozed_until: Option<Moment>,
     destinations: Vec<String>,
     urgent: bool,
     /// Why it was last stopped on a document. Saving it clears this.
@@ -34,6 +37,7 @@ impl From<ProfileReport> for ProfileView {
             name: stored.name,
             profile: stored.xml,
             paused: stored.paused,
+            snoozed_until: stored.routing.snooze_at(Time::now()).map(Moment::from),
             schedule: stored.routing.every.map(|periods| periods.schedule.to_string()),
             next_digest: next_digest.map(Moment::from),
             destinations: stored.routing.to.iter().map(ToString::to_string).collect(),
