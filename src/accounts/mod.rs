@@ -1,4 +1,4 @@
-//! Subscribers, their tokens, devices, addresses, profiles and inboxes, and each subscriber's share.
+//! Subscribers, their tokens, devices, addresses, places, profiles and inboxes, and each subscriber's share.
 //! It never knows a document's format.
 
 mod destinations;
@@ -8,6 +8,7 @@ mod emails;
 mod import;
 mod inboxes;
 mod notices;
+mod places;
 mod profiles;
 mod shares;
 mod subscribers;
@@ -19,6 +20,7 @@ pub use emails::{Addressee, Confirmation, EmailAddress, Emails};
 pub use import::{BadLine, CheckedImport, ImportLine, Importer};
 pub use inboxes::{InboxPage, Inboxes};
 pub use notices::{NoticeReport, Notices};
+pub use places::Places;
 pub use profiles::{ProfileReport, Profiles};
 pub use subscribers::{Account, AccountChange, Holdings, SignedUp, Subscribers, TermsChange};
 pub use tokens::Tokens;
@@ -26,4 +28,5 @@ pub use tokens::Tokens;
 pub use crate::store::devices::{Device, Subscription};
 pub use crate::store::emails::{Email, EmailLink};
 pub use crate::store::inbox::Item;
+pub use crate::store::places::{Place, SavedPlace};
 pub use crate::store::tokens::{Holder, Token};

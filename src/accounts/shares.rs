@@ -33,6 +33,10 @@ impl Allowance {
         check(count, self.shares.tokens, "tokens; revoke one first")
     }
 
+    pub fn check_places(&self, count: usize) -> Result<()> {
+        check(count, self.shares.places, "saved places; delete one first")
+    }
+
     /// For a profile that went to `earlier` before it was saved. Whoever has too many already may keep them.
     pub async fn check_urls(&self, reader: &mut Reader, saved: ProfileId, earlier: &[Address]) -> Result<()> {
         let routings = reader.routings_of(self.subscriber).await?;

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use actix_web::web::{Data, ServiceConfig};
 
-use crate::accounts::{Devices, Drafts, Emails, Importer, Inboxes, Notices, Profiles, Subscribers, Tokens};
+use crate::accounts::{Devices, Drafts, Emails, Importer, Inboxes, Notices, Places, Profiles, Subscribers, Tokens};
 use crate::cluster::{Readiness, Status};
 use crate::delivery::Outbox;
 use crate::ingest::{Coverages, Outlines, Publishing, Sources};
@@ -38,6 +38,7 @@ parts! {
     profiles: Profiles,
     importer: Importer,
     inboxes: Inboxes,
+    places: Places,
     notices: Notices,
 
     sources: Sources,

@@ -64,6 +64,7 @@ macro_rules! local_id {
 local_id!(SubscriberId);
 local_id!(TokenId);
 local_id!(DeviceId);
+local_id!(PlaceId);
 local_id!(SourceId);
 local_id!(
     /// Of a list of fragments, which many inbox items may share.

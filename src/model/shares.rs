@@ -7,6 +7,7 @@ pub struct Shares {
     pub profiles: usize,
     pub devices: usize,
     pub tokens: usize,
+    pub places: usize,
     /// Of webhooks and ntfy topics, over all their profiles.
     pub urls: usize,
     pub unconfirmed_addresses: usize,
@@ -59,6 +60,7 @@ impl Shares {
         profiles: 100,
         devices: 50,
         tokens: 50,
+        places: 50,
         urls: 100,
         unconfirmed_addresses: 20,
         confirmations_a_day: 3,
@@ -97,6 +99,7 @@ impl Shares {
             profiles: raised(self.profiles),
             devices: raised(self.devices),
             tokens: raised(self.tokens),
+            places: raised(self.places),
             urls: raised(self.urls),
             unconfirmed_addresses: raised(self.unconfirmed_addresses),
             confirmations_a_day: self.confirmations_a_day,

@@ -6,7 +6,7 @@ use anyhow::Result;
 use tokio::runtime::Handle;
 
 use super::settings::Settings;
-use crate::accounts::{Devices, Drafts, Emails, Importer, Inboxes, Notices, Profiles, Subscribers, Tokens};
+use crate::accounts::{Devices, Drafts, Emails, Importer, Inboxes, Notices, Places, Profiles, Subscribers, Tokens};
 use crate::cluster::{Announcer, Bus, Heartbeat, Readiness, Status, ThisNode};
 use crate::delivery::channel::Channels;
 use crate::delivery::channel::email::Mailer;
@@ -143,6 +143,7 @@ impl Wiring {
             }),
             importer: Arc::new(Importer { store: store(), drafts, to_match: signals.to_match.clone() }),
             inboxes: Arc::new(Inboxes { store: store() }),
+            places: Arc::new(Places { store: store(), shares }),
             notices: Arc::new(Notices { store: store() }),
 
             sources: Arc::new(Sources { store: store(), reach: settings.reach, to_poll: signals.to_poll.clone() }),

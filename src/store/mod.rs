@@ -30,6 +30,7 @@ pub mod notes;
 pub mod notices;
 pub mod outbox;
 pub mod payload;
+pub mod places;
 mod pool;
 mod postgres;
 pub mod profiles;

@@ -9,7 +9,7 @@ use serde::de::DeserializeOwned;
 use super::define::extractor;
 use crate::http::problem::Problem;
 use crate::ingest::SourceName;
-use crate::model::{DeliveryId, DeviceId, DocumentId, ItemId, ProfileId, SubscriberId, TokenId};
+use crate::model::{DeliveryId, DeviceId, DocumentId, ItemId, PlaceId, ProfileId, SubscriberId, TokenId};
 
 /// An id that callers can name.
 pub trait NamedId: FromStr {
@@ -35,6 +35,7 @@ named_ids! {
     DeviceId: "device",
     DocumentId: "document",
     ItemId: "item",
+    PlaceId: "place",
     ProfileId: "profile",
     SubscriberId: "subscriber",
     TokenId: "token"

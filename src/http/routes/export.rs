@@ -6,10 +6,10 @@ use actix_web::{HttpResponse, get};
 use futures_util::{Stream, StreamExt, stream};
 use serde_json::json;
 
-use crate::accounts::{Devices, Inboxes, Item, Notices, Profiles, Subscribers};
+use crate::accounts::{Devices, Inboxes, Item, Notices, Places, Profiles, Subscribers};
 use crate::http::extract::Me;
 use crate::http::problem::{Problem, Reply};
-use crate::http::views::{DeviceView, ItemView, MeView, NoticeView, ProfileView};
+use crate::http::views::{DeviceView, ItemView, MeView, NoticeView, PlaceView, ProfileView};
 use crate::model::{ItemId, Owner, Page, SubscriberId};
 
 /// An inbox may be large, so it goes out this many items at a time.
@@ -20,7 +20,7 @@ const STEP: usize = 50;
     tag = "subscriber",
     responses((
         status = 200,
-        description = "`me`, `devices`, `profiles`, `notices` and `inbox`, each as its own route gives it",
+        description = "`me`, `devices`, `places`, `profiles`, `notices` and `inbox`, each as its own route gives it",
         body = Object
     ))
 )]
@@ -29,6 +29,7 @@ pub async fn export_me(
     Me(me): Me,
     subscribers: Data<Subscribers>,
     devices: Data<Devices>,
+    places: Data<Places>,
     profiles: Data<Profiles>,
     notices: Data<Notices>,
     inboxes: Data<Inboxes>,
@@ -36,12 +37,16 @@ pub async fn export_me(
     let account = json!(MeView::from(subscribers.account(me).await?));
     let devices = devices.list(me, Page::ALL).await?;
     let devices = json!(devices.into_iter().map(DeviceView::from).collect::<Vec<_>>());
+    let places = places.list(me, Page::ALL).await?;
+    let places = json!(places.into_iter().map(PlaceView::from).collect::<Vec<_>>());
     let profiles = profiles.list(Owner::Subscriber(me), Page::ALL).await?;
     let profiles = json!(profiles.into_iter().map(ProfileView::from).collect::<Vec<_>>());
     let notices = notices.list(me, Page::ALL).await?;
     let notices = json!(notices.into_iter().map(NoticeView::from).collect::<Vec<_>>());
 
-    let head = format!(r#"{{"me":{account},"devices":{devices},"profiles":{profiles},"notices":{notices},"inbox":["#);
+    let head = format!(
+        r#"{{"me":{account},"devices":{devices},"places":{places},"profiles":{profiles},"notices":{notices},"inbox":["#
+    );
     let tail = Bytes::from_static(b"]}\n");
     let body = stream::iter([Ok(head.into())]).chain(items(inboxes, me)).chain(stream::iter([Ok(tail)]));
     let as_a_file = (header::CONTENT_DISPOSITION, r#"attachment; filename="tidings.json""#);

@@ -7,6 +7,7 @@ mod export;
 mod inbox;
 mod me;
 mod notices;
+mod places;
 mod profiles;
 mod public;
 mod publish;
@@ -56,6 +57,10 @@ routes! {
         tokens::revoke_own_token,
         inbox::list_own_deliveries,
         notices::list_notices,
+        places::list_places,
+        places::add_place,
+        places::replace_place,
+        places::delete_place,
         devices::add_device,
         devices::list_devices,
         devices::renew_device,

@@ -5,6 +5,7 @@ mod common;
 mod delivery;
 mod item;
 mod notice;
+mod place;
 mod profile;
 mod source;
 
@@ -13,5 +14,6 @@ pub use common::{Created, List, Moment};
 pub use delivery::DeliveryView;
 pub use item::ItemView;
 pub use notice::NoticeView;
+pub use place::PlaceView;
 pub use profile::ProfileView;
 pub use source::SourceView;

@@ -69,7 +69,7 @@ impl Table {
 }
 
 /// Each comes after those that it refers to. `nodes` describes processes, so it is left out.
-pub static TABLES: [Table; 29] = [
+pub static TABLES: [Table; 30] = [
     Table { name: "settings", columns: &[Text("name"), Text("value")], key_length: 1, page: SMALL_ROWS },
     Table { name: "clock", columns: &[Integer("id"), Integer("tick")], key_length: 1, page: SMALL_ROWS },
     Table {
@@ -126,6 +126,12 @@ pub static TABLES: [Table; 29] = [
             Text("label"),
             Integer("successor"),
         ],
+        key_length: 1,
+        page: SMALL_ROWS,
+    },
+    Table {
+        name: "places",
+        columns: &[Integer("id"), Integer("subscriber"), Text("place")],
         key_length: 1,
         page: SMALL_ROWS,
     },
