@@ -5,10 +5,10 @@ use foldhash::HashMap;
 use super::emails::EmailAddress;
 use crate::delivery::timing::next_digest;
 use crate::error::{Error, Result};
-use crate::model::{EmailState, Grant, Hours, Owner, Page, QuietHours, ShareFactor, SubscriberId, Time};
+use crate::model::{EmailState, Grant, Hours, Owner, Page, QuietHours, ShareFactor, SubscriberId, SupportCode, Time};
 use crate::profile::preferences::Language;
 use crate::store::emails::Email;
-use crate::store::subscribers::Subscriber;
+use crate::store::subscribers::{Clues, Subscriber};
 use crate::store::{Store, Transaction};
 use crate::tasks::Signal;
 
@@ -72,9 +72,13 @@ impl Subscribers {
         })
     }
 
-    pub async fn list(&self, page: Page<SubscriberId>) -> Result<Vec<Account>> {
+    /// All, or those with this id, support code or email address.
+    pub async fn list(&self, search: Option<&str>, page: Page<SubscriberId>) -> Result<Vec<Account>> {
         let mut reader = self.store.read().await?;
-        let subscribers = reader.subscribers(page).await?;
+        let subscribers = match search {
+            Some(text) => reader.find_subscribers(&clues_in(text), page).await?,
+            None => reader.subscribers(page).await?,
+        };
         let ids: Vec<_> = subscribers.iter().map(|subscriber| subscriber.id).collect();
         let mut emails = HashMap::<_, Vec<_>>::default();
         for email in reader.emails_of(&ids).await? {
@@ -132,6 +136,11 @@ impl Subscribers {
         self.erased.raise();
         Ok(())
     }
+}
+
+fn clues_in(text: &str) -> Clues {
+    let address = EmailAddress::parse(&text.to_lowercase()).ok().map(|address| address.as_str().to_owned());
+    Clues { id: text.parse().ok(), code: SupportCode::parse(text), address }
 }
 
 async fn move_digests(transaction: &mut Transaction, subscriber: SubscriberId, hours: &Hours) -> Result<()> {

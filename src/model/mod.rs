@@ -10,6 +10,7 @@ mod page;
 mod shard;
 mod shares;
 mod states;
+mod support_code;
 mod time;
 
 pub use grant::Grant;
@@ -22,4 +23,5 @@ pub use page::Page;
 pub use shard::{Partition, Partitions, Shard};
 pub use shares::{FloodLimits, ShareFactor, Shares};
 pub use states::{DeliveryState, EmailState, Role};
+pub use support_code::SupportCode;
 pub use time::{DAY, Time};

@@ -7,7 +7,7 @@ use serde::Deserialize;
 
 use super::{Reader, Result, Transaction, args, bulk};
 use crate::locale::Locale;
-use crate::model::{Hours, Page, QuietHours, ShareFactor, SubscriberId, Time, new_id};
+use crate::model::{Hours, Page, QuietHours, ShareFactor, SubscriberId, SupportCode, Time, new_id};
 use crate::profile::preferences::Language;
 use crate::secret;
 
@@ -27,6 +27,13 @@ pub struct Subscriber {
     #[sqlx(try_from = "Option<i64>")]
     #[serde(deserialize_with = "bulk::from::<Option<i64>, _, _>")]
     pub share: ShareFactor,
+}
+
+/// What a subscriber may be known by. Any one of these finds them.
+pub struct Clues {
+    pub id: Option<SubscriberId>,
+    pub code: Option<SupportCode>,
+    pub address: Option<String>,
 }
 
 impl Subscriber {
@@ -81,6 +88,20 @@ impl Reader {
 
     pub async fn subscribers(&mut self, page: Page<SubscriberId>) -> Result<Vec<Subscriber>> {
         self.all("SELECT * FROM subscribers WHERE id > $1 ORDER BY id LIMIT $2", args![page.above(), page.limit]).await
+    }
+
+    pub async fn find_subscribers(&mut self, clues: &Clues, page: Page<SubscriberId>) -> Result<Vec<Subscriber>> {
+        // The index is used only for a literal.
+        let mask = SupportCode::MASK;
+        let sql = format!(
+            "SELECT * FROM subscribers WHERE id > $1 AND id IN ( \
+                 SELECT id FROM subscribers WHERE id = $3 \
+                 UNION SELECT id FROM subscribers WHERE (id & {mask}) = $4 \
+                 UNION SELECT subscriber FROM emails WHERE address = $5 \
+             ) ORDER BY id LIMIT $2"
+        );
+        let Clues { id, code, address } = clues;
+        self.all(&sql, args![page.above(), page.limit, *id, code.map(SupportCode::number), address.as_deref()]).await
     }
 
     pub async fn subscriber_count(&mut self) -> Result<usize> {

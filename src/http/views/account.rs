@@ -6,7 +6,7 @@ use utoipa::ToSchema;
 
 use super::common::Moment;
 use crate::accounts::{Account, Device, Email, SignedUp, Token};
-use crate::model::QuietHours;
+use crate::model::{QuietHours, SupportCode};
 
 #[derive(Serialize, ToSchema)]
 pub struct Credentials {
@@ -53,6 +53,8 @@ impl From<Email> for EmailView {
 #[derive(Serialize, ToSchema)]
 pub struct SubscriberView {
     id: String,
+    /// By which an admin can find them. It is no secret.
+    support_code: String,
     created: Moment,
     suspended: bool,
     /// How many times the usual shares they have.
@@ -67,6 +69,7 @@ impl From<Account> for SubscriberView {
     fn from(Account { subscriber, emails }: Account) -> Self {
         Self {
             id: subscriber.id.to_string(),
+            support_code: SupportCode::of(subscriber.id).to_string(),
             created: subscriber.created.into(),
             suspended: subscriber.suspended,
             share: subscriber.share.get(),

@@ -1,13 +1,13 @@
 //! Subscribers, for admins.
 
 use actix_web::web::Data;
-use actix_web::{HttpResponse, delete, get, patch, post};
+use actix_web::{HttpRequest, HttpResponse, delete, get, patch, post};
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
 use crate::accounts::{EmailAddress, Holdings, Subscribers, TermsChange};
 use crate::error::Error;
-use crate::http::extract::{Admin, Check, Checked, PageParams, Paged, PathId};
+use crate::http::extract::{Admin, Check, Checked, PageParams, Paged, PathId, extractor, params};
 use crate::http::problem::{Problem, Reply};
 use crate::http::views::{Credentials, List, SubscriberView};
 use crate::model::{ShareFactor, SubscriberId};
@@ -58,6 +58,14 @@ struct SubscriberDetail {
     devices: usize,
 }
 
+#[derive(Deserialize, utoipa::IntoParams)]
+#[into_params(parameter_in = Query)]
+struct Search {
+    /// Only those with this id, email address or support code, in any letter case.
+    q: Option<String>,
+}
+extractor!(Search, params);
+
 async fn detail(subscribers: &Subscribers, id: SubscriberId) -> Reply {
     let subscriber = subscribers.account(id).await?.into();
     let Holdings { profiles, devices } = subscribers.holdings(id).await?;
@@ -82,12 +90,18 @@ pub async fn create_subscriber(
 /// List the subscribers
 #[utoipa::path(
     tag = "admin",
-    params(PageParams),
+    params(PageParams, Search),
     responses((status = 200, description = "The oldest first", body = List<SubscriberView>))
 )]
 #[get("/v1/admin/subscribers")]
-pub async fn list_subscribers(_: Admin, paged: Paged<SubscriberId>, subscribers: Data<Subscribers>) -> Reply {
-    let accounts = subscribers.list(paged.page()).await?;
+pub async fn list_subscribers(
+    _: Admin,
+    paged: Paged<SubscriberId>,
+    search: Search,
+    subscribers: Data<Subscribers>,
+) -> Reply {
+    let search = search.q.as_deref().map(str::trim).filter(|text| !text.is_empty());
+    let accounts = subscribers.list(search, paged.page()).await?;
     Ok(HttpResponse::Ok().json(paged.list(accounts, |account| account.subscriber.id, SubscriberView::from)))
 }
 
