@@ -6,7 +6,7 @@ use super::shares::Allowance;
 use crate::delivery::channel::push::{self, Pusher};
 use crate::delivery::{Hit, Notifier};
 use crate::error::{Error, Result};
-use crate::model::{DeliveryId, DeviceId, Page, Shares, SubscriberId, Time};
+use crate::model::{DeliveryId, DeviceId, Owner, Page, Session, Shares, SubscriberId, Time};
 use crate::store::devices::{Device, Subscription};
 use crate::store::notices::Trouble;
 use crate::store::outbox::NewDelivery;
@@ -24,10 +24,12 @@ pub struct Devices {
 
 impl Devices {
     /// An endpoint that the subscriber has already keeps its id.
-    pub async fn add(&self, subscriber: SubscriberId, given: &Subscription, label: &str) -> Result<DeviceId> {
+    pub async fn add(&self, session: Session, given: &Subscription, label: &str) -> Result<DeviceId> {
+        let Session { subscriber, token } = session;
         let subscription = self.pusher.check(given)?;
         let mut transaction = self.store.write().await?;
         let id = transaction.add_device(subscriber, &subscription, label, Time::now()).await?;
+        transaction.set_device_token(id, token).await?;
         Allowance::of(&mut transaction, subscriber, self.shares).await?.check_devices(&mut transaction).await?;
         self.announce_return(&mut transaction, subscriber).await?;
         transaction.commit().await?;
@@ -35,12 +37,14 @@ impl Devices {
     }
 
     /// The label counts only for a device that comes back after it was removed.
-    pub async fn renew(&self, subscriber: SubscriberId, id: DeviceId, given: &Subscription, label: &str) -> Result<()> {
+    pub async fn renew(&self, session: Session, id: DeviceId, given: &Subscription, label: &str) -> Result<()> {
+        let Session { subscriber, token } = session;
         let subscription = self.pusher.check(given)?;
         let mut transaction = self.store.write().await?;
         if !transaction.renew_device(subscriber, id, &subscription, label, Time::now()).await? {
             return Err(Error::NotFound("device"));
         }
+        transaction.set_device_token(id, token).await?;
         Allowance::of(&mut transaction, subscriber, self.shares).await?.check_devices(&mut transaction).await?;
         self.announce_return(&mut transaction, subscriber).await?;
         Ok(transaction.commit().await?)
@@ -89,6 +93,25 @@ impl Devices {
         let mut transaction = self.store.write().await?;
         if !transaction.delete_device(subscriber, id).await? {
             return Err(Error::NotFound("device"));
+        }
+        Ok(transaction.commit().await?)
+    }
+
+    /// Revokes its token too, and so removes any other device that came with the same.
+    pub async fn sign_out(&self, Session { subscriber, token: own }: Session, id: DeviceId) -> Result<()> {
+        let mut transaction = self.store.write().await?;
+        let devices = transaction.devices_of(&[subscriber]).await?;
+        let device = devices.iter().find(|device| device.id == id).ok_or(Error::NotFound("device"))?;
+        let Some(token) = device.token.filter(|&token| token != own) else {
+            return Err(Error::Conflict(
+                "this device has the same token as you, or one that is not known; POST /v1/me/tokens/reset signs out all"
+                    .into(),
+            ));
+        };
+
+        transaction.revoke_token(Owner::Subscriber(subscriber), token).await?;
+        for device in devices.iter().filter(|device| device.token == Some(token)) {
+            transaction.delete_device(subscriber, device.id).await?;
         }
         Ok(transaction.commit().await?)
     }

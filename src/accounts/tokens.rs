@@ -2,7 +2,7 @@
 
 use super::shares::Allowance;
 use crate::error::{Error, Result};
-use crate::model::{Grant, Owner, Page, Serial, Shares, Time, TokenId, new_id};
+use crate::model::{Grant, Owner, Page, Serial, Shares, SubscriberId, Time, TokenId, new_id};
 use crate::store::tokens::{Holder, Issued, Token};
 use crate::store::{Setting, Store};
 
@@ -42,6 +42,20 @@ impl Tokens {
         let issued = transaction.issue_token(&Grant::Admin, "first start", Time::now()).await?;
         transaction.commit().await?;
         Ok(Some(issued.token))
+    }
+
+    /// Revokes all of a subscriber's tokens and removes their devices, and gives the one token that they then have.
+    pub async fn reset(&self, subscriber: SubscriberId, label: &str) -> Result<Issued> {
+        let mut transaction = self.store.write().await?;
+        for token in transaction.tokens(Holder::Subscriber(subscriber), Page::ALL).await? {
+            transaction.revoke_token(Owner::Subscriber(subscriber), token.id).await?;
+        }
+        for device in transaction.devices_of(&[subscriber]).await? {
+            transaction.delete_device(subscriber, device.id).await?;
+        }
+        let issued = transaction.issue_token(&Grant::Subscriber(subscriber), label, Time::now()).await?;
+        transaction.commit().await?;
+        Ok(issued)
     }
 
     pub async fn revoke(&self, owner: Owner, id: TokenId) -> Result<()> {

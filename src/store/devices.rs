@@ -6,7 +6,7 @@ use serde::Deserialize;
 
 use super::former_devices::{FormerDevice, Succession};
 use super::{Reader, Result, Transaction, args};
-use crate::model::{DeviceId, SubscriberId, Time, new_id};
+use crate::model::{DeviceId, SubscriberId, Time, TokenId, new_id};
 use crate::secret;
 
 /// What a push service gave a browser.
@@ -25,6 +25,8 @@ pub struct Device {
     pub subscription: Subscription,
     pub label: String,
     pub created: Time,
+    /// That with which it last registered, if it is known.
+    pub token: Option<TokenId>,
     /// Those that it was registered under before, and that profiles name.
     #[sqlx(skip)]
     #[serde(skip)]
@@ -43,7 +45,7 @@ impl Reader {
     pub async fn devices_of(&mut self, subscribers: &[SubscriberId]) -> Result<Vec<Device>> {
         let among = self.dialect().among("$1");
         let sql = format!("SELECT * FROM devices WHERE subscriber {among}");
-        let fields = "id, subscriber, json_array(endpoint, p256dh, auth), label, created";
+        let fields = "id, subscriber, json_array(endpoint, p256dh, auth), label, created, token";
         let mut devices: Vec<Device> = self.bulk(fields, &sql, args![subscribers]).await?;
         devices.sort_unstable_by_key(|device| device.id);
         for Succession { id, successor } in self.successions(subscribers).await? {
@@ -83,7 +85,8 @@ impl Transaction {
             _ => new_id(),
         };
         let label = label_for(label, former);
-        let sql = "INSERT INTO devices VALUES ($1, $2, $3, $4, $5, $6, $7) \
+        let sql = "INSERT INTO devices (id, subscriber, endpoint, p256dh, auth, label, created) \
+                   VALUES ($1, $2, $3, $4, $5, $6, $7) \
                    ON CONFLICT (subscriber, endpoint) DO UPDATE SET p256dh = $4, auth = $5 RETURNING id";
         self.value(sql, args![id, subscriber, endpoint, p256dh, auth, label, now]).await
     }
@@ -120,8 +123,13 @@ impl Transaction {
         if self.exists("SELECT id FROM former_devices WHERE id = $1", args![id]).await? {
             return Ok(false);
         }
-        let sql = "INSERT INTO devices VALUES ($1, $2, $3, $4, $5, $6, $7) ON CONFLICT DO NOTHING";
+        let sql = "INSERT INTO devices (id, subscriber, endpoint, p256dh, auth, label, created) \
+                   VALUES ($1, $2, $3, $4, $5, $6, $7) ON CONFLICT DO NOTHING";
         self.changes(sql, args![id, subscriber, endpoint, p256dh, auth, label_for(label, former.as_ref()), now]).await
+    }
+
+    pub async fn set_device_token(&mut self, id: DeviceId, token: TokenId) -> Result<()> {
+        self.run("UPDATE devices SET token = $2 WHERE id = $1", args![id, token]).await
     }
 
     pub async fn delete_device(&mut self, subscriber: SubscriberId, id: DeviceId) -> Result<bool> {

@@ -84,9 +84,10 @@ fn two_fan_outs_keep_their_order_at_a_slow_host_while_a_quick_one_runs_ahead() {
     let [quick, slow] = [0, 300].map(|millis| PushService::start(Protocol::Http1, Duration::from_millis(millis)));
     let tidings = start(&quick, PHONES, false);
     let endpoint = format!("'{}/phones/' || id", slow.url);
+    let columns = "endpoint, p256dh, auth, label, created";
     let second_phones =
         format!("SELECT id - {PHONES}, subscriber, {endpoint}, p256dh, auth, label, created FROM devices");
-    tidings.database.execute(&format!("INSERT INTO devices {second_phones}"));
+    tidings.database.execute(&format!("INSERT INTO devices (id, subscriber, {columns}) {second_phones}"));
 
     tidings.admin().event("s", &items("short"));
     tidings.admin().event("s", &items(&"long".repeat(100)));

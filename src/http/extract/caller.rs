@@ -15,11 +15,13 @@ use crate::accounts::Tokens;
 use crate::http::access::Access;
 use crate::http::problem::Problem;
 use crate::ingest::SourceName;
-use crate::model::{Grant, SubscriberId};
+use crate::model::{Grant, Session, SubscriberId, TokenId};
 
 struct Caller {
     grant: Grant,
     is_suspended: bool,
+    /// `None` for the admin token of the command line.
+    token: Option<TokenId>,
 }
 
 pub async fn identify(
@@ -34,10 +36,10 @@ pub async fn identify(
 async fn look_up(request: &HttpRequest) -> Result<Caller, Problem> {
     let token = bearer_token(request).ok_or_else(no_token)?;
     if part::<Access>(request).is_admin_token(token) {
-        return Ok(Caller { grant: Grant::Admin, is_suspended: false });
+        return Ok(Caller { grant: Grant::Admin, is_suspended: false, token: None });
     }
     match part::<Tokens>(request).find(token).await? {
-        Some(token) => Ok(Caller { grant: token.grant, is_suspended: token.is_suspended }),
+        Some(token) => Ok(Caller { grant: token.grant, is_suspended: token.is_suspended, token: Some(token.id) }),
         None => Err(Problem::new(StatusCode::UNAUTHORIZED, "this token is unknown, or was revoked")),
     }
 }
@@ -82,6 +84,12 @@ fn subscriber(request: &HttpRequest, suspended: Suspended) -> Result<SubscriberI
 /// A subscriber.
 pub struct Me(pub SubscriberId);
 extractor!(Me, |request| subscriber(request, Suspended::Refused).map(Me));
+
+// A subscriber, with the token that they have sent.
+extractor!(Session, |request| {
+    let token = request.extensions().get::<Result<Caller, Problem>>().and_then(|caller| caller.as_ref().ok()?.token);
+    Ok(Session { subscriber: subscriber(request, Suspended::Refused)?, token: token.ok_or_else(no_token)? })
+});
 
 /// A subscriber who may be suspended, since those too may erase their data.
 pub struct MeEvenIfSuspended(pub SubscriberId);

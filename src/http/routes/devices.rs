@@ -1,15 +1,15 @@
 //! Push subscriptions.
 
 use actix_web::web::Data;
-use actix_web::{HttpResponse, delete, get, post, put};
+use actix_web::{HttpRequest, HttpResponse, delete, get, post, put};
 use serde::Deserialize;
 use utoipa::ToSchema;
 
 use crate::accounts::{Devices, Subscription};
-use crate::http::extract::{JsonBody, Label, Me, PageParams, Paged, PathId};
-use crate::http::problem::Reply;
+use crate::http::extract::{JsonBody, Label, Me, PageParams, Paged, PathId, extractor, params};
+use crate::http::problem::{Problem, Reply};
 use crate::http::views::{Created, DeviceView, List};
-use crate::model::DeviceId;
+use crate::model::{DeviceId, Session};
 
 /// A browser's `PushSubscription` as JSON, with an optional label.
 #[derive(Deserialize, ToSchema)]
@@ -26,6 +26,16 @@ struct PushKeys {
     p256dh: String,
     auth: String,
 }
+
+#[derive(Deserialize, utoipa::IntoParams)]
+#[into_params(parameter_in = Query)]
+struct Removal {
+    /// For a lost phone: revoke the token with which it registered too. If that is my own or is not known, the answer
+    /// is 409.
+    #[serde(default)]
+    sign_out: bool,
+}
+extractor!(Removal, params);
 
 impl PushSubscription {
     fn subscription(&self) -> Subscription {
@@ -44,8 +54,12 @@ impl PushSubscription {
     responses((status = 201, description = "The device", body = Created))
 )]
 #[post("/v1/devices")]
-pub async fn add_device(Me(me): Me, JsonBody(given): JsonBody<PushSubscription>, devices: Data<Devices>) -> Reply {
-    let id = devices.add(me, &given.subscription(), &given.label.0).await?;
+pub async fn add_device(
+    session: Session,
+    JsonBody(given): JsonBody<PushSubscription>,
+    devices: Data<Devices>,
+) -> Reply {
+    let id = devices.add(session, &given.subscription(), &given.label.0).await?;
     Ok(HttpResponse::Created().json(Created::new(id)))
 }
 
@@ -59,12 +73,12 @@ pub async fn add_device(Me(me): Me, JsonBody(given): JsonBody<PushSubscription>,
 )]
 #[put("/v1/devices/{id}")]
 pub async fn renew_device(
-    Me(me): Me,
+    session: Session,
     PathId(id): PathId<DeviceId>,
     JsonBody(given): JsonBody<PushSubscription>,
     devices: Data<Devices>,
 ) -> Reply {
-    devices.renew(me, id, &given.subscription(), &given.label.0).await?;
+    devices.renew(session, id, &given.subscription(), &given.label.0).await?;
     Ok(HttpResponse::Ok().json(Created::new(id)))
 }
 
@@ -81,10 +95,19 @@ pub async fn list_devices(Me(me): Me, paged: Paged<DeviceId>, devices: Data<Devi
 }
 
 /// Remove a device
-#[utoipa::path(tag = "subscriber", responses((status = 204, description = "It is removed")))]
+#[utoipa::path(tag = "subscriber", params(Removal), responses((status = 204, description = "It is removed")))]
 #[delete("/v1/devices/{id}")]
-pub async fn delete_device(Me(me): Me, PathId(id): PathId<DeviceId>, devices: Data<Devices>) -> Reply {
-    devices.remove(me, id).await?;
+pub async fn delete_device(
+    session: Session,
+    PathId(id): PathId<DeviceId>,
+    removal: Removal,
+    devices: Data<Devices>,
+) -> Reply {
+    if removal.sign_out {
+        devices.sign_out(session, id).await?;
+    } else {
+        devices.remove(session.subscriber, id).await?;
+    }
     Ok(HttpResponse::NoContent().finish())
 }
 

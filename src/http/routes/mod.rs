@@ -54,6 +54,7 @@ routes! {
         email::confirm_email,
         tokens::add_own_token,
         tokens::list_own_tokens,
+        tokens::reset_own_tokens,
         tokens::revoke_own_token,
         inbox::list_own_deliveries,
         notices::list_notices,

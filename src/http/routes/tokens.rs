@@ -5,12 +5,12 @@ use actix_web::{HttpResponse, delete, get, post};
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
-use crate::accounts::{Holder, Tokens};
+use crate::accounts::{Holder, Token, Tokens};
 use crate::http::extract::{JsonBody, Label, Me, PageParams, Paged, PathId};
 use crate::http::parts::Site;
 use crate::http::problem::Reply;
-use crate::http::views::{List, TokenView};
-use crate::model::{Grant, Owner, TokenId};
+use crate::http::views::{List, TokenView, qr_rows};
+use crate::model::{Grant, Owner, Session, TokenId};
 
 #[derive(Deserialize, ToSchema)]
 #[serde(deny_unknown_fields)]
@@ -30,10 +30,11 @@ struct RecoveryLink {
     qr: Vec<String>,
 }
 
-fn qr_rows(link: &str) -> Vec<String> {
-    let Ok(code) = qrcode::QrCode::new(link) else { return Vec::new() };
-    let modules = code.to_colors();
-    modules.chunks(code.width()).map(|row| row.iter().map(|module| module.select('1', '0')).collect()).collect()
+#[derive(Serialize, ToSchema)]
+struct NewToken {
+    id: String,
+    /// It is shown only this once.
+    token: String,
 }
 
 /// Make a recovery link, which adds another device
@@ -62,9 +63,27 @@ pub async fn add_own_token(
     responses((status = 200, description = "The oldest first", body = List<TokenView>))
 )]
 #[get("/v1/me/tokens")]
-pub async fn list_own_tokens(Me(me): Me, paged: Paged<TokenId>, tokens: Data<Tokens>) -> Reply {
-    let found = tokens.list(Holder::Subscriber(me), paged.page()).await?;
-    Ok(HttpResponse::Ok().json(paged.list(found, |token| token.id, TokenView::from)))
+pub async fn list_own_tokens(session: Session, paged: Paged<TokenId>, tokens: Data<Tokens>) -> Reply {
+    let found = tokens.list(Holder::Subscriber(session.subscriber), paged.page()).await?;
+    let view = |token: Token| {
+        let is_current = token.id == session.token;
+        TokenView::from(token).marked(is_current)
+    };
+    Ok(HttpResponse::Ok().json(paged.list(found, |token| token.id, view)))
+}
+
+/// Sign out everywhere
+///
+/// It revokes all my tokens, this one and the recovery links too, and removes all my devices.
+#[utoipa::path(
+    tag = "subscriber",
+    request_body = OwnTokenRequest,
+    responses((status = 201, description = "My only token", body = NewToken))
+)]
+#[post("/v1/me/tokens/reset")]
+pub async fn reset_own_tokens(Me(me): Me, JsonBody(wanted): JsonBody<OwnTokenRequest>, tokens: Data<Tokens>) -> Reply {
+    let issued = tokens.reset(me, &wanted.label.0).await?;
+    Ok(HttpResponse::Created().json(NewToken { id: issued.id.to_string(), token: issued.token }))
 }
 
 /// Revoke one of my tokens

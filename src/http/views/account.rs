@@ -101,6 +101,8 @@ pub struct DeviceView {
     id: String,
     endpoint: String,
     label: String,
+    /// The id of the token with which it last registered, if that is known.
+    token: Option<String>,
     created: Moment,
 }
 
@@ -110,6 +112,7 @@ impl From<Device> for DeviceView {
             id: device.id.to_string(),
             endpoint: device.subscription.endpoint,
             label: device.label,
+            token: device.token.map(|id| id.to_string()),
             created: device.created.into(),
         }
     }
@@ -123,6 +126,15 @@ pub struct TokenView {
     sources: Vec<String>,
     label: String,
     created: Moment,
+    /// In a subscriber's own list: whether it is the one that asked.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    current: Option<bool>,
+}
+
+impl TokenView {
+    pub fn marked(self, is_current: bool) -> Self {
+        Self { current: Some(is_current), ..self }
+    }
 }
 
 impl From<Token> for TokenView {
@@ -133,6 +145,7 @@ impl From<Token> for TokenView {
             sources: token.grant.sources().to_vec(),
             label: token.label,
             created: token.created.into(),
+            current: None,
         }
     }
 }

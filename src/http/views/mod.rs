@@ -7,6 +7,7 @@ mod item;
 mod notice;
 mod place;
 mod profile;
+mod qr;
 mod source;
 
 pub use account::{Credentials, DeviceView, MeView, QuietHoursView, SubscriberView, TokenView};
@@ -16,4 +17,5 @@ pub use item::ItemView;
 pub use notice::NoticeView;
 pub use place::PlaceView;
 pub use profile::ProfileView;
+pub use qr::qr_rows;
 pub use source::SourceView;

@@ -112,6 +112,7 @@ pub static TABLES: [Table; 30] = [
             Text("auth"),
             Text("label"),
             Integer("created"),
+            Integer("token"),
         ],
         key_length: 1,
         page: SMALL_ROWS,
