@@ -68,6 +68,16 @@ impl Emails {
         Ok(confirmation)
     }
 
+    /// It gets no more mail, and lets nobody sign in, until it is confirmed again.
+    pub async fn remove(&self, subscriber: SubscriberId, address: &EmailAddress) -> Result<()> {
+        let mut transaction = self.store.write().await?;
+        let own = transaction.emails_of(&[subscriber]).await?;
+        let email = own.iter().find(|email| email.address == address.0).ok_or(Error::NotFound("address"))?;
+        transaction.remove_email(email).await?;
+        transaction.close_notices(&Topic::email(&email.address), &[subscriber]).await?;
+        Ok(transaction.commit().await?)
+    }
+
     /// `None` if the link no longer works.
     pub async fn addressee(&self, link: EmailLink<'_>) -> Result<Option<Addressee>> {
         let mut reader = self.store.read().await?;

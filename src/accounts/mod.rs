@@ -11,6 +11,7 @@ mod notices;
 mod places;
 mod profiles;
 mod shares;
+mod sign_ins;
 mod subscribers;
 mod tokens;
 
@@ -22,6 +23,7 @@ pub use inboxes::{InboxPage, Inboxes};
 pub use notices::{NoticeReport, Notices};
 pub use places::Places;
 pub use profiles::{ProfileReport, Profiles};
+pub use sign_ins::SignIns;
 pub use subscribers::{Account, AccountChange, Holdings, SignedUp, Subscribers, TermsChange};
 pub use tokens::Tokens;
 

@@ -21,7 +21,7 @@ const SHOWN: usize = 4;
 const LONGEST_TITLE: usize = 100;
 
 #[derive(Clone, Copy, strum::IntoStaticStr)]
-#[strum(serialize_all = "lowercase")]
+#[strum(serialize_all = "snake_case")]
 pub enum MessageKind {
     News,
     Digest {
@@ -29,6 +29,7 @@ pub enum MessageKind {
         further_fragments: usize,
     },
     Confirmation,
+    SignIn,
     Test,
     Notice,
 }
@@ -39,6 +40,7 @@ impl MessageKind {
             Payload::Item(_) => Self::News,
             Payload::Digest(digest) => Self::Digest { further_fragments: digest.further_fragments },
             Payload::Confirmation => Self::Confirmation,
+            Payload::SignIn => Self::SignIn,
             Payload::Test => Self::Test,
             Payload::Notice(_) => Self::Notice,
         }
@@ -47,7 +49,7 @@ impl MessageKind {
     fn further_fragments(self) -> usize {
         match self {
             Self::Digest { further_fragments } => further_fragments,
-            Self::News | Self::Confirmation | Self::Test | Self::Notice => 0,
+            Self::News | Self::Confirmation | Self::SignIn | Self::Test | Self::Notice => 0,
         }
     }
 }
@@ -56,7 +58,7 @@ pub struct Message {
     /// The same on every attempt.
     pub id: DeliveryId,
     pub kind: MessageKind,
-    /// The oldest first. A test, a confirmation or a notice has none.
+    /// The oldest first. Only news and digests have any.
     pub entries: Vec<Entry>,
     pub shown: Vec<Shown>,
     pub notice: Option<Notice>,

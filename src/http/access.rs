@@ -35,6 +35,7 @@ pub struct Access {
     pub is_signup_open: bool,
     is_behind_proxy: bool,
     signups: Rate<IpAddr>,
+    sign_ins: Rate<IpAddr>,
     requests: Rate<SubscriberId>,
 }
 
@@ -45,6 +46,12 @@ impl Access {
             is_signup_open: settings.is_signup_open,
             is_behind_proxy: settings.is_behind_proxy,
             signups: Rate::new(settings.signups_an_hour, Quota::per_hour, "sign-ups an hour from one address"),
+            // Each takes two requests.
+            sign_ins: Rate::new(
+                settings.signups_an_hour.saturating_mul(2),
+                Quota::per_hour,
+                "sign-in requests an hour from one address",
+            ),
             requests: Rate::new(settings.requests_a_minute, Quota::per_minute, "requests a minute"),
         }
     }
@@ -62,9 +69,17 @@ impl Access {
         if !self.is_signup_open {
             return Err(Problem::new(StatusCode::FORBIDDEN, "sign-up is closed; ask the operator for a link"));
         }
+        self.signups.check(&self.client(request))
+    }
+
+    pub fn admit_sign_in(&self, request: &HttpRequest) -> Result<(), Problem> {
+        self.sign_ins.check(&self.client(request))
+    }
+
+    fn client(&self, request: &HttpRequest) -> IpAddr {
         let forwarded = if self.is_behind_proxy { forwarded_for(request) } else { None };
         let address = forwarded.or(request.peer_addr().map(|peer| peer.ip()));
-        self.signups.check(&household(address.unwrap_or(Ipv6Addr::UNSPECIFIED.into())))
+        household(address.unwrap_or(Ipv6Addr::UNSPECIFIED.into()))
     }
 }
 

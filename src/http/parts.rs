@@ -4,7 +4,9 @@ use std::sync::Arc;
 
 use actix_web::web::{Data, ServiceConfig};
 
-use crate::accounts::{Devices, Drafts, Emails, Importer, Inboxes, Notices, Places, Profiles, Subscribers, Tokens};
+use crate::accounts::{
+    Devices, Drafts, Emails, Importer, Inboxes, Notices, Places, Profiles, SignIns, Subscribers, Tokens,
+};
 use crate::cluster::{Readiness, Status};
 use crate::delivery::Outbox;
 use crate::ingest::{Coverages, Outlines, Publishing, Sources};
@@ -34,6 +36,7 @@ parts! {
     tokens: Tokens,
     devices: Devices,
     emails: Emails,
+    sign_ins: SignIns,
     drafts: Drafts,
     profiles: Profiles,
     importer: Importer,

@@ -6,7 +6,9 @@ use anyhow::Result;
 use tokio::runtime::Handle;
 
 use super::settings::Settings;
-use crate::accounts::{Devices, Drafts, Emails, Importer, Inboxes, Notices, Places, Profiles, Subscribers, Tokens};
+use crate::accounts::{
+    Devices, Drafts, Emails, Importer, Inboxes, Notices, Places, Profiles, SignIns, Subscribers, Tokens,
+};
 use crate::cluster::{Announcer, Bus, Heartbeat, Readiness, Status, ThisNode};
 use crate::delivery::channel::Channels;
 use crate::delivery::channel::email::Mailer;
@@ -133,6 +135,7 @@ impl Wiring {
                 to_send: to_send(),
             }),
             emails: Arc::new(Emails { store: store(), can_send, shares, to_send: to_send() }),
+            sign_ins: Arc::new(SignIns { store: store(), can_send, shares, to_send: to_send() }),
             drafts: Arc::new(drafts.clone()),
             profiles: Arc::new(Profiles {
                 store: store(),

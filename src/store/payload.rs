@@ -11,6 +11,8 @@ pub enum Payload {
     Digest(Digest),
     /// A request to confirm the address.
     Confirmation,
+    /// A link that lets the reader of the address in.
+    SignIn,
     Test,
     Notice(NoticeId),
 }
@@ -39,7 +41,7 @@ impl Payload {
         match self {
             Self::Item(item) => std::slice::from_ref(item),
             Self::Digest(digest) => &digest.items,
-            Self::Confirmation | Self::Test | Self::Notice(_) => &[],
+            Self::Confirmation | Self::SignIn | Self::Test | Self::Notice(_) => &[],
         }
     }
 }
@@ -54,6 +56,7 @@ mod tests {
             r#"{"item":[{"document":5,"profile":3},9]}"#,
             r#"{"digest":[[[{"document":5,"profile":3},9],[{"document":6,"profile":3},10]],2]}"#,
             r#""confirmation""#,
+            r#""sign_in""#,
             r#""test""#,
             r#"{"notice":7}"#,
         ] {

@@ -8,16 +8,18 @@ use crate::secret;
 pub enum Tally<'a> {
     ConfirmationsTo { mailbox: &'a str },
     ConfirmationsAsked(SubscriberId),
+    SignInsOf { address: &'a str },
     Revisions(SubscriberId),
     TestPushes(SubscriberId),
 }
 
 impl Tally<'_> {
-    /// Only a mailbox's has an `@`.
+    /// Only a mailbox's has no space.
     fn key(self) -> String {
         match self {
             Self::ConfirmationsTo { mailbox } => mailbox.to_owned(),
             Self::ConfirmationsAsked(subscriber) => format!("subscriber {subscriber}"),
+            Self::SignInsOf { address } => format!("sign-ins {address}"),
             Self::Revisions(subscriber) => format!("revisions {subscriber}"),
             Self::TestPushes(subscriber) => format!("tests {subscriber}"),
         }

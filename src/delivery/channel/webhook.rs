@@ -124,7 +124,7 @@ fn body(message: &Message) -> Value {
         MessageKind::Digest { .. } => "tidings.digest",
         MessageKind::Notice => "tidings.notice",
         MessageKind::News if message.entries.first().is_some_and(is_bare_end) => "tidings.end",
-        MessageKind::News | MessageKind::Confirmation | MessageKind::Test => "tidings.news",
+        MessageKind::News | MessageKind::Confirmation | MessageKind::SignIn | MessageKind::Test => "tidings.news",
     };
     let latest = message.entries.last().map(|entry| entry.content.created);
     let created = latest.or(message.notice.as_ref().map(|notice| notice.created));

@@ -120,3 +120,7 @@ extractor!(Publisher, |request| {
 /// Someone without a token, who may sign up now.
 pub struct Newcomer;
 extractor!(Newcomer, |request| part::<Access>(request).admit_signup(request).map(|()| Newcomer));
+
+/// Someone without a token, who may try to sign in now.
+pub struct Returner;
+extractor!(Returner, |request| part::<Access>(request).admit_sign_in(request).map(|()| Returner));

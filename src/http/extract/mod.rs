@@ -10,7 +10,7 @@ mod json;
 mod paging;
 mod params;
 
-pub use caller::{Admin, Known, Me, MeEvenIfSuspended, Newcomer, Publisher, identify};
+pub use caller::{Admin, Known, Me, MeEvenIfSuspended, Newcomer, Publisher, Returner, identify};
 pub(super) use define::extractor;
 pub use document::{DocumentBody, DocumentMemory, IdempotencyKey};
 pub use draft::UnreadDraft;

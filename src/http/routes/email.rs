@@ -3,7 +3,7 @@
 
 use actix_web::http::{StatusCode, header};
 use actix_web::web::{Data, Path};
-use actix_web::{HttpRequest, HttpResponse, get, post};
+use actix_web::{HttpRequest, HttpResponse, delete, get, post};
 use quick_xml::escape::escape;
 use serde::Deserialize;
 use utoipa::ToSchema;
@@ -97,6 +97,17 @@ pub async fn confirm_email(Me(me): Me, Checked(address): Checked<EmailAddress>, 
             Err(Problem::new(StatusCode::TOO_MANY_REQUESTS, detail).retry_after(DAY.as_secs()))
         }
     }
+}
+
+/// Remove an address
+///
+/// It gets no more mail, and lets nobody sign in, until it is confirmed again.
+#[utoipa::path(tag = "subscriber", responses((status = 204, description = "It is removed")))]
+#[delete("/v1/me/emails/{address}")]
+pub async fn remove_email(Me(me): Me, address: Path<String>, emails: Data<Emails>) -> Reply {
+    let address = EmailAddress::parse(&address).map_err(|_| Problem::not_found("address"))?;
+    emails.remove(me, &address).await?;
+    Ok(HttpResponse::NoContent().finish())
 }
 
 /// A page with a button that confirms an address

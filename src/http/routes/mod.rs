@@ -12,6 +12,7 @@ mod profiles;
 mod public;
 mod publish;
 mod recipes;
+mod sign_in;
 mod sources;
 mod tokens;
 
@@ -36,6 +37,8 @@ macro_rules! routes {
 routes! {
     open: [
         public::sign_up,
+        sign_in::ask_to_sign_in,
+        sign_in::sign_in,
         public::vapid_key,
         public::service_info,
         public::healthz,
@@ -52,6 +55,7 @@ routes! {
         me::erase_me,
         export::export_me,
         email::confirm_email,
+        email::remove_email,
         tokens::add_own_token,
         tokens::list_own_tokens,
         tokens::reset_own_tokens,

@@ -15,7 +15,7 @@ pub struct DeliveryView {
     /// `push`, `email`, `webhook` or `ntfy`.
     channel: &'static str,
     address: String,
-    /// `news`, `digest`, `notice`, `confirmation` or `test`.
+    /// `news`, `digest`, `notice`, `confirmation`, `sign_in` or `test`.
     kind: &'static str,
     /// The ids of the inbox items in it.
     items: Vec<String>,

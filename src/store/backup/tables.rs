@@ -144,6 +144,8 @@ pub static TABLES: [Table; 30] = [
             Text("state"),
             Text("confirm_token"),
             Text("unsubscribe_token"),
+            Text("sign_in_code"),
+            Integer("sign_in_until"),
         ],
         key_length: 2,
         page: SMALL_ROWS,

@@ -41,6 +41,17 @@ pub fn confirmation<'a>(email: &Email, Message { locale, public_url, .. }: &'a M
     Mail { headers: lettre::Message::builder().subject(say!(locale, "Confirm your address for Tidings")), bodies }
 }
 
+pub fn sign_in<'a>(code: &str, Message { locale, public_url, .. }: &'a Message) -> Mail<'a> {
+    let mut bodies = Bodies::new(locale);
+    bodies.paragraph(&say!(
+        locale,
+        "Someone asked to sign in to Tidings with this address. If that was you, open this link on the device that \
+         should get your news. It works once, within half an hour. If not, ignore this mail."
+    ));
+    bodies.link(&say!(locale, "Sign in"), &format!("{public_url}/#/sign-in/{code}"));
+    Mail { headers: lettre::Message::builder().subject(say!(locale, "Sign in to Tidings")), bodies }
+}
+
 pub fn news<'a>(email: &Email, message: &'a Message) -> Mail<'a> {
     let locale = &message.locale;
     let mut bodies = Bodies::new(locale);

@@ -17,7 +17,7 @@ use crate::delivery::hosts::HostRules;
 use crate::delivery::message::{Message, MessageKind};
 use crate::delivery::outcome::Outcome;
 use crate::delivery::selection::Audience;
-use crate::model::EmailState;
+use crate::model::{EmailState, Time};
 use crate::profile::address::Address;
 use crate::store::emails::Email;
 use crate::store::notices::Trouble;
@@ -118,6 +118,10 @@ impl Sender for EmailSender {
         };
         let mail = match message.kind {
             MessageKind::Confirmation => mails::confirmation(&self.email, message),
+            MessageKind::SignIn => match self.email.sign_in_code_at(Time::now()) {
+                Some(code) => mails::sign_in(code, message),
+                None => return Outcome::Skipped("its link was used, or is too old"),
+            },
             MessageKind::Notice => mails::notice(&self.email, message),
             MessageKind::News | MessageKind::Digest { .. } | MessageKind::Test => mails::news(&self.email, message),
         };
