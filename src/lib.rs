@@ -42,6 +42,8 @@ mod format {
     pub mod records;
 }
 #[cfg(feature = "service")]
+mod gazetteer;
+#[cfg(feature = "service")]
 mod http;
 #[cfg(feature = "service")]
 mod ingest;

@@ -12,6 +12,7 @@ use crate::delivery::Outbox;
 use crate::ingest::{Coverages, Outlines, Publishing, Sources};
 use crate::metrics::Metrics;
 use crate::news::{Faults, Previews, ProfileIndex, Progress};
+use crate::tasks::Processors;
 
 /// One list names each part and registers it, so that none can be forgotten.
 macro_rules! parts {
@@ -31,6 +32,7 @@ macro_rules! parts {
 
 parts! {
     site: Site,
+    searchers: Processors,
 
     subscribers: Subscribers,
     tokens: Tokens,

@@ -125,6 +125,8 @@ impl Wiring {
                 vapid_key: pusher.public_key().to_owned(),
                 sends_email: can_send,
             }),
+            // For towns. Their own, so that searches keep no publisher waiting.
+            searchers: Arc::new(Processors::new(cores())),
             subscribers: Arc::new(Subscribers { store: store(), erased: signals.erased.clone() }),
             tokens: Arc::new(Tokens { store: store(), shares }),
             devices: Arc::new(Devices {

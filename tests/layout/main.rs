@@ -7,7 +7,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use imports::{Import, imports, is_within};
 
 /// Small modules that any part of the service may use.
-const HELPERS: &[&str] = &["error", "locale", "metrics", "outbound", "parallel", "secret", "tasks"];
+const HELPERS: &[&str] = &["error", "gazetteer", "locale", "metrics", "outbound", "parallel", "secret", "tasks"];
 
 /// Each part that does no I/O, with all of ours that it may use.
 const PURE_PARTS: &[(&str, &[&str])] = &[

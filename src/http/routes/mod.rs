@@ -15,6 +15,7 @@ mod recipes;
 mod sign_in;
 mod sources;
 mod tokens;
+mod towns;
 
 use actix_web::middleware::from_fn;
 use actix_web::web;
@@ -66,6 +67,7 @@ routes! {
         places::add_place,
         places::replace_place,
         places::delete_place,
+        towns::find_towns,
         devices::add_device,
         devices::list_devices,
         devices::renew_device,
