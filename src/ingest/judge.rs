@@ -107,6 +107,7 @@ impl<'a> Judge<'a> {
             is_unchanged: previous.is_some(),
             link: self.resolve(&record.link),
             plain_texts: record.plain_texts.clone(),
+            language: record.language.clone(),
             entry,
             thread: previous.and_then(|previous| previous.thread),
             ..RecordVerdict::default()

@@ -35,6 +35,9 @@ pub struct RecordVerdict {
     pub link: Option<String>,
     #[serde(skip_serializing_if = "is_default")]
     pub plain_texts: Vec<u64>,
+    /// Its parts may have their own.
+    #[serde(skip_serializing_if = "is_default")]
+    pub language: Option<Language>,
     /// For a feed's entry. The rules of updates are not for those.
     #[serde(skip_serializing_if = "is_default")]
     pub entry: Option<EntryVerdict>,

@@ -7,6 +7,7 @@ mod cap;
 mod datex;
 mod element;
 mod entry;
+mod language;
 mod newsml;
 mod quakeml;
 mod references;
@@ -23,6 +24,7 @@ pub use entry::Entry;
 
 use foldhash::HashSet;
 
+use crate::profile::preferences::Language;
 use crate::xml::tree::{DOCUMENT, Tree};
 
 /// Past this many, the rest of a document is taken for one of no known format.
@@ -38,6 +40,7 @@ pub struct Record {
     pub link: Vec<String>,
     /// Those of its texts that might be taken for HTML, though they are declared to be plain.
     pub plain_texts: Vec<Mark>,
+    pub language: Option<Language>,
     /// For the entry of a feed that is no index of alerts.
     pub entry: Option<Entry>,
     /// For whatever a later record can replace or end.
@@ -53,6 +56,7 @@ impl Record {
             fingerprint: mark([element.as_written()]),
             link: Vec::new(),
             plain_texts: Vec::new(),
+            language: None,
             entry: None,
             alert: None,
             is_unread: false,
@@ -71,11 +75,16 @@ pub fn records_except(tree: &Tree, known: &HashSet<Mark>) -> Vec<Record> {
         let record = (!known.is_empty() && is_entry(element)).then(|| Record::at(element))?;
         known.contains(&record.fingerprint).then_some(Record { is_unread: true, ..record })
     };
+    let usual_language = language::of_document(tree);
+    let read = |element: Element| {
+        let record = record(element)?;
+        Some(Record { language: language::of_record(element).or_else(|| usual_language.clone()), ..record })
+    };
     let mut records = Vec::new();
     let mut next = DOCUMENT + 1;
     while (next as usize) < tree.nodes.len() && records.len() < MOST_RECORDS {
         let element = Element { tree, id: next };
-        match unread(element).or_else(|| record(element)) {
+        match unread(element).or_else(|| read(element)) {
             Some(record) => {
                 records.push(record);
                 next = tree.node(next).after;

@@ -138,6 +138,7 @@ fn describe(group: Group, fragments: &[Fragment], record: &RecordVerdict, reader
         parts.retain(|part| part.life == life);
     }
 
+    let own_language = if let [only] = parts[..] { only.language.as_ref() } else { None };
     let mut note = Note {
         thread: record.thread,
         hazards: parts.iter().map(|part| part.hazard).collect(),
@@ -150,7 +151,7 @@ fn describe(group: Group, fragments: &[Fragment], record: &RecordVerdict, reader
             .collect::<Option<Vec<_>>>()
             .and_then(|all| all.into_iter().max()),
         embargo: parts.iter().filter_map(|part| part.embargo).max(),
-        language: if let [only] = parts[..] { only.language.clone() } else { None },
+        language: own_language.or(record.language.as_ref()).cloned(),
         link: parts.iter().find_map(|part| part.link.clone()).or_else(|| record.link.clone()),
         plain_texts: record.plain_texts.clone(),
         ..Note::default()
