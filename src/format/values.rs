@@ -5,6 +5,7 @@ use std::cmp::Reverse;
 use foldhash::HashMap;
 use serde::Serialize;
 
+use super::html;
 use crate::profile::geo::{Area, Point};
 use crate::profile::shape::Conversion;
 use crate::xml::text::shorten;
@@ -36,6 +37,8 @@ pub enum Kind {
 #[derive(Clone, Serialize, utoipa::ToSchema)]
 pub struct Common {
     pub value: String,
+    /// As a person reads it, without HTML.
+    pub text: String,
     pub count: usize,
 }
 
@@ -125,6 +128,7 @@ impl Values {
 
         let common = |(value, sighting): (&String, &Sighting)| Common {
             value: shorten(value, LONGEST_OFFERED).into_owned(),
+            text: shorten(&html::plain_text(value), LONGEST_OFFERED).into_owned(),
             count: sighting.count,
         };
         offered.into_iter().map(common).collect()

@@ -11,7 +11,8 @@ use serde::Serialize;
 
 use super::recipes::Recipe;
 use super::survey::{PathId, Survey, last_step};
-use super::{Format, KnownRecord, cap};
+use super::values::Kind;
+use super::{Format, KnownRecord, atom, cap, rss};
 use crate::xml::Document;
 use crate::xml::tree::Tree;
 use fields::Field;
@@ -24,6 +25,8 @@ const MOST_FIELDS: usize = 80;
 pub struct Outline {
     /// `rss`, `atom`, `cap`, `siri`, `datex`, `quakeml`, `newsml` or `xml`.
     pub format: &'static str,
+    /// What a feed calls itself.
+    pub title: Option<String>,
     /// How many documents it was learnt from.
     pub documents: usize,
     /// The likeliest first.
@@ -53,7 +56,13 @@ impl Outline {
         let outliner = Outliner { survey: &survey, format };
         let records = outliner.records();
         let recipes = outliner.recipes(&records);
-        Self { format: format.map_or("xml", Format::name), documents: trees.len(), records, recipes }
+        Self {
+            format: format.map_or("xml", Format::name),
+            title: title(&survey),
+            documents: trees.len(),
+            records,
+            recipes,
+        }
     }
 
     /// For an index whose links are followed, but have led to no document yet: alerts are what such links lead to.
@@ -65,6 +74,13 @@ impl Outline {
             self.recipes.push(cap::alerts());
         }
     }
+}
+
+fn title(survey: &Survey) -> Option<String> {
+    let root = survey.root_name().filter(|&root| root == atom::FEED_ROOT || rss::FEED_ROOTS.contains(&root));
+    let path =
+        root.and_then(|_| ["title", "channel/title"].iter().find_map(|field| survey.find(PathId::ROOT, field)))?;
+    path.values.commonest(Kind::Prose).into_iter().map(|common| common.text).find(|text| !text.is_empty())
 }
 
 struct Outliner<'s> {

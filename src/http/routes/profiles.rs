@@ -45,7 +45,7 @@ async fn saved(
 ) -> SavedProfile {
     let found = previews.preview(profile, Some(me), warnings.clone()).await.unwrap_or_else(|_| {
         warnings.push("it is saved, but what it matches now could not be worked out".into());
-        Preview { warnings, ..Preview::default() }
+        Preview::of_warnings(warnings)
     });
     SavedProfile { id: id.to_string(), preview: found }
 }

@@ -1,11 +1,13 @@
 //! What a profile matches now, and if nothing, why not. It runs the same engine, with that one profile in it, on a
 //! bounded choice of the latest documents.
 
+mod hints;
 mod outcome;
 mod trials;
 
 use std::sync::Arc;
 
+use hints::{Hint, Remarks};
 pub use outcome::Preview;
 use outcome::TryOut;
 
@@ -35,15 +37,17 @@ impl Previews {
         &self,
         profile: Profile,
         author: Option<SubscriberId>,
-        mut warnings: Vec<String>,
+        warnings: Vec<String>,
     ) -> Result<Preview> {
+        let mut remarks = Remarks::new(warnings);
         let names: Vec<_> = profile.query().sources().into_iter().map(str::to_owned).collect();
-        let sources = trials::sources(&self.store, &names, &mut warnings).await?;
+        let sources = trials::sources(&self.store, &names, &mut remarks).await?;
         if profile.query().tests_a_place() {
             for source in &sources.sources {
-                let shortfall = self.coverages.of(source).await?.and_then(|coverage| coverage.shortfall());
-                warnings
-                    .extend(shortfall.map(|text| format!("in the latest documents of \"{}\", {text}", source.name)));
+                if let Some(text) = self.coverages.of(source).await?.and_then(|coverage| coverage.shortfall()) {
+                    let warning = format!("in the latest documents of \"{}\", {text}", source.name);
+                    remarks.add(Hint::AreasWithoutShape, warning);
+                }
             }
         }
 
@@ -62,6 +66,6 @@ impl Previews {
             profile,
             author,
         };
-        Ok(tokio::task::spawn_blocking(move || try_out.run(warnings)).await?)
+        Ok(tokio::task::spawn_blocking(move || try_out.run(remarks)).await?)
     }
 }

@@ -5,6 +5,7 @@ use std::collections::BTreeSet;
 use foldhash::HashSet;
 use serde::Serialize;
 
+use super::hints::{Hint, Remarks};
 use super::trials::Trial;
 use crate::delivery::cards::cards_of_item;
 use crate::delivery::message::Message;
@@ -33,10 +34,17 @@ const NOT_INDEXED: &str = "none of its tests can be indexed, so it is evaluated 
 pub struct Preview {
     /// The fragments that the current versions of its sources give now. They are not sent.
     pub current: Vec<String>,
-    /// Why it has no result, and whatever else its owner should know.
-    pub warnings: Vec<String>,
+    #[serde(flatten)]
+    remarks: Remarks,
     /// What a notification would be, from the current version or else the latest event that matches.
     pub sample: Option<Sample>,
+}
+
+impl Preview {
+    /// For a profile that could not be tried.
+    pub fn of_warnings(warnings: Vec<String>) -> Self {
+        Self { remarks: Remarks::new(warnings), ..Self::default() }
+    }
 }
 
 #[derive(Serialize, utoipa::ToSchema)]
@@ -63,13 +71,13 @@ pub struct TryOut {
 }
 
 impl TryOut {
-    pub fn run(&self, warnings: Vec<String>) -> Preview {
+    pub fn run(&self, remarks: Remarks) -> Preview {
         let engine = Engine::new();
         engine.add(0, self.profile.query());
         let mut matcher = Matcher::with_budget(self.budget.clone());
-        let mut preview = Preview { warnings, ..Preview::default() };
+        let mut preview = Preview { remarks, ..Preview::default() };
         if !is_indexed(self.profile.query()) {
-            preview.warnings.push(NOT_INDEXED.into());
+            preview.remarks.add(Hint::NotIndexed, NOT_INDEXED);
         }
         let mut current = Vec::new();
         let mut has_result_now = false;
@@ -82,7 +90,7 @@ impl TryOut {
             let arrival = self.joined.arrival(&trial.document, &trial.source);
             let matches = matcher.run(&engine, &arrival).unwrap_or_default();
             if let Some((_, reason)) = matches.stopped().next() {
-                preview.warnings.push(format!("on \"{}\" it is {reason}", trial.source));
+                preview.remarks.add(Hint::TooCostly, format!("on \"{}\" it is {reason}", trial.source));
                 return preview;
             }
 
@@ -91,11 +99,13 @@ impl TryOut {
             if trial.is_version {
                 current.extend_from_slice(fragments);
             }
-            if trial.is_current() {
-                preview.warnings.extend(self.hidden_by_key(&mut matcher, trial, fragments));
+            if trial.is_current()
+                && let Some(warning) = self.hidden_by_key(&mut matcher, trial, fragments)
+            {
+                preview.remarks.add(Hint::KeyHidesResults, warning);
             }
             if preview.sample.is_none() {
-                preview.sample = Some(self.sample(trial, fragments, &mut preview.warnings));
+                preview.sample = Some(self.sample(trial, fragments, &mut preview.remarks));
             }
         }
 
@@ -103,10 +113,11 @@ impl TryOut {
         let Limited { fragments, omitted } = self.limits.apply(&distinct(current.iter()));
         preview.current = fragments.iter().map(Fragment::to_string).collect();
         if omitted > 0 {
-            preview.warnings.push(format!("{omitted} more fragments match now than the limit for one inbox item"));
+            let warning = format!("{omitted} more fragments match now than the limit for one inbox item");
+            preview.remarks.add(Hint::TooMany, warning);
         }
         if !has_result_now {
-            preview.warnings.extend(self.explanations());
+            preview.remarks.warnings.extend(self.explanations());
         }
         preview
     }
@@ -155,13 +166,14 @@ impl TryOut {
         notes(fragments, &judge_alone(&records, now), &reader, now)
     }
 
-    fn sample(&self, trial: &Trial, all: &[Fragment], warnings: &mut Vec<String>) -> Sample {
+    fn sample(&self, trial: &Trial, all: &[Fragment], remarks: &mut Remarks) -> Sample {
         let Limited { fragments, omitted } = self.limits.apply(all);
         let notes = self.notes(trial, &fragments);
         let reasons: BTreeSet<_> =
             notes.iter().filter_map(Note::reason).filter(|&reason| reason != Reason::OtherLanguage).collect();
         for reason in reasons {
-            warnings.push(format!("a match on \"{}\" would notify no person: {}", trial.source, reason.explain()));
+            let warning = format!("a match on \"{}\" would notify no person: {}", trial.source, reason.explain());
+            remarks.add(Hint::WouldNotNotify, warning);
         }
 
         let content = Content::unstored(&trial.source, fragments.iter().map(Fragment::to_string).collect(), omitted)

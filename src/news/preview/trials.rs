@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::hints::{Hint, Remarks};
 use crate::error::Result;
 use crate::model::Page;
 use crate::profile::scalar::nearest;
@@ -41,12 +42,12 @@ pub struct ChosenSources {
 }
 
 /// The named sources that have documents, with a warning for each other; or without names, the most active ones.
-pub async fn sources(store: &Store, names: &[String], warnings: &mut Vec<String>) -> Result<ChosenSources> {
+pub async fn sources(store: &Store, names: &[String], remarks: &mut Remarks) -> Result<ChosenSources> {
     let mut reader = store.read().await?;
     if names.is_empty() {
         let sources = reader.active_sources(MOST_SOURCES).await?;
         if sources.is_empty() {
-            warnings.push("no source has a document yet".into());
+            remarks.add(Hint::NoDocument, "no source has a document yet");
         }
         return Ok(ChosenSources { sources, are_named: false });
     }
@@ -54,12 +55,13 @@ pub async fn sources(store: &Store, names: &[String], warnings: &mut Vec<String>
     let mut sources = Vec::new();
     for name in names {
         if reader.watch(name).await?.outage.is_some_and(|outage| outage != Outage::Removed) {
-            warnings.push(format!("the source \"{name}\" has stopped, and gives no news until it is back"));
+            let warning = format!("the source \"{name}\" has stopped, and gives no news until it is back");
+            remarks.add(Hint::SourceStopped, warning);
         }
         match reader.source(name).await? {
             Some(source) if source.latest.is_some() => sources.push(source),
-            Some(_) => warnings.push(format!("the source \"{name}\" has no document yet")),
-            None => warnings.push(no_such_source(&mut reader, name).await?),
+            Some(_) => remarks.add(Hint::NoDocument, format!("the source \"{name}\" has no document yet")),
+            None => remarks.add(Hint::NoDocument, no_such_source(&mut reader, name).await?),
         }
     }
     Ok(ChosenSources { sources, are_named: true })
