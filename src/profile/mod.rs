@@ -32,11 +32,15 @@ mod syntax;
 mod tested;
 #[cfg(test)]
 mod tests;
+#[cfg(feature = "service")]
+mod tokens;
 pub(crate) mod walk;
 pub(crate) mod words;
 mod xmlql;
 mod xpath;
 
+#[cfg(feature = "service")]
+pub(crate) use envelope::Parts;
 pub use error::ProfileError;
 pub(crate) use limits::Limits;
 pub use model::Profile;
@@ -44,3 +48,5 @@ pub(crate) use parse::{Decoded, decode};
 pub use query::Query;
 pub(crate) use query::Wording;
 pub(crate) use stencils::Stencils;
+#[cfg(feature = "service")]
+pub(crate) use tokens::Tokens;

@@ -2,11 +2,12 @@
 
 use std::ops::RangeInclusive;
 
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
+use serde_json::Value;
 
 pub(super) const LANGUAGE: &str = "language";
 
-#[derive(Clone, Copy, PartialEq, Serialize, utoipa::ToSchema)]
+#[derive(Clone, Copy, PartialEq, Serialize, Deserialize, utoipa::ToSchema)]
 #[serde(rename_all = "lowercase")]
 pub enum BlankKind {
     Text,
@@ -19,36 +20,50 @@ pub enum BlankKind {
     Language,
 }
 
-#[derive(Serialize, utoipa::ToSchema)]
+/// An operator's are stored as JSON.
+#[derive(Clone, Serialize, Deserialize, utoipa::ToSchema)]
+#[serde(deny_unknown_fields)]
 pub struct Blank {
-    pub(super) name: &'static str,
+    pub(super) name: String,
     pub(super) kind: BlankKind,
-    label: &'static str,
+    /// In an operator's recipe, the default is its name.
+    #[serde(default)]
+    pub(super) label: String,
+    #[serde(default)]
     pub(super) required: bool,
-    /// All that a choice may be. For a text they are suggestions, from the source's latest documents.
+    /// All that a choice may be. For a text they are suggestions.
+    #[serde(default)]
     pub(super) choices: Vec<String>,
-    #[serde(skip)]
+    /// In an operator's recipe: its value if it is left out.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(super) default: Option<Value>,
+    #[serde(skip, default = "any_number")]
     pub(super) range: RangeInclusive<f64>,
 }
 
+fn any_number() -> RangeInclusive<f64> {
+    f64::MIN..=f64::MAX
+}
+
 impl Blank {
-    fn new(name: &'static str, kind: BlankKind, label: &'static str) -> Self {
-        Self { name, kind, label, required: false, choices: Vec::new(), range: f64::MIN..=f64::MAX }
+    fn new(name: &str, kind: BlankKind, label: &str) -> Self {
+        let (name, label) = (name.to_owned(), label.to_owned());
+        Self { name, kind, label, required: false, choices: Vec::new(), default: None, range: any_number() }
     }
 
-    pub fn text(name: &'static str, label: &'static str) -> Self {
+    pub fn text(name: &str, label: &str) -> Self {
         Self::new(name, BlankKind::Text, label)
     }
 
-    pub fn number(name: &'static str, label: &'static str) -> Self {
+    pub fn number(name: &str, label: &str) -> Self {
         Self::new(name, BlankKind::Number, label)
     }
 
-    pub fn choice(name: &'static str, label: &'static str, all: impl IntoIterator<Item = impl Into<String>>) -> Self {
+    pub fn choice(name: &str, label: &str, all: impl IntoIterator<Item = impl Into<String>>) -> Self {
         Self { choices: all.into_iter().map(Into::into).collect(), ..Self::new(name, BlankKind::Choice, label) }
     }
 
-    pub fn place(name: &'static str, label: &'static str) -> Self {
+    pub fn place(name: &str, label: &str) -> Self {
         Self::new(name, BlankKind::Place, label)
     }
 

@@ -50,9 +50,8 @@ impl Draft {
     }
 
     pub(super) fn profile(&self, source: &str, name: &str, language: Option<&Language>) -> String {
-        let mut attributes = String::new();
-        write_attribute(&mut attributes, "name", &shorten(&printable(name), LONGEST_NAME));
-        let query = self.query(source).replace("]]>", "]]]]><![CDATA[>");
+        let attributes = name_attribute(name);
+        let query = in_cdata(&format!("\n{}\n", self.query(source)));
         let telling = match self.subject {
             Subject::Alerts => r#"<Urgent severity="Extreme"/>"#,
             Subject::FeedItems => "<OncePerItem/>",
@@ -61,7 +60,7 @@ impl Draft {
         };
         let language = language.map(|tag| format!("<Language>{tag}</Language>")).unwrap_or_default();
         format!(
-            "<Profile{attributes}>\n<XML-QL><![CDATA[\n{query}\n]]></XML-QL>\n\
+            "<Profile{attributes}>\n<XML-QL>{query}</XML-QL>\n\
              <PushMode>{telling}{language}</PushMode>\n</Profile>"
         )
     }
@@ -81,6 +80,17 @@ impl Draft {
         }
         format!("{query}\nCONSTRUCT {}", self.template.trim())
     }
+}
+
+/// With a space before it.
+pub(super) fn name_attribute(name: &str) -> String {
+    let mut attribute = String::new();
+    write_attribute(&mut attribute, "name", &shorten(&printable(name), LONGEST_NAME));
+    attribute
+}
+
+pub(super) fn in_cdata(text: &str) -> String {
+    format!("<![CDATA[{}]]>", text.replace("]]>", "]]]]><![CDATA[>"))
 }
 
 /// A text as a constant of a query.

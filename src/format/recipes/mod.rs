@@ -1,17 +1,23 @@
 //! Profiles with blanks, which any app can offer without knowing a format. Each format's file says which it has.
 //!
 //! A value reaches a query only as a checked number or a quoted constant, so it cannot change the query's structure.
-//! No recipe but `threshold` has a KEY, and a field is required only if a value tests it.
+//! No built-in recipe but `threshold` has a KEY, and a field is required only if a value tests it.
 
 mod blank;
 mod draft;
+mod holes;
+mod own;
 mod values;
+
+use std::sync::Arc;
 
 use serde::Serialize;
 use serde_json::{Map, Value};
 
 pub(super) use blank::Blank;
 pub(super) use draft::{Draft, Subject, quoted};
+use own::Template;
+pub use own::{BadRecipe, Definition};
 pub use values::BadValue;
 pub(super) use values::Values;
 
@@ -28,13 +34,29 @@ const MOST_MAGNITUDE: f64 = 9.9;
 
 type Writer = dyn Fn(&Values) -> Result<Draft, BadValue> + Send + Sync;
 
-#[derive(Serialize, utoipa::ToSchema)]
+#[derive(Clone)]
+enum Writing {
+    BuiltIn(Arc<Writer>),
+    Own(Arc<Template>),
+}
+
+#[derive(Clone, Serialize, utoipa::ToSchema)]
 pub struct Recipe {
-    pub id: &'static str,
-    title: &'static str,
+    pub id: String,
+    pub title: String,
     blanks: Vec<Blank>,
+    /// Whether the operator has written it.
+    pub own: bool,
     #[serde(skip)]
-    write: Box<Writer>,
+    writing: Writing,
+}
+
+/// The source that a profile is for, and what the profile is called.
+pub struct Naming<'a> {
+    pub source: &'a str,
+    pub source_title: &'a str,
+    /// Without one, it is the recipe's own, or else the source's title.
+    pub name: Option<&'a str>,
 }
 
 /// Which earthquakes someone wants.
@@ -61,10 +83,23 @@ impl Circle {
 }
 
 impl Recipe {
-    /// A profile of this name, for this source.
-    pub fn fill(&self, source: &str, name: &str, given: &Map<String, Value>) -> Result<String, BadValue> {
+    pub fn own(id: &str, definition: &Definition) -> Result<Self, BadRecipe> {
+        let template = Template::new(definition)?;
+        let blanks = template.blanks.clone();
+        let writing = Writing::Own(Arc::new(template));
+        Ok(Self { id: id.to_owned(), title: definition.title.clone(), blanks, own: true, writing })
+    }
+
+    /// Gives a profile.
+    pub fn fill(&self, naming: &Naming, given: &Map<String, Value>) -> Result<String, BadValue> {
+        let Naming { source, source_title, name } = *naming;
         let values = Values::check(&self.blanks, given)?;
-        Ok((self.write)(&values)?.profile(source, name, values.language()))
+        match &self.writing {
+            Writing::BuiltIn(write) => {
+                Ok(write(&values)?.profile(source, name.unwrap_or(source_title), values.language()))
+            }
+            Writing::Own(template) => template.fill(name, &values),
+        }
     }
 
     pub(super) fn is_for_alerts(&self) -> bool {
@@ -72,12 +107,12 @@ impl Recipe {
     }
 
     pub(super) fn new(
-        id: &'static str,
-        title: &'static str,
+        id: &str,
+        title: &str,
         blanks: Vec<Blank>,
         write: impl Fn(&Values) -> Result<Draft, BadValue> + Send + Sync + 'static,
     ) -> Self {
-        Self { id, title, blanks, write: Box::new(write) }
+        Self { id: id.into(), title: title.into(), blanks, own: false, writing: Writing::BuiltIn(Arc::new(write)) }
     }
 
     /// `everything` and `words`, which every known format has. `all` matches each of its records.

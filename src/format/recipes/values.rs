@@ -16,7 +16,7 @@ const LONGEST_TEXT: usize = 1000;
 #[derive(Debug, thiserror::Error)]
 #[error("`{blank}` {problem}")]
 pub struct BadValue {
-    blank: String,
+    pub blank: String,
     problem: String,
 }
 
@@ -34,29 +34,35 @@ enum Checked {
 }
 
 /// Every required blank has a value, and each value is of its blank's kind.
-pub struct Values(HashMap<&'static str, Checked>);
+pub struct Values(HashMap<String, Checked>);
 
 impl Values {
     pub(super) fn check(blanks: &[Blank], given: &Map<String, Value>) -> Result<Self, BadValue> {
-        if let Some(unknown) = given.keys().find(|name| blanks.iter().all(|blank| blank.name != *name)) {
-            let names: Vec<_> = blanks.iter().map(|blank| blank.name).collect();
+        if let Some(unknown) = given.keys().find(|name| blanks.iter().all(|blank| blank.name != **name)) {
+            let names: Vec<_> = blanks.iter().map(|blank| &*blank.name).collect();
             return Err(BadValue::new(unknown, format!("is no blank of this recipe, which has {}", names.join(", "))));
         }
 
         let mut values = HashMap::default();
         for blank in blanks {
-            if let Some(value) = given.get(blank.name).filter(|value| !is_left_empty(value)) {
-                values.insert(blank.name, check(blank, value).map_err(|problem| BadValue::new(blank.name, problem))?);
+            if let Some(value) = given.get(&blank.name).filter(|value| !is_left_empty(value)).or(blank.default.as_ref())
+            {
+                let checked = check(blank, value).map_err(|problem| BadValue::new(&blank.name, problem))?;
+                values.insert(blank.name.clone(), checked);
             } else if blank.required {
-                return Err(BadValue::new(blank.name, "needs a value"));
+                return Err(BadValue::new(&blank.name, "needs a value"));
             }
         }
         Ok(Self(values))
     }
 
-    /// Also a choice, as its blank spells it.
+    /// Also a language, and a choice as its blank spells it.
     pub fn text(&self, name: &str) -> Option<&str> {
-        if let Checked::Text(text) = self.0.get(name)? { Some(text) } else { None }
+        match self.0.get(name)? {
+            Checked::Text(text) => Some(text),
+            Checked::Language(language) => Some(language.as_str()),
+            Checked::Number(_) | Checked::Place(_) => None,
+        }
     }
 
     pub fn number(&self, name: &str) -> Option<f64> {

@@ -21,6 +21,8 @@ pub struct Element<'i> {
 struct Attribute<'i> {
     name: Pair<'i>,
     value: String,
+    #[cfg(feature = "service")]
+    end: usize,
 }
 
 pub struct Child<'i> {
@@ -33,9 +35,15 @@ impl<'i> Attribute<'i> {
     fn read(pair: Pair<'i>) -> Result<Self, Fault> {
         let mut parts = pair.into_inner();
         let name = next(&mut parts)?;
-        let quoted = next(&mut parts)?.as_str();
+        let written = next(&mut parts)?;
+        let quoted = written.as_str();
         let value = attribute_value(&quoted[1..quoted.len() - 1]).into_owned();
-        Ok(Self { name, value })
+        Ok(Self {
+            name,
+            value,
+            #[cfg(feature = "service")]
+            end: written.as_span().end(),
+        })
     }
 }
 
@@ -90,6 +98,15 @@ impl<'i> Element<'i> {
         self.name.as_span().end()
     }
 
+    /// With the space before it. If it has none of that name, the empty place after its own name.
+    #[cfg(feature = "service")]
+    pub fn place_of_attribute(&self, name: &str) -> std::ops::Range<usize> {
+        match self.attributes.iter().find(|attribute| attribute.name.as_str().eq_ignore_ascii_case(name)) {
+            Some(attribute) => attribute.name.as_span().start() - " ".len()..attribute.end,
+            None => self.name_end()..self.name_end(),
+        }
+    }
+
     pub fn is(&self, name: &str) -> bool {
         self.name().eq_ignore_ascii_case(name)
     }
@@ -106,7 +123,7 @@ impl<'i> Element<'i> {
     /// The prefixes that it declares.
     pub fn namespaces(&self) -> Vec<Namespace> {
         let mut namespaces = Vec::new();
-        for Attribute { name, value } in &self.attributes {
+        for Attribute { name, value, .. } in &self.attributes {
             if let Some(prefix) = name.as_str().strip_prefix("xmlns:")
                 && !value.is_empty()
             {
@@ -119,7 +136,7 @@ impl<'i> Element<'i> {
     /// The value of each `known` attribute, if it has one.
     pub fn attributes<const N: usize>(&self, known: [&str; N]) -> Result<[Option<String>; N], Fault> {
         let mut values = [const { None }; N];
-        for Attribute { name, value } in &self.attributes {
+        for Attribute { name, value, .. } in &self.attributes {
             let written = name.as_str();
             match known.iter().position(|known| known.eq_ignore_ascii_case(written)) {
                 Some(index) if values[index].is_some() => {

@@ -6,10 +6,14 @@
 mod element;
 mod every;
 mod grammar;
+#[cfg(feature = "service")]
+mod parts;
 mod push_mode;
 mod query_text;
 mod root;
 mod usual;
 
+#[cfg(feature = "service")]
+pub use parts::Parts;
 pub use root::parse;
 pub use usual::usual_query;

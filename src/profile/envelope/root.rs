@@ -37,7 +37,7 @@ pub fn parse(text: &str, read_query: impl ReadQuery) -> Result<Profile, Fault> {
     Ok(Profile { name, query, schedule, destinations, urgent, preferences })
 }
 
-fn root_element(text: &str) -> Result<Element<'_>, Fault> {
+pub(super) fn root_element(text: &str) -> Result<Element<'_>, Fault> {
     if !text.trim_start().starts_with('<') {
         let what = if trim(text).is_empty() { "the profile is empty" } else { "this is not a profile" };
         return Err(Fault::new(0, format!("{what}: write <Profile><XML-QL>WHERE … CONSTRUCT …</XML-QL></Profile>")));

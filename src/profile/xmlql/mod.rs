@@ -6,7 +6,7 @@
 
 mod call;
 mod condition;
-mod grammar;
+pub(super) mod grammar;
 mod literals;
 mod origin;
 mod path;

@@ -4,7 +4,7 @@
 //! and predicates hold each other, so one [`Reader`] descends through both.
 
 mod expression;
-mod grammar;
+pub(super) mod grammar;
 mod literals;
 mod location;
 
