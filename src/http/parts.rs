@@ -3,13 +3,14 @@
 use std::sync::Arc;
 
 use actix_web::web::{Data, ServiceConfig};
+use percent_encoding::{NON_ALPHANUMERIC, utf8_percent_encode};
 
 use crate::accounts::{
     Devices, Drafts, Emails, Importer, Inboxes, Notices, Places, Profiles, SignIns, Subscribers, Tokens,
 };
 use crate::cluster::{Readiness, Status};
 use crate::delivery::Outbox;
-use crate::ingest::{Coverages, Outlines, Publishing, Sources};
+use crate::ingest::{Coverages, Outlines, Publishing, Recipes, Sources};
 use crate::metrics::Metrics;
 use crate::news::{Faults, Previews, ProfileIndex, Progress};
 use crate::tasks::Processors;
@@ -48,6 +49,7 @@ parts! {
 
     sources: Sources,
     outlines: Outlines,
+    recipes: Recipes,
     coverages: Coverages,
     publishing: Publishing,
 
@@ -75,5 +77,10 @@ impl Site {
     /// It opens the app as the token's subscriber.
     pub fn join_link(&self, token: &str) -> String {
         format!("{}/#/join/{token}", self.public_url)
+    }
+
+    /// It opens the app at this recipe.
+    pub fn recipe_link(&self, source: &str, recipe: &str) -> String {
+        format!("{}/#/follow/{}/{recipe}", self.public_url, utf8_percent_encode(source, NON_ALPHANUMERIC))
     }
 }

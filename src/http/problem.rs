@@ -5,6 +5,7 @@ use actix_web::{HttpResponse, ResponseError};
 use serde::Serialize;
 
 use crate::error::Error;
+use crate::format::recipes::{BadRecipe, BadValue};
 
 /// What a handler gives.
 pub type Reply = Result<HttpResponse, Problem>;
@@ -22,6 +23,9 @@ pub struct Problem {
     /// The place in the request's body, from 1.
     #[serde(flatten)]
     place: Option<Box<Place>>,
+    /// The blank or the field of the request that is at fault, where a form can show the error beside it.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    field: Option<Box<str>>,
     #[serde(skip)]
     retry_after: Option<u64>,
 }
@@ -45,6 +49,7 @@ impl Problem {
             status: status.as_u16(),
             detail: detail.into(),
             place: None,
+            field: None,
             retry_after: None,
         }
     }
@@ -63,6 +68,10 @@ impl Problem {
 
     pub fn at(self, line: usize, column: Option<usize>) -> Self {
         Self { place: Some(Box::new(Place { line, column, excerpt: None })), ..self }
+    }
+
+    pub fn in_field(self, field: &str) -> Self {
+        Self { field: Some(field.into()), ..self }
     }
 
     pub fn retry_after(self, seconds: u64) -> Self {
@@ -110,6 +119,18 @@ impl From<Error> for Problem {
                 Self::new(StatusCode::INTERNAL_SERVER_ERROR, "an internal error; the service's log has more")
             }
         }
+    }
+}
+
+impl From<BadValue> for Problem {
+    fn from(bad: BadValue) -> Self {
+        Self::invalid(bad.to_string()).in_field(&bad.blank)
+    }
+}
+
+impl From<BadRecipe> for Problem {
+    fn from(bad: BadRecipe) -> Self {
+        Self::invalid(bad.to_string()).in_field(bad.field)
     }
 }
 

@@ -14,6 +14,7 @@ mod name;
 mod outlines;
 mod poll;
 mod publish;
+mod recipes;
 mod sources;
 mod threads;
 
@@ -27,8 +28,10 @@ pub use name::SourceName;
 pub use outlines::Outlines;
 pub use poll::{Fetcher, Poller};
 pub use publish::{Accepted, Publishing};
+pub use recipes::{Offer, Recipes, Saved};
 pub use sources::{Declared, Sources, parse_sources_file};
 
 pub use crate::store::documents::DocumentKind;
 pub use crate::store::event_urls::EventUrlState;
+pub use crate::store::recipes::StoredRecipe;
 pub use crate::store::sources::{Source, SourceSettings};

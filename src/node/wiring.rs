@@ -15,7 +15,7 @@ use crate::delivery::channel::email::Mailer;
 use crate::delivery::channel::push::Pusher;
 use crate::delivery::{Brake, CrowdCounter, Digests, Dispatcher, Notifier, Outbox, Patience, Worker};
 use crate::http::{Parts, Site};
-use crate::ingest::{Coverages, Fetcher, Intake, Outlines, Poller, Publishing, Sources};
+use crate::ingest::{Coverages, Fetcher, Intake, Outlines, Poller, Publishing, Recipes, Sources};
 use crate::metrics::Metrics;
 use crate::model::{Time, new_id};
 use crate::news::{
@@ -117,6 +117,7 @@ impl Wiring {
         let can_send = self.channels.mailer.is_some();
         let drafts =
             Drafts { limits: settings.profile_limits, channels: channels(), processors: self.processors.clone() };
+        let outlines = Arc::new(Outlines::new(store(), documents(), self.processors.clone()));
         let coverages = Arc::new(Coverages::new(store(), documents(), Processors::new(cores())));
 
         Parts {
@@ -152,7 +153,8 @@ impl Wiring {
             notices: Arc::new(Notices { store: store() }),
 
             sources: Arc::new(Sources { store: store(), reach: settings.reach, to_poll: signals.to_poll.clone() }),
-            outlines: Arc::new(Outlines::new(store(), documents(), self.processors.clone())),
+            outlines: Arc::clone(&outlines),
+            recipes: Arc::new(Recipes::new(store(), outlines)),
             coverages: Arc::clone(&coverages),
             publishing: Arc::new(Publishing { store: store(), intake: Arc::clone(&self.intake) }),
 

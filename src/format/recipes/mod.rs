@@ -52,6 +52,7 @@ pub struct Recipe {
 }
 
 /// The source that a profile is for, and what the profile is called.
+#[derive(Default)]
 pub struct Naming<'a> {
     pub source: &'a str,
     pub source_title: &'a str,

@@ -7,11 +7,11 @@ use serde_json::{Map, Value};
 use utoipa::ToSchema;
 
 use crate::error::Error;
-use crate::format::recipes::Recipe;
+use crate::format::recipes::{Naming, Recipe};
 use crate::http::extract::{JsonBody, Known, Label, PageParams, Paged};
-use crate::http::problem::{Problem, Reply};
+use crate::http::problem::Reply;
 use crate::http::views::List;
-use crate::ingest::{Outlines, Sources};
+use crate::ingest::{Offer, Recipes, Sources};
 
 #[derive(Deserialize, ToSchema)]
 #[serde(deny_unknown_fields)]
@@ -20,7 +20,7 @@ pub struct Filling {
     #[serde(default)]
     #[schema(value_type = Object)]
     values: Map<String, Value>,
-    /// The title of the profile's notifications. The default is the source's title.
+    /// The title of the profile's notifications. The default is the source's title, or the name in an operator's recipe.
     #[serde(default)]
     #[schema(value_type = Option<String>)]
     name: Label,
@@ -32,20 +32,61 @@ struct Filled {
     xml: String,
 }
 
-/// List a source's recipes
+#[derive(Serialize, ToSchema)]
+struct OfferView {
+    source: String,
+    /// The operator's for the source, or else what a feed calls itself.
+    title: Option<String>,
+    recipes: Vec<RecipeName>,
+}
+
+#[derive(Serialize, ToSchema)]
+struct RecipeName {
+    id: String,
+    title: String,
+    /// Whether the operator has written it.
+    own: bool,
+}
+
+/// List the recipes of all sources
 ///
-/// They follow from the format of its latest documents.
+/// A change of a source's format may take ten minutes to show here.
 #[utoipa::path(
     tag = "subscriber",
     params(PageParams),
-    responses((status = 200, description = "The recipes; without documents, there are none", body = List<Recipe>))
+    responses((status = 200, description = "By the source's name", body = List<OfferView>))
+)]
+#[get("/v1/recipes")]
+pub async fn list_offers(_: Known, paged: Paged<String>, sources: Data<Sources>, recipes: Data<Recipes>) -> Reply {
+    let mut found = Vec::new();
+    for source in sources.list(paged.page()).await? {
+        let Offer { title, recipes } = recipes.lately_of(&source).await?;
+        let recipes = recipes.into_iter().map(|Recipe { id, title, own, .. }| RecipeName { id, title, own }).collect();
+        found.push(OfferView { source: source.name, title, recipes });
+    }
+    Ok(HttpResponse::Ok().json(paged.list(found, |offer| offer.source.clone(), |offer| offer)))
+}
+
+/// List a source's recipes
+///
+/// The operator's own come first. The others follow from the format of its latest documents.
+#[utoipa::path(
+    tag = "subscriber",
+    params(PageParams),
+    responses((status = 200, description = "The recipes", body = List<Recipe>))
 )]
 #[get("/v1/sources/{name}/recipes")]
-pub async fn list_recipes(_: Known, name: Path<String>, paged: Paged<usize>, outlines: Data<Outlines>) -> Reply {
-    let outline = outlines.of(&name).await?;
+pub async fn list_recipes(
+    _: Known,
+    name: Path<String>,
+    paged: Paged<usize>,
+    sources: Data<Sources>,
+    recipes: Data<Recipes>,
+) -> Reply {
+    let offer = recipes.of(&sources.get(&name).await?).await?;
     let page = paged.page();
     let is_on_the_page = |(place, _): &(usize, _)| page.after.is_none_or(|after| *place > after);
-    let found = outline.recipes.iter().enumerate().filter(is_on_the_page).collect();
+    let found = offer.recipes.iter().enumerate().filter(is_on_the_page).collect();
     Ok(HttpResponse::Ok().json(paged.list(found, |(place, _)| *place, |(_, recipe)| recipe)))
 }
 
@@ -63,16 +104,15 @@ pub async fn fill_recipe(
     path: Path<(String, String)>,
     JsonBody(filling): JsonBody<Filling>,
     sources: Data<Sources>,
-    outlines: Data<Outlines>,
+    recipes: Data<Recipes>,
 ) -> Reply {
     let (name, id) = path.into_inner();
     let source = sources.get(&name).await?;
-    let outline = outlines.of(&name).await?;
-    let recipe = outline.recipes.iter().find(|recipe| recipe.id == id);
+    let offer = recipes.of(&source).await?;
+    let recipe = offer.recipes.iter().find(|recipe| recipe.id == id);
     let recipe = recipe.ok_or(Error::NotFound("recipe for this source's documents"))?;
 
-    let titles = [Some(&filling.name.0), source.settings.title.as_ref()];
-    let title = titles.into_iter().flatten().find(|title| !title.is_empty()).unwrap_or(&source.name);
-    let xml = recipe.fill(&source.name, title, &filling.values).map_err(|bad| Problem::invalid(bad.to_string()))?;
-    Ok(HttpResponse::Ok().json(Filled { xml }))
+    let name = Some(&*filling.name.0).filter(|name| !name.is_empty());
+    let naming = Naming { source: &source.name, source_title: source.title(), name };
+    Ok(HttpResponse::Ok().json(Filled { xml: recipe.fill(&naming, &filling.values)? }))
 }

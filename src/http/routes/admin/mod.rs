@@ -5,6 +5,7 @@ pub mod faults;
 pub mod groups;
 pub mod metrics;
 pub mod profiles;
+pub mod recipes;
 pub mod sources;
 pub mod stats;
 pub mod subscribers;
