@@ -8,6 +8,7 @@ mod cap;
 mod cap_index;
 pub mod card;
 mod datex;
+pub mod details;
 mod entries;
 pub mod feed;
 mod georss;

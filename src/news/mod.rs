@@ -2,6 +2,7 @@
 //! It never knows a channel.
 
 mod contents;
+mod details;
 mod faults;
 mod index;
 mod indexer;
@@ -22,6 +23,7 @@ mod stops;
 mod told;
 mod watcher;
 
+pub use details::AlertDetails;
 pub use faults::Faults;
 pub use index::ProfileIndex;
 pub use indexer::Indexer;

@@ -19,8 +19,8 @@ use crate::ingest::{Coverages, Fetcher, Intake, Outlines, Poller, Publishing, Re
 use crate::metrics::Metrics;
 use crate::model::{Time, new_id};
 use crate::news::{
-    Faults, Indexer, InputReader, Matchers, Pipeline, Previews, ProfileIndex, Progress, QuickLanes, Recording,
-    SlowLanes, Stops, Watcher,
+    AlertDetails, Faults, Indexer, InputReader, Matchers, Pipeline, Previews, ProfileIndex, Progress, QuickLanes,
+    Recording, SlowLanes, Stops, Watcher,
 };
 use crate::outbound::Outbound;
 use crate::parallel::cores;
@@ -168,6 +168,7 @@ impl Wiring {
                 processors: Processors::new(cores()),
             }),
             progress: Arc::new(Progress { store: store(), recorded: signals.recorded.clone(), stop: stop() }),
+            details: Arc::new(AlertDetails { documents: documents(), processors: Processors::new(cores()) }),
             faults: Arc::new(Faults { store: store(), to_match: signals.to_match.clone() }),
 
             outbox: Arc::new(Outbox { store: store(), channels: channels(), to_send: to_send() }),

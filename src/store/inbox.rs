@@ -8,6 +8,7 @@ use super::arg::Arg;
 use super::dialect::Dialect;
 use super::notes::Note;
 use super::payload::ItemRef;
+use super::sources::SourceSettings;
 use super::subscribers::LanguageColumn;
 use super::{Json, Reader, Result, Transaction, args, to_json};
 use crate::locale::Locale;
@@ -69,11 +70,13 @@ impl Content {
     }
 }
 
-#[derive(Debug, sqlx::FromRow)]
+#[derive(sqlx::FromRow)]
 pub struct Item {
     pub profile: ProfileId,
     /// The profile's, while it exists and has one.
     pub name: Option<String>,
+    /// Of its source, while that exists.
+    source_settings: Option<Json<SourceSettings>>,
     /// The subscriber's.
     time_zone: Option<String>,
     #[sqlx(try_from = "Option<String>")]
@@ -83,6 +86,10 @@ pub struct Item {
 }
 
 impl Item {
+    pub fn source_title(&self) -> Option<&str> {
+        self.source_settings.as_ref()?.0.title.as_deref().filter(|title| !title.is_empty())
+    }
+
     pub fn locale(&self) -> Locale {
         Locale::new(self.language.0.as_ref(), self.time_zone.as_deref())
     }
@@ -104,9 +111,11 @@ pub struct ContentNotes {
     pub notes: Vec<Note>,
 }
 
-const SELECT: &str = "SELECT i.profile, p.name, s.time_zone, s.language, c.* FROM inbox i \
+const SELECT: &str = "SELECT i.profile, p.name, o.settings AS source_settings, s.time_zone, s.language, c.* \
+                      FROM inbox i \
                       JOIN subscribers s ON s.id = i.subscriber \
-                      JOIN contents c ON c.id = i.content LEFT JOIN profiles p ON p.id = i.profile";
+                      JOIN contents c ON c.id = i.content LEFT JOIN profiles p ON p.id = i.profile \
+                      LEFT JOIN sources o ON o.name = c.source";
 
 impl Reader {
     pub async fn contents(&mut self, ids: &[ContentId]) -> Result<Vec<Content>> {

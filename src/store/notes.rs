@@ -145,13 +145,21 @@ impl Note {
 
     /// Whether it ends that earlier warning, or takes its place.
     pub fn overtakes(&self, earlier: &Self) -> bool {
-        let covers = |hazard| self.closes.contains(hazard) || (self.is_warning() && self.hazards.contains(hazard));
-        let theirs = match earlier.kind {
-            Kind::New | Kind::Update => &earlier.hazards,
-            Kind::End => &earlier.closes,
-            Kind::Test | Kind::Expired => return false,
-        };
-        self.thread == earlier.thread && theirs.iter().any(covers)
+        self.thread == earlier.thread && self.overtaken().any(|hazard| earlier.subjects().contains(hazard))
+    }
+
+    /// The hazards of which it is the latest word.
+    pub fn subjects(&self) -> &[u64] {
+        match self.kind {
+            Kind::New | Kind::Update => &self.hazards,
+            Kind::End => &self.closes,
+            Kind::Test | Kind::Expired => &[],
+        }
+    }
+
+    /// The hazards of which earlier notes are no longer the latest word.
+    pub fn overtaken(&self) -> impl Iterator<Item = &u64> {
+        self.closes.iter().chain(if self.is_warning() { &self.hazards[..] } else { &[] })
     }
 
     /// Whether that earlier one, if it is still waiting, is no longer to be sent, though this is not sent either.

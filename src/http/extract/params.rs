@@ -9,7 +9,7 @@ use serde::de::DeserializeOwned;
 use super::define::extractor;
 use crate::http::problem::Problem;
 use crate::ingest::SourceName;
-use crate::model::{DeliveryId, DeviceId, DocumentId, ItemId, PlaceId, ProfileId, SubscriberId, TokenId};
+use crate::model::{DeliveryId, DeviceId, DocumentId, ItemId, PlaceId, ProfileId, SubscriberId, ThreadId, TokenId};
 
 /// An id that callers can name.
 pub trait NamedId: FromStr {
@@ -38,6 +38,7 @@ named_ids! {
     PlaceId: "place",
     ProfileId: "profile",
     SubscriberId: "subscriber",
+    ThreadId: "thread",
     TokenId: "token"
 }
 

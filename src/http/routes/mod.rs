@@ -6,6 +6,7 @@ mod email;
 mod export;
 mod inbox;
 mod me;
+mod news;
 mod notices;
 mod places;
 mod profiles;
@@ -84,6 +85,8 @@ routes! {
         profiles::preview,
         inbox::list_inbox,
         inbox::read_item,
+        news::list_news,
+        news::read_news,
         sources::list_sources,
         sources::read_source,
         sources::read_outline,

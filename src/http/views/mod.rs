@@ -4,6 +4,7 @@ mod account;
 mod common;
 mod delivery;
 mod item;
+mod news;
 mod notice;
 mod place;
 mod profile;
@@ -14,6 +15,7 @@ pub use account::{Credentials, DeviceView, MeView, QuietHoursView, SubscriberVie
 pub use common::{Created, List, Moment};
 pub use delivery::DeliveryView;
 pub use item::ItemView;
+pub use news::NewsView;
 pub use notice::NoticeView;
 pub use place::PlaceView;
 pub use profile::ProfileView;

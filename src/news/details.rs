@@ -1,0 +1,51 @@
+//! Goes back from an inbox item to its document, for what its fragments leave out.
+
+use std::sync::Arc;
+
+use crate::error::Result;
+use crate::format::details::Details;
+use crate::format::records::Span;
+use crate::model::DocumentId;
+use crate::store::DocumentCache;
+use crate::store::notes::Note;
+use crate::store::verdicts::{PartVerdict, Verdicts};
+use crate::tasks::Processors;
+use crate::xml::tree::Tree;
+
+pub struct AlertDetails {
+    pub documents: Arc<DocumentCache>,
+    pub processors: Processors,
+}
+
+impl AlertDetails {
+    /// Beside these notes on one document. Only a warning has any, and none once its document is pruned.
+    pub async fn of(&self, document: DocumentId, notes: &[&Note]) -> Result<Vec<Option<Details>>> {
+        let verdicts = self.documents.verdicts(document).await?;
+        let spans: Vec<_> = notes.iter().map(|note| span_of(note, &verdicts)).collect();
+        if spans.iter().all(Option::is_none) {
+            return Ok(Vec::new());
+        }
+
+        // It is held while the document is read too, which bounds the memory.
+        let _permit = self.processors.reserve().await?;
+        let Some(document) = self.documents.get(document).await? else { return Ok(Vec::new()) };
+        let read = move || {
+            let Ok(tree) = Tree::whole(&document) else { return Vec::new() };
+            spans.iter().map(|span| Details::of(&tree, span.as_ref()?)).collect()
+        };
+        Ok(tokio::task::spawn_blocking(read).await?)
+    }
+}
+
+/// Of the part that a note is about. A fragment of several parts has none, since they may say different things.
+fn span_of(note: &Note, verdicts: &Verdicts) -> Option<Span> {
+    if note.hazards.is_empty() || note.closure().is_some() {
+        return None;
+    }
+    let records = verdicts.records.iter().filter(|record| record.thread == note.thread);
+    let is_its_own = |part: &&PartVerdict| {
+        let is_in_its_language = part.language.is_none() || part.language == note.language;
+        note.hazards == [part.hazard] && note.place == part.place && is_in_its_language
+    };
+    records.flat_map(|record| &record.parts).find(is_its_own).map(|part| part.span.clone())
+}
