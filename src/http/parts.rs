@@ -12,7 +12,7 @@ use crate::cluster::{Readiness, Status};
 use crate::delivery::Outbox;
 use crate::ingest::{Coverages, Outlines, Publishing, Recipes, Sources};
 use crate::metrics::Metrics;
-use crate::news::{AlertDetails, Faults, Previews, ProfileIndex, Progress};
+use crate::news::{AlertDetails, Faults, Previews, ProfileIndex, Progress, Support};
 use crate::tasks::Processors;
 
 /// One list names each part and registers it, so that none can be forgotten.
@@ -56,6 +56,7 @@ parts! {
     index: ProfileIndex,
     previews: Previews,
     progress: Progress,
+    support: Support,
     details: AlertDetails,
     faults: Faults,
 

@@ -157,6 +157,12 @@ impl DocumentId {
     }
 }
 
+impl ProfileId {
+    pub fn tick(self) -> Tick {
+        Tick(self.0)
+    }
+}
+
 impl RevisionId {
     pub fn tick(self) -> Tick {
         Tick(self.0)

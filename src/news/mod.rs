@@ -20,6 +20,7 @@ mod recorder;
 mod remembered;
 mod result;
 mod stops;
+mod support;
 mod told;
 mod watcher;
 
@@ -36,6 +37,7 @@ pub use preview::{Preview, Previews};
 pub use progress::Progress;
 pub use recorder::Recording;
 pub use stops::Stops;
+pub use support::{Answer, DocumentReport, Fate, Support};
 pub use watcher::Watcher;
 
 pub use crate::store::faults::Fault;

@@ -20,7 +20,7 @@ use crate::metrics::Metrics;
 use crate::model::{Time, new_id};
 use crate::news::{
     AlertDetails, Faults, Indexer, InputReader, Matchers, Pipeline, Previews, ProfileIndex, Progress, QuickLanes,
-    Recording, SlowLanes, Stops, Watcher,
+    Recording, SlowLanes, Stops, Support, Watcher,
 };
 use crate::outbound::Outbound;
 use crate::parallel::cores;
@@ -168,6 +168,12 @@ impl Wiring {
                 processors: Processors::new(cores()),
             }),
             progress: Arc::new(Progress { store: store(), recorded: signals.recorded.clone(), stop: stop() }),
+            support: Arc::new(Support {
+                store: store(),
+                documents: documents(),
+                budget: settings.budget.clone(),
+                processors: Processors::new(1),
+            }),
             details: Arc::new(AlertDetails { documents: documents(), processors: Processors::new(cores()) }),
             faults: Arc::new(Faults { store: store(), to_match: signals.to_match.clone() }),
 

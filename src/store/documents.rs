@@ -2,7 +2,7 @@
 
 use super::sources::Source;
 use super::{Json, Reader, Result, Transaction, args, to_json};
-use crate::model::{DocumentId, SourceId, Tick, Time};
+use crate::model::{DocumentId, Page, SourceId, Tick, Time};
 
 /// A document without its body.
 #[derive(Clone, Debug, sqlx::FromRow)]
@@ -68,6 +68,16 @@ pub(super) const SELECT: &str =
 impl Reader {
     pub async fn document_by_key(&mut self, source: SourceId, key: &str) -> Result<Option<Logged>> {
         self.optional(&format!("{SELECT} WHERE source = $1 AND idempotency_key = $2"), args![source, key]).await
+    }
+
+    pub async fn document(&mut self, id: DocumentId) -> Result<Option<Logged>> {
+        self.optional(&format!("{SELECT} WHERE id = $1"), args![id]).await
+    }
+
+    /// The newest first.
+    pub async fn documents_of(&mut self, source: SourceId, page: Page<DocumentId>) -> Result<Vec<Logged>> {
+        let sql = format!("{SELECT} WHERE source = $1 AND id + 0 < $2 ORDER BY id + 0 DESC LIMIT $3");
+        self.all(&sql, args![source, page.below(), page.limit]).await
     }
 
     pub async fn document_body(&mut self, id: DocumentId) -> Result<Option<String>> {

@@ -48,6 +48,7 @@ mod suspensions;
 pub mod tallies;
 pub mod threads;
 pub mod tokens;
+mod traces;
 pub mod verdicts;
 pub mod watches;
 pub mod webhooks;

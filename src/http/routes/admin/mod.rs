@@ -9,4 +9,5 @@ pub mod recipes;
 pub mod sources;
 pub mod stats;
 pub mod subscribers;
+pub mod support;
 pub mod tokens;
