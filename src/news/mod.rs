@@ -37,7 +37,7 @@ pub use preview::{Preview, Previews};
 pub use progress::Progress;
 pub use recorder::Recording;
 pub use stops::Stops;
-pub use support::{Answer, DocumentReport, Fate, Support};
+pub use support::{Answer, DocumentReport, Fate, LastNews, Reach, Support};
 pub use watcher::Watcher;
 
 pub use crate::store::faults::Fault;

@@ -168,12 +168,7 @@ impl Wiring {
                 processors: Processors::new(cores()),
             }),
             progress: Arc::new(Progress { store: store(), recorded: signals.recorded.clone(), stop: stop() }),
-            support: Arc::new(Support {
-                store: store(),
-                documents: documents(),
-                budget: settings.budget.clone(),
-                processors: Processors::new(1),
-            }),
+            support: Arc::new(Support::new(store(), documents(), settings.budget.clone())),
             details: Arc::new(AlertDetails { documents: documents(), processors: Processors::new(cores()) }),
             faults: Arc::new(Faults { store: store(), to_match: signals.to_match.clone() }),
 

@@ -35,6 +35,7 @@ mod pool;
 mod postgres;
 pub mod profiles;
 mod prune;
+pub mod reach;
 pub mod recipes;
 pub mod remembered;
 pub mod revisions;

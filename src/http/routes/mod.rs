@@ -108,6 +108,7 @@ routes! {
         admin::support::list_any_devices,
         admin::support::list_any_news,
         admin::support::list_documents,
+        admin::support::read_reach,
         admin::support::explain_fate,
         admin::sources::list_source_settings,
         admin::sources::read_source_settings,

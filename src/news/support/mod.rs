@@ -1,11 +1,13 @@
 //! Answers for those who answer to subscribers: what came, whom it reached, and why not someone else.
 
 mod documents;
+mod followers;
 mod why;
 
 use std::sync::Arc;
 
-pub use documents::DocumentReport;
+pub use documents::{DocumentReport, LastNews, Reach};
+use followers::Followers;
 pub use why::{Answer, Fate};
 
 use crate::engine::Budget;
@@ -13,8 +15,16 @@ use crate::store::{DocumentCache, Store};
 use crate::tasks::Processors;
 
 pub struct Support {
-    pub store: Store,
-    pub documents: Arc<DocumentCache>,
-    pub budget: Budget,
-    pub processors: Processors,
+    store: Store,
+    documents: Arc<DocumentCache>,
+    budget: Budget,
+    /// One, so that an admin's questions never slow the service much.
+    processors: Processors,
+    followers: Followers,
+}
+
+impl Support {
+    pub fn new(store: Store, documents: Arc<DocumentCache>, budget: Budget) -> Self {
+        Self { store, documents, budget, processors: Processors::new(1), followers: Followers::default() }
+    }
 }

@@ -1,4 +1,4 @@
-//! What an admin needs in order to help one subscriber.
+//! What an admin needs in order to answer to subscribers.
 
 use actix_web::web::{Data, Path};
 use actix_web::{HttpResponse, get};
@@ -13,7 +13,7 @@ use crate::http::routes::news::page_of_news;
 use crate::http::views::{DeliveryView, DeviceView, List, Moment, NewsView};
 use crate::ingest::Sources;
 use crate::model::{DeviceId, DocumentId, ItemId, ProfileId, SubscriberId};
-use crate::news::{Answer, DocumentReport, Fate, Support};
+use crate::news::{Answer, DocumentReport, Fate, LastNews, Reach, Support};
 
 #[derive(Serialize, ToSchema)]
 struct DocumentView {
@@ -36,6 +36,42 @@ impl From<DocumentReport> for DocumentView {
             bytes: logged.bytes,
             headline,
             matched,
+        }
+    }
+}
+
+#[derive(Serialize, ToSchema)]
+struct ReachView {
+    /// The subscribers with a profile that is not paused, and names it or no source at all.
+    followers: usize,
+    /// The latest document that has reached an inbox.
+    last_news: Option<LastNewsView>,
+}
+
+#[derive(Serialize, ToSchema)]
+struct LastNewsView {
+    #[serde(flatten)]
+    document: DocumentView,
+    /// Those in whose inboxes it is.
+    people: usize,
+    /// Of the pushes that went out at once, and not in a digest.
+    pushes_sent: i64,
+    pushes_pending: i64,
+    pushes_unsent: i64,
+    /// From its acceptance until a push service took the last of those. Null while any may be to come.
+    seconds_to_last_phone: Option<f64>,
+}
+
+impl From<LastNews> for LastNewsView {
+    fn from(LastNews { report, people, pushes, is_finished }: LastNews) -> Self {
+        let last_sent = pushes.last_sent.filter(|_| is_finished && pushes.pending == 0);
+        Self {
+            seconds_to_last_phone: last_sent.map(|last| last.since(report.logged.created).as_secs_f64()),
+            document: report.into(),
+            people,
+            pushes_sent: pushes.sent,
+            pushes_pending: pushes.pending,
+            pushes_unsent: pushes.unsent,
         }
     }
 }
@@ -104,6 +140,14 @@ pub async fn list_documents(
 ) -> Reply {
     let found = support.documents_of(sources.get(&name).await?.id, paged.page()).await?;
     Ok(HttpResponse::Ok().json(paged.list(found, |report| report.logged.id, DocumentView::from)))
+}
+
+/// Read a source's followers, and how far its last news went
+#[utoipa::path(tag = "admin", responses((status = 200, description = "The figures", body = ReachView)))]
+#[get("/v1/admin/sources/{name}/reach")]
+pub async fn read_reach(_: Admin, name: Path<String>, sources: Data<Sources>, support: Data<Support>) -> Reply {
+    let Reach { followers, last_news } = support.reach(&sources.get(&name).await?).await?;
+    Ok(HttpResponse::Ok().json(ReachView { followers, last_news: last_news.map(Into::into) }))
 }
 
 /// Say what became of a document for a profile
