@@ -14,6 +14,7 @@ pub mod feed;
 mod georss;
 mod html;
 mod newsml;
+pub mod opml;
 pub mod outline;
 mod quakeml;
 pub mod recipes;

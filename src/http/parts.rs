@@ -10,7 +10,7 @@ use crate::accounts::{
 };
 use crate::cluster::{Readiness, Status};
 use crate::delivery::Outbox;
-use crate::ingest::{Coverages, Outlines, Publishing, Recipes, Sources};
+use crate::ingest::{Coverages, Outlines, Publishing, Recipes, Sources, UrlTrials};
 use crate::metrics::Metrics;
 use crate::news::{AlertDetails, Faults, Previews, ProfileIndex, Progress, Support};
 use crate::tasks::Processors;
@@ -49,6 +49,7 @@ parts! {
 
     sources: Sources,
     outlines: Outlines,
+    url_trials: UrlTrials,
     recipes: Recipes,
     coverages: Coverages,
     publishing: Publishing,

@@ -13,7 +13,7 @@ use crate::store::sources::{PollState, SourceSettings};
 const DEFAULT_POLL_SECONDS: u32 = 300;
 /// Servers ask for days and years, often by accident.
 const LONGEST_ASKED_INTERVAL: Duration = Duration::from_hours(1);
-const LONGEST_TITLE: usize = 200;
+pub(super) const LONGEST_TITLE: usize = 200;
 const MOST_EVENT_URLS: usize = 8;
 
 /// Publishers may send to a source of any kind.

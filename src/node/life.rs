@@ -147,7 +147,7 @@ impl Node {
         asked_to_stop: impl Future<Output = ()>,
     ) -> Result<Option<Self>> {
         let server = self.server(listener)?;
-        self.start_loops(senders)?;
+        self.start_loops(senders);
         let server_handle = server.handle();
         let serving = tokio::spawn(server);
 
@@ -182,10 +182,10 @@ impl Node {
         http::server(listener, self.parts.clone(), settings.access.clone(), settings.reading.max_bytes)
     }
 
-    fn start_loops(&self, senders: Handle) -> Result<()> {
+    fn start_loops(&self, senders: Handle) {
         let wiring = &self.wiring;
         let Wiring { tasks, store, settings, .. } = wiring;
-        tasks.spawn_vital(wiring.poller()?.run(tasks.clone()));
+        tasks.spawn_vital(wiring.poller().run(tasks.clone()));
         tasks.spawn_vital(self.match_documents());
         tasks.spawn_vital(Arc::clone(&self.parts.readiness).follow(wiring.signals.recorded.clone()));
         tasks.spawn_vital(wiring.watcher().run());
@@ -200,7 +200,6 @@ impl Node {
         if let Some(heartbeat) = wiring.heartbeat() {
             tasks.spawn_vital(heartbeat.run());
         }
-        Ok(())
     }
 
     fn match_documents(&self) -> impl Future<Output = ()> + use<> {

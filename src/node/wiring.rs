@@ -15,7 +15,7 @@ use crate::delivery::channel::email::Mailer;
 use crate::delivery::channel::push::Pusher;
 use crate::delivery::{Brake, CrowdCounter, Digests, Dispatcher, Notifier, Outbox, Patience, Worker};
 use crate::http::{Parts, Site};
-use crate::ingest::{Coverages, Fetcher, Intake, Outlines, Poller, Publishing, Recipes, Sources};
+use crate::ingest::{Coverages, Fetcher, Intake, Outlines, Poller, Publishing, Recipes, Sources, UrlTrials};
 use crate::metrics::Metrics;
 use crate::model::{Time, new_id};
 use crate::news::{
@@ -47,6 +47,7 @@ pub struct Wiring {
     /// For the parsing that requests and polls ask for.
     processors: Processors,
     channels: Arc<Channels>,
+    fetcher: Arc<Fetcher>,
     brake: Brake,
     crowds: CrowdCounter,
     documents: Arc<DocumentCache>,
@@ -62,6 +63,12 @@ fn channels(settings: &Settings, vapid_key: &str) -> Result<Channels> {
         ntfy: settings.ntfy.clone(),
         outbound,
     })
+}
+
+fn fetcher(settings: &Settings) -> Result<Fetcher> {
+    let Settings { reach, network, contact, fetch_timeout, reading, .. } = settings;
+    let outbound = Outbound::new(*reach, network, contact, *fetch_timeout)?;
+    Ok(Fetcher::new(outbound, *fetch_timeout, reading.max_bytes))
 }
 
 impl Wiring {
@@ -90,6 +97,7 @@ impl Wiring {
         };
         Ok(Self {
             channels: Arc::new(channels(&settings, vapid_key)?),
+            fetcher: Arc::new(fetcher(&settings)?),
             crowds: CrowdCounter::default(),
             brake: Brake::new(settings.shares, settings.flood_window),
             documents,
@@ -154,6 +162,12 @@ impl Wiring {
 
             sources: Arc::new(Sources { store: store(), reach: settings.reach, to_poll: signals.to_poll.clone() }),
             outlines: Arc::clone(&outlines),
+            url_trials: Arc::new(UrlTrials {
+                fetcher: Arc::clone(&self.fetcher),
+                reach: settings.reach,
+                reading: settings.reading.clone(),
+                processors: self.processors.clone(),
+            }),
             recipes: Arc::new(Recipes::new(store(), outlines)),
             coverages: Arc::clone(&coverages),
             publishing: Arc::new(Publishing { store: store(), intake: Arc::clone(&self.intake) }),
@@ -179,16 +193,14 @@ impl Wiring {
         }
     }
 
-    pub fn poller(&self) -> Result<Poller> {
-        let Settings { reach, network, contact, fetch_timeout, reading, .. } = &self.settings;
-        let outbound = Outbound::new(*reach, network, contact, *fetch_timeout)?;
-        Ok(Poller {
+    pub fn poller(&self) -> Poller {
+        Poller {
             store: self.store.clone(),
             intake: Arc::clone(&self.intake),
-            fetcher: Fetcher::new(outbound, *fetch_timeout, reading.max_bytes),
+            fetcher: Arc::clone(&self.fetcher),
             metrics: Arc::clone(&self.metrics),
             to_poll: self.signals.to_poll.clone(),
-        })
+        }
     }
 
     pub fn pipeline(&self) -> Pipeline {

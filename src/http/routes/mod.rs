@@ -114,6 +114,8 @@ routes! {
         admin::sources::read_source_settings,
         admin::sources::declare_source,
         admin::sources::delete_source,
+        admin::feeds::try_url,
+        admin::feeds::import_opml,
         admin::recipes::list_own_recipes,
         admin::recipes::save_recipe,
         admin::recipes::delete_recipe,

@@ -7,6 +7,7 @@ mod lease;
 mod moves;
 mod response;
 mod source;
+mod trial;
 mod unseen;
 
 use std::sync::Arc;
@@ -16,6 +17,7 @@ pub use fetch::Fetcher;
 use lease::{LEASE, Lease, Stop};
 use source::Poll;
 use tokio::sync::Semaphore;
+pub use trial::{TriedUrl, UrlTrials};
 
 use super::intake::Intake;
 use super::kind::SourceKind;
@@ -32,7 +34,7 @@ const IDLE_PAUSE: Duration = Duration::from_millis(250);
 pub struct Poller {
     pub store: Store,
     pub intake: Arc<Intake>,
-    pub fetcher: Fetcher,
+    pub fetcher: Arc<Fetcher>,
     pub metrics: Arc<Metrics>,
     pub to_poll: Signal,
 }

@@ -2,6 +2,7 @@
 
 pub mod deliveries;
 pub mod faults;
+pub mod feeds;
 pub mod groups;
 pub mod metrics;
 pub mod profiles;
