@@ -13,6 +13,9 @@ pub enum Error {
     Document(#[from] DocumentError),
     #[error("{0}")]
     Invalid(String),
+    /// The same, where one field of the request is at fault.
+    #[error("{problem}")]
+    InvalidField { field: &'static str, problem: String },
     #[error("there is no such {0}")]
     NotFound(&'static str),
     /// It does not go with how things stand, as when a share is used up.
@@ -30,5 +33,9 @@ pub enum Error {
 impl Error {
     pub fn invalid(reason: impl Into<String>) -> Self {
         Self::Invalid(reason.into())
+    }
+
+    pub fn in_field(field: &'static str, problem: impl ToString) -> Self {
+        Self::InvalidField { field, problem: problem.to_string() }
     }
 }

@@ -106,6 +106,7 @@ impl From<Error> for Problem {
                 Self::new(status(error.too_large), error.message).at(error.line, Some(error.column))
             }
             Error::Invalid(detail) => Self::invalid(detail),
+            Error::InvalidField { field, problem } => Self::invalid(problem).in_field(field),
             Error::NotFound(_) => Self::new(StatusCode::NOT_FOUND, error.to_string()),
             Error::Conflict(detail) => Self::new(StatusCode::CONFLICT, detail),
             Error::Busy(detail) => Self::new(StatusCode::SERVICE_UNAVAILABLE, detail).retry_after(2),

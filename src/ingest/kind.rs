@@ -67,16 +67,15 @@ impl SourceKind {
         match &kind {
             Self::Published => {
                 if settings.poll_seconds.is_some() || settings.follow_links || !settings.headers.is_empty() {
-                    return Err(Error::invalid("poll_seconds, headers and follow_links need a url"));
+                    return Err(Error::in_field("url", "poll_seconds, headers and follow_links need a url"));
                 }
                 if !settings.event_urls.is_empty() {
-                    return Err(Error::invalid("event_urls need a url"));
+                    return Err(Error::in_field("url", "event_urls need a url"));
                 }
             }
             Self::Polled(polling) => {
-                let url = Url::parse(&polling.url).ok().filter(is_http);
-                reach.check(&url.ok_or_else(|| Error::invalid("url must be an http or https URL"))?)?;
-                check_event_urls(polling, reach)?;
+                check_url(polling, reach).map_err(|error| Error::in_field("url", error))?;
+                check_event_urls(polling, reach).map_err(|error| Error::in_field("event_urls", error))?;
             }
         }
         Ok(kind)
@@ -95,6 +94,11 @@ pub(super) fn is_http(url: &Url) -> bool {
     matches!(url.scheme(), "http" | "https")
 }
 
+fn check_url(polling: &Polling, reach: Reach) -> Result<()> {
+    let url = Url::parse(&polling.url).ok().filter(is_http);
+    reach.check(&url.ok_or_else(|| Error::invalid("url must be an http or https URL"))?)
+}
+
 fn check_event_urls(Polling { url, event_urls, .. }: &Polling, reach: Reach) -> Result<()> {
     if event_urls.len() > MOST_EVENT_URLS {
         return Err(Error::Invalid(format!("there are more event_urls than the limit of {MOST_EVENT_URLS}")));
@@ -111,15 +115,21 @@ fn check_event_urls(Polling { url, event_urls, .. }: &Polling, reach: Reach) -> 
 
 fn check_values(settings: &SourceSettings) -> Result<()> {
     if settings.title.as_ref().is_some_and(|title| title.chars().count() > LONGEST_TITLE) {
-        return Err(Error::Invalid(format!("the title is longer than the limit of {LONGEST_TITLE} characters")));
+        return Err(Error::in_field(
+            "title",
+            format!("the title is longer than the limit of {LONGEST_TITLE} characters"),
+        ));
     }
     for (name, value) in &settings.headers {
         if HeaderName::try_from(name).is_err() || HeaderValue::try_from(value).is_err() {
-            return Err(Error::Invalid(format!("the header {name:?} has a name or a value that HTTP does not allow")));
+            return Err(Error::in_field(
+                "headers",
+                format!("the header {name:?} has a name or a value that HTTP does not allow"),
+            ));
         }
     }
     if settings.poll_seconds == Some(0) {
-        return Err(Error::invalid("poll_seconds must be at least 1"));
+        return Err(Error::in_field("poll_seconds", "poll_seconds must be at least 1"));
     }
     Ok(())
 }

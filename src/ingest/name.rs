@@ -15,9 +15,8 @@ impl SourceName {
     pub fn parse(name: &str) -> Result<Self> {
         let is_plain = normalize(name) == name && !name.contains(|c: char| c.is_control() || c == '/');
         if !is_plain || matches!(name, "" | "." | "..") || name.chars().count() > LONGEST {
-            return Err(Error::Invalid(format!(
-                "a source's name is 1 to {LONGEST} characters, in NFC, without `/`, controls or extra spaces"
-            )));
+            let rule = "in NFC, without `/`, controls or extra spaces";
+            return Err(Error::in_field("name", format!("a source's name is 1 to {LONGEST} characters, {rule}")));
         }
         Ok(Self(name.to_owned()))
     }

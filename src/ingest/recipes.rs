@@ -101,9 +101,8 @@ impl Recipes {
     pub async fn save(&self, source: &Source, id: &str, definition: &Definition) -> Result<Saved> {
         let is_plain = id.bytes().all(|byte| byte.is_ascii_alphanumeric() || matches!(byte, b'-' | b'_'));
         if !is_plain || id.len() > LONGEST_ID {
-            return Err(Error::Invalid(format!(
-                "a recipe's id is up to {LONGEST_ID} ASCII letters, digits, `-` and `_`"
-            )));
+            let rule = format!("a recipe's id is up to {LONGEST_ID} ASCII letters, digits, `-` and `_`");
+            return Err(Error::in_field("id", rule));
         }
         let mut transaction = self.store.write().await?;
         let was_there = transaction.delete_recipe(source.id, id).await?;

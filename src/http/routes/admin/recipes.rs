@@ -10,7 +10,7 @@ use crate::accounts::Drafts;
 use crate::format::recipes::{Definition, Naming, Recipe};
 use crate::http::extract::{Admin, JsonBody, PageParams, Paged};
 use crate::http::parts::Site;
-use crate::http::problem::Reply;
+use crate::http::problem::{Problem, Reply};
 use crate::http::views::{List, qr_rows};
 use crate::ingest::{Recipes, Saved, Sources, StoredRecipe};
 use crate::news::{Preview, Previews};
@@ -130,7 +130,9 @@ pub async fn preview_recipe(
     drafts: Data<Drafts>,
     previews: Data<Previews>,
 ) -> Reply {
-    let xml = Recipe::own("", &trial.recipe)?.fill(&Naming::default(), &trial.values)?;
+    let filled = Recipe::own("", &trial.recipe)?.fill(&Naming::default(), &trial.values);
+    // A blank may be called `title` too.
+    let xml = filled.map_err(|bad| Problem::invalid(bad.to_string()).in_field(&format!("values.{}", bad.blank)))?;
     let draft = drafts.read(xml.clone().into_bytes(), None).await?;
     Ok(HttpResponse::Ok()
         .json(TriedRecipe { xml, preview: previews.preview(draft.profile, None, draft.warnings).await? }))
