@@ -20,6 +20,7 @@ mod fan_out;
 mod feeds;
 mod hosts;
 mod intervals;
+mod languages;
 mod nats;
 mod news;
 mod notices;
