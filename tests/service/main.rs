@@ -27,6 +27,7 @@ mod notices;
 mod outbound;
 mod outbox;
 mod packed;
+mod places;
 mod polling;
 mod profiles;
 mod pruning;
@@ -36,6 +37,7 @@ mod redirects;
 mod relay;
 mod releases;
 mod shares;
+mod snoozes;
 #[path = "../support/mod.rs"]
 mod support;
 mod timing;
