@@ -33,6 +33,7 @@ mod profiles;
 mod pruning;
 mod push;
 mod recipes;
+mod recovery;
 mod redirects;
 mod relay;
 mod releases;
