@@ -32,6 +32,7 @@ mod polling;
 mod profiles;
 mod pruning;
 mod push;
+mod reading;
 mod recipes;
 mod recovery;
 mod redirects;
