@@ -3,6 +3,7 @@
 mod alerts;
 mod feeds;
 mod numbers;
+mod own;
 mod transport;
 mod values;
 
