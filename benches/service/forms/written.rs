@@ -30,7 +30,7 @@ fn near(rng: &mut Rng) -> String {
     format!("distance_km($p, {lat}, {lon}) <= {}", rng.choice([25, 50, 100]).unwrap())
 }
 
-pub const WRITTEN: [Written; 12] = [
+pub const WRITTEN: [Written; 15] = [
     Written { name: "contains", feed: alert_index, patterns: AREA, conditions: in_area },
     Written {
         name: "is",
@@ -79,6 +79,27 @@ pub const WRITTEN: [Written; 12] = [
         conditions: |rng| {
             format!("has_words($s, {:?}), date($u) >= date('2026-02-{:02}')", followed_name(rng), rng.u8(1..=28))
         },
+    },
+    Written {
+        name: "any-of",
+        feed: news,
+        patterns: TEXT,
+        conditions: |rng| format!(r#"mentions($s, '"{}" OR "{}"')"#, followed_name(rng), followed_name(rng)),
+    },
+    Written {
+        name: "any-of-but-none-of",
+        feed: news,
+        patterns: TEXT,
+        conditions: |rng| {
+            let [first, second, unwanted] = [(); 3].map(|()| followed_name(rng));
+            format!(r#"mentions($s, '"{first}" OR "{second}"'), NOT mentions($title, '"{unwanted}"')"#)
+        },
+    },
+    Written {
+        name: "near-and-at-least",
+        feed: quake_feed,
+        patterns: "<georss:point>$p</><depth>$d</>",
+        conditions: |rng| format!("{}, $d >= {}", near(rng), 10 * rng.u16(1..30)),
     },
     Written {
         name: "mentions",
