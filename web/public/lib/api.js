@@ -1,18 +1,32 @@
 // A client of the REST API.
 
+import { t } from "./language.js";
+
 export class ApiError extends Error {
   /**
    * @param {number} status 0 if the service was not reached.
-   * @param {{detail?: string, line?: number, column?: number}} problem
+   * @param {{detail?: string, line?: number, column?: number, field?: string}} problem
    */
-  constructor(status, problem) {
-    super(
-      problem.detail ? problem.detail[0].toUpperCase() + problem.detail.slice(1) : `The service answered ${status}`,
-    );
+  constructor(status, { detail, line, column, field }) {
+    super(detail ? detail[0].toUpperCase() + detail.slice(1) : gist(status));
     this.status = status;
-    this.line = problem.line;
-    this.column = problem.column;
+    this.line = line;
+    this.column = column;
+    this.field = field;
   }
+}
+
+/**
+ * What a status means, for those who do not read the service's English.
+ * @param {number} status
+ */
+export function gist(status) {
+  if (status === 0) return t("The service cannot be reached. Check your connection.");
+  if (status === 403) return t("This is not allowed for you. Ask the operator.");
+  if (status === 404) return t("It is no longer there.");
+  if (status === 409) return t("You have reached a limit.");
+  if (status === 429) return t("That was too much at once. Try again later.");
+  return status < 500 ? t("The service did not accept this.") : t("The service has trouble. Try again in a moment.");
 }
 
 /**
@@ -35,11 +49,13 @@ export function client(token, onUnauthorized) {
       headers: new Headers(sent ? { authorization: `Bearer ${sent}` } : {}),
     };
     const response = await fetch(path, request).catch(() => {
-      throw new ApiError(0, { detail: "The service cannot be reached. Check your connection." });
+      throw new ApiError(0, {});
     });
     const json = await response.json().catch(() => null);
     if (response.status === 401 && sent === token()) onUnauthorized();
     if (!response.ok) throw new ApiError(response.status, json ?? {});
+    // The connection may break while the body arrives.
+    if (json === null && response.status === 200) throw new ApiError(0, {});
     return json;
   };
 }

@@ -61,6 +61,11 @@ const ICONS = {
   bell: "M6 17V11a6 6 0 0 1 12 0v6l1 1H5zM10 21h4",
   place: "M12 21s-6-6-6-11a6 6 0 0 1 12 0c0 5-6 11-6 11zM12 10h.01",
   out: "M14 5h5v5M19 5l-8 8M10 6H5v13h13v-5",
+  quake: "M3 12h4l2-6 3 12 3-9 2 3h4",
+  news: "M5 5h14v14H5zM8 9h8M8 12h8M8 15h5",
+  bus: "M6 4h12v13H6zM6 12h12M8 17v3M16 17v3M9 14.5h.01M15 14.5h.01",
+  number: "M4 18l5-6 4 3 7-9M4 9h6M15 6h5v5",
+  star: "M12 4l2.5 5 5.5.8-4 3.9 1 5.5-5-2.7-5 2.7 1-5.5-4-3.9 5.5-.8z",
   alert: "M12 4l9 16H3zM12 10v4M12 17h.01",
 };
 
@@ -68,7 +73,11 @@ const ICONS = {
 
 /** @param {IconName} name */
 export function icon(name) {
-  return svg("svg", { class: "icon", viewBox: "0 0 24 24", "aria-hidden": "true" }, svg("path", { d: ICONS[name] }));
+  return svg(
+    "svg",
+    { class: `icon ${name}-icon`, viewBox: "0 0 24 24", "aria-hidden": "true" },
+    svg("path", { d: ICONS[name] }),
+  );
 }
 
 /** @param {string} selector An element that the page's HTML has. */

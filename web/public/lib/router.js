@@ -21,7 +21,6 @@ export function currentRoute() {
  */
 export function show(view, section) {
   document.querySelectorAll("dialog").forEach((open) => open.close());
-  find(".toasts").replaceChildren();
   const heading = fill(find("main"), view).querySelector("h1");
   document.title = heading?.textContent ? `${heading.textContent} · Tidings` : "Tidings";
   heading?.setAttribute("tabindex", "-1");

@@ -1,13 +1,18 @@
-// Controls, and the states that any view may be in.
+// Buttons, dialogs, and the states that any view may be in.
 
-import { fill, find, h, icon } from "./dom.js";
+import { ApiError, gist } from "./api.js";
+import { fill, find, h, icon, svg } from "./dom.js";
+import { FieldError, field } from "./fields.js";
+import { language, t } from "./language.js";
 
 /** @import { Attributes, Children, IconName } from "./dom.js" */
 
-let lastId = 0;
-
-/** @param {unknown} error */
+/**
+ * The service gives its reasons in English, so another language has only their gist.
+ * @param {unknown} error
+ */
 export function messageOf(error) {
+  if (error instanceof ApiError && language.tag !== "en") return gist(error.status);
   return error instanceof Error ? error.message : String(error);
 }
 
@@ -32,63 +37,13 @@ export function action(label, work, attributes = {}) {
     try {
       await work();
     } catch (error) {
-      toast(messageOf(error));
+      if (error instanceof FieldError) error.raise();
+      else toast(messageOf(error));
     } finally {
       button.ariaBusy = null;
     }
   });
   return button;
-}
-
-/**
- * @param {string} label
- * @param {HTMLElement} control
- * @param {string} [hint]
- */
-export function field(label, control, hint) {
-  control.id = `field-${++lastId}`;
-  if (hint) control.setAttribute("aria-describedby", `${control.id}-hint`);
-  const note = hint && h("p", { class: "soft", id: `${control.id}-hint` }, hint);
-  return h("div", { class: "field" }, h("label", { for: control.id }, label), control, note);
-}
-
-/**
- * @param {Attributes} attributes
- * @param {(value: string) => void} onInput
- */
-export function input(attributes, onInput) {
-  /** @type {HTMLInputElement} */
-  const control = h("input", { type: "text", ...attributes, input: () => onInput(control.value) });
-  return control;
-}
-
-/**
- * @param {[string, string][]} options Each value, and its label.
- * @param {string} chosen
- * @param {(value: string) => void} [onChange]
- */
-export function select(options, chosen, onChange) {
-  const choices = options.map(([value, label]) => h("option", { value, selected: value === chosen }, label));
-  /** @type {HTMLSelectElement} */
-  const control = h("select", { change: () => onChange?.(control.value) }, choices);
-  return control;
-}
-
-/**
- * @param {string} label
- * @param {boolean} checked
- * @param {(checked: boolean) => void} onChange
- * @param {Children} [hint]
- */
-export function checkbox(label, checked, onChange, hint) {
-  /** @type {HTMLInputElement} */
-  const box = h("input", { type: "checkbox", checked, change: () => onChange(box.checked) });
-  return h(
-    "label",
-    { class: "check" },
-    box,
-    h("span", { class: "grow" }, label, hint && h("span", { class: "soft" }, hint)),
-  );
 }
 
 /**
@@ -115,14 +70,18 @@ export function empty(picture, title, text, button) {
  */
 export function loading(load) {
   const bones = [1, 2, 3].map(() => h("div", { class: "skeleton" }));
-  const box = h("div", { class: "stack" }, h("p", { class: "unseen", role: "status" }, "Loading"), bones);
+  const box = h("div", { class: "stack" }, h("p", { class: "unseen", role: "status" }, t("Loading")), bones);
   const reload = async () => {
     try {
       fill(box, await load(reload));
     } catch (error) {
       fill(
         box,
-        h("div", { role: "alert" }, empty("alert", "That did not load", messageOf(error), action("Try again", reload))),
+        h(
+          "div",
+          { role: "alert" },
+          empty("alert", t("That did not load"), messageOf(error), action(t("Try again"), reload)),
+        ),
       );
     }
   };
@@ -139,7 +98,7 @@ export function loading(load) {
  */
 export function dialog(title, content, submit) {
   const problem = h("div", { class: "stack", role: "alert" });
-  const close = h("button", { type: "button", click: () => box.close() }, submit ? "Cancel" : "Done");
+  const close = h("button", { type: "button", click: () => box.close() }, submit ? t("Cancel") : t("Done"));
   const confirm = submit && h("button", { class: submit.danger ? "danger" : "primary" }, submit.label);
   const form = h(
     "form",
@@ -159,7 +118,8 @@ export function dialog(title, content, submit) {
       await submit.run();
       box.close("submitted");
     } catch (error) {
-      fill(problem, notice("bad", messageOf(error)));
+      if (error instanceof FieldError) error.raise();
+      fill(problem, !(error instanceof FieldError) && notice("bad", messageOf(error)));
     } finally {
       confirm.ariaBusy = null;
     }
@@ -181,15 +141,26 @@ export function dialog(title, content, submit) {
  */
 export function copyable(label, text) {
   /** @type {HTMLInputElement} */
-  const box = h("input", { class: "code", readonly: true, value: text, focus: () => box.select() });
+  const box = h("input", { class: "code", dir: "ltr", readonly: true, value: text, focus: () => box.select() });
   const copy = async () => {
     box.select();
     // Without HTTPS there is no clipboard, and the selection has to do.
     await navigator.clipboard?.writeText(text);
-    button.textContent = navigator.clipboard ? "Copied" : "Selected";
+    button.textContent = navigator.clipboard ? t("Copied") : t("Selected");
   };
-  const button = action("Copy", copy);
+  const button = action(t("Copy"), copy);
   return h("div", { class: "stack" }, field(label, box), button);
+}
+
+/**
+ * @param {string[]} rows Of `0` and `1`.
+ * @param {string} label
+ */
+export function qrCode(rows, label) {
+  const squares = rows.flatMap((row, y) => [...row].map((module, x) => (module === "1" ? `M${x} ${y}h1v1h-1z` : "")));
+  const viewBox = `-4 -4 ${rows.length + 8} ${rows.length + 8}`;
+  const attributes = { class: "qr", viewBox, role: "img", "aria-label": label, "shape-rendering": "crispEdges" };
+  return svg("svg", attributes, svg("path", { d: squares.join("") }));
 }
 
 /**
