@@ -44,7 +44,7 @@ async function freshOrKept(request, path) {
   return kept;
 }
 
-/** @typedef {{kind?: string, thread?: string, profile?: string | null}} About */
+/** @typedef {{thread?: string, profile?: string | null}} About */
 
 // One at a time, so that an update finds the notification that came just before it.
 let showing = Promise.resolve();
@@ -66,11 +66,10 @@ async function show(data) {
   } catch {
     // The words below stand in for it.
   }
-  const { kind, thread, profile } = notification.data ?? {};
+  const { thread, profile } = notification.data ?? {};
   const earlier = thread ? await inThread({ thread, profile }) : [];
   await worker.registration.showNotification(notification.title || "Tidings", {
-    body:
-      notification.body ?? (kind === "notice" ? "There is a notice above your inbox." : "There is news in your inbox."),
+    body: notification.body ?? (await standInWords()),
     tag: notification.tag,
     icon: "/icons/icon-192.png",
     badge: "/icons/badge-96.png",
@@ -80,6 +79,16 @@ async function show(data) {
   // A repeat of one message has taken its own place, by its tag.
   for (const old of earlier) if (old.tag !== notification.tag) old.close();
   for (const client of await worker.clients.matchAll()) client.postMessage({ news: true });
+}
+
+/** The page leaves what the worker needs in a cache, since a worker cannot read its storage. */
+async function leftByThePage() {
+  return (await caches.match("/device", { cacheName: "device" }))?.json();
+}
+
+/** @returns {Promise<string>} */
+async function standInWords() {
+  return (await leftByThePage().catch(() => null))?.words ?? "There is news in your inbox.";
 }
 
 /**
@@ -107,11 +116,10 @@ async function open(route) {
 
 worker.addEventListener("pushsubscriptionchange", (event) => event.waitUntil(renew()));
 
-/** The page leaves what this needs in a cache, since a worker cannot read its storage. */
 async function renew() {
-  const kept = await caches.match("/device", { cacheName: "device" });
+  const kept = await leftByThePage();
   if (!kept) return;
-  const { token, device, key, label } = await kept.json();
+  const { token, device, key, label } = kept;
   const subscription = await worker.registration.pushManager.subscribe({
     userVisibleOnly: true,
     applicationServerKey: key,
@@ -124,5 +132,5 @@ async function renew() {
   const added = await fetch("/v1/devices", { ...request, method: "POST" });
   if (!added.ok) return;
   const { id } = await added.json();
-  await (await caches.open("device")).put("/device", Response.json({ token, device: id, key, label }));
+  await (await caches.open("device")).put("/device", Response.json({ ...kept, device: id }));
 }

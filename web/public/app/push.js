@@ -1,6 +1,7 @@
 // This device's push subscription.
 
 import { ApiError, everyPage } from "../lib/api.js";
+import { t } from "../lib/language.js";
 import { api, keep, recall } from "./session.js";
 
 /** @typedef {"insecure" | "install" | "unsupported" | "denied" | "off" | "on"} PushState */
@@ -61,7 +62,8 @@ async function subscribe() {
   if (known) await discardIfDropped(pushManager, known);
   const options = { userVisibleOnly: true, applicationServerKey: key };
   const subscription = await pushManager.subscribe(options).catch(async (error) => {
-    if (error.name !== "InvalidStateError") throw new Error(`This browser's push service refused: ${error.message}`);
+    if (error.name !== "InvalidStateError")
+      throw new Error(t("This browser’s push service refused: {reason}", { reason: error.message }));
     // The old subscription is bound to another installation's key.
     await (await pushManager.getSubscription())?.unsubscribe();
     return pushManager.subscribe(options);
@@ -71,7 +73,13 @@ async function subscribe() {
   const { id } = renewed || (await api("POST", "/v1/devices", body));
   keep("device", id);
   localStorage.setItem(LAST_ID, id);
-  const forWorker = { token: recall("token"), device: id, key, label: body.label };
+  const forWorker = {
+    token: recall("token"),
+    device: id,
+    key,
+    label: body.label,
+    words: t("There is news in your inbox."),
+  };
   await (await caches.open("device")).put("/device", Response.json(forWorker));
 }
 
@@ -87,6 +95,7 @@ async function discardIfDropped(pushManager, id) {
   if (!devices.some((device) => device.id === id || device.endpoint === current.endpoint)) await current.unsubscribe();
 }
 
+/** In English whatever the language, since a device that comes back is known by it. */
 export function deviceLabel() {
   /** @param {string[]} names */
   const first = (names) => names.find((name) => navigator.userAgent.includes(name));
