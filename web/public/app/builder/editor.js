@@ -2,233 +2,217 @@
 
 import { ApiError } from "../../lib/api.js";
 import { fill, h } from "../../lib/dom.js";
-import { healthText } from "../../lib/health.js";
-import { replaceRoute } from "../../lib/router.js";
-import { action, field, input, loading, notice, toast } from "../../lib/widgets.js";
-import { pushState } from "../push.js";
+import { draftOf } from "../../lib/drafts.js";
+import { field, input } from "../../lib/fields.js";
+import { t } from "../../lib/language.js";
+import { sourceName } from "../../lib/names.js";
+import { action, loading, notice } from "../../lib/widgets.js";
+import { withoutMaking } from "../following/making.js";
+import { screen } from "../parts.js";
 import { api } from "../session.js";
-import { screen } from "../views/parts.js";
 import { content } from "./content.js";
-import { destinations, timing } from "./delivery.js";
+import { destinations, toAllDevices } from "./destinations.js";
 import { defaultsFor, isComplete, upToDate, urgencyFor } from "./form.js";
-import { addresses, formOf, profileOf, storedProfileOf, withoutForm } from "./generate.js";
-import { livePreview } from "./preview.js";
+import { profileOf, storedProfileOf } from "./generate.js";
+import { isAccepted, livePreview, sampleOf } from "./preview.js";
+import { dock, save, withNextKey } from "./saving.js";
+import { tabs } from "./tabs.js";
+import { timing, urgency } from "./timing.js";
+import { conditionInWords, suggestedName } from "./words.js";
 import { xmlEditor } from "./xml-editor.js";
 
-/** @import { Outline, Source } from "../../../types.js" */
+/** @import { Outline, Profile } from "../../../types.js" */
 /** @import { Form } from "./form.js" */
-/** @typedef {{form: Form, outline: Outline, source: Source | null}} Guided */
+/** @typedef {{form: Form, outline: Outline, title: string}} Guided */
+/** @typedef {{form?: Form, xml?: string}} Draft It has the XML only if that was edited by hand. */
 
-/** @param {string | null} source */
-function starter(source) {
-  const origin = source === null ? "" : ` IN ${JSON.stringify(source)}`;
-  return `<Profile name="My profile">\n<XML-QL>\n  WHERE <item><title>$t</></>${origin}\n  CONSTRUCT <news>$t</>\n</XML-QL>\n</Profile>`;
+/** So many conditions are left out in turn, to find the one that nothing meets. */
+const MOST_DOUBTED = 4;
+
+function starter() {
+  return `<Profile name="${t("My profile")}">\n<XML-QL>\n  WHERE <item><title>$t</></>\n  CONSTRUCT <news>$t</>\n</XML-QL>\n</Profile>`;
 }
 
 /**
  * @param {string} name
- * @returns {Promise<{source: Source | null, outline: Outline}>}
+ * @returns {Promise<{title: string, outline: Outline}>}
  */
-async function sourceAndOutline(name) {
+async function titleAndOutline(name) {
   const path = `/v1/sources/${encodeURIComponent(name)}`;
   try {
     const [source, outline] = await Promise.all([api("GET", path), api("GET", `${path}/outline`)]);
-    return { source, outline };
+    return { title: sourceName(name, source.title === name ? outline.title : source.title), outline };
   } catch (error) {
-    if (error instanceof ApiError && error.status === 404)
-      return { source: null, outline: { format: "xml", records: [] } };
-    throw error;
+    if (!(error instanceof ApiError && error.status === 404)) throw error;
+    return { title: sourceName(name, null), outline: { format: "xml", title: null, records: [] } };
   }
 }
 
-/**
- * What keeps a form from being saved, if anything.
- * @param {Form} form
- */
-function whatIsMissing(form) {
-  if (!form.conditions.every(isComplete)) return "Give each condition a value, or remove it.";
-  if (form.show.length === 0) return "Choose at least one field to receive.";
-  if (Object.values({ ...form.to, token: null }).some((address) => address?.trim() === ""))
-    return "Fill in each place that is ticked under Where.";
-  return addresses(form.to).length === 0 ? "Choose where the news should go." : null;
+/** @param {Form} form */
+async function whyEmpty(form) {
+  const conditions = form.conditions.filter(isComplete);
+  for (const doubted of conditions.slice(-MOST_DOUBTED).reverse()) {
+    const others = conditions.filter((condition) => condition !== doubted);
+    if (await sampleOf(profileOf({ ...form, conditions: others })))
+      return t("This is what nothing meets at the moment: {condition}.", { condition: conditionInWords(doubted) });
+  }
+  return null;
 }
 
 /**
- * Until the name is typed, it follows the conditions.
- * @param {Form} form
- * @param {string} title
+ * @param {Guided} guided
+ * @param {{canEmail: boolean, preview: HTMLElement, onChange: () => void}} around
  */
-function suggestedName({ conditions }, title) {
-  const words = conditions.filter(isComplete).flatMap(({ test, values }) => {
-    if (test === "atLeast") return [`${values[0]} or worse`];
-    return ["is", "oneOf", "words", "contains"].includes(test) ? values : [];
-  });
-  const isLocal = conditions.some((condition) => isComplete(condition) && ["near", "covers"].includes(condition.test));
-  const subject = words.join(", ") || title;
-  return [...subject].slice(0, 60).join("") + (isLocal ? " near me" : "");
-}
-
-/**
- * @param {[string, HTMLElement][]} panels
- * @param {number} first
- * @param {(chosen: number) => void} onChoose
- */
-function tabs(panels, first, onChoose) {
-  /** @param {number} chosen */
-  const choose = (chosen) => {
-    panels.forEach(([, panel], index) => {
-      panel.hidden = index !== chosen;
-      buttons[index].ariaSelected = String(index === chosen);
-      buttons[index].tabIndex = index === chosen ? 0 : -1;
-    });
-    onChoose(chosen);
+function formFields({ form, outline, title }, { canEmail, preview, onChange }) {
+  let isNameTyped = form.name !== "" && form.name !== suggestedName(form, title);
+  const changed = () => {
+    if (!isNameTyped) name.value = form.name = suggestedName(form, title);
+    onChange();
   };
-  const buttons = panels.map(([label, panel], index) => {
-    Object.assign(panel, { id: `panel-${index}`, role: "tabpanel", ariaLabel: label });
-    /** @param {KeyboardEvent} event */
-    const keydown = ({ key }) => {
-      if (key !== "ArrowLeft" && key !== "ArrowRight") return;
-      choose(1 - index);
-      buttons[1 - index].focus();
-    };
-    return h(
-      "button",
-      { type: "button", role: "tab", "aria-controls": panel.id, click: () => choose(index), keydown },
-      label,
-    );
+  const name = input({ value: form.name, maxlength: 100 }, (text) => {
+    [form.name, isNameTyped] = [text, true];
+    changed();
   });
-  choose(first);
-  return h("div", { class: "tabs", role: "tablist", "aria-label": "Way of editing" }, buttons);
+  const what = content(form, outline, changed);
+  const when = timing(form, changed);
+  const where = destinations(form, canEmail, changed);
+  const element = h(
+    "div",
+    { class: "stack" },
+    what.element,
+    preview,
+    h("div", { class: "card" }, field(t("Name"), name, t("The title of its notifications."))),
+    h("div", { class: "card stack" }, when.element, urgency(form, changed)),
+    h("div", { class: "card" }, where.element),
+  );
+  const check = async () => {
+    for (const part of [what, when, where]) await part.check();
+  };
+  const culprit = () => where.culprit((to) => isAccepted(profileOf({ ...form, to })));
+  return { element: withNextKey(element), changed, check, culprit };
 }
 
 /**
- * @param {string | null} id The profile being edited, or null for a new one.
+ * @param {Profile | null} stored The profile being edited, or null for a new one.
  * @param {Guided | null} guided
  * @param {string} xml Its text, if there is no form.
  */
-async function editor(id, guided, xml) {
+async function editor(stored, guided, xml) {
   const { email: canEmail } = await api("GET", "/v1/service");
-  const preview = livePreview((error) => source.mark(error));
+  /** @type {ReturnType<typeof draftOf<Draft>>} */
+  const draft = draftOf(location.hash, stored?.profile);
+  const typed = draft.read();
+  if (guided && typed?.form) guided.form = typed.form;
+
   const isByHand = () => !guided || source.text() !== profileOf(guided.form);
-  const [formFields, formBlocked] = [h("div", { class: "stack" }), h("div", { class: "stack" })];
+  const preview = livePreview({
+    xml: async () => source.text(),
+    isForExperts: () => !xmlPanel.hidden,
+    whyEmpty: async () => guided && whyEmpty(guided.form),
+    onChecked: (error) => (source.mark(error), !xmlPanel.hidden),
+  });
   const [previewInForm, previewInXml] = [h("div"), h("div")];
   const edited = () => {
-    [formFields.hidden, formBlocked.hidden] = [isByHand(), !isByHand()];
-    preview.update(source.text());
+    if (fields) fields.element.hidden = isByHand();
+    blocked.hidden = !isByHand();
+    draft.write({ form: guided?.form, xml: isByHand() ? source.text() : undefined });
+    preview.update();
   };
   const source = xmlEditor(edited);
-
-  if (guided) {
-    const { form, outline } = guided;
-    const title = guided.source?.title ?? form.source;
-    let isNameTyped = id !== null && form.name !== suggestedName(form, title);
-    const changed = () => {
-      if (!isNameTyped) name.value = form.name = suggestedName(form, title);
-      source.setText(profileOf(form));
-      edited();
-    };
-    const name = input({ value: form.name, maxlength: 100 }, (text) => {
-      [form.name, isNameTyped] = [text, true];
-      changed();
-    });
-    const naming = h("div", { class: "card" }, field("Name", name, "The title of its notifications."));
+  const onChange = () => {
+    source.setText(guided ? profileOf(guided.form) : xml);
+    edited();
+  };
+  const fields = guided && formFields(guided, { canEmail, preview: previewInForm, onChange });
+  const blocked = h("div", { class: "stack" });
+  if (fields) {
     fill(
-      formFields,
-      content(form, outline, changed),
-      previewInForm,
-      naming,
-      timing(form, changed),
-      destinations(form, canEmail, changed),
+      blocked,
+      notice("", t("The XML was edited by hand, so the form no longer applies.")),
+      action(t("Discard those edits"), fields.changed),
     );
-    fill(
-      formBlocked,
-      notice("", "The XML was edited by hand, so the form no longer applies."),
-      action("Discard those edits", changed),
-    );
-    changed();
   } else {
     fill(
-      formBlocked,
+      blocked,
       notice(
         "",
-        id
-          ? "This profile was written by hand, so only its XML can be edited."
-          : "The form needs a source with a document to learn from.",
+        stored
+          ? t("This profile was written by hand, so only its XML can be edited.")
+          : t("The form needs a source with a document to learn from."),
       ),
     );
-    source.setText(xml);
+  }
+  const formPanel = h("div", {}, fields?.element, blocked);
+  const xmlPanel = h("div", { class: "stack" }, source.element, previewInXml);
+  (fields?.changed ?? onChange)();
+  if (typed?.xml) {
+    source.setText(typed.xml);
     edited();
   }
 
-  const save = async () => {
-    const form = guided && !isByHand() ? guided.form : null;
-    const missing = form && whatIsMissing(form);
-    if (missing) throw new Error(missing);
-    const { warnings } = await api(
-      id ? "PUT" : "POST",
-      `/v1/profiles${id ? `/${id}` : ""}`,
-      form ? storedProfileOf(form) : source.text(),
-    );
-    replaceRoute(id || pushState() === "on" ? "#/profiles" : "#/saved");
-    const aboutEmail = warnings.find((/** @type {string} */ warning) => warning.includes("@"));
-    if (aboutEmail || id || pushState() === "on") toast(aboutEmail ? `Saved; ${aboutEmail}` : "Saved");
+  const onSave = async () => {
+    const id = stored?.id ?? null;
+    if (!guided || !fields || isByHand()) return save(id, source.text(), draft);
+    await fields.check();
+    await save(id, storedProfileOf(guided.form), draft).catch(async (error) => {
+      throw error.status === 422
+        ? ((await fields.culprit()) ?? new Error(t("The service did not accept this.")))
+        : error;
+    });
   };
-  const toPreview = h(
-    "button",
-    { type: "button", class: "quiet grow", click: () => preview.element.scrollIntoView({ block: "center" }) },
-    preview.status,
+  /** @param {number} chosen */
+  const onTab = (chosen) => {
+    [previewInForm, previewInXml][chosen].append(preview.element);
+    preview.update();
+  };
+  const choice = tabs(
+    [
+      [t("Form"), formPanel],
+      ["XML", xmlPanel],
+    ],
+    isByHand() ? 1 : 0,
+    onTab,
   );
-  const formPanel = h("div", {}, formFields, formBlocked);
-  const xmlPanel = h("div", { class: "stack" }, source.element, previewInXml);
   return [
-    guided?.source && h("p", { class: "soft" }, `${guided.source.title}. ${healthText(guided.source)}.`),
-    tabs(
-      [
-        ["Form", formPanel],
-        ["XML", xmlPanel],
-      ],
-      guided ? 0 : 1,
-      (chosen) => [previewInForm, previewInXml][chosen].append(preview.element),
-    ),
+    guided && h("p", { class: "soft", dir: "auto" }, guided.title),
+    choice,
     formPanel,
     xmlPanel,
-    h("div", { class: "dock" }, toPreview, action("Save", save, { class: "primary" })),
+    dock(preview, onSave),
   ];
 }
 
-/** @param {string | null} name The source, or null to write by hand. */
-export function newProfile(name) {
+/** @param {string} name The source's. */
+export function newForm(name) {
   const body = loading(async () => {
-    if (name === null) return editor(null, null, starter(null));
-    const { source, outline } = await sourceAndOutline(name);
+    const { title, outline } = await titleAndOutline(name);
     if (outline.records.length === 0) {
-      return [
-        notice("warn", "This source has sent no document yet, so there is no form for it."),
-        ...(await editor(null, null, starter(name))),
-      ];
+      const byHand = h("a", { class: "button", href: "#/write" }, t("Write it in XML"));
+      return [notice("warn", t("This source has sent nothing yet.")), byHand];
     }
-    const to = { push: "push:", email: null, webhook: null, ntfy: null, token: "" };
-    const form = {
-      source: name,
-      name: "",
-      ...defaultsFor(outline.records[0], outline.format),
-      every: null,
-      ...urgencyFor(outline),
-      to,
-    };
-    return editor(null, { form, outline, source }, "");
+    const record = defaultsFor(outline.records[0], outline.format);
+    const form = { source: name, name: "", ...record, every: null, ...urgencyFor(outline), to: toAllDevices() };
+    return editor(null, { form, outline, title }, "");
   });
-  return screen("New profile", { back: "#/new" }, body);
+  return screen(t("New profile"), { back: "#/sources" }, body);
 }
 
-/** @param {string} id */
-export function editProfile(id) {
-  const body = loading(async () => {
-    const { profile } = await api("GET", `/v1/profiles/${encodeURIComponent(id)}`);
-    const form = formOf(profile);
-    if (!form) return editor(id, null, withoutForm(profile));
-    const { source, outline } = await sourceAndOutline(form.source);
-    return editor(id, { form: upToDate(form, outline), source, outline }, "");
-  });
-  return screen("Edit profile", { back: "#/profiles" }, body);
+/**
+ * @param {Profile} stored
+ * @param {Form} form
+ */
+export async function formEditor(stored, form) {
+  const { title, outline } = await titleAndOutline(form.source);
+  return editor(stored, { form: upToDate(form, outline), title, outline }, "");
+}
+
+/** @param {Profile | null} stored */
+export function textEditor(stored) {
+  return editor(stored, null, stored ? withoutMaking(stored.profile) : starter());
+}
+
+/** @param {string | undefined} id That of a profile to edit. */
+export function writeByHand(id) {
+  const body = loading(async () => textEditor(id ? await api("GET", `/v1/profiles/${encodeURIComponent(id)}`) : null));
+  return screen(id ? t("Edit profile") : t("New profile"), { back: id ? "#/profiles" : "#/new" }, body);
 }

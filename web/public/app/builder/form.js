@@ -1,14 +1,16 @@
 // What the form holds. It is stored inside each profile that the form makes, so its fields keep their meaning.
 
-import { readable } from "../../lib/format.js";
+import { t } from "../../lib/language.js";
+import { readable } from "../../lib/names.js";
 import { identityFor, safeKey } from "./identity.js";
+import { termsIn } from "./search.js";
 import { hasAlerts, scaleOf, stepOf } from "./severity.js";
 
 /** @import { Field, FieldType, Outline, OutlineRecord } from "../../../types.js" */
 
 /**
- * @typedef {"is" | "oneOf" | "atLeast" | "words" | "contains" | "above" | "below" | "after" | "before" | "near"
- *   | "covers"} Test
+ * @typedef {"is" | "oneOf" | "atLeast" | "words" | "anyOf" | "noneOf" | "contains" | "above" | "below"
+ *   | "after" | "before" | "near" | "covers"} Test
  */
 /**
  * @typedef {object} Condition
@@ -16,6 +18,8 @@ import { hasAlerts, scaleOf, stepOf } from "./severity.js";
  * @property {FieldType} type
  * @property {Test} test
  * @property {string[]} values For a place: its latitude, its longitude, and for "near" kilometres.
+ * @property {{id?: string, name: string}} [place] What that place is called, and its id if it is a saved one.
+ * @property {boolean} [repeats] Whether a record may have the field several times.
  * @property {string[] | null} [scale] For a severity: its steps, the mildest first.
  */
 /** @typedef {{size: string, unit: string, at: string, weekday: string, day: string}} Every */
@@ -30,6 +34,7 @@ import { hasAlerts, scaleOf, stepOf } from "./severity.js";
  * @property {string[]} optional Those of the shown fields that some records lack.
  * @property {string | null} key
  * @property {boolean} [oncePerItem]
+ * @property {boolean} [eachCrossing] Whether a key that has stopped matching is news when it matches again.
  * @property {Record<string, string>} [bookkeeping] Fields that tell results apart, by the attribute that holds each.
  * @property {Every | null} every
  * @property {boolean} urgent
@@ -39,25 +44,27 @@ import { hasAlerts, scaleOf, stepOf } from "./severity.js";
 
 /** @type {Record<Test, string>} */
 export const TEST_NAMES = {
-  is: "is",
-  oneOf: "is one of",
-  atLeast: "is at least",
-  words: "has the words",
-  contains: "contains",
-  above: "is above",
-  below: "is below",
-  after: "is after",
-  before: "is before",
-  near: "is near me",
-  covers: "covers my location",
+  is: t("is"),
+  oneOf: t("is one of"),
+  atLeast: t("is at least"),
+  words: t("has all of the words"),
+  anyOf: t("has any of"),
+  noneOf: t("has none of"),
+  contains: t("contains"),
+  above: t("is above"),
+  below: t("is below"),
+  after: t("is after"),
+  before: t("is before"),
+  near: t("is near"),
+  covers: t("covers"),
 };
 
 /** @type {Record<FieldType, Test[]>} */
 const TESTS = {
-  text: ["is", "oneOf", "words", "contains"],
-  prose: ["words", "contains"],
-  number: ["above", "below", "is", "oneOf"],
-  comma_number: ["above", "below"],
+  text: ["is", "oneOf", "anyOf", "noneOf", "words", "contains"],
+  prose: ["anyOf", "noneOf", "words", "contains"],
+  number: ["above", "atLeast", "below", "is", "oneOf"],
+  comma_number: ["above", "atLeast", "below"],
   date: ["after", "before"],
   link: ["contains", "is"],
   point: ["near"],
@@ -69,7 +76,7 @@ const TESTS = {
  * @returns {Test[]}
  */
 export function testsFor({ type, scale }) {
-  return scale ? ["atLeast", "oneOf"] : TESTS[type];
+  return scale ? ["atLeast", "oneOf", "noneOf"] : TESTS[type];
 }
 
 /**
@@ -77,20 +84,29 @@ export function testsFor({ type, scale }) {
  * @returns {Condition}
  */
 export function newCondition(field) {
-  const { id, type, values } = field;
+  const { id, type, values, repeats } = field;
   const scale = scaleOf(field);
-  if (scale) return { field: id, type, test: "atLeast", values: [], scale };
+  if (scale) return { field: id, type, test: "atLeast", values: [], scale, repeats };
   // Titles and lists such as "Harris; Liberty" never come again word for word.
   const isFreeText =
     values.some(({ value }) => value.includes(";")) || (/title|headline|summary/i.test(id) && type === "text");
-  const test = type === "text" && isFreeText ? "words" : TESTS[type][0];
-  return { field: id, type, test, values: test === "near" ? ["", "", "50"] : [], scale };
+  const test = type === "text" && isFreeText ? "anyOf" : TESTS[type][0];
+  return { field: id, type, test, values: test === "near" ? ["", "", "50"] : [], scale, repeats };
 }
 
 /** @param {Condition} condition */
 export function isComplete({ test, values }) {
+  if (test === "anyOf" || test === "noneOf") return termsIn(values[0] ?? "").length > 0;
   const needed = test === "near" ? 3 : test === "covers" ? 2 : 1;
   return Array.from({ length: needed }, (_, index) => values[index]?.trim()).every(Boolean);
+}
+
+/**
+ * Whether it asks for a number past a limit, of which people want to hear once.
+ * @param {Form} form
+ */
+export function hasThreshold({ conditions }) {
+  return conditions.some(({ test, scale }) => ["above", "below", "atLeast"].includes(test) && !scale);
 }
 
 /**
@@ -169,7 +185,7 @@ export function fieldLabel(id, fields) {
   const lastSteps = (path, count) => {
     const steps =
       path === "."
-        ? ["Value"]
+        ? [t("Value")]
         : path
             .split("/")
             .filter((step) => step !== "..")

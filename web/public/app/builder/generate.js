@@ -3,6 +3,7 @@
 // A stored form must give the same text for ever, or its profile would seem to have been edited by hand.
 
 import { isComplete } from "./form.js";
+import { searchFor, termsIn } from "./search.js";
 
 /** @import { Condition, Every, Form } from "./form.js" */
 
@@ -16,6 +17,7 @@ import { isComplete } from "./form.js";
  */
 
 const FORM_COMMENT = /\n<!-- tidings-form (.*) -->\s*$/;
+const WHOLE_RECORD = "$_record";
 
 /** @returns {Node} */
 const newNode = () => ({ isRequired: false, content: null, attributes: [], children: new Map() });
@@ -31,6 +33,26 @@ const number = (text) => String(Number(text));
 /** @param {string} step */
 const localName = (step) => step.replace(/^.*[:@]/, "");
 
+/** @param {string} name */
+const stepName = (name) => (name.includes(".") ? quoted(name) : name);
+
+/**
+ * Whether it must hold of all of a field's values. One of a story's categories may be the unwanted one.
+ * @param {Condition} condition
+ */
+const isOfSeveral = ({ test, repeats, field }) => test === "noneOf" && Boolean(repeats) && !field.startsWith("..");
+
+/**
+ * The pattern that binds `$_any` to each of a field's values.
+ * @param {string} id
+ */
+function eachValue(id) {
+  const [elements, attribute] = id.split("/@");
+  const [last, ...outer] = elements.split("/").map(stepName).reverse();
+  const innermost = attribute ? `<${last} ${attribute}=$_any/>` : `<${last}>$_any</>`;
+  return outer.reduce((inner, step) => `<${step}>${inner}</>`, innermost);
+}
+
 /**
  * Fields under one element share its pattern, so that an alert's event and area come from the same `info`.
  * @param {Form} form
@@ -43,8 +65,13 @@ function patternTree(form, conditions) {
   parent.isRequired = record.isRequired = true;
   /** @type {Map<string, string>} */
   const variables = new Map();
-  const tested = conditions.map((condition) => condition.field);
-  const identifying = [...(form.key ? [form.key] : []), ...Object.values(form.bookkeeping ?? {})];
+  // A record without the field has none of the words too.
+  const tested = conditions.filter(({ test }) => test !== "noneOf").map(({ field }) => field);
+  const avoided = conditions
+    .filter((condition) => condition.test === "noneOf" && !isOfSeveral(condition))
+    .map(({ field }) => field);
+  const identifying = [...avoided, ...(form.key ? [form.key] : []), ...Object.values(form.bookkeeping ?? {})];
+  if (conditions.some(isOfSeveral)) record.content = WHOLE_RECORD;
   for (const id of new Set([...form.show, ...tested, ...identifying])) {
     const stem = `$${nameOf(id, name).replace(/[^A-Za-z0-9_]/g, "_")}`;
     const variable = [...variables.values()].includes(stem) ? `${stem}_${variables.size}` : stem;
@@ -58,6 +85,7 @@ function patternTree(form, conditions) {
     const attribute = id.match(/@([^/]+)$/)?.[1];
     const mayBeMissing = !tested.includes(id) && (form.optional.includes(id) || identifying.includes(id));
     if (attribute) node.attributes.push({ name: attribute, variable, mayBeMissing });
+    else if (node.content === WHOLE_RECORD) variables.set(id, WHOLE_RECORD);
     else node.content = variable;
   }
   const top = form.hasParent ? pattern(form.record.at(-2) ?? "", parent, "  ") : pattern(name, record, "  ");
@@ -98,7 +126,7 @@ function pattern(name, node, indent) {
       ([name, child]) => (child.isRequired ? "" : "OPTIONAL ") + pattern(name, child, `${indent}  `),
     ),
   ];
-  const start = `<${name.includes(".") ? quoted(name) : name}${inline.map(({ name, variable }) => ` ${name}=${variable}`).join("")}`;
+  const start = `<${stepName(name)}${inline.map(({ name, variable }) => ` ${name}=${variable}`).join("")}`;
   if (children.length === 0) return node.content ? `${start}>${node.content}</>` : `${start}/>`;
   const inside = children.map((child) => `\n${indent}  ${child}`).join("");
   return `${start}>${inside}\n${indent}</>${node.content ? ` CONTENT_AS ${node.content}` : ""}`;
@@ -108,17 +136,25 @@ function pattern(name, node, indent) {
  * @param {Condition} condition
  * @param {string | undefined} variable
  */
-function conditionText({ test, type, values, scale }, variable) {
+function conditionText(condition, variable) {
+  const { test, type, values, scale } = condition;
   const [value, longitude, kilometres] = values;
   const amount = type === "comma_number" ? `number(${variable}, ",")` : variable;
+  const search = () => quoted(searchFor(termsIn(value)));
   const texts = {
     is: () => `${variable} = ${quoted(value)}`,
     oneOf: () => `${variable} IN {${values.map(quoted).join(", ")}}`,
     atLeast: () => {
-      const steps = scale?.slice(scale.indexOf(value)) ?? values;
+      if (!scale) return `${amount} >= ${number(value)}`;
+      const steps = scale.slice(scale.indexOf(value));
       return `lower(${variable}) IN {${steps.map((step) => quoted(step.toLowerCase())).join(", ")}}`;
     },
     words: () => `has_words(${variable}, ${quoted(value)})`,
+    anyOf: () => `mentions(${variable}, ${search()})`,
+    noneOf: () =>
+      isOfSeveral(condition)
+        ? `count(WHERE ${eachValue(condition.field)} IN ${WHOLE_RECORD}, mentions($_any, ${search()})) = 0`
+        : `NOT mentions(${variable}, ${search()})`,
     contains: () => `contains(lower(${variable}), ${quoted(value.toLowerCase())})`,
     above: () => `${amount} > ${number(value)}`,
     below: () => `${amount} < ${number(value)}`,
@@ -149,7 +185,7 @@ function query(form) {
 }
 
 /** @param {Every} every */
-function schedule({ size, unit, at, weekday, day }) {
+export function schedule({ size, unit, at, weekday, day }) {
   const on = { week: weekday, month: day }[unit];
   const parts = { PeriodSize: size, PeriodType: unit, At: ["minute", "hour"].includes(unit) ? "" : at, On: on };
   return `<Every>${Object.entries(parts)
@@ -176,6 +212,7 @@ export function profileOf(form) {
     form.every && schedule(form.every),
     form.urgent ? "<Urgent/>" : form.extremeIsUrgent && '<Urgent severity="Extreme"/>',
     form.oncePerItem && "<OncePerItem/>",
+    form.key && form.eachCrossing && "<EachTime/>",
     to.length > 0 && `<PushTo>${to.join("")}\n  </PushTo>`,
   ];
   return `<Profile name="${escaped(form.name)}">

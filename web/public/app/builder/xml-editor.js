@@ -1,6 +1,7 @@
 // The profile as text, with its error marked in place.
 
 import { fill, h } from "../../lib/dom.js";
+import { t } from "../../lib/language.js";
 import { notice } from "../../lib/widgets.js";
 import { sentence } from "./preview.js";
 
@@ -23,7 +24,7 @@ export function xmlEditor(onInput) {
   const copy = h("pre", { "aria-hidden": "true" });
   const message = h("div", { class: "stack", id: "xml-error", role: "alert" });
   const area = h("textarea", {
-    "aria-label": "The profile’s XML",
+    "aria-label": t("The profile’s XML"),
     "aria-describedby": "xml-error",
     spellcheck: "false",
     autocapitalize: "off",
@@ -38,7 +39,13 @@ export function xmlEditor(onInput) {
     fill(copy, text.slice(0, start), error?.line && h("mark", {}, wrong || " "), text.slice(start + wrong.length));
     fill(
       message,
-      error && notice("bad", error.line && `Line ${error.line}, column ${error.column}: `, sentence(error.message)),
+      error &&
+        notice(
+          "bad",
+          error.line && t("Line {line}, column {column}:", { line: error.line, column: error.column ?? 1 }),
+          " ",
+          sentence(error.message),
+        ),
     );
     area.ariaInvalid = String(Boolean(error));
   };
@@ -53,7 +60,7 @@ export function xmlEditor(onInput) {
     onInput();
   });
   return {
-    element: h("div", { class: "stack" }, h("div", { class: "source" }, copy, area), message),
+    element: h("div", { class: "stack" }, h("div", { class: "source", dir: "ltr" }, copy, area), message),
     mark,
     setText,
     text: () => area.value,
