@@ -1,9 +1,10 @@
 // The outbox, with failed deliveries first.
 
 import { h } from "../lib/dom.js";
+import { field, select } from "../lib/fields.js";
 import { when } from "../lib/format.js";
 import { currentRoute } from "../lib/router.js";
-import { action, empty, field, loading, select, toast } from "../lib/widgets.js";
+import { action, empty, loading, toast } from "../lib/widgets.js";
 import { page, pagedTable, rowActions } from "./parts.js";
 import { api } from "./session.js";
 

@@ -1,6 +1,8 @@
 // Pieces that the admin's pages share.
 
+import { ApiError } from "../lib/api.js";
 import { fill, h } from "../lib/dom.js";
+import { FieldError } from "../lib/fields.js";
 import { action, dialog } from "../lib/widgets.js";
 import { api } from "./session.js";
 
@@ -15,7 +17,7 @@ export function page(title, button, ...content) {
   return h(
     "div",
     { class: "stack" },
-    h("header", { class: "row" }, h("h1", { class: "grow" }, title), button),
+    h("header", { class: "row wrap" }, h("h1", { class: "words" }, title), button),
     ...content,
   );
 }
@@ -50,15 +52,15 @@ export function table(label, headings, rows) {
  * A list's first page as a table, with a button for the next.
  * @template T
  * @param {string} path
- * @param {{label: string, headings: string[], row: (item: T) => Children[], none: HTMLElement}} shape
+ * @param {{label: string, headings: string[], row: (item: T) => Children[], none: HTMLElement, limit?: number}} shape
  */
-export async function pagedTable(path, { label, headings, row, none }) {
+export async function pagedTable(path, { label, headings, row, none, limit = 50 }) {
   const [element, foot] = [table(label, headings, []), h("div", { class: "stack" })];
   /** @param {string} after */
   const append = async (after) => {
     const { items, next } = await api(
       "GET",
-      `${path}${path.includes("?") ? "&" : "?"}limit=50&after=${encodeURIComponent(after)}`,
+      `${path}${path.includes("?") ? "&" : "?"}limit=${limit}&after=${encodeURIComponent(after)}`,
     );
     element.querySelector("tbody")?.append(...items.map((/** @type {T} */ item) => tableRow(row(item))));
     fill(foot, next && action("Show more", () => append(next)));
@@ -89,4 +91,29 @@ export function deleteButton({ verb, what, consequence, path }, reload) {
       await reload();
   };
   return action(verb, ask, { class: "quiet danger", "aria-label": `${verb} ${what}` });
+}
+
+/**
+ * For a `catch`: it throws the service's refusal again, beside the field that this names.
+ * @param {Record<string, HTMLElement>} controls By the API's names.
+ * @param {HTMLElement} [otherwise] The one to blame for bad input that names no field.
+ */
+export function besideField(controls, otherwise) {
+  return (/** @type {unknown} */ error) => {
+    if (!(error instanceof ApiError) || ![400, 413, 422].includes(error.status)) throw error;
+    const control = controls[error.field ?? ""] ?? otherwise;
+    const place = error.line ? `Line ${error.line}, column ${error.column}: ` : "";
+    throw control ? new FieldError(control, place + error.message.replaceAll("`", "")) : error;
+  };
+}
+
+/** @param {string} name */
+export const sourcePath = (name) => `/v1/admin/sources/${encodeURIComponent(name)}`;
+
+/**
+ * @param {string} title
+ * @param {Children[]} content
+ */
+export function part(title, ...content) {
+  return h("section", { class: "stack" }, h("h2", {}, title), ...content);
 }

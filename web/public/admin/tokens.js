@@ -1,9 +1,10 @@
 // The tokens of publishers and admins.
 
 import { h } from "../lib/dom.js";
+import { FieldError, field, select } from "../lib/fields.js";
 import { when } from "../lib/format.js";
 import { replaceRoute } from "../lib/router.js";
-import { action, copyable, dialog, empty, field, loading, select } from "../lib/widgets.js";
+import { action, copyable, dialog, empty, loading } from "../lib/widgets.js";
 import { deleteButton, page, pagedTable, rowActions } from "./parts.js";
 import { api } from "./session.js";
 
@@ -30,6 +31,7 @@ async function issue() {
           .split(",")
           .map((name) => name.trim())
           .filter(Boolean);
+    if (!names.disabled && listed.length === 0) throw new FieldError(names, "Name at least one source.");
     ({ token } = await api("POST", "/v1/admin/tokens", { role: role.value, label: label.value, sources: listed }));
   };
   if (!(await dialog("Issue a token", [field("Label", label), field("Role", role), sources], { label: "Issue", run })))
