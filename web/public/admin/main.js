@@ -2,15 +2,17 @@
 
 import { client } from "../lib/api.js";
 import { fill, find, h } from "../lib/dom.js";
+import { FieldError, field } from "../lib/fields.js";
 import { currentRoute, show } from "../lib/router.js";
-import { action, field, messageOf, notice } from "../lib/widgets.js";
+import { action, messageOf } from "../lib/widgets.js";
 import { deliveries } from "./deliveries.js";
 import { groups } from "./groups.js";
 import { overview } from "./overview.js";
+import { recipes } from "./recipes/list.js";
 import { reference } from "./reference.js";
 import { setToken, token } from "./session.js";
-import { sources } from "./sources.js";
-import { subscribers } from "./subscribers.js";
+import { sources } from "./sources/list.js";
+import { subscribers } from "./people/list.js";
 import { tokens } from "./tokens.js";
 
 /** @type {[string, string, () => HTMLElement][]} */
@@ -18,6 +20,7 @@ const SECTIONS = [
   ["overview", "Overview", overview],
   ["groups", "Query groups", groups],
   ["sources", "Sources", sources],
+  ["recipes", "Recipes", recipes],
   ["subscribers", "Subscribers", subscribers],
   ["deliveries", "Deliveries", deliveries],
   ["tokens", "Tokens", tokens],
@@ -26,7 +29,6 @@ const SECTIONS = [
 
 function signIn() {
   const box = h("input", { type: "password", required: true, autocomplete: "current-password" });
-  const problem = h("div", { class: "stack", role: "alert" });
   /** @param {SubmitEvent} event */
   const submit = async (event) => {
     event.preventDefault();
@@ -37,7 +39,7 @@ function signIn() {
       )("GET", "/v1/admin/shards");
       setToken(box.value.trim());
     } catch (error) {
-      fill(problem, notice("bad", messageOf(error)));
+      new FieldError(box, messageOf(error)).raise();
     }
   };
   const hint = "The first start printed it. “tidings token” issues another.";
@@ -48,7 +50,6 @@ function signIn() {
     logo,
     h("h1", {}, "Tidings admin"),
     field("Admin token", box, hint),
-    problem,
     h("button", { class: "primary wide" }, "Sign in"),
   );
 }
