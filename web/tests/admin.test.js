@@ -10,9 +10,9 @@ import {
   openPage,
   sample,
   samplePath,
-  startPushService,
   startService,
 } from "./harness.js";
+import { startPushService } from "./peers.js";
 
 const browser = await launchBrowser();
 after(() => browser.close());

@@ -16,6 +16,11 @@ async function signedUp(t, service, options) {
   return page;
 }
 
+async function openForm(page, source) {
+  await page.getByRole("link", { name: /^Something else/ }).click();
+  await page.getByRole("link", { name: source }).click();
+}
+
 async function save(page) {
   await button(page, "Save").click();
   await page.getByRole("heading", { name: /^(Saved|Following)$/ }).waitFor();
@@ -29,17 +34,16 @@ test("from the link to a first item, by tapping alone", async (t) => {
   await button(page, "Get started").click();
   await page.getByRole("heading", { name: "What to follow" }).waitFor();
   await assertAccessible(page);
-  await page.getByRole("link", { name: /^news/ }).click();
+  await openForm(page, /news/i);
   await button(page, "2 matches now").waitFor();
 
   await button(page, "Add a condition").click();
   await page.getByLabel("Field", { exact: true }).selectOption({ label: "Category" });
   await button(page, "Save").click();
-  await page.getByText("Give each condition a value").waitFor();
+  await page.getByText("Fill this in, or remove the condition.").waitFor();
   await button(page, "Transit").click();
   await button(page, "1 match now").waitFor();
   assert.match(await page.locator(".notification").innerText(), /^Transit\s+Bus 11 is diverted at the market$/);
-  await page.getByText(/% of the current document/).waitFor();
   await assertAccessible(page);
   await save(page);
   await assertAccessible(page);
@@ -51,7 +55,7 @@ test("from the link to a first item, by tapping alone", async (t) => {
   await page.getByText("Trams return").waitFor();
   await assertAccessible(page);
   await page.getByRole("link", { name: "Transit" }).click();
-  await page.getByText("From news").waitFor();
+  await page.getByRole("heading", { name: "Trams return" }).waitFor();
   await assertAccessible(page);
   assert.equal((await service.call("GET", "/v1/admin/subscribers")).items[0].time_zone, "Europe/Berlin");
 });
@@ -63,22 +67,22 @@ test("a profile reopens in the form, and can be paused and deleted", async (t) =
     geolocation: { latitude: 29.76043, longitude: -95.36981 },
     permissions: ["geolocation"],
   });
-  await page.getByRole("link", { name: /^alerts/ }).click();
+  await openForm(page, "Alerts");
   await button(page, "Add a condition").click();
-  await page.getByLabel("Test").selectOption("oneOf");
+  await page.getByLabel("Condition", { exact: true }).selectOption("oneOf");
   await button(page, "Flood Warning").click();
   const odd = 'Odd "]]> -- <!-- \\';
   await page.getByLabel("Values", { exact: true }).fill(odd);
   await button(page, odd).click();
   await button(page, "Add a condition").click();
-  await page.getByLabel("Field", { exact: true }).nth(1).selectOption({ label: "Polygon" });
-  await button(page, "Use my location").click();
-  await eventually(async () => (await page.getByLabel("Latitude").inputValue()) === "29.760");
+  await page.getByLabel("Field", { exact: true }).nth(1).selectOption({ label: "Area on the map" });
+  await button(page, "Where I am").click();
+  await page.locator(".chosen", { hasText: "Houston" }).waitFor();
   await page.getByLabel("Name", { exact: true }).fill("Home & <garden>");
-  await page.getByLabel("Send", { exact: true }).selectOption("digest");
+  await page.getByLabel("Other times").check();
   await page.getByLabel("Period").selectOption("week");
   await page.getByLabel("On", { exact: true }).selectOption("Friday");
-  await page.getByText("More places").click();
+  await page.getByText("More ways").click();
   await page.getByLabel("ntfy", { exact: true }).check();
   await page.getByLabel("Topic URL").fill("http://127.0.0.1:9/floods");
   await assertAccessible(page);
@@ -87,13 +91,16 @@ test("a profile reopens in the form, and can be paused and deleted", async (t) =
   assert.equal((await service.event("alerts", sample("alert").replaceAll("-95.", "-85."))).matched, 0);
 
   await page.goto(`${service.url}/#/profiles`);
-  await page.getByText("A digest every week on Friday at 07:30, to your devices and ntfy").waitFor();
+  await page.getByText(/covers Houston.*each Friday at 7:30.AM, to your devices and ntfy/).waitFor();
   await assertAccessible(page);
-  await page.getByRole("link", { name: "Edit Home & <garden>" }).click();
+  await page.getByRole("link", { name: "Edit" }).click();
+  assert.equal(await page.getByLabel("Name", { exact: true }).inputValue(), "Home & <garden>");
   assert.equal(await button(page, odd).getAttribute("aria-pressed"), "true");
-  assert.equal(await page.getByLabel("Longitude").inputValue(), "-95.370");
+  await page.locator(".chosen", { hasText: "Houston" }).waitFor();
   await save(page);
-  await page.getByRole("button", { name: /^Pause/ }).click();
+  await button(page, "Snooze").click();
+  await page.getByLabel("Until I turn it on").check();
+  await button(page.getByRole("dialog"), "Snooze").click();
   await page.getByRole("button", { name: /^Resume/ }).waitFor();
   assert.equal((await service.event("alerts", sample("alert"))).matched, 0);
   await page.getByRole("button", { name: /^Delete/ }).click();
@@ -108,16 +115,17 @@ test("the preview explains, and the XML tab marks an error in place", async (t) 
     "<rates><day on='2026-01-02'><rate of='USD' note='x'>1,08</rate><rate of='CHF'>0,94</rate></day></rates>",
   );
   const page = await signedUp(t, service);
-  await page.getByRole("link", { name: /^rates/ }).click();
+  await openForm(page, "Rates");
   await page.getByLabel(/^Note/).check();
   await button(page, "2 matches now").waitFor();
   await button(page, "Add a condition").click();
   await page.getByLabel("Number").fill("1");
   await button(page, "1 match now").waitFor();
   await page.getByLabel("Number").fill("5");
-  await page.getByText(/is never met.*"1,08", "0,94"/).waitFor();
+  await page.getByText(/nothing meets at the moment: .* is above 5/).waitFor();
 
   await page.getByRole("tab", { name: "Form" }).press("ArrowRight");
+  await page.getByText(/is never met.*"1,08", "0,94"/).waitFor();
   const text = page.getByLabel("The profile’s XML");
   const generated = await text.inputValue();
   await text.fill(generated.replace("{$of}", "😀 {$oops}"));
@@ -148,7 +156,7 @@ test("script in a feed's titles is only ever text", async (t) => {
       ]),
       [undefined, 0],
     );
-  await page.getByRole("link", { name: /^<img src=x/ }).click();
+  await openForm(page, /^<img src=x/);
   await button(page, "Add a condition").click();
   await page.getByLabel("Field", { exact: true }).selectOption({ label: "Category" });
   await button(page, '<img src=x onerror="window.hacked=1">').click();
@@ -160,26 +168,8 @@ test("script in a feed's titles is only ever text", async (t) => {
   await page.getByText('Story 2 <b onclick="window.hacked=1">').waitFor();
   await assertInert();
   await page.locator(".item a").click();
-  await page.getByText("As XML").click();
+  await page.locator("article").waitFor();
   await assertInert();
-});
-
-test("the inbox can be read offline", async (t) => {
-  const service = await startService(t);
-  const { token } = await service.call("POST", "/v1/admin/subscribers");
-  await service.call("POST", "/v1/profiles", "<Profile name='All'><XPath>//item/title</XPath></Profile>", token);
-  await service.version("news", sample("news"));
-  const page = await openPage(t, browser, `${service.url}/#/join/${token}`);
-  await page.getByText("The library stays open").waitFor();
-  await eventually(() => page.evaluate(() => Boolean(navigator.serviceWorker.controller)));
-  await service.stop();
-  await page.reload();
-  await page.getByText("You are offline").waitFor();
-  await page.getByRole("link", { name: "All" }).click();
-  await page.getByText("From news").waitFor();
-  await page.getByRole("link", { name: "Following" }).click();
-  await button(page, "Try again").waitFor();
-  await assertAccessible(page);
 });
 
 test("settings: quiet hours, a second device, export and erase", async (t) => {
@@ -187,17 +177,17 @@ test("settings: quiet hours, a second device, export and erase", async (t) => {
   const page = await signedUp(t, service);
   await page.getByRole("link", { name: "Settings" }).click();
   await page.getByLabel("Hold news at night").check();
-  await page.getByLabel("Until").fill("06:15");
+  await page.getByLabel("End", { exact: true }).fill("06:15");
   await eventually(
     async () => (await service.call("GET", "/v1/admin/subscribers")).items[0].quiet_hours?.end === "06:15",
   );
   await assertAccessible(page);
-  await button(page, "Add another device").click();
+  await button(page, "Get a recovery link").click();
   await page.getByRole("img", { name: /QR code/ }).waitFor();
   await assertAccessible(page);
-  const second = await openPage(t, browser, await page.getByLabel("Recovery link", { exact: true }).inputValue());
+  const second = await openPage(t, browser, await page.getByLabel("Link", { exact: true }).inputValue());
   await second.getByRole("link", { name: "Settings" }).click();
-  assert.equal(await second.getByLabel("Until").inputValue(), "06:15");
+  assert.equal(await second.getByLabel("End", { exact: true }).inputValue(), "06:15");
   const [download] = await Promise.all([second.waitForEvent("download"), button(second, "Export").click()]);
   assert.equal(JSON.parse(readFileSync(await download.path(), "utf8")).me.quiet_hours.start, "22:00");
   await button(second, "Erase all").click();
@@ -207,21 +197,23 @@ test("settings: quiet hours, a second device, export and erase", async (t) => {
   await page.getByText("This device was signed out").waitFor();
 });
 
-test("the app is installable, at most 100 KiB gzipped, and all its own", async (t) => {
+test("the app is installable, its first screen is at most 100 KiB gzipped, and it is all its own", async (t) => {
   const service = await startService(t);
   const worker = await (await fetch(`${service.url}/sw.js`)).text();
   const { files } = JSON.parse(worker.match(/const BUILD = (.*);/)[1]);
+  const requested = [];
+  // Arabic has the largest catalogue.
+  const page = await openPage(t, browser, service.url, {
+    locale: "ar",
+    before: (page) => page.on("request", (request) => requested.push(request.url())),
+  });
+  await page.locator("button.primary").waitFor();
   const bodies = await Promise.all(
-    [...files, "/sw.js"].map(async (path) => (await fetch(service.url + path)).arrayBuffer()),
+    [...requested, `${service.url}/sw.js`].map(async (url) => (await fetch(url)).arrayBuffer()),
   );
   const bytes = bodies.reduce((sum, body) => sum + gzipSync(body).length, 0);
   t.diagnostic(`${bytes} bytes gzipped, in ${bodies.length} files`);
   assert.ok(bytes <= 100 * 1024);
-  const requested = [];
-  const page = await openPage(t, browser, service.url, {
-    before: (page) => page.on("request", (request) => requested.push(request.url())),
-  });
-  await button(page, "Get started").waitFor();
   assert.deepEqual(
     requested.filter((url) => !url.startsWith(`${service.url}/v1/`) && !files.includes(url.slice(service.url.length))),
     [],

@@ -2,10 +2,8 @@
 
 import assert from "node:assert/strict";
 import { spawn } from "node:child_process";
-import { createECDH, randomBytes } from "node:crypto";
 import { once } from "node:events";
 import { existsSync, mkdtempSync, readFileSync, rmSync } from "node:fs";
-import { createServer } from "node:http";
 import { createRequire } from "node:module";
 import { tmpdir } from "node:os";
 import { delimiter, join } from "node:path";
@@ -85,38 +83,49 @@ export async function openPage(test, browser, url, options = {}) {
   return page;
 }
 
-/** No serious finding of axe-core in either colour scheme, and nothing wider than the screen. */
+/** No finding of axe-core in either colour scheme, and nothing wider than the screen. */
 export async function assertAccessible(page) {
-  await page.locator(".skeleton").first().waitFor({ state: "detached" });
+  await page.locator(".skeleton:visible").first().waitFor({ state: "detached" });
   await page.evaluate(AXE);
   for (const colorScheme of ["dark", "light"]) {
     await page.emulateMedia({ colorScheme });
     const { violations } = await page.evaluate(() => globalThis.axe.run({ preload: false }));
-    const serious = violations.filter(({ impact }) => ["serious", "critical"].includes(impact));
     assert.deepEqual(
-      serious.map(({ id, nodes }) => `${id}: ${nodes[0].html} ${nodes[0].failureSummary}`),
+      violations.map(({ id, nodes }) => `${id}: ${nodes[0].html} ${nodes[0].failureSummary}`),
       [],
     );
   }
   assert.ok(await page.evaluate(() => document.documentElement.scrollWidth <= innerWidth), "the page scrolls sideways");
 }
 
-/** A push service on loopback. It answers with `status`, and keeps the paths that it was asked for. */
-export async function startPushService(test, status = 201) {
-  const peer = { status, paths: [] };
-  const server = createServer((request, response) => {
-    peer.paths.push(request.url);
-    request.resume().on("end", () => response.writeHead(peer.status).end());
-  });
-  await once(server.listen(0, "127.0.0.1"), "listening");
-  test.after(() => (server.closeAllConnections(), server.close()));
-  const keys = {
-    p256dh: createECDH("prime256v1").generateKeys("base64url"),
-    auth: randomBytes(16).toString("base64url"),
+/** A new subscriber's page, and their own calls of the API. */
+export async function joined(test, browser, service, options = {}) {
+  const { token } = await service.call("POST", "/v1/admin/subscribers", { emails: options.emails ?? [] });
+  const page = await openPage(test, browser, `${service.url}/#/join/${token}`, options);
+  await page.locator(".empty").waitFor();
+  const call = (method, path, body) => service.call(method, path, body, token);
+  /** Gives the profile's text. */
+  const save = async () => {
+    await page.locator(".dock .primary").click();
+    await page.waitForURL(/#\/(saved|profiles)$/);
+    return (await call("GET", "/v1/profiles")).items.at(-1).profile;
   };
-  return Object.assign(peer, {
-    subscription: (path) => ({ endpoint: `http://127.0.0.1:${server.address().port}${path}`, keys }),
-  });
+  const told = async () =>
+    (await call("GET", "/v1/inbox")).items
+      .reverse()
+      .flatMap(({ cards }) => cards.map(({ lines }) => lines.map(({ text }) => text).join(" · ")));
+  return { page, token, call, save, told, open: (route) => page.goto(`${service.url}/#/${route}`) };
+}
+
+export async function adminPage(test, browser, service, route) {
+  const before = (page) => page.addInitScript((token) => sessionStorage.setItem("tidings.admin", token), ADMIN_TOKEN);
+  return openPage(test, browser, `${service.url}/admin#/${route}`, { viewport: { width: 1280, height: 800 }, before });
 }
 
 export const button = (page, name) => page.getByRole("button", { name, exact: true });
+
+/** The message beside a control. */
+export async function errorAt(page, control) {
+  const id = await eventually(() => control.getAttribute("aria-errormessage"));
+  return page.locator(`#${id}`).innerText();
+}

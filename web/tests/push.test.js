@@ -1,24 +1,11 @@
 import assert from "node:assert/strict";
 import { after, test } from "node:test";
-import {
-  assertAccessible,
-  button,
-  eventually,
-  launchBrowser,
-  openPage,
-  sample,
-  startPushService,
-  startService,
-} from "./harness.js";
+import { assertAccessible, button, eventually, launchBrowser, openPage, sample, startService } from "./harness.js";
+import { startPushService, stubSubscribe } from "./peers.js";
 
 // A name that leads to loopback, and that the browser does not take for a secure one.
 const browser = await launchBrowser(["--host-resolver-rules=MAP tidings.test 127.0.0.1", "--no-proxy-server"]);
 after(() => browser.close());
-
-/** Subscribing for real needs the browser vendor's service, so that one call is replaced. */
-function stubSubscribe(subscription) {
-  PushManager.prototype.subscribe = async () => ({ toJSON: () => subscription });
-}
 
 async function openSettings(t, service, options, url = service.url) {
   const { token } = await service.call("POST", "/v1/admin/subscribers");
@@ -159,7 +146,7 @@ test("a push handed to the service worker shows a notification, and a tap opens 
         Object.assign(new Event("notificationclick"), { notification, waitUntil: (work) => work.catch(() => {}) }),
       );
     });
-  await page.getByText("From alerts").waitFor();
+  await page.getByText("From Alerts").waitFor();
   assert.equal(new URL(page.url()).hash, `#/inbox/${item.id}`);
 });
 
