@@ -7,7 +7,7 @@ use super::channel::Channels;
 use super::crowds::{Cause, CrowdCounter};
 use super::route::Router;
 use super::selection::Audience;
-use super::timing::{Timing, folded_until, timing};
+use super::timing::{Timing, folded_until, grave_from, timing};
 use crate::model::{SourceId, Time};
 use crate::profile::preferences::Severity;
 use crate::store::held::Held;
@@ -88,7 +88,7 @@ impl Dispatcher {
                 continue;
             }
 
-            let is_grave = routing.preferences.urgent_from.is_some_and(|least| gist.severity >= Some(least));
+            let is_grave = grave_from(routing, now).is_some_and(|least| gist.severity >= Some(least));
             let urgent = routing.urgent || is_grave;
             let mut timing = if is_grave { Timing::Now } else { timing(routing, hours, now) };
             if timing == Timing::Now && is_sent {

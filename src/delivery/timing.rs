@@ -1,6 +1,7 @@
 //! Whether news goes out now or waits: schedules, snoozes and quiet hours. The time is always passed in.
 
 use crate::model::{Hours, Time};
+use crate::profile::preferences::Severity;
 use crate::profile::schedule::zone_or_utc;
 use crate::store::held::HoldReason;
 use crate::store::routing::{Periods, Routing};
@@ -17,6 +18,13 @@ pub fn timing(routing: &Routing, hours: &Hours, now: Time) -> Timing {
         None if routing.urgent => Timing::Now,
         None => folded_until(quiet_until(hours, now)),
     }
+}
+
+/// The least severity that goes out at once, whatever the timing.
+pub fn grave_from(routing: &Routing, now: Time) -> Option<Severity> {
+    // Making a profile urgent must not let a snooze hold more of it.
+    let is_only_snoozed = routing.urgent && routing.every.is_none() && routing.snooze_at(now).is_some();
+    routing.preferences.urgent_from.or(is_only_snoozed.then_some(Severity::Extreme))
 }
 
 pub fn folded_until(due: Option<Time>) -> Timing {

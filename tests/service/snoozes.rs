@@ -44,18 +44,22 @@ fn it_ends_by_itself() {
 }
 
 #[test]
-fn an_extreme_alert_passes_it() {
-    let tidings = Tidings::start(&[]);
-    let me = tidings.subscriber();
-    let phone = Phone::register(&me, &Peer::start(), "/phone");
-    let id = me.follow(EVERY_HEADLINE, r#"<Urgent severity="Extreme"/>"#);
-    me.send("PUT", &format!("/v1/profiles/{id}/snooze"), json!({ "until": from_now(HOUR) })).is(200);
+fn an_extreme_alert_passes_it_where_it_passes_quiet_hours() {
+    let (tidings, peer) = (Tidings::start(&[]), Peer::start());
+    let phones = [("/grave", r#"<Urgent severity="Extreme"/>"#), ("/urgent", "<Urgent/>"), ("/plain", "")].map(
+        |(path, mode)| {
+            let me = tidings.subscriber();
+            let id = me.follow(EVERY_HEADLINE, mode);
+            me.send("PUT", &format!("/v1/profiles/{id}/snooze"), json!({ "until": from_now(HOUR) })).is(200);
+            Phone::register(&me, &peer, path)
+        },
+    );
 
     tidings.admin().event("s", &message(1, "Alert", &[], &[info("Gale", &[1], "")]));
     tidings.admin().event("s", &message(2, "Alert", &[], &[info("Tsunami", &[1], "<severity>Extreme</severity>")]));
     tidings.settle();
-    let bodies: Vec<_> = phone.notifications(1).iter().map(|notification| notification["body"].clone()).collect();
-    assert_eq!(bodies, ["Tsunami"]);
+    let bodies = phones.map(|phone| Vec::from_iter(phone.notifications(0).iter().map(|pushed| pushed["body"].clone())));
+    assert_eq!(json!(bodies), json!([["Tsunami"], ["Tsunami"], []]));
 }
 
 #[test]
