@@ -80,6 +80,18 @@ test("a mistake gets a message beside its field, and nothing typed is lost, even
   assert.match(await save(), /-33\.\d+, -71\.\d+\) <= 75/);
 });
 
+test("an extreme alert passes a digest, even if Urgent was ticked before that was chosen", async (t) => {
+  const service = await startService(t);
+  await service.event("alerts", alert("a", info("Fog", "Minor")));
+  const { page, open, save } = await joined(t, browser, service);
+  await open("follow/alerts/alerts");
+  await button(page, "Anywhere").click();
+  await page.getByText("More options").click();
+  await page.getByLabel("Urgent").check();
+  await page.getByLabel("Each morning").check();
+  assert.match(await save(), /<Urgent severity="Extreme"\/>/);
+});
+
 test("the form and the XML editor are one tap from a recipe", async (t) => {
   const service = await startService(t);
   await service.version("news", news("A tram"));

@@ -66,6 +66,7 @@ async function whyEmpty(form) {
 function formFields({ form, outline, title }, { canEmail, preview, onChange }) {
   let isNameTyped = form.name !== "" && form.name !== suggestedName(form, title);
   const changed = () => {
+    urgent.refresh();
     if (!isNameTyped) name.value = form.name = suggestedName(form, title);
     onChange();
   };
@@ -75,6 +76,7 @@ function formFields({ form, outline, title }, { canEmail, preview, onChange }) {
   });
   const what = content(form, outline, changed);
   const when = timing(form, changed);
+  const urgent = urgency(form, changed);
   const where = destinations(form, canEmail, changed);
   const element = h(
     "div",
@@ -82,7 +84,7 @@ function formFields({ form, outline, title }, { canEmail, preview, onChange }) {
     what.element,
     preview,
     h("div", { class: "card" }, field(t("Name"), name, t("The title of its notifications."))),
-    h("div", { class: "card stack" }, when.element, urgency(form, changed)),
+    h("div", { class: "card stack" }, when.element, urgent.element),
     h("div", { class: "card" }, where.element),
   );
   const check = async () => {

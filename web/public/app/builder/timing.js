@@ -109,7 +109,7 @@ export function timing(form, changed) {
 }
 
 /**
- * @param {Pick<Form, "urgent" | "extremeIsUrgent">} form
+ * @param {Pick<Form, "every" | "urgent" | "extremeIsUrgent">} form
  * @param {() => void} changed
  */
 export function urgency(form, changed) {
@@ -119,12 +119,18 @@ export function urgency(form, changed) {
       form.extremeIsUrgent = isOn;
       changed();
     });
-  const unlessUrgent = h("div", { hidden: form.urgent || !extreme }, extreme);
+  const unlessUrgent = h("div", {}, extreme);
   /** @param {boolean} urgent */
   const setUrgent = (urgent) => {
     form.urgent = urgent;
-    unlessUrgent.hidden = urgent || !extreme;
     changed();
   };
-  return [checkbox(t("Urgent"), form.urgent, setUrgent, t("It passes through your quiet hours.")), unlessUrgent];
+  const always = checkbox(t("Urgent"), form.urgent, setUrgent, t("It passes through your quiet hours."));
+  /** A digest keeps its time anyway, and "urgent" would take away what lets an extreme alert pass it. */
+  const refresh = () => {
+    always.hidden = Boolean(form.every);
+    if (form.every) form.urgent = /** @type {HTMLInputElement} */ (always.control).checked = false;
+    unlessUrgent.hidden = form.urgent || !extreme;
+  };
+  return { element: [always, unlessUrgent], refresh };
 }

@@ -96,12 +96,14 @@ async function editor(recipe, first, stored) {
   filling.answers = Object.fromEntries(answers.filter(([name]) => !recipe.own || name in labels));
 
   const changed = () => {
+    urgent.refresh();
     if (!filling.isNameTyped) name.value = filling.name = suggestedName(filling);
     draft.write(filling);
     preview.update();
   };
   const questions = kind.questions(asker(filling.answers, changed));
   const when = timing(filling, changed);
+  const urgent = urgency(filling, changed);
   const where = destinations(filling, canEmail, changed);
   const name = input({ value: filling.name, maxlength: 100 }, (text) => {
     Object.assign(filling, { name: text, isNameTyped: text.trim() !== "" });
@@ -146,7 +148,7 @@ async function editor(recipe, first, stored) {
     "div",
     { class: "stack" },
     field(t("Name"), name, t("The title of its notifications.")),
-    urgency(filling, changed),
+    urgent.element,
     where.element,
   );
   return [
