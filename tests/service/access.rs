@@ -33,9 +33,10 @@ fn every_documented_route_takes_the_role_that_it_names_and_no_other() {
                 let status = api.send(&method.to_uppercase(), &path, "").status;
                 let has_token = !matches!(caller, "anyone" | "forger");
                 let only_reads = method == "get" || (method == "post" && path.contains("/recipes/"));
-                let reads_sources = has_token && only_reads && path.starts_with("/v1/sources");
+                let is_shared = ["/v1/sources", "/v1/recipes", "/v1/towns"].iter().any(|start| path.starts_with(start));
+                let reads_shared = has_token && only_reads && is_shared;
                 let is_allowed =
-                    role == "anyone" || role == caller || (role, caller) == ("publisher", "admin") || reads_sources;
+                    role == "anyone" || role == caller || (role, caller) == ("publisher", "admin") || reads_shared;
                 let is_right = if is_allowed {
                     ![401, 403, 405].contains(&status) && status < 500
                 } else {

@@ -133,7 +133,7 @@ fn an_outline_gives_records_fields_types_values_and_a_key() {
     );
     assert_eq!(
         record["fields"][1]["values"],
-        json!([{ "value": "Transit", "count": 1 }, { "value": "Culture", "count": 1 }])
+        json!([{ "value": "Transit", "text": "Transit", "count": 1 }, { "value": "Culture", "text": "Culture", "count": 1 }])
     );
 
     admin.version(

@@ -80,7 +80,7 @@ fn a_profile_goes_in_a_document_arrives_and_the_fragment_reaches_a_phone_and_a_m
     let mail = &smtp.mails(1)[0];
     assert_eq!((&*mail.to, &*mail.subject), ("me@example.org", "Test: Flood Warning for River County (sample)"));
     assert!(
-        mail.text.contains("area: River County")
+        mail.text.contains("Area: River County")
             && mail.html.contains("<strong>Flood Warning for River County (sample)</strong>")
     );
 }

@@ -191,8 +191,8 @@ fn an_alert_comes_once_in_the_language_of_the_profile_or_else_of_the_subscriber(
     let in_language = |(event, tag)| info(event, &[1], &format!("<language>{tag}</language>"));
     send(&tidings, 1, "Alert", &[], &[("Crue", "fr-CA"), ("Flood", "en-CA"), ("Flut", "de")].map(in_language));
     send(&tidings, 2, "Cancel", &[1], &[in_language(("Flood", "en-CA"))]);
-    assert_eq!(own.told(), ["new Flut", "end Cancelled: Flut"]);
-    assert_eq!(subscribers.told(), ["new Crue", "end Cancelled: Crue"]);
+    assert_eq!(own.told(), ["new Flut", "end Annulé\u{a0}: Flut"]);
+    assert_eq!(subscribers.told(), ["new Crue", "end Annulé\u{a0}: Crue"]);
     assert_eq!(neither.told(), ["new Flood", "end Cancelled: Flood"]);
 }
 

@@ -26,7 +26,10 @@ fn the_list_describes_each_blank_and_comes_in_pages() {
     let rest = kitchen.me.get(&format!("/v1/sources/s/recipes?after={}", first.string("next"))).is(200);
     let label = "The line's name or number";
     let blank = json!({ "name": "line", "kind": "text", "label": label, "required": true, "choices": ["LINE"] });
-    assert_eq!(*rest, json!({ "items": [{ "id": "line", "title": "One line", "blanks": [blank] }], "next": null }));
+    assert_eq!(
+        *rest,
+        json!({ "items": [{ "id": "line", "title": "One line", "own": false, "blanks": [blank] }], "next": null })
+    );
 }
 
 #[test]
