@@ -73,7 +73,12 @@ fn simplified(areas: Vec<Area>) -> Vec<Shape> {
             }
             Area::Polygon(mut ring) => {
                 ring.dedup_by(|next, kept| (next.lat - kept.lat).hypot(next.lon - kept.lon) < least_step);
-                (Shape::Polygon(ring.iter().map(|corner| [corner.lat, corner.lon]).collect()), ring.len())
+                let corners: Vec<_> = ring.iter().map(|corner| [corner.lat, corner.lon]).collect();
+                match corners[..] {
+                    // It is a speck among the others, and must still be seen.
+                    [centre] => (Shape::Circle { centre, km: 0.0 }, 1),
+                    _ => (Shape::Polygon(corners), ring.len()),
+                }
             }
         };
         // A drawing without some of the areas would tell people that they are safe.
@@ -94,6 +99,13 @@ mod tests {
         let ring = (0..100_000).map(on_a_circle).map(|(lat, lon)| Point { lat, lon }).collect();
         let [Shape::Polygon(corners)] = &simplified(vec![Area::Polygon(ring)])[..] else { panic!() };
         assert!((500..1000).contains(&corners.len()), "{}", corners.len());
+    }
+
+    #[test]
+    fn a_tiny_area_beside_a_large_one_becomes_a_dot() {
+        let triangle =
+            |size| Area::Polygon([(0.0, 0.0), (0.0, size), (size, 0.0)].map(|(lat, lon)| Point { lat, lon }).into());
+        assert_eq!(simplified(vec![triangle(10.0), triangle(0.001)])[1], Shape::Circle { centre: [0.0, 0.0], km: 0.0 });
     }
 
     #[test]

@@ -4,11 +4,9 @@ use std::sync::Arc;
 
 use crate::error::Result;
 use crate::format::details::Details;
-use crate::format::records::Span;
 use crate::model::DocumentId;
 use crate::store::DocumentCache;
 use crate::store::notes::Note;
-use crate::store::verdicts::{PartVerdict, Verdicts};
 use crate::tasks::Processors;
 use crate::xml::tree::Tree;
 
@@ -20,8 +18,7 @@ pub struct AlertDetails {
 impl AlertDetails {
     /// Beside these notes on one document. Only a warning has any, and none once its document is pruned.
     pub async fn of(&self, document: DocumentId, notes: &[&Note]) -> Result<Vec<Option<Details>>> {
-        let verdicts = self.documents.verdicts(document).await?;
-        let spans: Vec<_> = notes.iter().map(|note| span_of(note, &verdicts)).collect();
+        let spans: Vec<_> = notes.iter().map(|note| note.part.clone()).collect();
         if spans.iter().all(Option::is_none) {
             return Ok(Vec::new());
         }
@@ -35,17 +32,4 @@ impl AlertDetails {
         };
         Ok(tokio::task::spawn_blocking(read).await?)
     }
-}
-
-/// Of the part that a note is about. A fragment of several parts has none, since they may say different things.
-fn span_of(note: &Note, verdicts: &Verdicts) -> Option<Span> {
-    if note.hazards.is_empty() || note.closure().is_some() {
-        return None;
-    }
-    let records = verdicts.records.iter().filter(|record| record.thread == note.thread);
-    let is_its_own = |part: &&PartVerdict| {
-        let is_in_its_language = part.language.is_none() || part.language == note.language;
-        note.hazards == [part.hazard] && note.place == part.place && is_in_its_language
-    };
-    records.flat_map(|record| &record.parts).find(is_its_own).map(|part| part.span.clone())
 }

@@ -1,5 +1,7 @@
 //! What an inbox item's fragments are to its person, one note for each record. They are stored with the contents.
 
+use std::ops::Range;
+
 use serde::{Deserialize, Serialize};
 
 use super::{is_default, stored_as_json};
@@ -32,6 +34,9 @@ pub struct Note {
     /// The mark of its areas.
     #[serde(skip_serializing_if = "is_default")]
     pub place: u64,
+    /// For a warning in a thread: where it stands in its document, if it is of one part.
+    #[serde(skip_serializing_if = "is_default")]
+    pub part: Option<Range<u32>>,
     /// For a warning in a thread: its card's first line, and the mark of all its lines. For an end: all that it says.
     #[serde(skip_serializing_if = "is_default")]
     pub heading: String,

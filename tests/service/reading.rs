@@ -49,3 +49,17 @@ fn an_item_has_the_language_of_its_feed() {
     tidings.admin().event("s", "<rss><channel><language>ur</language><item><title>خبر</title></item></channel></rss>");
     assert_eq!(me.all("/v1/me/news")[0]["cards"][0]["language"], "ur");
 }
+
+#[test]
+fn two_parts_on_one_hazard_and_area_each_have_their_own_instructions() {
+    let tidings = Tidings::start(&[]);
+    let me = tidings.subscriber();
+    me.follow(r#"WHERE <info><severity>Extreme</><headline>$h</></> CONSTRUCT <a>$h</>"#, "");
+    let part = |severity, advice| {
+        info("Fire", &[1], &format!("<severity>{severity}</severity><instruction>{advice}</instruction>"))
+    };
+    tidings.admin().event("s", &message(1, "Alert", &[], &[part("Minor", "Be aware"), part("Extreme", "Leave")]));
+
+    let item = me.get(&format!("/v1/me/news/{}", me.all("/v1/me/news")[0]["id"].as_str().unwrap()));
+    assert_eq!(item["cards"][0]["details"]["instruction"], "Leave");
+}

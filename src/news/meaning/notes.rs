@@ -160,6 +160,7 @@ fn describe(group: Group, fragments: &[Fragment], record: &RecordVerdict, reader
     if record.thread.is_some() && life.warns() {
         let first = || Card::of_record(fragments[group.fragments[0]].as_str(), &record.plain_texts);
         let card = group.card.unwrap_or_else(first);
+        note.part = if let [only] = parts[..] { Some(only.span.clone()) } else { None };
         note.heading = card.short_heading().into_owned();
         note.reading = mark(card.lines.iter().map(|line| &*line.text));
     }
