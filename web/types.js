@@ -18,8 +18,8 @@
 /** @typedef {{polygon?: number[][], circle?: {centre: number[], km: number}}} Shape */
 /**
  * @typedef {Card & {kind: Kind, thread?: string, severity?: string, expires?: string, language?: string,
- *   not_sent?: string, reason: string | null, cancelled: boolean, about: string[], replaces: string[],
- *   details?: {instruction: string | null, shapes: Shape[]}}} NewsCard
+ *   not_sent?: string, reason: string | null, cancelled: boolean, replaced: boolean, about: string[],
+ *   replaces: string[], details?: {instruction: string | null, shapes: Shape[]}}} NewsCard
  */
 /**
  * @typedef {{id: string, profile: string, name: string | null, source: string, source_title: string | null,

@@ -37,3 +37,4 @@ pub use crate::store::documents::DocumentKind;
 pub use crate::store::event_urls::EventUrlState;
 pub use crate::store::recipes::StoredRecipe;
 pub use crate::store::sources::{Source, SourceSettings};
+pub use threads::Replaced;

@@ -183,7 +183,11 @@ impl Wiring {
             }),
             progress: Arc::new(Progress { store: store(), recorded: signals.recorded.clone(), stop: stop() }),
             support: Arc::new(Support::new(store(), documents(), settings.budget.clone())),
-            details: Arc::new(AlertDetails { documents: documents(), processors: Processors::new(cores()) }),
+            details: Arc::new(AlertDetails {
+                store: store(),
+                documents: documents(),
+                processors: Processors::new(cores()),
+            }),
             faults: Arc::new(Faults { store: store(), to_match: signals.to_match.clone() }),
 
             outbox: Arc::new(Outbox { store: store(), channels: channels(), to_send: to_send() }),

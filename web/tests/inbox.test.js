@@ -50,6 +50,18 @@ test("a thread is one card, which says how serious it is, until when, and how it
   assert.match(await page.locator("article").innerText(), /^Withdrawn\s+Flood rising/);
 });
 
+test("a warning says so if an update that did not match has taken its place", async (t) => {
+  const service = await startService(t);
+  const { page, call } = await joined(t, browser, service);
+  await call("POST", "/v1/profiles", HEADLINES.replace("//info", "//info[severity='Severe']"));
+  await service.event("alerts", alert("a", info("Flood", "Severe")));
+  await service.event("alerts", alert("b", info("Hail", "Severe")));
+  await service.event("alerts", alert("c", info("Flood falling", "Minor"), { type: "Update", after: "a" }));
+  await page.reload();
+  await assertCards(page, ["Severe Hail", "Severe Updated Flood"]);
+  assert.equal(await page.getByText("It may be milder now").count(), 1);
+});
+
 test("an alert's page has its instructions, and draws its area around my place", async (t) => {
   const service = await startService(t);
   const { page, call } = await joined(t, browser, service);

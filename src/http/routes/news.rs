@@ -27,9 +27,15 @@ extractor!(OnlyThread, |request| {
     Ok(OnlyThread(thread.as_deref().map(ThreadId::named).transpose()?))
 });
 
-pub(super) async fn page_of_news(subscriber: SubscriberId, paged: &Paged<ItemId>, inboxes: &Inboxes) -> Reply {
+pub(super) async fn page_of_news(
+    subscriber: SubscriberId,
+    paged: &Paged<ItemId>,
+    inboxes: &Inboxes,
+    details: &AlertDetails,
+) -> Reply {
     let InboxPage { items, resume_after } = inboxes.page(subscriber, None, paged.page()).await?;
-    let mut list = paged.list(items, Item::id, NewsView::in_a_list);
+    let replaced = details.replaced(&items).await?;
+    let mut list = paged.list(items, Item::id, |item| NewsView::in_a_list(item, &replaced));
     // A page of large items is shorter than its limit.
     list.next = list.next.or(resume_after.map(|id| id.to_string()));
     Ok(HttpResponse::Ok().json(list))
@@ -44,8 +50,8 @@ pub(super) async fn page_of_news(subscriber: SubscriberId, paged: &Paged<ItemId>
     responses((status = 200, description = "The newest first", body = List<NewsView>))
 )]
 #[get("/v1/me/news")]
-pub async fn list_news(Me(me): Me, paged: Paged<ItemId>, inboxes: Data<Inboxes>) -> Reply {
-    page_of_news(me, &paged, &inboxes).await
+pub async fn list_news(Me(me): Me, paged: Paged<ItemId>, inboxes: Data<Inboxes>, details: Data<AlertDetails>) -> Reply {
+    page_of_news(me, &paged, &inboxes, &details).await
 }
 
 /// Read an inbox item as a person does
@@ -66,6 +72,7 @@ pub async fn read_news(
 ) -> Reply {
     let item = inboxes.item(me, id).await?;
     let notes = NewsView::notes(&item, thread);
+    let replaced = details.replaced(std::slice::from_ref(&item)).await?;
     let details = details.of(id.document, &notes[..notes.len().min(MOST_DETAILED)]).await?;
-    Ok(HttpResponse::Ok().json(NewsView::new(&item, &notes, details)))
+    Ok(HttpResponse::Ok().json(NewsView::new(&item, &notes, details, &replaced)))
 }

@@ -11,6 +11,7 @@ use crate::delivery::Facts;
 use crate::delivery::cards::{card, localized};
 use crate::format::card::Card;
 use crate::format::details::Details;
+use crate::ingest::Replaced;
 use crate::model::{Kind, ThreadId};
 use crate::store::notes::{Closure, Note, Reason};
 
@@ -45,6 +46,8 @@ struct NewsCard {
     facts: Facts,
     /// Whether it is an end that withdraws its warning.
     cancelled: bool,
+    /// Whether it is a warning that its source has since replaced, maybe by one that did not match.
+    replaced: bool,
     /// `not_sent` as a code: `test`, `expired`, `suspended`, `already_ended`, `replaced`, `unchanged`, `not_warned` or
     /// `still_live`.
     #[schema(value_type = Option<String>)]
@@ -69,7 +72,7 @@ impl NewsView {
         notes
     }
 
-    pub fn in_a_list(item: Item) -> Self {
+    pub fn in_a_list(item: Item, replaced: &Replaced) -> Self {
         let mut notes = Self::notes(&item, None);
         let all = notes.len();
         // Without its end or its update, an earlier warning would seem to stand.
@@ -79,11 +82,11 @@ impl NewsView {
             room = room.saturating_sub(1);
             has_room || matches!(note.kind, Kind::End | Kind::Update)
         });
-        Self { more: all - notes.len(), ..Self::new(&item, &notes, Vec::new()) }
+        Self { more: all - notes.len(), ..Self::new(&item, &notes, Vec::new(), replaced) }
     }
 
     /// `details` lie beside the first of these notes.
-    pub fn new(item: &Item, notes: &[&Note], details: Vec<Option<Details>>) -> Self {
+    pub fn new(item: &Item, notes: &[&Note], details: Vec<Option<Details>>, replaced: &Replaced) -> Self {
         let content = &item.content;
         let locale = item.locale();
         let mut details = details.into_iter();
@@ -93,6 +96,7 @@ impl NewsView {
                 card: localized(&card(content, note, &note.fragments), &locale).into_owned(),
                 facts: Facts::of_note(note),
                 cancelled: matches!(note.closure(), Some((Closure::Cancelled, _))),
+                replaced: replaced.has(content.document, note),
                 reason: note.reason(),
                 about: note.subjects().iter().chain(withdrawn).map(u64::to_string).collect(),
                 replaces: note.overtaken().chain(withdrawn).map(u64::to_string).collect(),

@@ -5,8 +5,10 @@
 mod end;
 mod extent;
 mod ledger;
+mod replaced;
 mod thread;
 mod warning;
 
 pub use ledger::{Ledger, is_test};
+pub use replaced::Replaced;
 pub use warning::Arrival;

@@ -121,6 +121,12 @@ impl Thread {
         }
     }
 
+    /// The document and the place in it of each warning that a later message has replaced.
+    pub fn replaced_warnings(&self) -> impl Iterator<Item = (DocumentId, Span)> {
+        let replaced = self.warnings.iter().filter(|warning| warning.is_replaced);
+        replaced.map(|warning| (warning.origin.arrival.document, warning.span.clone()))
+    }
+
     /// That message with only what still warns, unless that is all of it or nothing.
     pub fn live_share(&self, arrival: Arrival, parts: usize, now: Time) -> Option<Excerpt> {
         let unexpired =

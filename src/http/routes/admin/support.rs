@@ -13,7 +13,7 @@ use crate::http::routes::news::page_of_news;
 use crate::http::views::{DeliveryView, DeviceView, List, Moment, NewsView};
 use crate::ingest::Sources;
 use crate::model::{DeviceId, DocumentId, ItemId, ProfileId, SubscriberId};
-use crate::news::{Answer, DocumentReport, Fate, LastNews, Reach, Support};
+use crate::news::{AlertDetails, Answer, DocumentReport, Fate, LastNews, Reach, Support};
 
 #[derive(Serialize, ToSchema)]
 struct DocumentView {
@@ -119,9 +119,10 @@ pub async fn list_any_news(
     paged: Paged<ItemId>,
     subscribers: Data<Subscribers>,
     inboxes: Data<Inboxes>,
+    details: Data<AlertDetails>,
 ) -> Reply {
     subscribers.account(id).await?;
-    page_of_news(id, &paged, &inboxes).await
+    page_of_news(id, &paged, &inboxes, &details).await
 }
 
 /// List a source's documents

@@ -101,6 +101,17 @@ function notSent({ reason }) {
 }
 
 /**
+ * For a card that is its story's last word. It keeps its colour, since the later message is no all-clear.
+ * @param {NewsCard} card
+ */
+export function replacedRemark(card) {
+  const text = t(
+    "The source has since updated this, in a message that was not for you. It may be milder now, or for another area.",
+  );
+  return card.replaced && toneOf(card) !== "over" && h("p", { class: "notice" }, text);
+}
+
+/**
  * @param {NewsCard} card
  * @param {boolean} isUpdated
  */
@@ -133,6 +144,7 @@ export function fullEntry(card, isUpdated, drawing) {
     standing(card, isUpdated),
     h("h2", feedText(card), withPlainTimes(card.lines[0]?.text ?? "")),
     notSent(card),
+    replacedRemark(card),
     instruction &&
       h("div", { class: "instruction" }, h("h3", {}, t("What to do")), h("p", feedText(card), instruction)),
     drawing,

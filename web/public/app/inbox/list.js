@@ -7,7 +7,7 @@ import { plural, t } from "../../lib/language.js";
 import { action, empty, loading, messageOf, notice, whileShown } from "../../lib/widgets.js";
 import { followButton, offlineNotice, screen } from "../parts.js";
 import { openNotices, recoveredPrompt } from "./above.js";
-import { briefEntry, titleOf, toneOf } from "./cards.js";
+import { briefEntry, replacedRemark, titleOf, toneOf } from "./cards.js";
 import { loadOlder, loaded, markAllRead, refresh, unreadAmong } from "./news.js";
 import { isUpdated, storiesOf } from "./stories.js";
 
@@ -60,7 +60,7 @@ function storyCard(story, isUnread) {
     "li",
     { class: `card stack item ${standing[0] ? toneOf(standing[0].card) : ""}` },
     head,
-    shown.map(({ card }) => briefEntry(card, isUpdated(card, story))),
+    shown.map(({ card }) => [briefEntry(card, isUpdated(card, story)), replacedRemark(card)]),
     more > 0 && h("p", { class: "soft" }, t("and {count} more", { count: more })),
   );
 }

@@ -32,7 +32,11 @@ export function hasExpired({ kind, expires }) {
 export function isUpdated(card, { past }) {
   /** @param {NewsCard} card */
   const isToldUpdate = ({ kind, reason }) => kind === "update" && !reason;
-  return isToldUpdate(card) || (card.kind === "update" && past.some((earlier) => isToldUpdate(earlier.card)));
+  return (
+    card.replaced ||
+    isToldUpdate(card) ||
+    (card.kind === "update" && past.some((earlier) => isToldUpdate(earlier.card)))
+  );
 }
 
 /**
