@@ -201,9 +201,13 @@ async fn revise(
     let was_paused = stored.paused;
     let timing_of = |routing: &Routing| (routing.every.clone(), routing.snoozed_until);
     let earlier_timing = timing_of(&stored.routing);
+    let earlier_snooze = stored.routing.snoozed_until;
 
     change(&mut stored);
-    stored.updated = Time::now();
+    // A snooze changes nothing that it matches.
+    if stored.routing.snoozed_until == earlier_snooze {
+        stored.updated = Time::now();
+    }
     if stored.paused && !was_paused {
         transaction.pause_profile(id, tick, stored.updated).await?;
     } else {

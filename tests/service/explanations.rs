@@ -4,11 +4,11 @@ use serde_json::{Value, json};
 
 use crate::alerts::messages::{EVERY_HEADLINE, from_now, info, living_in, message};
 use crate::support::api::{Api, Reply, profile};
-use crate::support::eventually;
 use crate::support::peer::{Answer, Peer};
 use crate::support::phone::Phone;
 use crate::support::smtp::Smtp;
 use crate::support::tidings::Tidings;
+use crate::support::{eventually, until};
 use crate::{ITEMS, items};
 
 /// For the latest document of the source `s`.
@@ -92,10 +92,39 @@ fn a_test_an_expired_alert_and_old_news_are_named_as_such() {
     tidings.admin().event("s", &storm(2, &format!("<expires>{}</expires>", from_now(-3600))));
     assert_eq!(why(&tidings, &id)["outcome"], "expired");
 
-    let id = tidings.subscriber().follow(ITEMS, "");
+    let me = tidings.subscriber();
+    let id = me.follow(ITEMS, "");
     tidings.admin().version("s", &items("old"));
     tidings.admin().version("s", &items("old").replace("<r>", "<r><other/>"));
     assert_eq!(why(&tidings, &id)["outcome"], "not_news");
+    me.send("PUT", &format!("/v1/profiles/{id}/snooze"), json!({ "until": from_now(3600) })).is(200);
+    assert_eq!(why(&tidings, &id)["outcome"], "not_news");
+}
+
+#[test]
+fn what_a_digest_has_left_out_is_not_said_to_be_sent() {
+    let tidings = Tidings::start(&[]);
+    let me = tidings.subscriber();
+    let phone = Phone::register(&me, &Peer::start(), "/phone");
+    let id = me.follow(EVERY_HEADLINE, "");
+    let snooze = format!("/v1/profiles/{id}/snooze");
+    me.send("PUT", &snooze, json!({ "until": from_now(3600) })).is(200);
+    let expiry = from_now(3);
+    let brief = storm(1, &format!("<expires>{expiry}</expires>"));
+    for alert in [brief, storm(2, ""), message(3, "Cancel", &[2], &[])] {
+        tidings.admin().event("s", &alert);
+    }
+    until("the first has expired", || from_now(-1) > expiry);
+    me.send("DELETE", &snooze, "").is(200);
+    assert_eq!(phone.notifications(1)[0]["body"], "Cancelled: Storm");
+    tidings.settle();
+
+    let outcome = |document: &Value| {
+        let path = format!("/v1/admin/profiles/{id}/documents/{}", document["id"].as_str().unwrap());
+        tidings.admin().get(&path).string("outcome")
+    };
+    let outcomes: Vec<_> = tidings.admin().all("/v1/admin/sources/s/documents").iter().map(outcome).collect();
+    assert_eq!(outcomes, ["sent", "not_told", "expired"]);
 }
 
 #[test]
@@ -107,7 +136,7 @@ fn a_profile_that_matches_only_since_an_edit_is_not_said_to_have_matched() {
     me.send("PUT", &format!("/v1/profiles/{id}"), profile(EVERY_HEADLINE, "")).is(200);
     // Its earlier text is kept only until every node has caught up.
     let answer = eventually("the edit to count", || Some(why(&tidings, &id)).filter(|it| it["outcome"] != "no_match"));
-    assert!(answer["outcome"] == "inactive" && answer.string("text").contains("changed after"), "{}", answer.text);
+    assert!(answer["outcome"] == "inactive" && answer.string("text").contains("changed or paused"), "{}", answer.text);
 }
 
 #[test]

@@ -15,7 +15,12 @@ use crate::store::Reader;
 use crate::store::documents::Logged;
 use crate::store::held::{Held, HoldReason};
 use crate::store::inbox::Content;
+use crate::store::notes::Note;
+use crate::store::outbox::Delivery;
+use crate::store::payload::Payload;
 use crate::store::profiles::StoredProfile;
+
+const MOST_LATER_ITEMS: usize = 2000;
 
 #[derive(Clone, Copy, Serialize, utoipa::ToSchema)]
 #[serde(rename_all = "snake_case")]
@@ -77,8 +82,9 @@ impl Support {
         }
 
         // An ended revision is pruned after a day, so only until then does its absence mean anything.
+        let is_unchanged = stored.updated < logged.created;
         let revision = reader.revision_seeing(id).await?;
-        if revision.is_none() && (Time::now() < logged.created + DAY || stored.updated < logged.created) {
+        if revision.is_none() && (Time::now() < logged.created + DAY || (stored.paused && is_unchanged)) {
             return Ok(Fate::Inactive.since("The profile was paused when the document came, or its owner suspended."));
         }
         let fault = reader.fault_of(document).await?;
@@ -87,10 +93,11 @@ impl Support {
         let text_then = revision.map(|revision| revision.xml).filter(|xml| !xml.is_empty());
         let profile = Profile::parse_within(text_then.as_ref().unwrap_or(&stored.xml), Limits::WIDEST)?;
         let mut answer = self.match_again(profile.into_query(), logged, fault).await?;
-        if text_then.is_none() && matches!(answer.fate, Fate::NotNews) {
-            answer =
-                Fate::Inactive.since("It matches the profile of today, but that was changed after the document came.");
-        } else if text_then.is_none() {
+        let may_have_differed = text_then.is_none() && !is_unchanged;
+        if may_have_differed && matches!(answer.fate, Fate::NotNews) {
+            answer = Fate::Inactive
+                .since("It matches the profile of today, but that was changed or paused after the document came.");
+        } else if may_have_differed {
             answer.text += " The profile has been changed or paused since, so this goes by its text of today.";
         }
         Ok(answer)
@@ -149,9 +156,17 @@ async fn after_the_inbox(reader: &mut Reader, stored: &StoredProfile, id: ItemId
     let deliveries = reader.deliveries_of_item(stored.subscriber, id).await?;
     let any_is = |state| deliveries.iter().any(|delivery| delivery.state == state);
 
-    let answer = match (untold(content), held) {
+    let unshown = match untold(content) {
+        None => left_out(reader, id, content, &deliveries).await?,
+        untold => untold,
+    };
+
+    let answer = match (unshown, held) {
         (Some(answer), _) => answer,
         (None, Some(held)) => while_held(&held, stored),
+        _ if any_is(DeliveryState::Failed) && any_is(DeliveryState::Sent) => {
+            Fate::Failed.since("It was sent to one of their destinations, but failed for another.")
+        }
         // One that has not arrived is what the question is about.
         _ if any_is(DeliveryState::Failed) => Fate::Failed.since("It is in their inbox, but a message with it failed."),
         _ if any_is(DeliveryState::Pending) => {
@@ -180,6 +195,35 @@ fn untold(content: &Content) -> Option<Answer> {
         Kind::New | Kind::Update | Kind::End => Fate::NotTold,
     };
     Some(fate.since(format!("It is in their inbox, but no person is notified, since {}.", chief.reason()?.explain())))
+}
+
+/// A digest goes out without what has expired or ended while it waited. `None` if it had some of this item.
+async fn left_out(
+    reader: &mut Reader,
+    id: ItemId,
+    content: &Content,
+    deliveries: &[Delivery],
+) -> Result<Option<Answer>> {
+    let sent = deliveries.iter().filter(|delivery| delivery.state == DeliveryState::Sent);
+    let Some(digest) = sent.filter(|delivery| matches!(delivery.payload, Payload::Digest(_))).min_by_key(|it| it.due)
+    else {
+        return Ok(None);
+    };
+    let is_unexpired = |note: &&Note| note.expires.is_none_or(|expires| digest.due < expires);
+    let standing: Vec<_> = content.notes().iter().filter(|note| note.is_told()).filter(is_unexpired).collect();
+    if standing.is_empty() {
+        return Ok(Some(
+            Fate::Expired.since("It is in their inbox, but expired while it was held, so no person was shown it."),
+        ));
+    }
+
+    let later = reader.items_after(&[digest.subscriber], id.document, MOST_LATER_ITEMS).await?;
+    let ids: Vec<_> = later.iter().filter(|item| item.id.profile == id.profile).map(|item| item.content).collect();
+    let later = reader.contents(&ids).await?;
+    let meanwhile = || later.iter().filter(|later| later.created <= digest.due).flat_map(Content::notes);
+    let is_overtaken = |note: &&Note| meanwhile().any(|later| later.overtakes(note) || later.silences(note));
+    let text = "It is in their inbox, but a later message ended it or took its place while it was held.";
+    Ok(standing.iter().all(|note| note.thread.is_some() && is_overtaken(note)).then(|| Fate::NotTold.since(text)))
 }
 
 fn while_held(held: &Held, stored: &StoredProfile) -> Answer {
