@@ -2,9 +2,10 @@
 
 use std::time::Duration;
 
-use super::documents::{self, Logged};
+use super::documents::Logged;
+use super::inbox::Content;
 use super::{Reader, Result, args};
-use crate::model::{DeliveryId, ProfileId, SourceId, SubscriberId, Time, first_id_at};
+use crate::model::{DeliveryId, DocumentId, ProfileId, SourceId, SubscriberId, Time, first_id_at};
 
 /// Deliveries have no index of documents, but their ids rise with time. Clocks may differ by the first of these.
 const QUEUED_FROM: Duration = Duration::from_mins(1);
@@ -36,16 +37,15 @@ impl Reader {
         self.all(sql, args![subscriber, id, limit]).await
     }
 
-    /// The latest that has reached an inbox.
-    pub async fn last_news(&mut self, source: SourceId) -> Result<Option<Logged>> {
-        let select = documents::SELECT;
-        let sql = format!(
-            "{select} WHERE id = ( \
-                 SELECT MAX(d.id + 0) FROM documents d \
-                 WHERE d.source = $1 AND EXISTS (SELECT 1 FROM inbox WHERE document = d.id) \
-             )"
-        );
-        self.optional(&sql, args![source]).await
+    /// The latest documents that have reached an inbox, the newest first.
+    pub async fn latest_matched(&mut self, source: SourceId, limit: usize) -> Result<Vec<DocumentId>> {
+        let sql = "SELECT d.id FROM documents d WHERE d.source = $1 AND EXISTS (SELECT 1 FROM inbox WHERE document = d.id) \
+                   ORDER BY d.id + 0 DESC LIMIT $2";
+        self.values(sql, args![source, limit]).await
+    }
+
+    pub async fn some_contents_of(&mut self, document: DocumentId, limit: usize) -> Result<Vec<Content>> {
+        self.all("SELECT * FROM contents WHERE document = $1 LIMIT $2", args![document, limit]).await
     }
 
     pub async fn people_reached(&mut self, document: &Logged) -> Result<usize> {

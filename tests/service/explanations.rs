@@ -153,8 +153,9 @@ fn a_source_counts_its_followers_and_the_phones_of_its_last_news() {
     people[2].follow(&living_in(&[6]), "");
     people[3].follow(&EVERY_HEADLINE.replace("\"s\"", "\"other\""), "");
 
-    tidings.admin().event("s", &storm(1, ""));
+    tidings.admin().event("s", &message(1, "Alert", &[], &[info("Hail", &[8], ""), info("Storm", &[1], "")]));
     tidings.admin().event("s", &message(2, "Alert", &[], &[info("Fog", &[9], "")]));
+    tidings.admin().event("s", &storm(3, "<headline>Drill</headline>").replace("Actual", "Test"));
     tidings.settle();
     let reach = tidings.admin().get("/v1/admin/sources/s/reach").is(200);
     let last = &reach["last_news"];

@@ -44,7 +44,7 @@ impl From<DocumentReport> for DocumentView {
 struct ReachView {
     /// The subscribers with a profile that is not paused, and names it or no source at all.
     followers: usize,
-    /// The latest document that has reached an inbox.
+    /// The latest document of which a person was to be told. Its `headline` is of something that they were told.
     last_news: Option<LastNewsView>,
 }
 
