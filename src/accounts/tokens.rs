@@ -53,6 +53,7 @@ impl Tokens {
         for device in transaction.devices_of(&[subscriber]).await? {
             transaction.delete_device(subscriber, device.id).await?;
         }
+        transaction.void_sign_in_codes(subscriber).await?;
         let issued = transaction.issue_token(&Grant::Subscriber(subscriber), label, Time::now()).await?;
         transaction.commit().await?;
         Ok(issued)

@@ -69,6 +69,10 @@ impl Transaction {
         self.run(sql, args![email.subscriber, &email.address, code, until]).await
     }
 
+    pub async fn void_sign_in_codes(&mut self, subscriber: SubscriberId) -> Result<()> {
+        self.run("UPDATE emails SET sign_in_code = NULL WHERE subscriber = $1", args![subscriber]).await
+    }
+
     /// Gives whose it was, if it still worked.
     pub async fn use_sign_in_code(&mut self, code: &str, now: Time) -> Result<Option<SubscriberId>> {
         let sql = "UPDATE emails SET sign_in_code = NULL WHERE sign_in_code = $1 AND sign_in_until > $2 AND state = $3 \

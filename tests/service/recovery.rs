@@ -76,7 +76,7 @@ fn only_a_confirmed_address_gets_a_link_but_every_address_gets_the_same_answers(
 }
 
 #[test]
-fn a_link_works_once_for_a_while_and_not_after_its_address_is_removed() {
+fn a_link_works_once_for_a_while_and_not_after_a_reset_or_without_its_address() {
     let smtp = Smtp::start();
     let tidings = Tidings::start(&smtp.arguments());
     let me = tidings.admin().add_subscriber(&["me@example.org"]);
@@ -94,7 +94,11 @@ fn a_link_works_once_for_a_while_and_not_after_its_address_is_removed() {
     tidings.database.execute("UPDATE emails SET sign_in_until = 1");
     sign_in(&tidings, &old).is(404);
 
-    let orphan = mail(3);
+    let before_the_reset = mail(3);
+    let me = Api::new(&tidings.url, &me.send("POST", "/v1/me/tokens/reset", "{}").string("token"));
+    sign_in(&tidings, &before_the_reset).is(404);
+
+    let orphan = mail(4);
     me.send("DELETE", "/v1/me/emails/me%40example.org", "").is(204);
     sign_in(&tidings, &orphan).is(404);
 }

@@ -11,7 +11,7 @@ use crate::delivery::entry::Entry;
 use crate::delivery::message::Message;
 use crate::format::card::Card;
 use crate::locale::{Locale, say};
-use crate::model::Kind;
+use crate::model::{Kind, SupportCode};
 use crate::store::emails::Email;
 use crate::xml::text::shorten;
 
@@ -37,16 +37,23 @@ pub fn confirmation<'a>(email: &Email, Message { locale, public_url, .. }: &'a M
         "Someone asked Tidings to send news to this address. If that was you, confirm it. \
          If not, ignore this mail, and no news will be sent."
     ));
+    bodies.paragraph(&say!(locale, "Once it is confirmed, you can also sign in with this address."));
     bodies.link(&say!(locale, "Confirm this address"), &format!("{public_url}/email/confirm/{}", email.confirm_token));
     Mail { headers: lettre::Message::builder().subject(say!(locale, "Confirm your address for Tidings")), bodies }
 }
 
-pub fn sign_in<'a>(code: &str, Message { locale, public_url, .. }: &'a Message) -> Mail<'a> {
+pub fn sign_in<'a>(email: &Email, code: &str, Message { locale, public_url, .. }: &'a Message) -> Mail<'a> {
     let mut bodies = Bodies::new(locale);
     bodies.paragraph(&say!(
         locale,
         "Someone asked to sign in to Tidings with this address. If that was you, open this link on the device that \
          should get your news. It works once, within half an hour. If not, ignore this mail."
+    ));
+    // Two subscribers may have confirmed one address.
+    bodies.paragraph(&say!(
+        locale,
+        "It is for the inbox with the support code {code}.",
+        code = SupportCode::of(email.subscriber)
     ));
     bodies.link(&say!(locale, "Sign in"), &format!("{public_url}/#/sign-in/{code}"));
     Mail { headers: lettre::Message::builder().subject(say!(locale, "Sign in to Tidings")), bodies }

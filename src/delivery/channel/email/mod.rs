@@ -119,7 +119,7 @@ impl Sender for EmailSender {
         let mail = match message.kind {
             MessageKind::Confirmation => mails::confirmation(&self.email, message),
             MessageKind::SignIn => match self.email.sign_in_code_at(Time::now()) {
-                Some(code) => mails::sign_in(code, message),
+                Some(code) => mails::sign_in(&self.email, code, message),
                 None => return Outcome::Skipped("its link was used, or is too old"),
             },
             MessageKind::Notice => mails::notice(&self.email, message),
