@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 
 use crate::format::card::{Card, Line};
+use crate::format::times::with_times;
 use crate::locale::{Locale, say};
 use crate::model::Kind;
 use crate::profile::preferences::Severity;
@@ -30,7 +31,8 @@ pub fn card(content: &Content, note: &Note, fragments: &[usize]) -> Card {
 pub fn localized<'c>(card: &'c Card, locale: &Locale) -> Cow<'c, Card> {
     let mut localized = Cow::Borrowed(card);
     for (index, line) in card.lines.iter().enumerate() {
-        if let Some(text) = localized_text(line, locale).filter(|text| *text != line.text) {
+        let inner_times = || card.is_of_a_record().then(|| with_times(&line.text, |moment| locale.time(moment)))?;
+        if let Some(text) = localized_text(line, locale).or_else(inner_times).filter(|text| *text != line.text) {
             localized.to_mut().lines[index].text = text;
         }
     }
@@ -68,9 +70,13 @@ pub fn label(line: &Line, locale: &Locale) -> String {
         "event" => say!(locale, "Event"),
         "area" | "areaDesc" => say!(locale, "Area"),
         "instruction" | "advice" => say!(locale, "What to do"),
-        "description" | "summary" | "text" => say!(locale, "Description"),
+        "description" | "summary" | "text" | "lead" | "comment" => say!(locale, "Description"),
+        "headline" | "title" => say!(locale, "Title"),
+        "type" => say!(locale, "Category"),
+        "magnitude" => say!(locale, "Magnitude"),
+        "state" => say!(locale, "State"),
         "severity" => say!(locale, "Severity"),
-        "affects" => say!(locale, "Affects"),
+        "affects" | "about" => say!(locale, "Affects"),
         "region" | "place" => say!(locale, "Place"),
         "time" => say!(locale, "Time"),
         "line" => say!(locale, "Line"),

@@ -91,6 +91,10 @@ impl Card {
         reader.finish()
     }
 
+    pub fn is_of_a_record(&self) -> bool {
+        self.is_of_a_record
+    }
+
     pub fn heading(&self) -> &str {
         self.lines.first().map_or("", |line| &line.text)
     }
@@ -260,11 +264,12 @@ impl<'f> CardReader<'f> {
 
 /// DATEX II says what happened only by codes such as `brokenDownVehicle`.
 fn code_in_words(text: String) -> String {
-    if !text.starts_with(|c: char| c.is_ascii_lowercase()) || !text.bytes().all(|byte| byte.is_ascii_alphabetic()) {
+    let is_of_a_code = |byte: u8| byte.is_ascii_alphabetic() || byte == b'_';
+    if !text.starts_with(|c: char| c.is_ascii_lowercase()) || !text.bytes().all(is_of_a_code) {
         return text;
     }
     let mut words = String::new();
-    for letter in text.chars() {
+    for letter in text.replace('_', " ").chars() {
         if letter.is_ascii_uppercase() {
             words.push(' ');
         }

@@ -6,6 +6,7 @@ use jiff::fmt::temporal::Pieces;
 use jiff::tz::TimeZone;
 
 const LONGEST_TIME: usize = 40;
+const UTC: &str = " UTC";
 
 /// A text that is wholly a time, and says which zone it is in.
 pub fn moment(text: &str) -> Option<ZonedDateTime> {
@@ -23,6 +24,31 @@ pub fn moment(text: &str) -> Option<ZonedDateTime> {
     iso().or_else(|| rfc2822::parse(text).ok().filter(is_sure))
 }
 
+/// A text with each such ISO time inside it shown anew, as in a title that starts with one. `None` if it has none.
+pub fn with_times(text: &str, show: impl Fn(&ZonedDateTime) -> String) -> Option<String> {
+    let (mut shown, mut taken) = (String::new(), 0);
+    for start in text.match_indices('-').filter_map(|(dash, _)| dash.checked_sub("2026".len())) {
+        if let Some((moment, length)) = text.get(start..).filter(|_| start >= taken).and_then(leading_moment) {
+            shown += &text[taken..start];
+            shown += &show(&moment);
+            taken = start + length;
+        }
+    }
+    (taken > 0).then(|| shown + &text[taken..])
+}
+
+/// With its length.
+fn leading_moment(text: &str) -> Option<(ZonedDateTime, usize)> {
+    let date = text.get(.."2026-01-31T".len()).filter(|date| date.ends_with(['T', ' ']))?;
+    let after_the_date = &text[date.len()..];
+    let clock = after_the_date.split(|c: char| !c.is_ascii_digit() && !".:+-Z".contains(c)).next()?;
+    let (written, rest) = text.split_at(date.len() + clock.trim_end_matches(['.', ':', '-']).len());
+    match rest.strip_prefix(UTC).filter(|rest| !rest.starts_with(['+', '-'])) {
+        Some(_) => Some((moment(&format!("{written}Z"))?, written.len() + UTC.len())),
+        None => Some((moment(written)?, written.len())),
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -34,6 +60,19 @@ mod tests {
         assert_eq!(read("Wed, 01 Jul 2026 18:30:00 GMT").unwrap(), "2026-07-01T18:30:00Z");
         for text in ["2026-07-01T18:30:00", "2026-07-01", "18:30", "01 Jul 2026 18:30 CEST"] {
             assert_eq!(read(text), None);
+        }
+    }
+
+    #[test]
+    fn times_inside_a_text_are_shown_anew_if_their_zones_are_sure() {
+        let shown = |text| with_times(text, |moment| format!("<{}>", moment.timestamp()));
+        assert_eq!(shown("2026-09-30 17:24:05 UTC - ML 3.5").unwrap(), "<2026-09-30T17:24:05Z> - ML 3.5");
+        assert_eq!(
+            shown("é 2026-01-01T01:00+01:00, 2026-01-02T00:00Z.").unwrap(),
+            "é <2026-01-01T00:00:00Z>, <2026-01-02T00:00:00Z>."
+        );
+        for text in ["on 2026-07-01 18:30", "2026-07-01 18:30 UTC+2", "ééé-é", "a - b", "2026-07-01 "] {
+            assert_eq!(shown(text), None, "{text}");
         }
     }
 }
