@@ -12,6 +12,8 @@ use crate::format::values::Kind;
 
 /// How the names end of fields that say which record it is.
 const NAMING: [&str; 7] = ["id", "identifier", "key", "code", "currency", "symbol", "name"];
+/// The names of the numbers that people mostly follow, the likeliest first.
+const MEASURES: [&str; 6] = ["rate", "price", "level", "temperature", "magnitude", "value"];
 const ABOVE: &str = "above";
 const TITLE: &str = "title";
 const OWN_TEXT: &str = ".";
@@ -47,10 +49,14 @@ pub fn threshold<'r>(records: impl Iterator<Item = &'r Record>, is_worth: fn(&Fi
         add(&mut gauges, gauge);
     }
 
+    gauges.sort_by_key(|gauge| gauge.likelihood().unwrap_or(usize::MAX));
     let names = gauges.first()?.labels.first().map(|label| label.seen.clone()).unwrap_or_default();
+    let ids = gauges.iter().map(|gauge| &gauge.id);
+    let proposal =
+        gauges.first().filter(|first| gauges.len() == 1 || first.likelihood().is_some()).map(|first| &*first.id);
     let blanks = vec![
         Blank::text("record", "Which record; each one if left out").suggesting(names),
-        Blank::choice("field", "Which of its numbers", gauges.iter().map(|gauge| &gauge.id)).required(),
+        Blank::choice("field", "Which of its numbers", ids).required().proposing(proposal),
         Blank::choice("direction", "Above or below", [ABOVE, "below"]).required(),
         Blank::number("number", "The threshold").required(),
     ];
@@ -135,6 +141,12 @@ fn labels_of(record: &Record, is_dated: bool) -> Vec<Label> {
 }
 
 impl Gauge {
+    /// The less, the likelier it is the one that people want. `None` if its name says nothing.
+    fn likelihood(&self) -> Option<usize> {
+        let steps = if self.field == OWN_TEXT { &self.id } else { &self.field }.split('/').map(last_step);
+        steps.filter_map(|step| MEASURES.iter().position(|measure| step.eq_ignore_ascii_case(measure))).min()
+    }
+
     fn whole_path(&self) -> String {
         format!("{}/{}", self.path.join("/"), self.field).trim_end_matches("/.").to_owned()
     }

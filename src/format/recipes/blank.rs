@@ -34,7 +34,7 @@ pub struct Blank {
     /// All that a choice may be. For a text they are suggestions.
     #[serde(default)]
     pub(super) choices: Vec<String>,
-    /// In an operator's recipe: its value if it is left out.
+    /// Its value if it is left out. For one that is required, it is only a proposal.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(super) default: Option<Value>,
     #[serde(skip, default = "any_number")]
@@ -77,6 +77,10 @@ impl Blank {
 
     pub fn suggesting(self, choices: Vec<String>) -> Self {
         Self { choices, ..self }
+    }
+
+    pub fn proposing(self, value: Option<&str>) -> Self {
+        Self { default: value.map(Value::from), ..self }
     }
 
     pub fn between(self, least: f64, most: f64) -> Self {

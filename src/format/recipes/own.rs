@@ -211,5 +211,5 @@ fn samples(blanks: &[Blank]) -> Map<String, Value> {
         BlankKind::Place => json!({ "lat": 1, "lon": 1 }),
         BlankKind::Language => json!("en"),
     };
-    blanks.iter().filter(|blank| blank.default.is_none()).map(|blank| (blank.name.clone(), sample(blank))).collect()
+    blanks.iter().map(|blank| (blank.name.clone(), blank.default.clone().unwrap_or_else(|| sample(blank)))).collect()
 }

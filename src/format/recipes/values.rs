@@ -45,8 +45,8 @@ impl Values {
 
         let mut values = HashMap::default();
         for blank in blanks {
-            if let Some(value) = given.get(&blank.name).filter(|value| !is_left_empty(value)).or(blank.default.as_ref())
-            {
+            let stand_in = blank.default.as_ref().filter(|_| !blank.required);
+            if let Some(value) = given.get(&blank.name).filter(|value| !is_left_empty(value)).or(stand_in) {
                 let checked = check(blank, value).map_err(|problem| BadValue::new(&blank.name, problem))?;
                 values.insert(blank.name.clone(), checked);
             } else if blank.required {

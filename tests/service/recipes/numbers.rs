@@ -123,3 +123,13 @@ fn in_a_feed_the_size_of_a_picture_is_no_threshold() {
     assert_eq!(kitchen.cards("threshold", crossing("", "item/price", "below", 90.0)), ["Bike · price: 80 · below 90"]);
     kitchen.ask("threshold", crossing("", "item/image/@width", "below", 90.0)).refused(422, "`field`");
 }
+
+#[test]
+fn a_number_is_proposed_only_if_its_name_says_that_people_follow_it() {
+    let proposal = |fields: &str| {
+        let kitchen = Kitchen::with(&format!("<all><c code='USD'>{fields}</c><c code='CHF'>{fields}</c></all>"));
+        kitchen.me.all("/v1/sources/s/recipes")[0]["blanks"][1]["default"].clone()
+    };
+    assert_eq!(proposal("<r030>840</r030><rate>1.5</rate>"), "c/rate");
+    assert_eq!(proposal("<order>1</order><crossRate>1.5</crossRate>"), json!(null));
+}

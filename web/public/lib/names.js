@@ -36,6 +36,10 @@ const KNOWN = [
   [t("Departure"), ["departure"]],
   [t("Delay"), ["delay"]],
   [t("Value"), ["value"]],
+  [t("Rate"), ["rate"]],
+  [t("Price"), ["price"]],
+  [t("Level"), ["level"]],
+  [t("Temperature"), ["temperature", "temp_c"]],
   [t("Limit"), ["crossing"]],
   [t("Link"), ["link", "href", "web"]],
 ];

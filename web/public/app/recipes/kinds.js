@@ -20,6 +20,9 @@ import { numberName } from "./words.js";
 /** Half way round the Earth. */
 const MOST_KM = 20_000;
 
+/** @param {string} value */
+const isReadable = (value) => !/^\w+:\S+$/.test(value);
+
 /** @returns {Kind} */
 function alerts() {
   /** @type {[string, string][]} */
@@ -116,12 +119,12 @@ function threshold({ record, field }) {
         .join(" · "),
     );
   return {
-    suggested: { field: field.choices[0], direction: "above" },
+    suggested: { field: field.default, direction: "above" },
     questions: (ask) => [
       ...(record.choices.length > 0
         ? [
             ask.text("record", t("Which one"), {
-              suggestions: record.choices,
+              suggestions: record.choices.filter(isReadable),
               hint: t("Leave it empty for all of them."),
             }),
           ]
