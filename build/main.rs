@@ -1,6 +1,8 @@
 //! What the binary embeds.
 
 #[cfg(feature = "service")]
+mod prominence;
+#[cfg(feature = "service")]
 mod towns;
 
 fn main() {

@@ -2,6 +2,7 @@
 //!
 //! It is unpacked when it is first asked, and a search reads all of it. So both belong on a processor.
 
+use std::cmp::Reverse;
 use std::io::read_to_string;
 use std::sync::LazyLock;
 
@@ -14,11 +15,12 @@ use crate::profile::search::searchable;
 pub const CREDIT: &str = "GeoNames (geonames.org), CC BY 4.0";
 /// A town that is further from a point does not name it.
 const NEAR_KM: f64 = 30.0;
+/// A town in the searcher's own country counts as so many times its size.
+const WEIGHT_OF_HOME: u32 = 200;
 
 /// `build/towns.rs` writes it.
 static PACKED: &[u8] = include_bytes!(concat!(env!("OUT_DIR"), "/towns.tsv.gz"));
 static TEXT: LazyLock<String> = LazyLock::new(|| read_to_string(GzDecoder::new(PACKED)).unwrap_or_default());
-/// The large ones first.
 static ENTRIES: LazyLock<Vec<Entry>> = LazyLock::new(|| TEXT.lines().filter_map(Entry::read).collect());
 
 #[derive(Clone, Copy, Serialize, utoipa::ToSchema)]
@@ -35,9 +37,10 @@ pub struct Town {
 struct Entry {
     town: Town,
     region_code: &'static str,
-    key: Box<str>,
-    /// Only a large town has one.
-    other_key: Option<Box<str>>,
+    /// It stands in for the population.
+    weight: u32,
+    /// Only a large town has more than one.
+    keys: Box<[Box<str>]>,
 }
 
 /// How a name fits a search, the best first.
@@ -52,17 +55,11 @@ enum Fit {
 
 impl Entry {
     fn read(line: &'static str) -> Option<Self> {
-        let [name, other_name, region, region_code, country, lat, lon] = line.split('\t').collect::<Vec<_>>()[..]
-        else {
-            return None;
-        };
+        let columns: Vec<_> = line.split('\t').collect();
+        let [name, other_names, weight, region, region_code, country, lat, lon] = columns[..] else { return None };
         let town = Town { name, region, country, lat: lat.parse().ok()?, lon: lon.parse().ok()? };
-        let other_key = (!other_name.is_empty()).then(|| key_of(other_name).into());
-        Some(Self { town, region_code, key: key_of(name).into(), other_key })
-    }
-
-    fn is_large(&self) -> bool {
-        self.other_key.is_some()
+        let keys = other_names.split_terminator('|').chain([name]).map(|name| key_of(name).into()).collect();
+        Some(Self { town, region_code, weight: weight.parse().ok()?, keys })
     }
 
     fn fit(&self, search: &str) -> Option<Fit> {
@@ -73,7 +70,7 @@ impl Entry {
             None if key.starts_with(begun) => Some(Fit::Start),
             None => key.contains(begun).then_some(Fit::LaterWord),
         };
-        [&self.key].into_iter().chain(&self.other_key).filter_map(|key| fit(key)).min()
+        self.keys.iter().filter_map(|key| fit(key)).min()
     }
 
     fn lies_in(&self, words: &str) -> bool {
@@ -88,7 +85,7 @@ fn key_of(name: &str) -> String {
     SPELLINGS.iter().fold(searchable(name), |key, (long, short)| key.replace(long, short))
 }
 
-/// Large towns come before small ones, and among those the ones of `home`, a country's code.
+/// Large towns come first, and those of `home`, a country's code.
 pub fn search(text: &str, home: Option<&str>, limit: usize) -> Vec<Town> {
     let search = key_of(text);
     if search.trim().is_empty() {
@@ -103,8 +100,8 @@ pub fn search(text: &str, home: Option<&str>, limit: usize) -> Vec<Town> {
     }
 
     found.sort_by_cached_key(|(entry, fit)| {
-        let is_abroad = !home.is_some_and(|home| home.eq_ignore_ascii_case(entry.town.country));
-        (*fit, !entry.is_large(), is_abroad)
+        let is_at_home = home.is_some_and(|home| home.eq_ignore_ascii_case(entry.town.country));
+        (*fit, Reverse(entry.weight * if is_at_home { WEIGHT_OF_HOME } else { 1 }))
     });
     found.into_iter().take(limit).map(|(entry, _)| entry.town).collect()
 }
@@ -145,6 +142,27 @@ mod tests {
     fn accents_and_local_names_are_found() {
         assert_eq!(first("München", None), "Munich, Bavaria, DE");
         assert_eq!(first("sao paulo", None), "São Paulo, Sao Paulo, BR");
+    }
+
+    #[test]
+    fn a_large_city_comes_before_its_districts_and_namesakes_in_any_of_its_names() {
+        let found = |text| search(text, None, 1).first().map(|town| format!("{} {}", town.name, town.country));
+        let expected = [
+            ("Wien", "Vienna AT"),
+            ("Saint Petersburg", "Saint Petersburg RU"),
+            ("San Francisco", "San Francisco US"),
+            ("St. Louis", "St. Louis US"),
+            ("Cambridge", "Cambridge GB"),
+            ("Roma", "Rome IT"),
+            ("Londres", "London GB"),
+            ("Lisboa", "Lisbon PT"),
+            ("Nueva York", "New York City US"),
+            ("القاهرة", "Cairo EG"),
+            ("東京", "Tokyo JP"),
+            ("Москва", "Moscow RU"),
+        ];
+        assert_eq!(expected.map(|(text, _)| found(text).unwrap_or_default()), expected.map(|(_, town)| town));
+        assert_eq!(search("Alexandria", Some("EG"), 1)[0].country, "EG");
     }
 
     #[test]

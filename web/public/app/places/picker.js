@@ -3,21 +3,16 @@
 import { everyPage } from "../../lib/api.js";
 import { fill, h, icon } from "../../lib/dom.js";
 import { FieldError, clearError, field, group, input, numberInput } from "../../lib/fields.js";
-import { locale, t } from "../../lib/language.js";
+import { t } from "../../lib/language.js";
 import { action, dialog, messageOf } from "../../lib/widgets.js";
 import { api } from "../session.js";
+import { townsNamed, whereabouts } from "./towns.js";
 
 /** @import { Place, Town } from "../../../types.js" */
 /** @typedef {Place | null | undefined} Choice Null is anywhere, and undefined is not chosen yet. */
 
 const TYPING_PAUSE_MS = 200;
 const LOCATING_MS = 15_000;
-
-/** @param {Town} town */
-function whereabouts({ name, region, country }) {
-  const nation = new Intl.DisplayNames(locale, { type: "region" }).of(country);
-  return [region !== name && region, nation].filter(Boolean).join(", ");
-}
 
 /** @returns {Promise<Place>} */
 async function here() {
@@ -48,8 +43,7 @@ function townSearch(choose) {
   };
   /** @param {string} text */
   const search = async (text) => {
-    const query = new URLSearchParams({ q: text, country: new Intl.Locale(locale).region ?? "" });
-    const reply = await api("GET", `/v1/towns?${query}`).catch((error) => error);
+    const reply = await townsNamed(text).catch((error) => error);
     if (box.value !== text) return;
     if (reply instanceof Error) return fill(found, h("p", { class: "error" }, messageOf(reply)));
     const none = h("p", {}, t("No town has this name. Try a larger one nearby, in Latin letters."));
