@@ -2,7 +2,7 @@
 
 import assert from "node:assert/strict";
 import { after, test } from "node:test";
-import { AROUND_DALLAS, HOUSTON, alert, info, news, quakes } from "./documents.js";
+import { AROUND_DALLAS, HOUSTON, alert, info, news, quakes, rates } from "./documents.js";
 import {
   adminPage,
   assertAccessible,
@@ -42,7 +42,7 @@ test("moving a saved place moves the profiles of a recipe and of the form", asyn
 
   await open("settings");
   await button(page, "Change").click();
-  await page.getByLabel("Find a town").fill("Dallas, Texas");
+  await page.getByLabel("Find a town").fill("Dallas USA");
   await page.getByText(/^Towns: .*GeoNames/).waitFor();
   await page
     .getByRole("button", { name: /^Dallas Texas/ })
@@ -78,6 +78,23 @@ test("a mistake gets a message beside its field, and nothing typed is lost, even
   await page.reload();
   assert.deepEqual([await magnitude.inputValue(), await distance.inputValue()], ["4.5", "75"]);
   assert.match(await save(), /-33\.\d+, -71\.\d+\) <= 75/);
+});
+
+test("a number with three decimals is read as such, or else refused, but never taken for thousands", async (t) => {
+  const service = await startService(t);
+  await service.version("rates", rates(1.18));
+  const typed = async (locale, label) => {
+    const person = await joined(t, browser, service, { locale });
+    await person.open("follow/rates/threshold");
+    const box = person.page.getByLabel(label, { exact: true });
+    await box.fill("1.205");
+    return { ...person, box };
+  };
+  assert.match(await (await typed("fr-FR", "Nombre")).save(), /> 1\.205/);
+
+  const { page, box } = await typed("de-DE", "Zahl");
+  await button(page, "Speichern").click();
+  assert.match(await errorAt(page, box), /1500 oder 1,25/);
 });
 
 test("an extreme alert passes a digest, even if Urgent was ticked before that was chosen", async (t) => {

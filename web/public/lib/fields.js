@@ -2,6 +2,7 @@
 
 import { h } from "./dom.js";
 import { readNumber, writeNumber } from "./format.js";
+import { t } from "./language.js";
 
 /** @import { Attributes, Children } from "./dom.js" */
 
@@ -88,6 +89,10 @@ export function input(attributes, onInput) {
   /** @type {HTMLInputElement} */
   const control = h("input", { type: "text", dir: "auto", ...attributes, input: () => onInput(control.value) });
   return control;
+}
+
+export function notANumber() {
+  return t("Write a number, such as {whole} or {fraction}.", { whole: writeNumber(1500), fraction: writeNumber(1.25) });
 }
 
 /**

@@ -95,9 +95,12 @@ export function readNumber(text) {
     .replace(/[\s٬]/g, "")
     .replace("٫", ".")
     .replace("−", "-");
-  const group = (1.5).toLocaleString(locale, { numberingSystem: "latn" }).includes(",") ? "." : ",";
-  const isGrouped = new RegExp(`^-?[1-9]\\d{0,2}([${group}]\\d{3})+([^${group}\\d]\\d+)?$`).test(western);
-  const plain = (isGrouped ? western.replaceAll(group, "") : western).replace(",", ".");
+  const parts = new Intl.NumberFormat(locale, { numberingSystem: "latn" }).formatToParts(1_000_000);
+  const group = parts.find(({ type }) => type === "group")?.value.match(/[.,]/)?.[0];
+  const thousands = group && western.match(new RegExp(`^-?[1-9]\\d{0,2}(([${group}]\\d{3})+)([^${group}\\d]\\d+)?$`));
+  // A feed's 1.205 may be what a German writes for 1205, and a wrong guess would never be noticed.
+  if (thousands && thousands[1].length === ".000".length && !thousands[3]) return NaN;
+  const plain = (thousands ? western.replaceAll(group, "") : western).replace(",", ".");
   return /^[-+]?(\d+\.?\d*|\.\d+)$/.test(plain) ? Number(plain) : NaN;
 }
 

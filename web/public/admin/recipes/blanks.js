@@ -1,7 +1,7 @@
 // A recipe's blanks, as they are typed: one for each `{{name}}` in its profile.
 
 import { h } from "../../lib/dom.js";
-import { FieldError, checkbox, field, input, select } from "../../lib/fields.js";
+import { FieldError, checkbox, field, input, notANumber, select } from "../../lib/fields.js";
 import { readNumber } from "../../lib/format.js";
 
 /** @import { Blank } from "../../../types.js" */
@@ -39,7 +39,7 @@ function valueIn(box, kind) {
   const text = box.value.trim();
   if (!text) return undefined;
   if (kind === "number") {
-    if (Number.isNaN(readNumber(text))) throw new FieldError(box, "Write a number.");
+    if (Number.isNaN(readNumber(text))) throw new FieldError(box, notANumber());
     return readNumber(text);
   }
   if (kind !== "place") return text;

@@ -1,7 +1,7 @@
 // The kinds of question that a recipe asks. Each writes its answer under its name.
 
 import { fill, h } from "../../lib/dom.js";
-import { FieldError, clearError, field, input, numberInput, radios, select } from "../../lib/fields.js";
+import { FieldError, clearError, field, input, notANumber, numberInput, radios, select } from "../../lib/fields.js";
 import { t } from "../../lib/language.js";
 import { placePicker } from "../places/picker.js";
 import { isPlace } from "./stored.js";
@@ -12,6 +12,7 @@ import { isPlace } from "./stored.js";
  * @property {string} blank The one that it fills.
  * @property {HTMLElement} element
  * @property {HTMLElement} control
+ * @property {(answers: Filling["answers"]) => boolean} [isMoot] Then it is not asked.
  * @property {() => unknown} check It throws a `FieldError` unless the answer will do.
  */
 
@@ -82,7 +83,7 @@ export function asker(answers, changed) {
         if (answer === null ? !required : Number(answer) >= least && Number(answer) <= most) return;
         throw new FieldError(
           control,
-          range ? t("Write a number from {least} to {most}.", { least, most }) : t("Write a number."),
+          range ? t("Write a number from {least} to {most}.", { least, most }) : notANumber(),
         );
       };
       return { blank: name, control, check, element: field(label, control, hint) };
