@@ -93,7 +93,7 @@ test("quakes above 5 near a named city, and far stronger ones", async (t) => {
 
 test("news on X or Y but not Z, each morning", async (t) => {
   const { service, page, peer, type, save } = await welcome(t, "News on a subject", news("A fair"));
-  await type("Any of these words", "tram, cycle lane\nstrike");
+  await type("Any of these words", "tram or cycle lane\nstrike");
   await page.getByLabel("Each morning").tap();
   await save("News on “tram” or “cycle lane” but not “strike”, from My source, each day at 7:30 AM.");
 

@@ -137,14 +137,14 @@ export function urgencyFor(outline) {
 }
 
 /**
- * A form that was saved without `bookkeeping`, as it would be filled in today. Its profile changes once it is saved.
+ * An older form, as it would be filled in today. Its profile changes once it is saved.
  * @param {Form} form
  * @param {Outline} outline
  * @returns {Form}
  */
 export function upToDate(form, outline) {
   const record = outline.records.find(({ path }) => path.join("/") === form.record.join("/"));
-  if (form.bookkeeping || !record) return form;
+  if (!record) return form;
 
   const { oncePerItem, bookkeeping } = identityFor(record, outline.format);
   /** @param {Condition} condition */
@@ -154,10 +154,12 @@ export function upToDate(form, outline) {
     const least = scale && condition.test === "is" && stepOf(scale, condition.values[0]);
     return least ? { ...newCondition(field), values: [least] } : condition;
   };
+  const conditions = form.conditions.map(orWorse);
+  if (form.bookkeeping) return { ...form, conditions };
   return {
     ...urgencyFor(outline),
     ...form,
-    conditions: form.conditions.map(orWorse),
+    conditions,
     key: form.key && safeKey(form.show, record, outline.format),
     oncePerItem: oncePerItem && form.key !== null,
     bookkeeping,

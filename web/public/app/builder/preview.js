@@ -2,7 +2,6 @@
 
 import { ApiError } from "../../lib/api.js";
 import { fill, h } from "../../lib/dom.js";
-import { withPlainTimes } from "../../lib/format.js";
 import { plural, t } from "../../lib/language.js";
 import { messageOf, notice } from "../../lib/widgets.js";
 import { briefText } from "../inbox/cards.js";
@@ -77,7 +76,7 @@ export function isAccepted(xml) {
 function picture({ title, body, cards, count }) {
   const entries = cards.map((card) => h("div", { class: "entry" }, briefText(card)));
   return [
-    notificationPicture(title, withPlainTimes(body)),
+    notificationPicture(title, body),
     h("p", { class: "soft" }, t("This is an example from the source. You are sent only what is new after you save.")),
     count > SHOWN_IN_A_NOTIFICATION &&
       h("details", {}, h("summary", {}, t("More examples")), h("div", { class: "stack" }, entries)),

@@ -1,12 +1,17 @@
 // From lists of words, as people type them, to a search of the profile language.
 
+/** The same in every language, since a stored form must always give the same query. */
+const BETWEEN_TERMS = /[,;،؛、，；]|(?:^|\s)(?:or|ou|oder|o|أو)(?:\s|$)/i;
+const QUOTES = '"“”„‟«»＂「」『』';
+const QUOTED = new RegExp(`[${QUOTES}]([^${QUOTES}]*)[${QUOTES}]?`);
+
 /**
- * Commas part them, and so does a lone OR. Several words between those are a phrase.
+ * Commas part them, and so does "or", but not within quotes. Several words between those are a phrase.
  * @param {string} text
  */
 export function termsIn(text) {
-  const terms = text.split(/[,;،؛、，；]|\sOR\s/).map((term) => term.replace(/["“”„‟«»＂「」『』]/g, " ").trim());
-  return terms.filter((term) => /[\p{L}\p{N}]/u.test(term));
+  const terms = text.split(QUOTED).flatMap((piece, index) => (index % 2 ? [piece] : piece.split(BETWEEN_TERMS)));
+  return terms.map((term) => term.trim()).filter((term) => /[\p{L}\p{N}]/u.test(term));
 }
 
 /**

@@ -1,7 +1,7 @@
 // The controls for a condition's value, with the source's real values to choose from.
 
 import { fill, h } from "../../lib/dom.js";
-import { FieldError, clearError, field, input, numberInput, select } from "../../lib/fields.js";
+import { FieldError, clearError, field, input, notANumber, numberInput, select } from "../../lib/fields.js";
 import { listed, shortened, writeNumber } from "../../lib/format.js";
 import { t } from "../../lib/language.js";
 import { severityName } from "../../lib/names.js";
@@ -52,7 +52,7 @@ function editing(condition) {
   const toggle = (value) => {
     const others = chosen().filter((other) => other !== value);
     const next = chosen().includes(value) ? others : [...(isList || isSet ? others : []), value];
-    condition.values = isList ? [next.join(", ")] : next;
+    condition.values = isList ? [next.map((term) => (termsIn(term).length > 1 ? `"${term}"` : term)).join(", ")] : next;
   };
   return { isList, isSet, chosen, toggle };
 }
@@ -124,7 +124,7 @@ function numberBox(condition, index, changed) {
     changed();
   });
   const check = () => {
-    if (!condition.values[index]) throw new FieldError(box, t("Write a number."));
+    if (!condition.values[index]) throw new FieldError(box, notANumber());
   };
   return { box, check };
 }
