@@ -108,6 +108,21 @@ test("the inbox has days, an unread count, a filter and a search", async (t) => 
   await assertCards(page, ["A fair", "The café opens", "Expired Flood"]);
 });
 
+test("a warning behind a page of newer items is counted, and found", async (t) => {
+  const service = await startService(t);
+  const { page, call } = await joined(t, browser, service);
+  for (const profile of [HEADLINES, TITLES]) await call("POST", "/v1/profiles", profile);
+  await service.event("alerts", alert("a", info("Tsunami", "Extreme")));
+  for (let number = 0; number < 55; number++) await service.event("news", news(`Story ${number}`));
+  await page.reload();
+  await page.getByRole("link", { name: "Inbox 56 unread items" }).waitFor();
+
+  await button(page, "Mark all as read").click();
+  await page.reload();
+  await page.getByLabel("Show", { exact: true }).selectOption("Alerts");
+  await assertCards(page, ["Extreme Tsunami"]);
+});
+
 test("a snoozed profile says until when, and holds its news", async (t) => {
   const service = await startService(t);
   const { page, call, open } = await joined(t, browser, service);

@@ -16,10 +16,14 @@ import { isUpdated, storiesOf } from "./stories.js";
 const REFRESH_MS = 4000;
 const NOTICES_REFRESH_MS = 60_000;
 const SHOWN_OF_A_STORY = 3;
+const FEW = 10;
+const MOST_LOADED_UNASKED = 500;
 
 /** They outlast a visit to a story's page. `filter` is `all`, `unread`, `alerts` or a profile's id. */
 const choice = { filter: "all", search: "" };
 addEventListener("signed-out", () => Object.assign(choice, { filter: "all", search: "" }));
+
+const isNarrowed = () => choice.filter !== "all" || choice.search.trim() !== "";
 
 /** @param {string} text */
 const folded = (text) => text.normalize("NFD").replace(/\p{M}/gu, "").toLowerCase();
@@ -30,7 +34,9 @@ const folded = (text) => text.normalize("NFD").replace(/\p{M}/gu, "").toLowerCas
  */
 function isChosen({ item, standing, past }, isUnread) {
   const cards = [...standing, ...past].map(({ card }) => card);
-  const passes = { all: true, unread: isUnread, alerts: cards.some(({ severity }) => severity) }[choice.filter];
+  const passes = { all: true, unread: isUnread, alerts: cards.some(({ severity, expires }) => severity || expires) }[
+    choice.filter
+  ];
   if (!(passes ?? item.profile === choice.filter)) return false;
   if (!choice.search.trim()) return true;
 
@@ -107,10 +113,9 @@ function footer(shown) {
       t("When something that you follow has news, it appears here."),
       followButton(),
     );
-  const isNarrowed = choice.filter !== "all" || choice.search.trim();
   return [
     shown === 0 && h("p", { class: "soft", role: "status" }, t("Nothing here fits that.")),
-    loaded.next && !loaded.isKept && action(isNarrowed ? t("Look in older news") : t("Show older"), loadOlder),
+    loaded.next && !loaded.isKept && action(isNarrowed() ? t("Look in older news") : t("Show older"), loadOlder),
   ];
 }
 
@@ -161,17 +166,20 @@ export function inbox() {
     );
     redraw(days, byDay(chosen, unread));
     redraw(foot, footer(chosen.length));
+    // Many new items must not hide a warning, or falsify the count.
+    const isCutShort = isNarrowed() ? chosen.length < FEW : unread.has(stories[stories.length - 1]);
+    if (isCutShort && !loaded.isKept && loaded.items.length < MOST_LOADED_UNASKED) loadOlder().catch(() => {});
   };
 
   const content = loading(async () => {
     await refresh();
+    whileInPage(view, "inbox", draw);
     draw();
     // Drawing also greys out what has expired meanwhile.
     whileShown(view, REFRESH_MS, () =>
       refresh().then(draw, (error) => redraw(status, notice("warn", messageOf(error)))),
     );
     whileShown(view, NOTICES_REFRESH_MS, notices.refresh);
-    whileInPage(view, "inbox", draw);
     whileInPage(view, "news", notices.refresh);
     return [status, tools, summary, days, foot];
   });
