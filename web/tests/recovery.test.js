@@ -43,6 +43,8 @@ test("the link from the first Save leads back, and signing the lost phone out en
 
   await lost.reload();
   await lost.getByText("This device was signed out").waitFor();
+  await lost.goto(link);
+  await lost.getByText("This link is incomplete, too old or revoked.").waitFor();
   await service.version("news", news("Only for the new phone"));
   await eventually(() => peer.paths.length > 0);
   assert.deepEqual(peer.paths, ["/new"]);

@@ -39,29 +39,45 @@ async function signOutAllOthers(text) {
 }
 
 /**
- * @param {Device} device
- * @param {boolean} hasOwnToken
+ * The recovery links go with it, since it may have one in its history.
+ * @param {string} label
+ * @param {string} path What to delete.
+ * @param {Token[]} others
  */
-function signOutDevice({ id, label }, hasOwnToken) {
-  if (!hasOwnToken)
-    return signOutAllOthers(
-      t(
-        "This device cannot be signed out by itself. All your other devices are signed out with it, and your recovery links stop working.",
-      ),
-    );
+function signOut(label, path, others) {
+  const links = others.filter((token) => token.label === LINK_LABEL);
   const text = t("It gets no more news, and can no longer read or change anything.");
-  return confirm(t("Sign out {name}?", { name: nameOf(label) }), text, () =>
-    api("DELETE", `/v1/devices/${id}?sign_out=true`),
+  const warning = links.length > 0 ? t("Your recovery links stop working too, so get a new one afterwards.") : "";
+  const run = async () => {
+    for (const doomed of [path, ...links.map(({ id }) => `/v1/me/tokens/${id}`)])
+      await api("DELETE", doomed).catch((error) => error.status === 404 || Promise.reject(error));
+  };
+  return confirm(t("Sign out {name}?", { name: nameOf(label) }), `${text} ${warning}`, run);
+}
+
+/**
+ * @param {Device} device
+ * @param {Token[]} others
+ */
+function signOutDevice({ id, label, token }, others) {
+  if (others.some((other) => other.id === token)) return signOut(label, `/v1/devices/${id}?sign_out=true`, others);
+  return signOutAllOthers(
+    t(
+      "This device cannot be signed out by itself. All your other devices are signed out with it, and your recovery links stop working.",
+    ),
   );
 }
 
-/** @param {Token} token */
-function revoke({ id, label }) {
-  const text =
-    label === LINK_LABEL
-      ? t("The link stops working.")
-      : t("It gets no more news, and can no longer read or change anything.");
-  return confirm(t("Sign out {name}?", { name: nameOf(label) }), text, () => api("DELETE", `/v1/me/tokens/${id}`));
+/**
+ * @param {Token} token
+ * @param {Token[]} others
+ */
+function revoke({ id, label }, others) {
+  const path = `/v1/me/tokens/${id}`;
+  if (label !== LINK_LABEL) return signOut(label, path, others);
+  return confirm(t("Sign out {name}?", { name: nameOf(label) }), t("The link stops working."), () =>
+    api("DELETE", path),
+  );
 }
 
 /**
@@ -77,12 +93,11 @@ export function otherDevices(devices, tokens, reload) {
   const notified = devices
     .filter(({ id }) => id !== recall("device"))
     .map((device) => {
-      const hasOwnToken = device.token !== null && tokens.every(({ id, current }) => !current || id !== device.token);
       const detail = t("Gets notifications. Added {time}", { time: relative(device.created) });
       return entry(
         nameOf(device.label),
         detail,
-        button(() => signOutDevice(device, hasOwnToken)),
+        button(() => signOutDevice(device, others)),
       );
     });
   const silent = others
@@ -91,7 +106,7 @@ export function otherDevices(devices, tokens, reload) {
       entry(
         nameOf(token.label),
         t("Added {time}", { time: relative(token.created) }),
-        button(() => revoke(token)),
+        button(() => revoke(token, others)),
       ),
     );
 
