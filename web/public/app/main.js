@@ -33,7 +33,7 @@ async function viewOf([section, id, detail]) {
   if (section === "sources") return (await import("./recipes/choose.js")).chooseSource(id);
   if (section === "follow" && detail) return (await import("./recipes/screen.js")).followRecipe(id, detail);
   if (section === "new") return (await import("./builder/editor.js")).newForm(id);
-  if (section === "write") return (await import("./builder/editor.js")).writeByHand(id);
+  if (section === "write" || section === "xml") return (await import("./builder/editor.js")).writeByHand(id);
   if (section === "saved") return (await import("./start/saved.js")).afterSaving();
   if (section === "profiles" && id) return (await import("./following/edit.js")).editProfile(id);
   if (section === "profiles") return (await import("./following/list.js")).profiles();
@@ -50,7 +50,7 @@ async function route() {
   if (turn !== latestTurn) return;
 
   const [section, id] = parts;
-  const isTask = ["join", "sign-in", "follow", "write", "saved"].includes(section);
+  const isTask = ["join", "sign-in", "follow", "write", "xml", "saved"].includes(section);
   const isEditing = Boolean(id) && ["new", "profiles"].includes(section);
   find("nav").hidden = !recall("token") || isTask || isEditing;
   show(view, ["new", "sources"].includes(section) ? "profiles" : section || "inbox");

@@ -20,7 +20,7 @@ import { handOut } from "./link.js";
 /** @param {string} source */
 const example = (source) => `<Profile>
   <XML-QL><![CDATA[
-    WHERE <item><title>$title</title></item> IN ${JSON.stringify(source)},
+    WHERE <item|entry><title>$title</></> IN ${JSON.stringify(source)},
           mentions($title, {{subject}})
     CONSTRUCT <news>$title</news>
   ]]></XML-QL>

@@ -1,7 +1,7 @@
 // What the app asks for each recipe, what it suggests, and how it explains that nothing matches.
 
 import { withPlainTimes } from "../../lib/format.js";
-import { t } from "../../lib/language.js";
+import { languages, t } from "../../lib/language.js";
 import { severityName } from "../../lib/names.js";
 import { numberName } from "./words.js";
 
@@ -55,7 +55,10 @@ function quakes() {
     questions: (ask) => [
       ask.place("place", t("Near"), true),
       ask.number("magnitude", t("Magnitude"), { range: [0, 9.9], hint: t("This, or anything stronger.") }),
-      ask.number("km", t("Within, in kilometres"), { range: [1, MOST_KM], required: true }),
+      {
+        ...ask.number("km", t("Within, in kilometres"), { range: [1, MOST_KM], required: true }),
+        isMoot: ({ place }) => place === null,
+      },
     ],
     doubts: () => [
       { change: { magnitude: null }, say: () => t("There have been earthquakes there lately, but weaker ones.") },
@@ -156,7 +159,15 @@ function asWritten(blanks) {
    * @param {ReturnType<typeof asker>} ask
    * @param {Blank} blank
    */
-  const question = (ask, { name, kind, label, required, choices }) => {
+  const question = (ask, { name, kind, label, choices, ...rest }) => {
+    // Left empty, it would still mean its usual answer, and nothing would say so.
+    const required = rest.required || rest.default !== undefined;
+    if (kind === "language")
+      return ask.choice(
+        name,
+        label,
+        languages.map((known) => [known.tag, known.name]),
+      );
     if (kind === "place") return ask.place(name, label, false);
     if (kind === "choice")
       return ask.choice(

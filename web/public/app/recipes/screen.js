@@ -67,9 +67,10 @@ function refusalIn(error, questions) {
  */
 function otherWays(filling, stored, check) {
   const asXml = async () => {
-    await check();
-    const route = stored ? `#/write/${stored.id}` : "#/write";
-    draftOf(route, stored?.profile).write({ xml: await writeProfile(filling) });
+    // What has been written by hand has a route, and so a draft, of its own.
+    const isFilled = !(await check().catch((error) => error));
+    const route = stored ? `#/write/${stored.id}` : isFilled ? "#/xml" : "#/write";
+    if (isFilled) draftOf(route, stored?.profile).write({ xml: await writeProfile(filling) });
     location.hash = route;
   };
   const form =
@@ -97,6 +98,7 @@ async function editor(recipe, first, stored) {
 
   const changed = () => {
     urgent.refresh();
+    for (const { element, isMoot } of questions) element.hidden = Boolean(isMoot?.(filling.answers));
     if (!filling.isNameTyped) name.value = filling.name = suggestedName(filling);
     draft.write(filling);
     preview.update();
@@ -110,7 +112,7 @@ async function editor(recipe, first, stored) {
     draft.write(filling);
   });
   const checkAnswers = async () => {
-    for (const question of questions) await question.check();
+    for (const question of questions) if (!question.element.hidden) await question.check();
   };
   const check = async () => {
     for (const one of [checkAnswers, when.check, where.check]) await one();
