@@ -104,7 +104,9 @@ for (const [locale, direction] of Object.entries({ en: "ltr", de: "ltr", ar: "rt
     await look(null);
     await look("profiles");
     await look(null, "Snooze");
-    await look("settings", "For webhooks", "Hold news at night");
+    await look("settings", "For webhooks");
+    await page.getByRole("checkbox").check();
+    await look(null);
     await look(null, "Add a place");
   });
 }
