@@ -204,14 +204,15 @@ async fn revise(
     let earlier_snooze = stored.routing.snoozed_until;
 
     change(&mut stored);
+    let now = Time::now();
     // A snooze changes nothing that it matches.
     if stored.routing.snoozed_until == earlier_snooze {
-        stored.updated = Time::now();
+        stored.updated = now;
     }
     if stored.paused && !was_paused {
-        transaction.pause_profile(id, tick, stored.updated).await?;
+        transaction.pause_profile(id, tick, now).await?;
     } else {
-        transaction.revise_profile(&stored, tick).await?;
+        transaction.revise_profile(&stored, tick, now).await?;
     }
 
     if stored.paused != was_paused || timing_of(&stored.routing) != earlier_timing {

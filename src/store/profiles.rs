@@ -118,13 +118,13 @@ impl Transaction {
 
     /// Ends the profile's revision at `tick`, and starts one as given there. That ends as it starts if the profile is
     /// paused, or its owner suspended.
-    pub async fn revise_profile(&mut self, profile: &StoredProfile, tick: Tick) -> Result<()> {
+    pub async fn revise_profile(&mut self, profile: &StoredProfile, tick: Tick, now: Time) -> Result<()> {
         let StoredProfile { id, subscriber, paused, updated, ref routing, ref xml, .. } = *profile;
-        self.end_revision(id, tick, updated).await?;
+        self.end_revision(id, tick, now).await?;
         self.empty_past_revisions(&[id]).await?;
         self.add_revisions(&[NewRevision { id: tick.revision(), profile: id, subscriber, routing, xml }]).await?;
         if paused || self.subscriber(subscriber).await?.is_some_and(|owner| owner.suspended) {
-            self.end_revision(id, tick, updated).await?;
+            self.end_revision(id, tick, now).await?;
         }
 
         let sql = "UPDATE profiles SET revision = $2, name = $3, paused = $4, updated = $5, problem = $6 WHERE id = $1";

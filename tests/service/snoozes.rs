@@ -72,3 +72,13 @@ fn it_ends_within_a_month_and_only_the_owner_sets_it() {
     }
     tidings.subscriber().send("PUT", &path, json!({ "until": from_now(HOUR) })).is(404);
 }
+
+#[test]
+fn it_ends_a_revision_now_however_old_the_profile_is() {
+    let tidings = Tidings::start(&[]);
+    let me = tidings.subscriber();
+    let path = format!("/v1/profiles/{}/snooze", me.follow(ITEMS, ""));
+    tidings.database.execute("UPDATE profiles SET updated = 1");
+    me.send("PUT", &path, json!({ "until": from_now(HOUR) })).is(200);
+    assert_eq!(tidings.database.numbers("SELECT COUNT(*) FROM revisions WHERE ended > 1"), [1]);
+}
