@@ -24,11 +24,13 @@ pub fn moment(text: &str) -> Option<ZonedDateTime> {
     iso().or_else(|| rfc2822::parse(text).ok().filter(is_sure))
 }
 
-/// A text with each such ISO time inside it shown anew, as in a title that starts with one. `None` if it has none.
+/// A text with each ISO time inside it shown anew, as in a title that starts with one. `None` if it has none.
 pub fn with_times(text: &str, show: impl Fn(&ZonedDateTime) -> String) -> Option<String> {
     let (mut shown, mut taken) = (String::new(), 0);
-    for start in text.match_indices('-').filter_map(|(dash, _)| dash.checked_sub("2026".len())) {
-        if let Some((moment, length)) = text.get(start..).filter(|_| start >= taken).and_then(leading_moment) {
+    // Within a word, it may be part of a link.
+    let word_starts = text.match_indices([' ', '(']).map(|(before, _)| before + 1);
+    for start in [0].into_iter().chain(word_starts) {
+        if let Some((moment, length)) = leading_moment(&text[start..]).filter(|_| start >= taken) {
             shown += &text[taken..start];
             shown += &show(&moment);
             taken = start + length;
@@ -40,13 +42,14 @@ pub fn with_times(text: &str, show: impl Fn(&ZonedDateTime) -> String) -> Option
 /// With its length.
 fn leading_moment(text: &str) -> Option<(ZonedDateTime, usize)> {
     let date = text.get(.."2026-01-31T".len()).filter(|date| date.ends_with(['T', ' ']))?;
-    let after_the_date = &text[date.len()..];
-    let clock = after_the_date.split(|c: char| !c.is_ascii_digit() && !".:+-Z".contains(c)).next()?;
+    let clock = text[date.len()..].split(|c: char| !c.is_ascii_digit() && !".:+-Z".contains(c)).next()?;
     let (written, rest) = text.split_at(date.len() + clock.trim_end_matches(['.', ':', '-']).len());
-    match rest.strip_prefix(UTC).filter(|rest| !rest.starts_with(['+', '-'])) {
-        Some(_) => Some((moment(&format!("{written}Z"))?, written.len() + UTC.len())),
-        None => Some((moment(written)?, written.len())),
+    if rest.strip_prefix(UTC).is_some_and(|rest| !rest.starts_with(['+', '-'])) {
+        return Some((moment(&format!("{written}Z"))?, written.len() + UTC.len()));
     }
+    // `09:00-12:00` is a span of time, and no offset.
+    let is_by_a_program = date.ends_with('T') && clock.as_bytes().get("09:00".len()) == Some(&b':');
+    Some((moment(written).filter(|_| is_by_a_program || written.ends_with('Z'))?, written.len()))
 }
 
 #[cfg(test)]
@@ -68,9 +71,12 @@ mod tests {
         let shown = |text| with_times(text, |moment| format!("<{}>", moment.timestamp()));
         assert_eq!(shown("2026-09-30 17:24:05 UTC - ML 3.5").unwrap(), "<2026-09-30T17:24:05Z> - ML 3.5");
         assert_eq!(
-            shown("é 2026-01-01T01:00+01:00, 2026-01-02T00:00Z.").unwrap(),
+            shown("é 2026-01-01T01:00:00+01:00, 2026-01-02T00:00Z.").unwrap(),
             "é <2026-01-01T00:00:00Z>, <2026-01-02T00:00:00Z>."
         );
+        let spans = ["Closed 2026-12-28 09:00-12:00", "2026-12-28T09:00-12:00", "2026-12-28 09:00:00-12:00:00"];
+        assert_eq!(spans.map(shown), [None, None, None]);
+        assert_eq!(shown("see https://example.org/2026-12-28T09:00Z/map"), None);
         for text in ["on 2026-07-01 18:30", "2026-07-01 18:30 UTC+2", "ééé-é", "a - b", "2026-07-01 "] {
             assert_eq!(shown(text), None, "{text}");
         }
