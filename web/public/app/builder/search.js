@@ -1,17 +1,21 @@
 // From lists of words, as people type them, to a search of the profile language.
 
-/** The same in every language, since a stored form must always give the same query. */
-const BETWEEN_TERMS = /[,;،؛、，；]|(?:^|\s)(?:or|ou|oder|o|أو)(?:\s|$)/i;
-const QUOTES = '"“”„‟«»＂「」『』';
-const QUOTED = new RegExp(`[${QUOTES}]([^${QUOTES}]*)[${QUOTES}]?`);
+const COMMAS = /[,;،؛、，；]/;
+const QUOTES = /["“”„‟«»＂「」『』]/g;
+/**
+ * Before a further word, and outside quotes. Its case counts, since the Oder is a river. It is the same in every
+ * language, since a stored form must always give the same query.
+ */
+const OR = /(?:^|\s)(?:or|OR|ou|oder|o|أو)\s(?=[^"]*(?:"[^"]*"[^"]*)*$)/;
 
 /**
- * Commas part them, and so does "or", but not within quotes. Several words between those are a phrase.
+ * Commas part them, and so does "or". Several words between those are a phrase.
  * @param {string} text
  */
 export function termsIn(text) {
-  const terms = text.split(QUOTED).flatMap((piece, index) => (index % 2 ? [piece] : piece.split(BETWEEN_TERMS)));
-  return terms.map((term) => term.trim()).filter((term) => /[\p{L}\p{N}]/u.test(term));
+  const pieces = text.replace(QUOTES, '"').split(COMMAS);
+  const terms = pieces.flatMap((piece) => piece.trim().split(OR)).map((term) => term.replaceAll('"', " ").trim());
+  return terms.filter((term) => /[\p{L}\p{N}]/u.test(term));
 }
 
 /**
