@@ -1,7 +1,16 @@
 import assert from "node:assert/strict";
 import { after, test } from "node:test";
-import { assertAccessible, button, eventually, launchBrowser, openPage, sample, startService } from "./harness.js";
-import { startPushService, stubSubscribe } from "./peers.js";
+import {
+  assertAccessible,
+  button,
+  eventually,
+  joined,
+  launchBrowser,
+  openPage,
+  sample,
+  startService,
+} from "./harness.js";
+import { pushingTo, startPushService, stubSubscribe } from "./peers.js";
 
 // A name that leads to loopback, and that the browser does not take for a secure one.
 const browser = await launchBrowser(["--host-resolver-rules=MAP tidings.test 127.0.0.1", "--no-proxy-server"]);
@@ -11,6 +20,7 @@ async function openSettings(t, service, options, url = service.url) {
   const { token } = await service.call("POST", "/v1/admin/subscribers");
   const page = await openPage(t, browser, `${url}/#/join/${token}`, options);
   await page.getByRole("link", { name: "Settings" }).click();
+  await page.getByRole("heading", { name: "Settings" }).waitFor();
   return { page, token };
 }
 
@@ -70,6 +80,19 @@ test("notifications are turned on by a tap, tested, and renewed", async (t) => {
   await renewedTo("/noticed");
   await button(page, "Turn off").click();
   await eventually(async () => (await devices()).length === 0);
+});
+
+test("Settings shows that notifications are on, also if that was begun in the inbox", async (t) => {
+  const [service, peer] = [await startService(t), await startPushService(t)];
+  const { page } = await joined(t, browser, service, pushingTo(peer, "/phone"));
+  await page.evaluate(
+    () => (Notification.requestPermission = () => new Promise((allow) => (globalThis.allow = allow))),
+  );
+  await button(page, "Turn on notifications").click();
+  await page.getByRole("link", { name: "Settings" }).click();
+  await page.getByRole("heading", { name: "Settings" }).waitFor();
+  await page.evaluate(() => globalThis.allow("granted"));
+  await button(page, "Send a test").waitFor();
 });
 
 /** Like a real browser, it offers the same subscription until that is given up, dead or not. */

@@ -2,7 +2,7 @@
 
 import { fill, h, icon } from "../lib/dom.js";
 import { t } from "../lib/language.js";
-import { action, messageOf, notice } from "../lib/widgets.js";
+import { action, messageOf, notice, whileInPage } from "../lib/widgets.js";
 import { section } from "./parts.js";
 import { pushState, turnOff, turnOn } from "./push.js";
 import { api, recall } from "./session.js";
@@ -86,5 +86,7 @@ export function notifications(invitation = t("Get news on this device the moment
     return [notice("warn", problem), items.length > 0 && h("ol", { class: "steps" }, items)];
   };
 
+  // Turning them on takes a while, and may have begun on another screen.
+  whileInPage(controls, "push-on", () => fill(controls, choices()));
   return section(t("Notifications"), fill(controls, choices()), status);
 }

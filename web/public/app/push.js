@@ -34,7 +34,9 @@ export function pushState() {
 
 /** It must be called straight from a tap. */
 export async function turnOn() {
-  if ((await Notification.requestPermission()) === "granted") await subscribe();
+  if ((await Notification.requestPermission()) !== "granted") return;
+  await subscribe();
+  dispatchEvent(new Event("push-on"));
 }
 
 /** Browsers replace subscriptions without always telling the worker, so each start sends the current one. */

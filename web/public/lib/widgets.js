@@ -176,3 +176,14 @@ export function whileShown(element, milliseconds, work) {
     whileShown(element, milliseconds, work);
   }, milliseconds);
 }
+
+/**
+ * Calls `work` at each such event, for as long as the element is in the page.
+ * @param {Element} element
+ * @param {string} event
+ * @param {() => unknown} work
+ */
+export function whileInPage(element, event, work) {
+  const listener = () => (element.isConnected ? work() : removeEventListener(event, listener));
+  addEventListener(event, listener);
+}

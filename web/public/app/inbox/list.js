@@ -4,7 +4,7 @@ import { fill, h } from "../../lib/dom.js";
 import { field, input, select } from "../../lib/fields.js";
 import { clock, dayName } from "../../lib/format.js";
 import { plural, t } from "../../lib/language.js";
-import { action, empty, loading, messageOf, notice, whileShown } from "../../lib/widgets.js";
+import { action, empty, loading, messageOf, notice, whileInPage, whileShown } from "../../lib/widgets.js";
 import { followButton, offlineNotice, screen } from "../parts.js";
 import { openNotices, recoveredPrompt } from "./above.js";
 import { briefEntry, replacedRemark, titleOf, toneOf } from "./cards.js";
@@ -185,14 +185,4 @@ export function inbox() {
   });
   const view = screen(t("Inbox"), {}, notices.element, recoveredPrompt(), content);
   return view;
-}
-
-/**
- * @param {Element} element
- * @param {string} event
- * @param {() => unknown} work
- */
-function whileInPage(element, event, work) {
-  const listener = () => (element.isConnected ? work() : removeEventListener(event, listener));
-  addEventListener(event, listener);
 }
