@@ -116,29 +116,36 @@ test("a profile for this device works again after a 410, and after turning notif
   const mode = `<PushMode><PushTo><address>push:${id}</address></PushTo></PushMode>`;
   await service.call("POST", "/v1/profiles", `<Profile><XPath>//a</XPath>${mode}</Profile>`, token);
 
-  const nextPushPath = async (status) => {
+  // A device that is back gets a notice too, so each piece of news is known by its text.
+  let published = 0;
+  const nextPushPath = async () => {
     await eventually(async () => (await devices()).length === 1);
-    const count = peer.paths.length;
-    peer.status = status;
-    await service.event("s", "<a>news</a>");
-    return eventually(() => peer.paths[count]);
+    const text = `news ${++published}`;
+    await service.event("s", `<a>${text}</a>`);
+    return eventually(() => peer.paths[peer.notifications.findIndex(({ body }) => body === text)]);
   };
   const removed = () => eventually(async () => (await devices()).length === 0);
-  assert.equal(await nextPushPath(410), "/0");
-  await removed();
+  const drop = async () => {
+    peer.status = 410;
+    await service.event("s", "<a>for nobody</a>");
+    await removed();
+    peer.status = 201;
+  };
+  assert.equal(await nextPushPath(), "/0");
+  await drop();
   await page.reload();
-  assert.equal(await nextPushPath(410), "/1");
+  assert.equal(await nextPushPath(), "/1");
 
-  await removed();
+  await drop();
   const [worker] = page.context().serviceWorkers();
   await worker.evaluate(stubSubscribe, peer.subscription("/told"));
   await worker.evaluate(() => dispatchEvent(Object.assign(new Event("pushsubscriptionchange"), { waitUntil() {} })));
-  assert.equal(await nextPushPath(201), "/told");
+  assert.equal(await nextPushPath(), "/told");
 
   await button(page, "Turn off").click();
   await removed();
   await button(page, "Turn on notifications").click();
-  assert.equal(await nextPushPath(201), "/3");
+  assert.equal(await nextPushPath(), "/3");
   const [back] = await devices();
   assert.deepEqual([back.id, back.label], [id, label]);
 });
