@@ -1,6 +1,6 @@
 // The OpenAPI document, made readable.
 
-import { h } from "../lib/dom.js";
+import { h, withCode } from "../lib/dom.js";
 import { loading } from "../lib/widgets.js";
 import { page } from "./parts.js";
 import { api } from "./session.js";
@@ -23,9 +23,6 @@ const AUDIENCES = {
 };
 /** @type {Record<string, string>} */
 const TONES = { get: "good", delete: "bad" };
-
-/** @param {string} [text] */
-const prose = (text = "") => text.split("`").map((part, index) => (index % 2 ? h("code", {}, part) : part));
 
 /**
  * A schema with its references followed, and its parts merged.
@@ -57,7 +54,7 @@ function fields(schema, named) {
       {},
       h("code", {}, name),
       h("span", { class: "soft" }, ` ${type}. `),
-      prose(flat.description),
+      withCode(flat.description),
       fields(property, named),
     );
   });
@@ -74,7 +71,7 @@ function bodyPart(title, { description, content = {} }, named) {
   return h(
     "div",
     {},
-    h("p", {}, h("strong", {}, `${title} `), prose(description), kind && h("span", { class: "soft" }, ` (${kind})`)),
+    h("p", {}, h("strong", {}, `${title} `), withCode(description), kind && h("span", { class: "soft" }, ` (${kind})`)),
     fields(schema, named),
   );
 }
@@ -92,7 +89,7 @@ function described({ path, method, summary, description, parameters = [], reques
         {},
         h("code", {}, parameter.name),
         h("span", { class: "soft" }, ` ${parameter.in}. `),
-        prose(parameter.description),
+        withCode(parameter.description),
       );
     });
   const answers = Object.entries(responses).filter(([status]) => status !== "default");
@@ -109,7 +106,7 @@ function described({ path, method, summary, description, parameters = [], reques
     h(
       "div",
       { class: "stack" },
-      description && h("p", {}, prose(description)),
+      description && h("p", {}, withCode(description)),
       options.length > 0 && h("div", {}, h("strong", {}, "Options"), h("ul", { class: "schema" }, options)),
       requestBody && bodyPart("Body", requestBody, named),
       answers.map(([status, body]) => bodyPart(status, body, named)),

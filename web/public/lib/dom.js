@@ -50,6 +50,14 @@ export function svg(tag, attributes = {}, ...children) {
   return build(document.createElementNS("http://www.w3.org/2000/svg", tag), attributes, children);
 }
 
+/**
+ * The service puts names and bits of queries between backticks.
+ * @param {string} text
+ */
+export function withCode(text = "") {
+  return text.split("`").map((part, index) => (index % 2 ? h("code", {}, part) : part));
+}
+
 const ICONS = {
   inbox: "M4 13l2.5-8h11L20 13v6H4zM4 13h5l1 2.5h4l1-2.5h5",
   filter: "M4 6h16M7 12h10M10 18h4",

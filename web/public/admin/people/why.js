@@ -1,7 +1,7 @@
 // "Why did this not reach them?", for one profile and any document.
 
 import { everyPage } from "../../lib/api.js";
-import { fill, h } from "../../lib/dom.js";
+import { fill, h, withCode } from "../../lib/dom.js";
 import { field, select } from "../../lib/fields.js";
 import { moment, shortened, size } from "../../lib/format.js";
 import { action, dialog, loading, notice } from "../../lib/widgets.js";
@@ -38,13 +38,12 @@ const VERDICTS = {
  * @param {Device[]} devices
  */
 function inWords({ outcome: fate, text, until, deliveries }, devices) {
-  const cause = text.split("`").map((part, index) => (index % 2 ? h("code", {}, part) : part));
   const tone = fate === "sent" ? "" : fate === "failed" ? "bad" : "warn";
   return [
     notice(
       tone,
       h("strong", {}, VERDICTS[fate] ?? fate),
-      h("p", {}, cause, until && ` It goes out: ${moment(until)}.`),
+      h("p", {}, withCode(text), until && ` It goes out: ${moment(until)}.`),
     ),
     ...deliveries.map((delivery) => h("p", {}, `${whatAndWhere(delivery, devices)}: `, outcome(delivery))),
   ];

@@ -1,7 +1,7 @@
 // What a profile matches now, as its notification would look. Only the XML editor shows the service's own warnings.
 
 import { ApiError } from "../../lib/api.js";
-import { fill, h } from "../../lib/dom.js";
+import { fill, h, withCode } from "../../lib/dom.js";
 import { plural, t } from "../../lib/language.js";
 import { messageOf, notice } from "../../lib/widgets.js";
 import { briefText } from "../inbox/cards.js";
@@ -39,16 +39,11 @@ const HINTS = {
 };
 
 /**
- * The service puts names between backticks.
+ * One of the service's own, which are in English.
  * @param {string} text
  */
 export function sentence(text) {
-  const parts = (text[0].toUpperCase() + text.slice(1)).split("`");
-  return h(
-    "span",
-    { lang: "en", dir: "ltr" },
-    parts.map((part, index) => (index % 2 ? h("code", {}, part) : part)),
-  );
+  return h("span", { lang: "en", dir: "ltr" }, withCode(text[0].toUpperCase() + text.slice(1)));
 }
 
 /**
