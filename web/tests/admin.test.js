@@ -1,5 +1,4 @@
 import assert from "node:assert/strict";
-import { createServer } from "node:http";
 import { after, test } from "node:test";
 import {
   ADMIN_TOKEN,
@@ -12,7 +11,7 @@ import {
   samplePath,
   startService,
 } from "./harness.js";
-import { startPushService } from "./peers.js";
+import { startPushService, startSite } from "./peers.js";
 
 const browser = await launchBrowser();
 after(() => browser.close());
@@ -153,13 +152,11 @@ test("a source shows its areas without a shape, and keeps its event URLs through
 
 test("editing a source that has moved keeps its declared URL and its default interval", async (t) => {
   const service = await startService(t);
-  const site = createServer((request, response) => {
+  const at = await startSite(t, (request, response) => {
     if (request.url === "/old") response.writeHead(301, { location: "/new" });
     response.end("<rss><channel/></rss>");
   });
-  await new Promise((listening) => site.listen(0, "127.0.0.1", listening));
-  t.after(() => site.close().closeAllConnections());
-  const [old, moved] = ["/old", "/new"].map((path) => `http://127.0.0.1:${site.address().port}${path}`);
+  const [old, moved] = [at("/old"), at("/new")];
   await service.call("PUT", "/v1/admin/sources/feed", { url: old });
   const source = () => service.call("GET", "/v1/admin/sources/feed");
   await eventually(async () => (await source()).url === moved);

@@ -8,22 +8,28 @@ import { buffer } from "node:stream/consumers";
 import PostalMime from "postal-mime";
 import { SMTPServer } from "smtp-server";
 
+/** A web server that ends with the test. Gives the URL of a path on it. */
+export async function startSite(test, answer) {
+  const server = createServer(answer);
+  await once(server.listen(0, "127.0.0.1"), "listening");
+  test.after(() => server.close().closeAllConnections());
+  return (path) => `http://127.0.0.1:${server.address().port}${path}`;
+}
+
 /** It answers with `status`, and keeps the paths that it was asked for and the notifications that were pushed. */
 export async function startPushService(test, status = 201) {
   const privateKey = createECDH("prime256v1");
   const keys = { p256dh: privateKey.generateKeys("base64url"), auth: randomBytes(16).toString("base64url") };
   const peer = { status, paths: [], notifications: [] };
-  const server = createServer(async (request, response) => {
+  const at = await startSite(test, async (request, response) => {
     const body = await buffer(request);
     if (request.headers["content-encoding"] === "aes128gcm")
       peer.notifications.push(JSON.parse(ece.decrypt(body, { privateKey, authSecret: keys.auth })).notification);
     peer.paths.push(request.url);
     response.writeHead(peer.status).end();
   });
-  await once(server.listen(0, "127.0.0.1"), "listening");
-  test.after(() => (server.closeAllConnections(), server.close()));
   return Object.assign(peer, {
-    subscription: (path) => ({ endpoint: `http://127.0.0.1:${server.address().port}${path}`, keys }),
+    subscription: (path) => ({ endpoint: at(path), keys }),
   });
 }
 

@@ -1,7 +1,6 @@
 // What the admin page has for those who answer to subscribers.
 
 import assert from "node:assert/strict";
-import { createServer } from "node:http";
 import { after, test } from "node:test";
 import { AROUND_DALLAS, HOUSTON, alert, info, news } from "./documents.js";
 import {
@@ -14,7 +13,7 @@ import {
   launchBrowser,
   startService,
 } from "./harness.js";
-import { startPushService } from "./peers.js";
+import { startPushService, startSite } from "./peers.js";
 
 const browser = await launchBrowser();
 after(() => browser.close());
@@ -73,10 +72,9 @@ test("a person is found by their code, and their page says why an alert did not 
 
 test("a URL is tried before it is saved, and OPML is imported", async (t) => {
   const service = await startService(t);
-  const site = createServer(({ url }, response) => response.writeHead(url === "/gone" ? 404 : 200).end(news("A fair")));
-  await new Promise((listening) => site.listen(0, "127.0.0.1", listening));
-  t.after(() => site.close().closeAllConnections());
-  const at = (path) => `http://127.0.0.1:${site.address().port}${path}`;
+  const at = await startSite(t, ({ url }, response) =>
+    response.writeHead(url === "/gone" ? 404 : 200).end(news("A fair")),
+  );
 
   const admin = await adminPage(t, browser, service, "sources");
   await button(admin, "Add a source").click();
