@@ -57,6 +57,7 @@ mod model;
 mod news;
 #[cfg(feature = "service")]
 mod node;
+mod notation;
 #[cfg(feature = "service")]
 mod outbound;
 mod parallel;

@@ -5,12 +5,11 @@
 
 use std::ops::Range;
 
-use super::encoding::decode;
 use super::error::{DocumentError, Fault};
+use super::prolog;
 use super::repairs::Repairs;
 use super::rewrite::{Rewritten, rewrite};
 use super::source_map::SourceMap;
-use super::{gzip, prolog};
 
 /// Offsets are kept in 32 bits.
 const LARGEST_DOCUMENT: usize = 1 << 31;
@@ -19,11 +18,11 @@ const LARGEST_DOCUMENT: usize = 1 << 31;
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct ReadOptions {
-    /// Make no repairs: refuse whatever XML 1.0 with namespaces calls not well-formed.
+    /// Make no repairs: refuse whatever XML 1.0 with namespaces calls not well-formed, and all that is not XML.
     pub strict: bool,
     /// The `charset` that HTTP gave. It ranks below a byte-order mark and above the declaration.
     pub charset: Option<String>,
-    /// The most bytes, after decompression and entity expansion.
+    /// The most bytes, after decompression, entity expansion and conversion to XML.
     pub max_bytes: usize,
     /// The deepest nesting of elements.
     pub max_depth: usize,
@@ -32,6 +31,12 @@ pub struct ReadOptions {
 impl Default for ReadOptions {
     fn default() -> Self {
         Self { strict: false, charset: None, max_bytes: 32 << 20, max_depth: 256 }
+    }
+}
+
+impl ReadOptions {
+    pub(crate) fn byte_limit(&self) -> usize {
+        self.max_bytes.min(LARGEST_DOCUMENT)
     }
 }
 
@@ -51,19 +56,15 @@ pub struct Document {
 
 /// The text that the publisher sent.
 #[derive(Debug)]
-struct Original {
-    text: String,
-    source_map: SourceMap,
+pub(crate) struct Original {
+    pub text: String,
+    pub source_map: SourceMap,
 }
 
 impl Document {
-    /// Decompresses, decodes and repairs `bytes`, and applies the internal DTD subset.
-    pub fn read(bytes: impl Into<Vec<u8>>, options: &ReadOptions) -> Result<Self, DocumentError> {
-        let limit = options.max_bytes.min(LARGEST_DOCUMENT);
-        let mut repairs = if options.strict { Repairs::forbidden() } else { Repairs::allowed() };
-
-        let bytes = gzip::decompress(bytes.into(), limit).map_err(Fault::at_start)?;
-        let text = decode(bytes, options.charset.as_deref(), &mut repairs)?;
+    /// Repairs a decoded text, and applies its internal DTD subset.
+    pub(crate) fn from_xml(text: String, mut repairs: Repairs, options: &ReadOptions) -> Result<Self, DocumentError> {
+        let limit = options.byte_limit();
         let prolog = prolog::read(&text, &mut repairs, limit).map_err(|fault| fault.locate(&text))?;
         let rewritten = rewrite(&text, &prolog, &mut repairs, limit).map_err(|fault| fault.locate(&text))?;
 
@@ -74,6 +75,11 @@ impl Document {
         };
         let original = Some(Original { text, source_map });
         Ok(Self { text: body, body_start: 0, max_depth, warnings, original })
+    }
+
+    /// Takes the XML that was written for a document in another notation, within the limits.
+    pub(crate) fn converted(text: String, warnings: Vec<String>, original: Option<Original>) -> Self {
+        Self { text, body_start: 0, max_depth: usize::MAX, warnings, original }
     }
 
     /// Takes back the [`Document::body`] of a document that passed its check.

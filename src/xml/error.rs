@@ -32,6 +32,7 @@ pub enum Measured {
     AsSent,
     AfterDecompression,
     AfterExpansion,
+    AfterConversion,
 }
 
 impl Fault {
@@ -39,23 +40,34 @@ impl Fault {
         Self { offset, message: message.into(), too_large: false }
     }
 
-    pub(super) fn too_large(offset: usize, measured: Measured, limit: usize) -> Self {
+    pub fn too_large(offset: usize, measured: Measured, limit: usize) -> Self {
         let when = match measured {
             Measured::AsSent => "",
             Measured::AfterDecompression => " after decompression",
             Measured::AfterExpansion => " after entity expansion",
+            Measured::AfterConversion => " once it is written as XML",
         };
         let message = format!("the document is over the size limit of {limit} bytes{when}");
         Self { offset, message, too_large: true }
     }
 
-    pub(super) fn locate(self, text: &str) -> DocumentError {
+    #[cold]
+    pub fn too_deep(offset: usize, limit: usize) -> Self {
+        Self::new(offset, format!("elements are nested deeper than the depth limit of {limit}"))
+    }
+
+    /// Binary data has no lines, so the column counts its bytes.
+    pub fn locate_in_bytes(self) -> DocumentError {
+        DocumentError { line: 1, column: self.offset + 1, message: self.message, too_large: self.too_large }
+    }
+
+    pub fn locate(self, text: &str) -> DocumentError {
         let (line, column) = line_and_column(text, self.offset);
         DocumentError { line, column, message: self.message, too_large: self.too_large }
     }
 
     /// For a fault that is found before there is any text to point into.
-    pub(super) fn at_start(self) -> DocumentError {
+    pub fn at_start(self) -> DocumentError {
         self.locate("")
     }
 }

@@ -1,8 +1,8 @@
 //! Bytes to checked events, and the writing of fragments. Nothing here does I/O.
 //!
-//! [`Document::read`] decodes and repairs, after which the text holds only legal characters and XML's own
-//! references. [`scan()`] then checks the structure while it reports tags. Time and memory follow the document's size,
-//! which [`ReadOptions`] bounds, and a clean document in UTF-8 is never copied.
+//! Once a [`Document`] is decoded and repaired, its text holds only legal characters and XML's own references.
+//! [`scan()`] then checks the structure while it reports tags. Time and memory follow the document's size, which
+//! [`ReadOptions`] bounds, and a clean document in UTF-8 is never copied.
 
 mod aside;
 mod declaration;
@@ -26,10 +26,13 @@ mod tests;
 pub(crate) mod text;
 pub(crate) mod tree;
 
+pub(crate) use document::Original;
 pub use document::{Document, ReadOptions};
 pub(crate) use encoding::decode;
 pub use error::DocumentError;
-pub(crate) use error::Fault;
+pub(crate) use error::{Fault, Measured};
+pub(crate) use gzip::decompress;
 pub(crate) use repairs::Repairs;
 pub(crate) use scan::{StartTag, Visitor, scan};
 pub(crate) use scopes::Scopes;
+pub(crate) use source_map::SourceMap;

@@ -3,7 +3,7 @@
 //! Every repair goes through [`Repairs::make`], so none is silent, and strict reading refuses each of them. Only the
 //! first of each kind is worded and kept: a million bare `&`s cost one message and a count.
 
-use super::error::Fault;
+use super::error::{DocumentError, Fault};
 
 pub struct Repairs {
     are_allowed: bool,
@@ -45,13 +45,17 @@ impl Repairs {
 
     /// One line for each kind of repair, with its first place in `text`.
     pub fn into_warnings(self, text: &str) -> Vec<String> {
-        self.made.into_iter().map(|repair| repair.into_warning(text)).collect()
+        self.into_warnings_by(|fault| fault.locate(text))
+    }
+
+    pub fn into_warnings_by(self, locate: impl Fn(Fault) -> DocumentError) -> Vec<String> {
+        self.made.into_iter().map(|repair| repair.into_warning(&locate)).collect()
     }
 }
 
 impl Repair {
-    fn into_warning(self, text: &str) -> String {
-        let cause = self.first.locate(text);
+    fn into_warning(self, locate: impl Fn(Fault) -> DocumentError) -> String {
+        let cause = locate(self.first);
         let remedy = self.remedy;
         match self.more {
             0 => format!("{cause}; {remedy}"),

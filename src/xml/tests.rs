@@ -225,7 +225,7 @@ fn html_error_page_even_when_well_formed() {
 
 #[test]
 fn json_in_place_of_xml() {
-    refused("{\"error\": \"quota\"}", "1:1", "this is not XML");
+    refused("Error: over quota", "1:1", "this is not XML");
 }
 
 #[test]

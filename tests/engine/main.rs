@@ -3,6 +3,7 @@
 mod behaviour;
 mod fuzz;
 mod generate;
+mod json;
 mod manual;
 mod model;
 mod needles;

@@ -15,6 +15,7 @@ const PURE_PARTS: &[(&str, &[&str])] = &[
     ("profile", &["xml"]),
     ("engine", &["xml", "profile"]),
     ("format", &["xml", "profile"]),
+    ("notation", &["xml", "format::areas"]),
     ("model", &[]),
 ];
 
@@ -74,7 +75,7 @@ fn the_pure_parts_know_nothing_of_the_service() {
 
 #[test]
 fn what_a_document_matches_and_means_does_not_depend_on_a_clock() {
-    let parts = ["xml", "profile", "engine", "format"];
+    let parts = ["xml", "notation", "profile", "engine", "format"];
     assert_none(|import| is_within_any(&import.user, &parts) && is_within_any(&import.used, CLOCKS));
 }
 

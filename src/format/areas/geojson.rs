@@ -1,4 +1,4 @@
-//! The polygons in a GeoJSON text (RFC 7946). Properties, points and lines are passed over.
+//! GeoJSON (RFC 7946): the polygons in a boundary file, and a geometry as a query reads it. Lines are passed over.
 
 use std::fmt;
 
@@ -30,6 +30,59 @@ enum Coordinates {
     List(Vec<Coordinates>),
 }
 
+#[derive(Clone, Copy)]
+pub enum GeometryKind {
+    Point,
+    MultiPoint,
+    Polygon,
+    MultiPolygon,
+}
+
+/// A `point` as GeoRSS writes it, or a `polygon` as CAP does.
+pub struct Shape {
+    pub element: &'static str,
+    pub text: String,
+}
+
+impl GeometryKind {
+    pub fn named(name: &str) -> Option<Self> {
+        match name {
+            "Point" => Some(Self::Point),
+            "MultiPoint" => Some(Self::MultiPoint),
+            "Polygon" => Some(Self::Polygon),
+            "MultiPolygon" => Some(Self::MultiPolygon),
+            _ => None,
+        }
+    }
+
+    /// For JSON that starts with the geometry's coordinates. The error is the cause.
+    pub fn shapes(self, json: &str) -> Result<Vec<Shape>, String> {
+        let coordinates = Coordinates::deserialize(&mut serde_json::Deserializer::from_str(json))
+            .map_err(|_| "its coordinates are not all numbers")?;
+
+        let mut shapes = Vec::new();
+        for part in self.parts(&coordinates)? {
+            if matches!(self, Self::Point | Self::MultiPoint) {
+                let Point { lat, lon } = part.point()?;
+                shapes.push(Shape { element: "point", text: format!("{lat} {lon}") });
+            } else if let [outer, holes @ ..] = &polygon(part)?[..]
+                && !outer.encloses_nothing()
+            {
+                shapes.push(Shape { element: "polygon", text: outer.written_with(holes) });
+            }
+        }
+        Ok(shapes)
+    }
+
+    fn parts(self, coordinates: &Coordinates) -> Result<&[Coordinates], String> {
+        let is_empty = matches!(coordinates, Coordinates::List(list) if list.is_empty());
+        match self {
+            Self::Point | Self::Polygon if !is_empty => Ok(std::slice::from_ref(coordinates)),
+            _ => coordinates.list(),
+        }
+    }
+}
+
 /// Each is its outer ring, and then its holes.
 pub fn polygons(text: &[u8]) -> Result<Vec<Vec<Ring>>, String> {
     let text = text.strip_prefix("\u{FEFF}".as_bytes()).unwrap_or(text);
@@ -38,10 +91,9 @@ pub fn polygons(text: &[u8]) -> Result<Vec<Vec<Ring>>, String> {
     let mut polygons = Vec::new();
     let mut waiting = vec![&whole];
     while let Some(object) = waiting.pop() {
-        match (&*object.kind, &object.coordinates) {
-            ("Polygon", Some(rings)) => polygons.push(polygon(rings)?),
-            ("MultiPolygon", Some(parts)) => {
-                for rings in parts.list()? {
+        match (GeometryKind::named(&object.kind), &object.coordinates) {
+            (Some(kind @ (GeometryKind::Polygon | GeometryKind::MultiPolygon)), Some(coordinates)) => {
+                for rings in kind.parts(coordinates)? {
                     polygons.push(polygon(rings)?);
                 }
             }

@@ -15,4 +15,5 @@ mod tests;
 
 pub use boundary::{Boundary, filed_under};
 pub use coverage::Coverage;
+pub use geojson::{GeometryKind, Shape};
 pub use insert::{Atlas, Found, with_boundaries, without_boundaries};

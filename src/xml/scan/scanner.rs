@@ -127,7 +127,7 @@ impl<'d> Scanner<'_, 'd> {
             return Err(illegal_name(start, name));
         };
         if self.open.len() >= self.document.max_depth {
-            return Err(too_deep(start, self.document.max_depth));
+            return Err(Fault::too_deep(start, self.document.max_depth));
         }
 
         let outer = match self.open.last() {
@@ -198,11 +198,6 @@ impl<'d> Scanner<'_, 'd> {
 #[cold]
 fn illegal_name(at: usize, name: &str) -> Fault {
     Fault::new(at, format!("`{}` is not a legal element name; in text, write `<` as `&lt;`", shown(name)))
-}
-
-#[cold]
-fn too_deep(at: usize, limit: usize) -> Fault {
-    Fault::new(at, format!("elements are nested deeper than the depth limit of {limit}"))
 }
 
 #[cold]
