@@ -3,6 +3,7 @@
 //! A notation is known by its content alone. Each is one file, which says how it is recognised and what it is read as,
 //! and one step of [`Document::read`]. Its errors name places in the original, and the limits hold for the XML.
 
+mod gtfs_realtime;
 mod json;
 mod writer;
 
@@ -13,6 +14,10 @@ impl Document {
     /// recognised by their content, and read as XML.
     pub fn read(bytes: impl Into<Vec<u8>>, options: &ReadOptions) -> Result<Self, DocumentError> {
         let bytes = decompress(bytes.into(), options.byte_limit()).map_err(Fault::at_start)?;
+        if gtfs_realtime::recognises(&bytes) {
+            refuse_if_strict("GTFS-realtime", options)?;
+            return gtfs_realtime::read(&bytes, options);
+        }
 
         let mut repairs = if options.strict { Repairs::forbidden() } else { Repairs::allowed() };
         let text = decode(bytes, options.charset.as_deref(), &mut repairs)?;

@@ -3,11 +3,14 @@
 mod behaviour;
 mod fuzz;
 mod generate;
+mod gtfs_realtime;
 mod json;
 mod manual;
 mod model;
 mod needles;
 mod properties;
+#[path = "../support/protobuf.rs"]
+mod protobuf;
 mod reference;
 mod released;
 mod spaces;
