@@ -3,6 +3,7 @@
 use fastrand::Rng;
 use tidings::{Arrival, Document, Engine, Matcher, Profile, Query, ReadOptions};
 
+use crate::protobuf::{gtfs_feed, nested, number};
 use crate::{document, generate, seeds};
 
 const QUERY_TOKENS: &str = "< > </> /> </ $ $v1 { } ( ) [ ] \" ' \\ , . * + ? | // @ = != IN NOT OPTIONAL WHERE CONSTRUCT ORDERED KEY LIMIT ORDER-BY ELEMENT_AS \
@@ -10,11 +11,15 @@ const QUERY_TOKENS: &str = "< > </> /> </ $ $v1 { } ( ) [ ] \" ' \\ , . * + ? | 
     ]]> <![CDATA[ <!-- --> é 😀 \u{301} \u{A0} \r \0";
 const DOCUMENT_TOKENS: &str = "< > </ /> & ; &e; &#x &#1; &nbsp; %p; \" ' = : xmlns xmlns:p='' <![CDATA[ ]]> <!-- --> -- <? ?> <?xml <!DOCTYPE <!ENTITY <!ATTLIST [ ] \
     encoding='utf-16' é \u{FEFF} \u{FFFF} \r \0";
+const JSON_TOKENS: &str = r#"{ } [ ] , : " \ \u0000 \ud800 \uffff null -0 1e999 "xmlns": "a:b": "": & < ]]> é [[ ]] "type":"Point", "geometries":"#;
+const JSON: &str = r#"{"a": [1.5, null, [true, "x\n\u00e9"], {"b c": {}}], "geometry": {"type": "GeometryCollection", "geometries": [
+    {"type": "Point", "coordinates": [179, 2]}, {"coordinates": [[[0,0],[179,0],[-179,9],[0,0]], [[4,1],[6,1],[6,2]]], "type": "Polygon"}]}}"#;
+const WIRE_TOKENS: &str = "\0 \n \x0b \x0c \x12 \x7f * < & \u{FFFF} \x2a\x02\x12\0";
 const PROLOG: &str = "<?xml version='1.0' encoding='UTF-8'?><!DOCTYPE a [<!ELEMENT a (b|(c,a)*)+><!ENTITY f 'x&#38;amp;'><!ENTITY e '<b k=\"&f;\">&f;</b>'>\
     <!ENTITY % p '<!ATTLIST b m CDATA \"&f;\">'>%p;]>";
 
-fn mutate(rng: &mut Rng, text: &str, tokens: &str) -> Vec<u8> {
-    let (mut bytes, tokens) = (text.as_bytes().to_vec(), tokens.split(' ').collect::<Vec<_>>());
+fn mutate(rng: &mut Rng, text: impl AsRef<[u8]>, tokens: &str) -> Vec<u8> {
+    let (mut bytes, tokens) = (text.as_ref().to_vec(), tokens.split(' ').collect::<Vec<_>>());
     for _ in 0..rng.usize(1..4) {
         let at = rng.usize(..=bytes.len());
         let span = at..bytes.len().min(at + rng.usize(..12));
@@ -47,7 +52,7 @@ fn mutated_queries_and_profiles() {
         let mode = "<PushMode><Every><PeriodType>week</><On>Friday</><At>07:30</></Every><PushTo><address>a@b.example</address></PushTo></PushMode>";
         let profile = mutate(
             &mut rng,
-            &format!("<?xml version='1.0'?><Profile name='n'><{tag}>{text}</{tag}>{mode}</Profile>"),
+            format!("<?xml version='1.0'?><Profile name='n'><{tag}>{text}</{tag}>{mode}</Profile>"),
             QUERY_TOKENS,
         );
         let text = String::from_utf8_lossy(&mutate(&mut rng, &text, QUERY_TOKENS)).into_owned();
@@ -71,8 +76,8 @@ fn mutated_queries_and_profiles() {
     assert!(accepted > 100, "only {accepted} got past the parsers");
 }
 
-#[test]
-fn mutated_documents() {
+/// `mutated` gives one document for each seed.
+fn check_documents(mutated: impl Fn(u64, &mut Rng) -> Vec<u8>) {
     let (engine, mut matcher, mut accepted) = (Engine::new(), Matcher::new(), 0);
     let queries = [
         "//*",
@@ -80,13 +85,11 @@ fn mutated_documents() {
         "//text()",
         "//*[.='x' or @k>1][text()]",
         "WHERE <$t k=$k>$c</> CONSTRUCT <$t k=$k>]]$c{$c}</>",
+        "WHERE <polygon>$p</>, covers($p, 1, 2) CONSTRUCT $p",
     ];
     (0..).zip(queries).for_each(|(id, query)| engine.add(id, &Query::parse(query).unwrap()));
     for seed in seeds(2000) {
-        let mut rng = Rng::with_seed(seed);
-        let xml = generate::document(&mut rng);
-        let xml = if seed % 2 == 0 { xml } else { format!("{PROLOG}<r>&e;{xml}</r>") };
-        let bytes = mutate(&mut rng, &xml, DOCUMENT_TOKENS);
+        let bytes = mutated(seed, &mut Rng::with_seed(seed));
         let context = format!("seed {seed}: {}", String::from_utf8_lossy(&bytes));
         let [lenient, strict] = [false, true].map(|strict| {
             let mut options = ReadOptions::default();
@@ -98,4 +101,38 @@ fn mutated_documents() {
         accepted += usize::from(lenient);
     }
     assert!(accepted > 100, "only {accepted} got past the reader");
+}
+
+#[test]
+fn mutated_documents() {
+    check_documents(|seed, rng| {
+        let xml = generate::document(rng);
+        let xml = if seed % 2 == 0 { xml } else { format!("{PROLOG}<r>&e;{xml}</r>") };
+        mutate(rng, &xml, DOCUMENT_TOKENS)
+    });
+}
+
+#[test]
+fn mutated_json() {
+    check_documents(|seed, rng| {
+        let bytes = mutate(rng, JSON, JSON_TOKENS);
+        if bytes.starts_with(b"{") && serde_json::from_slice::<serde_json::Value>(&bytes).is_ok() {
+            let document = Document::read(&bytes[..], &ReadOptions::default());
+            assert!(document.is_ok_and(|document| document.check().is_ok()), "seed {seed}");
+        }
+        bytes
+    });
+}
+
+#[test]
+fn mutated_gtfs_realtime() {
+    check_documents(|seed, rng| {
+        // A part is mutated before it is wrapped, or hardly any message would keep its length.
+        let mut in_turn = |turn, bytes: Vec<u8>| if seed % 3 == turn { mutate(rng, bytes, WIRE_TOKENS) } else { bytes };
+        let text = in_turn(0, "Stop <7> & 8 closed".into());
+        let text = in_turn(1, [nested(1, text), nested(2, "en")].concat());
+        let alert = [nested(1, number(2, u64::MAX)), number(7, 4), nested(10, nested(1, text))].concat();
+        let feed = gtfs_feed(1, &[("a", nested(5, alert)), ("b", nested(4, nested(2, b"\x0d\0\0\xc0\x7f")))]);
+        in_turn(2, feed)
+    });
 }
