@@ -28,6 +28,10 @@ impl Format for Atom {
         matches!(survey.root_name(), Some(FEED_ROOT | ENTRY))
     }
 
+    fn title(&self) -> Option<&'static str> {
+        Some("title")
+    }
+
     fn records(&self) -> &'static [KnownRecord] {
         &[KnownRecord {
             element: ENTRY,

@@ -1,10 +1,10 @@
-//! The recipes of RSS and Atom, whose entries may be news, earthquakes, or alerts in whole or in summary.
+//! The recipes of feeds, whose entries may be news, earthquakes, or alerts in whole or in summary.
 
 use super::recipes::{Draft, Recipe, Subject};
 use super::survey::{PathId, Survey};
 use super::{Format, cap, cap_index, georss};
 
-/// How a query reads the entries of one of the two.
+/// How a query reads the entries of one kind of feed.
 pub struct Dialect {
     pub element: &'static str,
     /// They bind `$id`, `$date`, `$link`, `$title`, `$text` and `$content`, and require nothing.

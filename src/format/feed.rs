@@ -1,9 +1,9 @@
-//! What RSS and Atom have in common: a list of entries, each of which may link to a document.
+//! What feeds have in common: a list of entries, each of which may link to a document.
 
 use std::time::Duration;
 
-use super::records::Element;
-use super::{atom, rss};
+use super::records::{Element, JSON_FEED_VERSION, JSON_ROOT};
+use super::{atom, json_feed, rss};
 use crate::xml::Document;
 use crate::xml::names::split;
 use crate::xml::tag::Tag;
@@ -24,15 +24,26 @@ struct Link {
     url: String,
 }
 
-/// Whether the root is that of RSS or Atom. It reads no further than the root's start tag.
-pub fn is_feed(document: &Document) -> bool {
+/// The local name of the root. It reads no further than the root's start tag.
+pub fn root_name(document: &Document) -> &str {
     let root = tokens(document.body()).find_map(|token| match token {
-        Token::Tag(tag) => Some(Tag(tag)),
+        Token::Tag(tag) => Some(split(Tag(tag).name()).1),
         _ => None,
     });
-    let Some(root) = root else { return false };
-    let (_, name) = split(root.name());
-    name == atom::FEED_ROOT || rss::FEED_ROOTS.contains(&name)
+    root.unwrap_or_default()
+}
+
+/// Whether it is RSS, Atom, a JSON Feed or a GeoJSON collection. It needs no tree.
+pub fn is_feed(document: &Document) -> bool {
+    match root_name(document) {
+        JSON_ROOT => {
+            let body = document.body();
+            let mut versions = body.split("<version>").skip(1).filter_map(|rest| rest.split('<').next());
+            versions.any(|version| version.contains(JSON_FEED_VERSION))
+                || body.contains("<type>FeatureCollection</type>")
+        }
+        name => name == atom::FEED_ROOT || rss::FEED_ROOTS.contains(&name),
+    }
 }
 
 /// For how long an RSS channel asks not to be fetched again.
@@ -50,6 +61,10 @@ pub fn time_to_live(document: &Document) -> Option<Duration> {
 /// One link for each entry, as written, in document order.
 pub fn entry_links(document: &Document) -> Vec<String> {
     let Ok(tree) = Tree::whole(document) else { return Vec::new() };
+    if root_name(document) == JSON_ROOT {
+        let items = Element { tree: &tree, id: DOCUMENT }.children().flat_map(|root| root.all(json_feed::ENTRY));
+        return items.filter_map(|item| item.field("url")).map(String::from).collect();
+    }
     let entries = [atom::ENTRY, rss::ENTRY].into_iter().flat_map(|name| tree.descendants_named(DOCUMENT, name));
     entries.filter_map(|&entry| best_link(&tree, entry)).collect()
 }

@@ -13,6 +13,7 @@ mod entries;
 pub mod feed;
 mod georss;
 mod html;
+mod json_feed;
 mod newsml;
 pub mod opml;
 pub mod outline;
@@ -29,14 +30,27 @@ use recipes::Recipe;
 use survey::Survey;
 
 /// The first that recognises a document is its format. Those that may lie anywhere in a wrapper come last.
-const KNOWN: [&dyn Format; 7] =
-    [&rss::Rss, &atom::Atom, &quakeml::QuakeMl, &siri::Siri, &datex::Datex, &newsml::NewsMl, &cap::Cap];
+const KNOWN: &[&dyn Format] = &[
+    &rss::Rss,
+    &atom::Atom,
+    &json_feed::JsonFeed,
+    &quakeml::QuakeMl,
+    &siri::Siri,
+    &datex::Datex,
+    &newsml::NewsMl,
+    &cap::Cap,
+];
 
 trait Format: Sync {
     /// What the API calls it.
     fn name(&self) -> &'static str;
 
     fn recognises(&self, survey: &Survey) -> bool;
+
+    /// The steps from the root to what a document calls itself.
+    fn title(&self) -> Option<&'static str> {
+        None
+    }
 
     fn records(&self) -> &'static [KnownRecord];
 
@@ -51,7 +65,7 @@ trait Format: Sync {
 
 /// The format of the surveyed documents, if it is one that we know.
 fn recognise(survey: &Survey) -> Option<&'static dyn Format> {
-    KNOWN.into_iter().find(|format| format.recognises(survey))
+    KNOWN.iter().copied().find(|format| format.recognises(survey))
 }
 
 /// The fields that matter in one kind of record, each list in order of preference.

@@ -28,6 +28,10 @@ impl Format for Rss {
         survey.root_name().is_some_and(|root| FEED_ROOTS.contains(&root))
     }
 
+    fn title(&self) -> Option<&'static str> {
+        Some("channel/title")
+    }
+
     fn records(&self) -> &'static [KnownRecord] {
         &[KnownRecord {
             element: ENTRY,

@@ -4,6 +4,7 @@ use std::ops::Index;
 
 use foldhash::HashMap;
 
+use super::records::JSON_ROOT;
 use super::values::Values;
 use crate::xml::tag::Tag;
 use crate::xml::text::{attribute_value, trim};
@@ -136,6 +137,10 @@ impl Survey {
 
     pub fn root_name(&self) -> Option<&str> {
         self.paths.get(PathId::ROOT.0).map(|root| &*root.name)
+    }
+
+    pub fn is_json(&self) -> bool {
+        self.root_name() == Some(JSON_ROOT)
     }
 
     /// The elements with this local name.

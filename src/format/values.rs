@@ -69,6 +69,11 @@ impl Values {
         }
     }
 
+    /// Whether any has these letters in it.
+    pub fn mention(&self, letters: &str) -> bool {
+        self.seen.keys().any(|value| value.contains(letters))
+    }
+
     pub fn distinct(&self) -> usize {
         self.seen.len()
     }

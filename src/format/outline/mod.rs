@@ -12,7 +12,7 @@ use serde::Serialize;
 use super::recipes::Recipe;
 use super::survey::{PathId, Survey, last_step};
 use super::values::Kind;
-use super::{Format, KnownRecord, atom, cap, rss};
+use super::{Format, KnownRecord, atom, cap};
 use crate::xml::Document;
 use crate::xml::tree::Tree;
 use fields::Field;
@@ -23,7 +23,8 @@ const MOST_FIELDS: usize = 80;
 
 #[derive(Serialize, utoipa::ToSchema)]
 pub struct Outline {
-    /// `rss`, `atom`, `cap`, `siri`, `datex`, `quakeml`, `newsml` or `xml`.
+    /// `rss`, `atom`, `jsonfeed`, `cap`, `siri`, `gtfs-realtime`, `datex`, `quakeml`, `geojson` or `newsml`; `xml` for any
+    /// other, JSON too.
     pub format: &'static str,
     /// What a feed calls itself.
     pub title: Option<String>,
@@ -58,7 +59,7 @@ impl Outline {
         let recipes = outliner.recipes(&records);
         Self {
             format: format.map_or("xml", Format::name),
-            title: title(&survey),
+            title: format.and_then(|format| title(&survey, format)),
             documents: trees.len(),
             records,
             recipes,
@@ -76,10 +77,10 @@ impl Outline {
     }
 }
 
-fn title(survey: &Survey) -> Option<String> {
-    let root = survey.root_name().filter(|&root| root == atom::FEED_ROOT || rss::FEED_ROOTS.contains(&root));
-    let path =
-        root.and_then(|_| ["title", "channel/title"].iter().find_map(|field| survey.find(PathId::ROOT, field)))?;
+fn title(survey: &Survey, format: &dyn Format) -> Option<String> {
+    // A lone entry's title is not its feed's.
+    let field = format.title().filter(|_| survey.root_name() != Some(atom::ENTRY))?;
+    let path = survey.find(PathId::ROOT, field)?;
     path.values.commonest(Kind::Prose).into_iter().map(|common| common.text).find(|text| !text.is_empty())
 }
 

@@ -1,4 +1,4 @@
-//! The entries of RSS, RDF and Atom, and Atom's tombstones.
+//! The entries of RSS, RDF and Atom, Atom's tombstones, and what tells any feed's entries apart.
 
 use std::borrow::Cow;
 
@@ -10,8 +10,11 @@ use super::element::{Element, Mark, mark, time};
 use super::{Record, cap};
 
 const ID_FIELDS: [&str; 2] = ["id", "guid"];
-const DATE_FIELDS: [&str; 5] = ["pubDate", "published", "date", "issued", "updated"];
-const TEXT_FIELDS: [&str; 4] = ["description", "summary", "content", "encoded"];
+const XML_FEEDS: Vocabulary = Vocabulary {
+    dates: &["pubDate", "published", "date", "issued", "updated"],
+    texts: &["description", "summary", "content", "encoded"],
+    link: "link",
+};
 const TRACKING_PARAMETERS: [&str; 14] = [
     "fbclid",
     "gclid",
@@ -30,6 +33,13 @@ const TRACKING_PARAMETERS: [&str; 14] = [
 ];
 /// Dates up to here stand for none.
 const LAST_PLACEHOLDER_DATE: Timestamp = Timestamp::constant(2 * 86_400, 0);
+
+/// What a kind of feed calls an entry's fields, each list in order of preference.
+pub struct Vocabulary {
+    pub dates: &'static [&'static str],
+    pub texts: &'static [&'static str],
+    pub link: &'static str,
+}
 
 #[derive(Debug)]
 pub struct Entry {
@@ -68,7 +78,7 @@ pub fn entry(element: Element) -> Option<Record> {
     }
 
     let link = record.link.last().map(|link| comparable_link(link));
-    let entry = identify(element, id.as_deref(), link.as_deref());
+    let entry = identify(element, &XML_FEEDS, id.as_deref(), link.as_deref());
     if is_atom && let Some(id) = &id {
         let part = Part { span: element.span(), hazard: Some(mark(link.as_deref())), ..Part::default() };
         record.alert = Some(message(id, entry.date, part));
@@ -136,11 +146,12 @@ pub fn comparable_link(link: &str) -> String {
     url[url::Position::BeforeHost..].to_owned()
 }
 
-fn identify(entry: Element, id: Option<&str>, link: Option<&str>) -> Entry {
+/// `link` is a comparable one.
+pub fn identify(entry: Element, names: &Vocabulary, id: Option<&str>, link: Option<&str>) -> Entry {
     let id = id.map(comparable_link);
     let title = own_field(entry, "title");
-    let dates: Vec<_> = DATE_FIELDS.iter().filter_map(|name| entry.field(name)).collect();
-    let text = || TEXT_FIELDS.iter().find_map(|name| entry.field(name));
+    let dates: Vec<_> = names.dates.iter().filter_map(|name| entry.field(name)).collect();
+    let text = || names.texts.iter().find_map(|name| entry.field(name));
 
     let mut identities = Vec::new();
     if let Some(id) = &id {
@@ -158,7 +169,7 @@ fn identify(entry: Element, id: Option<&str>, link: Option<&str>) -> Entry {
         identities.push(mark(fields.map(Option::unwrap_or_default)));
     }
 
-    let content = content(entry, link);
+    let content = content(entry, names, link);
     if identities.is_empty() {
         identities.push(content);
     }
@@ -170,13 +181,13 @@ fn identify(entry: Element, id: Option<&str>, link: Option<&str>) -> Entry {
 }
 
 /// What it says, however that is escaped or indented, and whatever the scheme of its URLs.
-fn content(entry: Element, own_link: Option<&str>) -> Mark {
+fn content(entry: Element, names: &Vocabulary, own_link: Option<&str>) -> Mark {
     let is_own_link = |field: Element| {
         let target = || field.attribute("href").unwrap_or_else(|| field.text());
-        field.name() == "link" && Some(&*comparable_link(&target())) == own_link
+        field.name() == names.link && Some(&*comparable_link(&target())) == own_link
     };
     let is_bookkeeping = |field: &Element| {
-        ID_FIELDS.contains(&field.name()) || DATE_FIELDS.contains(&field.name()) || is_own_link(*field)
+        ID_FIELDS.contains(&field.name()) || names.dates.contains(&field.name()) || is_own_link(*field)
     };
 
     let mut texts = Vec::new();
@@ -200,6 +211,10 @@ fn plain_texts(entry: Element) -> Vec<Mark> {
         Some(kind) => matches!(&*kind, "text" | "text/plain" | "xhtml"),
         None => field.name() == "title" && entry.name() == "entry",
     };
-    let texts = entry.children().filter(is_plain).map(Element::text);
-    texts.filter(|text| text.contains(['<', '&'])).map(|text| mark([&*text])).collect()
+    marks_of_plain(entry.children().filter(is_plain))
+}
+
+/// Of those that might be taken for HTML.
+pub fn marks_of_plain<'t, 'd: 't>(fields: impl Iterator<Item = Element<'t, 'd>>) -> Vec<Mark> {
+    fields.map(Element::text).filter(|text| text.contains(['<', '&'])).map(|text| mark([&*text])).collect()
 }

@@ -14,5 +14,6 @@ pub fn of_document(tree: &Tree) -> Option<Language> {
 pub fn of_record(record: Element) -> Option<Language> {
     let heading = record.children().find(|child| matches!(child.name(), "title" | "Summary"));
     let declared = heading.into_iter().chain([record]).find_map(|element| element.attribute("xml:lang"));
-    Language::parse(&declared?)
+    let of_a_json_item = || if record.name() == "items" { record.field("language") } else { None };
+    Language::parse(&declared.or_else(of_a_json_item)?)
 }

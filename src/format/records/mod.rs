@@ -7,6 +7,7 @@ mod cap;
 mod datex;
 mod element;
 mod entry;
+mod json_feed;
 mod language;
 mod newsml;
 mod quakeml;
@@ -21,11 +22,15 @@ pub use alert::{Alert, Area, Claim, Part, Sequence};
 pub use cap::{Geocode, geocodes, is_summary};
 pub use element::{Element, Mark, Span, mark};
 pub use entry::Entry;
+pub use json_feed::JSON_FEED_VERSION;
 
 use foldhash::HashSet;
 
 use crate::profile::preferences::Language;
 use crate::xml::tree::{DOCUMENT, Tree};
+
+/// The root of any JSON.
+pub const JSON_ROOT: &str = "json";
 
 /// Past this many, the rest of a document is taken for one of no known format.
 const MOST_RECORDS: usize = 20_000;
@@ -76,8 +81,12 @@ pub fn records_except(tree: &Tree, known: &HashSet<Mark>) -> Vec<Record> {
         known.contains(&record.fingerprint).then_some(Record { is_unread: true, ..record })
     };
     let usual_language = language::of_document(tree);
+    let root = Element { tree, id: DOCUMENT + 1 };
+    let is_json = root.name() == JSON_ROOT;
+    let is_json_feed = is_json && json_feed::is_feed(root);
     let read = |element: Element| {
-        let record = record(element)?;
+        let in_json = || if is_json { json_record(element, is_json_feed) } else { None };
+        let record = record(element).or_else(in_json)?;
         Some(Record { language: language::of_record(element).or_else(|| usual_language.clone()), ..record })
     };
     let mut records = Vec::new();
@@ -114,4 +123,12 @@ fn record(element: Element) -> Option<Record> {
         "event" => quakeml::event(element),
         _ => None,
     }
+}
+
+/// JSON's names say less than XML's, so these count only there.
+fn json_record(element: Element, is_json_feed: bool) -> Option<Record> {
+    if is_json_feed {
+        return (element.name() == "items").then(|| json_feed::item(element));
+    }
+    None
 }

@@ -1,6 +1,6 @@
-//! RSS, RDF, Atom and NewsML-G2.
+//! RSS, RDF, Atom, JSON Feed and NewsML-G2.
 
-use serde_json::json;
+use serde_json::{Value, json};
 
 use super::{Kitchen, NOTHING, atom, rss};
 
@@ -81,4 +81,28 @@ fn a_news_item_is_read_by_its_headline_and_lead_or_whatever_names_it() {
     assert_eq!(kitchen.me.get("/v1/sources/s/outline")["format"], "newsml");
     assert_eq!(kitchen.cards("everything", json!({})), ["Rates rise · The bank acts.", "Top ten"]);
     assert_eq!(kitchen.headings("words", json!({ "text": "rates markets" })), ["Rates rise"]);
+}
+
+fn json_feed(items: &[&Value]) -> String {
+    json!({ "version": "https://jsonfeed.org/version/1.1", "title": "Notes", "items": items }).to_string()
+}
+
+#[test]
+fn a_json_feeds_items_are_told_once_with_their_links_and_their_plain_titles() {
+    let first =
+        json!({ "id": "1", "title": "Use <b> less", "url": "https://n.example/1", "content_html": "<p>Bulk</p>" });
+    let untitled = json!({ "id": 2, "content_html": "<p>Rail &amp; strike</p>", "external_url": "https://e.example/" });
+    let kitchen = Kitchen::with(&json_feed(&[]));
+    assert_eq!(kitchen.offered(), ["everything", "words"]);
+    assert_eq!(kitchen.me.get("/v1/sources/s/outline")["title"], "Notes");
+    kitchen.follow("everything", json!({}));
+
+    let mut edited = first.clone();
+    edited["title"] = "Use <b> rarely".into();
+    for items in [&[&first][..], &[&untitled], &[&edited, &untitled]] {
+        kitchen.publish(&json_feed(items));
+    }
+    assert_eq!(kitchen.told(), ["Use <b> less", "Rail & strike"]);
+    assert_eq!(kitchen.me.all("/v1/inbox")[0]["cards"][0]["link"], "https://e.example/");
+    assert_eq!(kitchen.headings("words", json!({ "text": "bulk" })), ["Use <b> rarely"]);
 }

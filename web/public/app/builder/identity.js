@@ -6,7 +6,7 @@
 /** @import { OutlineRecord } from "../../../types.js" */
 /** @import { Form } from "./form.js" */
 
-const FEEDS = ["rss", "atom"];
+const FEEDS = ["rss", "atom", "jsonfeed", "geojson"];
 /** The service knows no identity for these formats' records. */
 const KEYED = ["xml", "quakeml"];
 const DATES = ["pubDate", "published", "dc:date", "sent"];
