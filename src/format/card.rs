@@ -21,6 +21,8 @@ const LONGEST_LINK: usize = 2000;
 const MOST_LINK_STARTS: usize = 20;
 /// As attributes of a record's fragment, these tell it from others and are not for reading.
 const BOOKKEEPING: [&str; 8] = ["id", "guid", "identifier", "published", "updated", "pubDate", "language", "version"];
+/// In a record, a long number under one of these names is a time.
+const TIMES: [&str; 5] = ["time", "timestamp", "updated", "start", "end"];
 
 #[derive(Clone, Debug, PartialEq, Serialize, utoipa::ToSchema)]
 pub struct Line {
@@ -44,7 +46,8 @@ impl Line {
         }
         let is_code = record.is_some() && (name.ends_with("Type") || name == "type");
         let text = if is_code { code_in_words(text) } else { text };
-        let moment = record.and_then(|_| times::moment(&text));
+        let counted = || if TIMES.contains(&name) { times::counted_moment(&text) } else { None };
+        let moment = record.and_then(|_| times::moment(&text).or_else(counted));
         Some(Self { label: local_name(name).to_owned(), text: shorten(&text, LONGEST_LINE).into_owned(), moment })
     }
 }

@@ -2,7 +2,6 @@
 
 use super::recipes::{Circle, Draft, Quakes, Recipe};
 use super::survey::{PathId, Survey};
-use crate::profile::geo::Point;
 
 const NAMESPACE: &str = "http://www.georss.org/georss";
 /// As in "M 3.6", "ML 2.5", "Mww6.1", "Magnitude(ML) 1.7" and "Magnitudo: 4".
@@ -31,8 +30,8 @@ pub fn quakes(survey: &Survey, entries: &[PathId], every_entry: Draft) -> Option
     }))
 }
 
-fn near_point(draft: Draft, Circle { centre: Point { lat, lon }, km }: &Circle) -> Draft {
-    draft.with("<*:point>$point</>").only_if(format!("distance_km($point, {lat}, {lon}) <= {km}"))
+fn near_point(draft: Draft, circle: &Circle) -> Draft {
+    draft.with("<*:point>$point</>").only_if(circle.has_point())
 }
 
 /// The W3C's older vocabulary.

@@ -11,6 +11,7 @@ mod datex;
 pub mod details;
 mod entries;
 pub mod feed;
+mod geojson;
 mod georss;
 mod html;
 mod json_feed;
@@ -34,6 +35,7 @@ const KNOWN: &[&dyn Format] = &[
     &rss::Rss,
     &atom::Atom,
     &json_feed::JsonFeed,
+    &geojson::GeoJson,
     &quakeml::QuakeMl,
     &siri::Siri,
     &datex::Datex,

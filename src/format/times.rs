@@ -24,6 +24,17 @@ pub fn moment(text: &str) -> Option<ZonedDateTime> {
     iso().or_else(|| rfc2822::parse(text).ok().filter(is_sure))
 }
 
+/// Seconds or milliseconds since 1970, as JSON and GTFS-realtime give times. Only those from 2001 on have so many digits.
+pub fn counted_moment(text: &str) -> Option<ZonedDateTime> {
+    let count = text.parse::<u64>().ok()?.cast_signed();
+    let timestamp = match text.len() {
+        10 => jiff::Timestamp::from_second(count),
+        13 => jiff::Timestamp::from_millisecond(count),
+        _ => return None,
+    };
+    Some(timestamp.ok()?.to_zoned_datetime(TimeZone::UTC))
+}
+
 /// A text with each ISO time inside it shown anew, as in a title that starts with one. `None` if it has none.
 pub fn with_times(text: &str, show: impl Fn(&ZonedDateTime) -> String) -> Option<String> {
     let (mut shown, mut taken) = (String::new(), 0);

@@ -72,6 +72,12 @@ pub(super) struct Circle {
 }
 
 impl Circle {
+    /// The condition that `$point` lies in it.
+    pub fn has_point(&self) -> String {
+        let Self { centre: Point { lat, lon }, km } = self;
+        format!("distance_km($point, {lat}, {lon}) <= {km}")
+    }
+
     /// The condition that `$lat` and `$lon` lie in it. Its box of whole degrees is what the index can look up.
     pub fn has_lat_and_lon(&self) -> String {
         let Self { centre: Point { lat, lon }, km } = self;

@@ -7,6 +7,7 @@ mod cap;
 mod datex;
 mod element;
 mod entry;
+mod geojson;
 mod json_feed;
 mod language;
 mod newsml;
@@ -22,6 +23,7 @@ pub use alert::{Alert, Area, Claim, Part, Sequence};
 pub use cap::{Geocode, geocodes, is_summary};
 pub use element::{Element, Mark, Span, mark};
 pub use entry::Entry;
+pub use geojson::MAGNITUDES;
 pub use json_feed::JSON_FEED_VERSION;
 
 use foldhash::HashSet;
@@ -130,5 +132,5 @@ fn json_record(element: Element, is_json_feed: bool) -> Option<Record> {
     if is_json_feed {
         return (element.name() == "items").then(|| json_feed::item(element));
     }
-    None
+    geojson::quake(element)
 }

@@ -2,6 +2,7 @@
 
 mod alerts;
 mod feeds;
+mod geojson;
 mod numbers;
 mod own;
 mod transport;
