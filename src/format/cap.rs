@@ -7,10 +7,7 @@ use super::{Format, KnownRecord};
 /// A zone's boundary is a polygon too, once the document is taken in.
 pub const SHAPE: &str = "<*:polygon|*:circle>$shape</>";
 
-const ALERT: &str = "\
-<*:alert>
-  <*:identifier>$id</>
-  OPTIONAL <*:sent>$sent</>";
+const ALERT: &str = "*:alert";
 
 const INFO: &str = "\
 OPTIONAL <*:language>$language</>
@@ -34,22 +31,7 @@ impl Format for Cap {
     }
 
     fn records(&self) -> &'static [KnownRecord] {
-        &[KnownRecord {
-            element: "alert",
-            // Its `info` blocks share its identifier, and each may be another hazard.
-            key: &[],
-            shown: &["info/headline|info/event", "info/area/areaDesc", "info/instruction", "info/web"],
-            tested: &[
-                "info/event",
-                "info/area/areaDesc",
-                "info/area/polygon",
-                "info/area/circle",
-                "info/severity",
-                "info/urgency",
-                "info/language",
-                "info/headline",
-            ],
-        }]
+        const { &[known("alert")] }
     }
 
     fn lists_all_records(&self) -> bool {
@@ -61,19 +43,47 @@ impl Format for Cap {
     }
 }
 
+pub const fn known(element: &'static str) -> KnownRecord {
+    KnownRecord {
+        element,
+        // Its `info` blocks share its identifier, and each may be another hazard.
+        key: &[],
+        shown: &["info/headline|info/event", "info/area/areaDesc", "info/instruction", "info/web"],
+        tested: &[
+            "info/event",
+            "info/area/areaDesc",
+            "info/area/polygon",
+            "info/area/circle",
+            "info/severity",
+            "info/urgency",
+            "info/language",
+            "info/headline",
+        ],
+    }
+}
+
 pub fn recipes() -> Vec<Recipe> {
-    let mut recipes = Recipe::basics(&infos(EVERY_AREA));
-    recipes.push(alerts());
-    recipes
+    recipes_for(ALERT)
 }
 
 pub fn alerts() -> Recipe {
+    alerts_for(ALERT)
+}
+
+/// `alert` is the name of an alert's element, as a query writes it.
+pub fn recipes_for(alert: &str) -> Vec<Recipe> {
+    let mut recipes = Recipe::basics(&infos(alert, EVERY_AREA));
+    recipes.push(alerts_for(alert));
+    recipes
+}
+
+fn alerts_for(alert: &str) -> Recipe {
     let area = format!("<*:area> OPTIONAL <*:areaDesc>$area</> {SHAPE} </>");
-    Recipe::alerts(infos(EVERY_AREA), infos("<area>$area</>").with(&area))
+    Recipe::alerts(infos(alert, EVERY_AREA), infos(alert, "<area>$area</>").with(&area))
 }
 
 /// It leaves out `expires`, which each bulletin moves on though it says nothing new.
-fn infos(areas: &str) -> Draft {
+fn infos(alert: &str, areas: &str) -> Draft {
     let template = format!(
         r#"
 <alert ID=Info($id, $sent, $position) identifier=$id id=$position published=$sent language=$language>
@@ -86,7 +96,7 @@ fn infos(areas: &str) -> Draft {
 </>"#
     );
     Draft {
-        parent: Some(ALERT.into()),
+        parent: Some(format!("<{alert}>\n  <*:identifier>$id</>\n  OPTIONAL <*:sent>$sent</>")),
         record: "*:info[$position]".into(),
         fields: INFO.into(),
         searched: "$headline, $event, $description, $instruction",

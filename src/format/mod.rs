@@ -5,7 +5,9 @@
 pub mod areas;
 mod atom;
 mod cap;
+mod cap_features;
 mod cap_index;
+mod cap_json;
 pub mod card;
 mod datex;
 pub mod details;
@@ -35,6 +37,8 @@ const KNOWN: &[&dyn Format] = &[
     &rss::Rss,
     &atom::Atom,
     &json_feed::JsonFeed,
+    &cap_json::CapJson,
+    &cap_features::CapFeatures,
     &geojson::GeoJson,
     &quakeml::QuakeMl,
     &siri::Siri,

@@ -22,7 +22,7 @@ fn write_zone(file: &Path, zone: u32) {
 }
 
 /// With `UGC/Z1` and `UGC/Z2`.
-fn folder() -> TempDir {
+pub fn folder() -> TempDir {
     let folder = TempDir::new().unwrap();
     for zone in [1, 2] {
         write_zone(&folder.path().join(format!("UGC/Z{zone}.geojson")), zone);
@@ -30,7 +30,7 @@ fn folder() -> TempDir {
     folder
 }
 
-fn serve(folder: &Path) -> Tidings {
+pub fn serve(folder: &Path) -> Tidings {
     Tidings::start(&["--boundaries", folder.to_str().unwrap()])
 }
 

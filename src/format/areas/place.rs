@@ -1,8 +1,8 @@
-//! Finds a document's areas: CAP's `area` of any version and prefix, and the entries of an index.
+//! Finds a document's areas: CAP's `area` of any version and prefix, an index's entries, and an alert's properties.
 
 use foldhash::HashSet;
 
-use crate::format::records::{Element, Geocode, geocodes};
+use crate::format::records::{Element, Geocode, geocodes, shapes};
 use crate::profile::geo::Area;
 use crate::xml::tree::{DOCUMENT, NodeId, Tree};
 
@@ -27,7 +27,7 @@ pub fn places<'t, 'd>(tree: &'t Tree<'d>) -> impl Iterator<Item = Place<'t, 'd>>
 
 impl<'t, 'd> Place<'t, 'd> {
     fn at(element: Element<'t, 'd>) -> Option<Self> {
-        if !matches!(element.name(), "area" | "entry" | "item") {
+        if !matches!(element.name(), "area" | "entry" | "item" | "properties") {
             return None;
         }
         let place = Self { element, schemes: codes_by_scheme(element) };
@@ -36,9 +36,8 @@ impl<'t, 'd> Place<'t, 'd> {
 
     /// Its polygons and circles. Indexes write an empty one where there is none, and others a mere point.
     pub fn shapes(&self) -> impl Iterator<Item = Element<'t, 'd>> {
-        let shapes = self.element.children().filter(|child| matches!(child.name(), "polygon" | "circle"));
         let has_geocodes = !self.schemes.is_empty();
-        shapes.filter(move |shape| {
+        shapes(self.element).filter(move |shape| {
             let text = shape.text();
             let is_useless = text.is_empty() || (has_geocodes && has_no_surface(&text));
             !is_useless

@@ -1,24 +1,20 @@
-//! CAP 1.0 to 1.2, and the entries of indexes that repeat an alert's fields.
-
-use std::fmt;
-
-use foldhash::HashMap;
+//! CAP 1.0 to 1.2, also as JSON, and the entries of indexes that repeat an alert's fields.
 
 use super::Record;
-use super::alert::{Alert, Area, Claim, Part, Sequence, Zone};
+use super::alert::{Alert, Area, Claim, Part, Sequence};
+use super::cap_area::area;
 use super::element::{Element, mark, time};
-use super::references::{References, identifier_mark, references};
+use super::pairs::{Pair, pairs};
+use super::references::{References, identifier_mark, references, references_of};
 use super::translations::{self, Codes};
 use super::vtec::{self, Vtec};
 use crate::profile::preferences::{Language, Severity};
 
 const DEFAULT_LANGUAGE: &str = "en-US";
+/// What the US weather service's JSON calls `msgType`.
+pub const JSON_MESSAGE_TYPE: &str = "messageType";
 /// Of one alert. Any further ones count as the alert's own text.
 const MOST_INFOS: usize = 500;
-/// Canada marks a storm's own outline with it. Its value is a state, such as `issued`, and no place.
-const THREAT_AREA_SCHEME: &str = "layer:EC-MSC-SMC:DLC";
-/// In bytes. Each code repeats it.
-const LONGEST_SCHEME: usize = 255;
 
 pub fn alert(element: Element) -> Option<Record> {
     let identifier = element.field("identifier")?;
@@ -46,7 +42,23 @@ pub fn summary(entry: Element, id: &str) -> Alert {
     let identifier = entry.field("identifier").unwrap_or(in_the_id.into());
     let sent = ["sent", "updated", "published", "pubDate"].into_iter().find_map(|name| entry.field(name));
 
-    let mut reader = AlertReader::new(entry, &identifier, sent.as_deref());
+    flat_alert(entry, &identifier, sent.as_deref())
+}
+
+/// A GeoJSON feature whose properties are an alert's fields, as the US weather service has them.
+pub fn feature(feature: Element) -> Option<Record> {
+    let properties = feature.child("properties").filter(|properties| properties.child(JSON_MESSAGE_TYPE).is_some())?;
+    let mut alert = flat_alert(properties, &properties.field("id")?, properties.field("sent").as_deref());
+    // Its polygons stand beside its properties.
+    if let Some(part) = alert.parts.first_mut() {
+        part.span = feature.span();
+    }
+    Some(Record { alert: Some(alert), ..Record::at(feature) })
+}
+
+/// One element has the fields of the message, of its one `info` and of its one area.
+fn flat_alert(entry: Element, identifier: &str, sent: Option<&str>) -> Alert {
+    let mut reader = AlertReader::new(entry, identifier, sent);
     let area = area(entry);
     let names_an_area = area.name.is_some() || area.outline.is_some() || !area.zones.is_empty();
     reader.add_part(entry, Vec::from_iter(names_an_area.then_some(area)));
@@ -55,6 +67,8 @@ pub fn summary(entry: Element, id: &str) -> Alert {
 
 struct AlertReader<'t, 'd> {
     element: Element<'t, 'd>,
+    /// Whether its type is Alert.
+    is_first: bool,
     /// What the message as a whole claims.
     claim: Claim,
     alert: Alert,
@@ -64,16 +78,17 @@ struct AlertReader<'t, 'd> {
 
 impl<'t, 'd> AlertReader<'t, 'd> {
     fn new(element: Element<'t, 'd>, identifier: &str, sent: Option<&str>) -> Self {
+        let message_type = if element.child(JSON_MESSAGE_TYPE).is_some() { JSON_MESSAGE_TYPE } else { "msgType" };
         let claim = if element.field("status").is_some_and(|status| is_test(&status)) {
             Claim::Test("status")
-        } else if element.says("msgType", "Ack") || element.says("msgType", "Error") {
-            Claim::Test("msgType")
-        } else if element.says("msgType", "Cancel") {
+        } else if element.says(message_type, "Ack") || element.says(message_type, "Error") {
+            Claim::Test(message_type)
+        } else if element.says(message_type, "Cancel") {
             Claim::Cancelled
         } else {
             Claim::Live
         };
-        let References { sure, guesses } = references(&element.field("references").unwrap_or_default());
+        let References { sure, guesses } = references_of(element);
         let alert = Alert {
             identifier: identifier_mark(identifier),
             references: sure,
@@ -81,11 +96,11 @@ impl<'t, 'd> AlertReader<'t, 'd> {
             sequence: Sequence { version: None, sent: sent.and_then(time) },
             ..Alert::default()
         };
-        Self { element, claim, alert, codes: Vec::new() }
+        Self { element, is_first: element.says(message_type, "Alert"), claim, alert, codes: Vec::new() }
     }
 
     fn add_part(&mut self, info: Element, areas: Vec<Area>) {
-        let parameters: Vec<_> = info.all("parameter").flat_map(pairs).collect();
+        let parameters: Vec<_> = info.all("parameter").chain(info.all("parameters")).flat_map(pairs).collect();
         let mut codes = Vec::new();
         for Pair { name, value } in &parameters {
             if name.ends_with("VTEC") {
@@ -129,9 +144,7 @@ impl<'t, 'd> AlertReader<'t, 'd> {
 
     fn claim_of(&self, info: Element, parameters: &[Pair], code: Option<&Vtec>) -> Claim {
         let is_over_here = |Pair { name, value }: &Pair| name.ends_with("Alert_Location_Status") && value == "ended";
-        let is_over = info.says("responseType", "AllClear")
-            || info.says("urgency", "Past")
-            || parameters.iter().any(is_over_here);
+        let is_over = says_all_clear(info) || info.says("urgency", "Past") || parameters.iter().any(is_over_here);
         match (self.claim, code.map(|code| code.claim)) {
             (test @ Claim::Test(_), _) | (_, Some(test @ Claim::Test(_))) => test,
             (_, Some(end)) if end.is_end() => end,
@@ -143,7 +156,7 @@ impl<'t, 'd> AlertReader<'t, 'd> {
     /// An earthquake is in the past when it is first reported, and that is no all-clear.
     fn is_report(&self, info: Element) -> bool {
         let follows_nothing = self.alert.references.is_empty() && self.alert.event_keys.is_empty();
-        follows_nothing && self.element.says("msgType", "Alert") && !info.says("responseType", "AllClear")
+        follows_nothing && self.is_first && !says_all_clear(info)
     }
 
     fn push(&mut self, part: Part, codes: Codes) {
@@ -158,6 +171,10 @@ impl<'t, 'd> AlertReader<'t, 'd> {
         }
         self.alert
     }
+}
+
+fn says_all_clear(info: Element) -> bool {
+    info.says("responseType", "AllClear") || info.says("response", "AllClear")
 }
 
 /// Whatever else a status says, it is safer to believe the alert.
@@ -182,84 +199,5 @@ fn unwritten_end(code: &Vtec, part: &Part) -> Part {
         is_coded: true,
         areas: part.areas.clone(),
         ..Part::default()
-    }
-}
-
-struct Pair {
-    name: String,
-    value: String,
-}
-
-/// CAP 1.0 writes `name=value`, and an index has several pairs in one element.
-fn pairs(element: Element) -> Vec<Pair> {
-    let names = element.all("valueName").map(Element::text);
-    let values = element.all("value").map(Element::text);
-    let mut pairs: Vec<_> =
-        names.zip(values).map(|(name, value)| Pair { name: name.into(), value: value.into() }).collect();
-    if pairs.is_empty()
-        && let Some((name, value)) = element.text().split_once('=')
-    {
-        pairs.push(Pair { name: name.trim().to_owned(), value: value.trim().to_owned() });
-    }
-    pairs
-}
-
-/// It is displayed as the `zone` of a polygon from its boundary file.
-pub struct Geocode {
-    pub scheme: String,
-    pub code: String,
-}
-
-impl fmt::Display for Geocode {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}/{}", self.scheme, self.code)
-    }
-}
-
-/// Those of one `geocode` element. In an index, a value holds several.
-pub fn geocodes(element: Element) -> Vec<Geocode> {
-    // DWD writes a polygon's holes as geocodes.
-    let is_scheme = |name: &str| name != "EXCLUDE_POLYGON" && name.len() <= LONGEST_SCHEME;
-    let mut geocodes = Vec::new();
-    for Pair { name, value } in pairs(element).into_iter().filter(|pair| is_scheme(&pair.name)) {
-        geocodes.extend(value.split_whitespace().map(|code| Geocode { scheme: name.clone(), code: code.to_owned() }));
-    }
-    geocodes
-}
-
-fn area(element: Element) -> Area {
-    let mut boundaries = HashMap::<_, Vec<_>>::default();
-    let mut own_shapes = Vec::new();
-    for shape in element.children().filter(|child| matches!(child.name(), "polygon" | "circle")) {
-        match shape.attribute("zone") {
-            Some(zone) => boundaries.entry(zone).or_default().push(shape.span()),
-            None => own_shapes.push(shape.tree.content(shape.id).trim()),
-        }
-    }
-    own_shapes.retain(|shape| !shape.is_empty());
-
-    let mut zones = Vec::new();
-    let mut is_inset = false;
-    for geocode in element.all("geocode") {
-        let first = zones.len();
-        for zone in geocodes(geocode) {
-            if zone.scheme.starts_with(THREAT_AREA_SCHEME) {
-                is_inset = true;
-                continue;
-            }
-            let spans = boundaries.remove(&*zone.to_string()).unwrap_or_default();
-            zones.push(Zone { scheme: mark([&*zone.scheme]), key: mark([&*zone.scheme, &zone.code]), spans });
-        }
-        if let [only] = &mut zones[first..] {
-            only.spans.push(geocode.span());
-        }
-    }
-
-    Area {
-        span: element.span(),
-        name: element.field("areaDesc").map(|name| mark([&*name.to_lowercase()])),
-        outline: (!own_shapes.is_empty()).then(|| mark(own_shapes)),
-        zones,
-        is_inset,
     }
 }

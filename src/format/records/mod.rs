@@ -4,6 +4,7 @@
 
 mod alert;
 mod cap;
+mod cap_area;
 mod datex;
 mod element;
 mod entry;
@@ -11,6 +12,7 @@ mod geojson;
 mod json_feed;
 mod language;
 mod newsml;
+mod pairs;
 mod quakeml;
 mod references;
 mod siri;
@@ -20,7 +22,8 @@ mod translations;
 mod vtec;
 
 pub use alert::{Alert, Area, Claim, Part, Sequence};
-pub use cap::{Geocode, geocodes, is_summary};
+pub use cap::{JSON_MESSAGE_TYPE, is_summary};
+pub use cap_area::{Geocode, geocodes, shapes};
 pub use element::{Element, Mark, Span, mark};
 pub use entry::Entry;
 pub use geojson::MAGNITUDES;
@@ -132,5 +135,8 @@ fn json_record(element: Element, is_json_feed: bool) -> Option<Record> {
     if is_json_feed {
         return (element.name() == "items").then(|| json_feed::item(element));
     }
-    geojson::quake(element)
+    if element.child("msgType").is_some() {
+        return cap::alert(element);
+    }
+    cap::feature(element).or_else(|| geojson::quake(element))
 }

@@ -1,7 +1,7 @@
 //! The identifiers that a CAP message refers to. Each should be `sender,identifier,sent`, but senders and dates are
 //! often wrong or have spaces, and some are bare identifiers.
 
-use super::element::{Mark, mark};
+use super::element::{Element, Mark, mark};
 
 #[derive(Default)]
 pub struct References {
@@ -12,6 +12,16 @@ pub struct References {
 
 pub fn identifier_mark(identifier: &str) -> Mark {
     mark(["cap", identifier])
+}
+
+/// In the US weather service's JSON, each is an object.
+pub fn references_of(message: Element) -> References {
+    let identifiers = message.all("references").filter_map(|reference| reference.field("identifier"));
+    let sure: Vec<_> = identifiers.map(|identifier| identifier_mark(&identifier)).collect();
+    if !sure.is_empty() {
+        return References { sure, guesses: Vec::new() };
+    }
+    references(&message.field("references").unwrap_or_default())
 }
 
 pub fn references(list: &str) -> References {

@@ -1,6 +1,7 @@
 //! The built-in recipes: what each source offers, and what their profiles then give.
 
 mod alerts;
+mod cap_json;
 mod feeds;
 mod geojson;
 mod numbers;
@@ -23,7 +24,10 @@ struct Kitchen {
 
 impl Kitchen {
     fn with(version: &str) -> Self {
-        let tidings = Tidings::start(&[]);
+        Self::in_service(Tidings::start(&[]), version)
+    }
+
+    fn in_service(tidings: Tidings, version: &str) -> Self {
         let kitchen = Self { me: tidings.subscriber(), tidings };
         kitchen.publish(version);
         kitchen
