@@ -51,6 +51,7 @@ fn localized_text(Line { label, text, moment }: &Line, locale: &Locale) -> Optio
             ("below", number) => Some(say!(locale, "below {number}", number = number)),
             _ => None,
         },
+        ("start", _) => moment.as_ref().map(|moment| say!(locale, "from {time}", time = locale.time(moment))),
         _ => moment.as_ref().map(|moment| locale.time(moment)),
     }
 }
@@ -78,7 +79,7 @@ pub fn label(line: &Line, locale: &Locale) -> String {
         "severity" => say!(locale, "Severity"),
         "affects" | "about" => say!(locale, "Affects"),
         "region" | "place" => say!(locale, "Place"),
-        "time" => say!(locale, "Time"),
+        "time" | "start" => say!(locale, "Time"),
         "line" => say!(locale, "Line"),
         "from" => say!(locale, "From"),
         "to" => say!(locale, "To"),

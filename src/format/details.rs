@@ -46,6 +46,8 @@ impl Details {
 /// A few words by which an operator knows a record.
 pub fn headline(tree: &Tree, span: &Span) -> Option<String> {
     let record = element_at(tree, span)?;
+    // In GTFS-realtime, a URL is a `text` too.
+    let record = record.descendants().find(|inner| inner.name() == "header_text").unwrap_or(record);
     let text =
         ["headline", "title", "Summary", "event", "text"].into_iter().find_map(|name| record.field_within(name))?;
     Some(shorten(&html::plain_text(&text), LONGEST_HEADLINE).into_owned())

@@ -15,6 +15,7 @@ mod entries;
 pub mod feed;
 mod geojson;
 mod georss;
+mod gtfs;
 mod html;
 mod json_feed;
 mod newsml;
@@ -40,6 +41,7 @@ const KNOWN: &[&dyn Format] = &[
     &cap_json::CapJson,
     &cap_features::CapFeatures,
     &geojson::GeoJson,
+    &gtfs::Gtfs,
     &quakeml::QuakeMl,
     &siri::Siri,
     &datex::Datex,

@@ -11,7 +11,6 @@ const JOURNEYS: [(&str, &str); 3] = [
     ("VehicleMonitoringDelivery", "MonitoredVehicleJourney"),
     ("StopMonitoringDelivery", "MonitoredVehicleJourney"),
 ];
-const MOST_SUGGESTIONS: usize = 100;
 
 const SITUATION_FIELDS: &str = "\
 OPTIONAL <*:SituationNumber>$id</>
@@ -135,16 +134,10 @@ fn journeys(element: &str) -> Draft {
 }
 
 /// The published names first, and then the last parts of references.
-fn lines_seen(survey: &Survey) -> Vec<String> {
+fn lines_seen(survey: &Survey) -> impl Iterator<Item = String> {
     let values =
         |name| survey.named(name).flat_map(|id| survey[id].values.commonest(Kind::Text)).map(|seen| seen.value);
     let last_part = |reference: String| reference.rsplit(':').next().unwrap_or_default().to_owned();
 
-    let mut lines = Vec::new();
-    for line in values("PublishedLineName").chain(values("LineRef").map(last_part)) {
-        if lines.len() < MOST_SUGGESTIONS && !line.is_empty() && !lines.contains(&line) {
-            lines.push(line);
-        }
-    }
-    lines
+    values("PublishedLineName").chain(values("LineRef").map(last_part))
 }

@@ -138,8 +138,9 @@ impl Api {
 
     /// Publishes a version, and gives how many profiles had news.
     #[track_caller]
-    pub fn version(&self, source: &str, xml: &str) -> u64 {
-        self.send("PUT", &format!("/v1/sources/{source}/document?wait=true"), xml).is(200)["matched"].as_u64().unwrap()
+    pub fn version(&self, source: &str, document: &(impl AsRef<[u8]> + ?Sized)) -> u64 {
+        let path = format!("/v1/sources/{source}/document?wait=true");
+        self.try_send("PUT", &path, &[], document.as_ref()).expect("no answer").is(200)["matched"].as_u64().unwrap()
     }
 
     /// Publishes an event, and gives how many profiles had news.

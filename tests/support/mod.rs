@@ -6,6 +6,7 @@ pub mod peer;
 pub mod pgbouncer;
 pub mod phone;
 pub mod population;
+pub mod protobuf;
 pub mod proxy;
 pub mod push_service;
 pub mod servers;

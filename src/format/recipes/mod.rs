@@ -31,6 +31,7 @@ const USUAL_KM: f64 = 100.0;
 /// Half way round the Earth.
 const MOST_KM: f64 = 20_040.0;
 const MOST_MAGNITUDE: f64 = 9.9;
+const MOST_SUGGESTIONS: usize = 100;
 
 type Writer = dyn Fn(&Values) -> Result<Draft, BadValue> + Send + Sync;
 
@@ -180,8 +181,14 @@ impl Recipe {
     }
 
     /// `with_lines` binds `$line` to each reference and published name of a record's lines.
-    pub(super) fn line(with_lines: Draft, seen: Vec<String>) -> Self {
-        let blanks = vec![Blank::text("line", "The line's name or number").required().suggesting(seen)];
+    pub(super) fn line(with_lines: Draft, seen: impl Iterator<Item = String>) -> Self {
+        let mut suggestions = Vec::new();
+        for line in seen {
+            if suggestions.len() < MOST_SUGGESTIONS && !line.is_empty() && !suggestions.contains(&line) {
+                suggestions.push(line);
+            }
+        }
+        let blanks = vec![Blank::text("line", "The line's name or number").required().suggesting(suggestions)];
         Self::new("line", "One line", blanks, move |values| {
             let line = values.text("line").unwrap_or_default().to_lowercase();
             let (whole, last_part) = (quoted(&line), quoted(&format!(":{line}")));

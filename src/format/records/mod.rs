@@ -9,6 +9,7 @@ mod datex;
 mod element;
 mod entry;
 mod geojson;
+mod gtfs;
 mod json_feed;
 mod language;
 mod newsml;
@@ -123,6 +124,7 @@ fn record(element: Element) -> Option<Record> {
         "PtSituationElement" | "RoadSituationElement" => siri::situation(element),
         // They do not update or end, but their cards have times.
         "EstimatedVehicleJourney" | "VehicleActivity" => Some(Record::at(element)),
+        "entity" => gtfs::entity(element),
         "situation" => datex::situation(element),
         "newsItem" | "packageItem" | "planningItem" | "conceptItem" => newsml::item(element),
         "event" => quakeml::event(element),

@@ -4,6 +4,7 @@ mod alerts;
 mod cap_json;
 mod feeds;
 mod geojson;
+mod gtfs;
 mod numbers;
 mod own;
 mod transport;
@@ -23,18 +24,18 @@ struct Kitchen {
 }
 
 impl Kitchen {
-    fn with(version: &str) -> Self {
+    fn with(version: &(impl AsRef<[u8]> + ?Sized)) -> Self {
         Self::in_service(Tidings::start(&[]), version)
     }
 
-    fn in_service(tidings: Tidings, version: &str) -> Self {
+    fn in_service(tidings: Tidings, version: &(impl AsRef<[u8]> + ?Sized)) -> Self {
         let kitchen = Self { me: tidings.subscriber(), tidings };
         kitchen.publish(version);
         kitchen
     }
 
     /// Gives how many profiles had news.
-    fn publish(&self, version: &str) -> u64 {
+    fn publish(&self, version: &(impl AsRef<[u8]> + ?Sized)) -> u64 {
         self.tidings.admin().version("s", version)
     }
 

@@ -28,7 +28,7 @@ const KNOWN = [
   [t("Place"), ["region", "place", "point"]],
   [t("Area on the map"), ["polygon"]],
   [t("Circle on the map"), ["circle"]],
-  [t("Time"), ["time"]],
+  [t("Time"), ["time", "start"]],
   [t("Published"), ["published", "pubdate", "sent"]],
   [t("Line"), ["line", "lineref"]],
   [t("From"), ["from"]],
