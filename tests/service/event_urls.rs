@@ -20,25 +20,25 @@ fn feed(guids: &str, built: u32) -> Answer {
 }
 
 /// The source `s`, polled every second at `/main`.
-struct Polled {
-    tidings: Tidings,
-    peer: Peer,
+pub struct Polled {
+    pub tidings: Tidings,
+    pub peer: Peer,
 }
 
 impl Polled {
-    fn new(main: Answer) -> Self {
+    pub fn new(main: Answer) -> Self {
         let peer = Peer::start();
         peer.answer("/main", [main]);
         Self { tidings: Tidings::start(&[]), peer }
     }
 
-    fn follower(&self, query: &str) -> Api {
+    pub fn follower(&self, query: &str) -> Api {
         let me = self.tidings.subscriber();
         me.follow(query, "");
         me
     }
 
-    fn declare(&self, event_paths: &[&str], mut settings: Value) {
+    pub fn declare(&self, event_paths: &[&str], mut settings: Value) {
         settings["url"] = json!(self.peer.at("/main"));
         settings["poll_seconds"] = json!(1);
         settings["event_urls"] = event_paths.iter().map(|path| self.peer.at(path)).collect();
@@ -47,13 +47,13 @@ impl Polled {
     }
 
     /// Returns once the answer has been dealt with.
-    fn serve(&self, path: &str, answer: Answer) {
+    pub fn serve(&self, path: &str, answer: Answer) {
         self.peer.answer(path, [answer]);
         self.peer.await_requests(path, self.peer.requests(path).len() + 2);
         self.tidings.settle();
     }
 
-    fn source(&self) -> Value {
+    pub fn source(&self) -> Value {
         self.tidings.admin().get("/v1/sources/s").is(200).clone()
     }
 }

@@ -25,6 +25,7 @@ mod intervals;
 mod languages;
 mod nats;
 mod news;
+mod notations;
 mod notices;
 mod outbound;
 mod outbox;

@@ -1,5 +1,6 @@
 //! The way in for sources that we fetch: each once for all its subscribers and all nodes, under a lease.
 
+mod error_reports;
 mod events;
 mod fetch;
 mod follow;

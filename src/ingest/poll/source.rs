@@ -94,7 +94,9 @@ impl Poll<'_> {
 
     pub async fn read(&self, received: Received) -> Result<Checked, Failure> {
         self.intake.check_room().await?;
-        Ok(self.intake.read(received, Some(self.source)).await?)
+        let checked = self.intake.read(received, Some(self.source)).await?;
+        self.refuse_error_report(&checked.document).await?;
+        Ok(checked)
     }
 
     async fn examine(&self, document: Checked, base: Url) -> Result<Change, Error> {
