@@ -3,9 +3,11 @@
 use std::sync::Arc;
 use std::time::Duration;
 
+use super::archive::{Archive, MemberName};
 use super::log::{Appended, Checked};
 use crate::boundaries::Boundaries;
 use crate::error::{Error, Result};
+use crate::format::records::Mark;
 use crate::metrics::Metrics;
 use crate::model::Partitions;
 use crate::store::sources::Source;
@@ -13,6 +15,8 @@ use crate::store::verdicts::Verdicts;
 use crate::store::{DocumentCache, Store};
 use crate::tasks::{Processors, Signal};
 use crate::xml::{Document, DocumentError, ReadOptions};
+
+type Reading<T> = std::result::Result<T, DocumentError>;
 
 /// A document as it came.
 pub struct Received {
@@ -58,12 +62,36 @@ impl Intake {
         &self,
         received: Received,
         source: Option<&Source>,
-        then: impl FnOnce(Document) -> std::result::Result<T, DocumentError> + Send + 'static,
+        then: impl FnOnce(Document) -> Reading<T> + Send + 'static,
     ) -> Result<T> {
-        let strict = source.is_some_and(|source| source.settings.strict);
-        let options = ReadOptions { strict, charset: received.charset, ..self.reading.clone() };
-        let read = move || then(Document::read(received.bytes, &options)?);
+        let options = ReadOptions { charset: received.charset, ..self.reading_for(source) };
+        self.compute(move || then(Document::read(received.bytes, &options)?)).await
+    }
 
+    /// The members with these marks are left unread.
+    pub(super) async fn read_archive(
+        &self,
+        received: Received,
+        source: Option<&Source>,
+        known: Vec<Mark>,
+    ) -> Result<Archive> {
+        let options = self.reading_for(source);
+        self.compute(move || Archive::read(&received.bytes, &known, &options)).await
+    }
+
+    pub(super) async fn check_member(&self, name: MemberName, document: Reading<Document>) -> Result<Checked> {
+        let checker = self.checker();
+        self.compute(move || {
+            document.and_then(|document| checker.check(document)).map_err(|error| name.in_error(error))
+        })
+        .await
+    }
+
+    fn reading_for(&self, source: Option<&Source>) -> ReadOptions {
+        ReadOptions { strict: source.is_some_and(|source| source.settings.strict), ..self.reading.clone() }
+    }
+
+    async fn compute<T: Send + 'static>(&self, read: impl FnOnce() -> Reading<T> + Send + 'static) -> Result<T> {
         let document = self.processors.compute(read).await?;
         if document.is_err() {
             self.metrics.documents_refused.inc();
@@ -100,7 +128,7 @@ pub(super) struct Checker {
 
 impl Checker {
     /// Boundaries come first, since records are known by their places in the text that is logged.
-    pub(super) fn check(&self, document: Document) -> std::result::Result<Checked, DocumentError> {
+    pub(super) fn check(&self, document: Document) -> Reading<Checked> {
         let document = match &self.boundaries {
             Some(boundaries) => boundaries.add_to(document, self.max_bytes)?,
             None => document,

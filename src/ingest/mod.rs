@@ -2,6 +2,7 @@
 //!
 //! Every way in ends at the [`Intake`], and a document is acknowledged only once it is in the log.
 
+mod archive;
 mod charset;
 mod coverages;
 mod feed_items;

@@ -42,10 +42,11 @@ impl Outlines {
 
         let samples = samples(&self.store, &source).await?;
         let is_only_an_index = source.settings.follow_links && samples.iter().all(|logged| logged.is_version);
+        let is_an_empty_archive = source.poll_state.members.is_some() && samples.is_empty();
         let documents = self.read(samples).await?;
         let learn = move || Outline::of(documents.iter().map(Arc::as_ref));
         let mut outline = self.processors.compute(learn).await?;
-        if is_only_an_index {
+        if is_only_an_index || is_an_empty_archive {
             outline.expect_linked_alerts();
         }
         let outline = Arc::new(outline);

@@ -22,9 +22,18 @@ pub struct Progress {
 }
 
 impl Progress {
-    /// How many profiles had news, once every shard has stored its results; `None` if that takes too long.
-    pub async fn await_results(&self, document: DocumentId) -> Result<Option<usize>> {
+    /// How many results they had, once every shard has stored them; `None` if that takes too long.
+    pub async fn await_all(&self, documents: &[DocumentId]) -> Result<Option<usize>> {
         let started = Instant::now();
+        let mut total = 0;
+        for &document in documents {
+            let Some(count) = self.await_results(document, started).await? else { return Ok(None) };
+            total += count;
+        }
+        Ok(Some(total))
+    }
+
+    async fn await_results(&self, document: DocumentId, started: Instant) -> Result<Option<usize>> {
         loop {
             let recorded_here = self.recorded.listen();
             if let Some(count) = self.results(document).await? {

@@ -14,6 +14,10 @@ impl Document {
     /// recognised by their content, and read as XML.
     pub fn read(bytes: impl Into<Vec<u8>>, options: &ReadOptions) -> Result<Self, DocumentError> {
         let bytes = decompress(bytes.into(), options.byte_limit()).map_err(Fault::at_start)?;
+        if is_zip(&bytes) {
+            let cause = "this is a ZIP archive, which is read only from a source's own URL or a publisher; unpack it";
+            return Err(Fault::new(0, cause).at_start());
+        }
         if gtfs_realtime::recognises(&bytes) {
             refuse_if_strict("GTFS-realtime", options)?;
             return gtfs_realtime::read(&bytes, options);
@@ -27,6 +31,11 @@ impl Document {
         }
         Self::from_xml(text, repairs, options)
     }
+}
+
+/// It holds several documents, or none.
+pub fn is_zip(bytes: &[u8]) -> bool {
+    bytes.starts_with(b"PK\x03\x04") || bytes.starts_with(b"PK\x05\x06")
 }
 
 fn refuse_if_strict(notation: &str, options: &ReadOptions) -> Result<(), DocumentError> {

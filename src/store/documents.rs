@@ -30,6 +30,8 @@ pub enum DocumentKind {
     Baseline,
     /// All that it gives is news. With a key, it is accepted only once.
     Event { idempotency_key: Option<String> },
+    /// An event that was there before its source was first polled. It is matched against nothing.
+    PastEvent { key: String },
 }
 
 impl DocumentKind {
@@ -42,6 +44,7 @@ impl DocumentKind {
     pub fn idempotency_key(&self) -> Option<&str> {
         match self {
             Self::Event { idempotency_key } => idempotency_key.as_deref(),
+            Self::PastEvent { key } => Some(key),
             Self::Version | Self::Baseline => None,
         }
     }
@@ -126,7 +129,7 @@ impl Transaction {
         row.extend(args![body.len(), kind.idempotency_key(), &warnings, body]);
         self.insert("INSERT INTO documents", vec![row], "").await?;
 
-        if *kind != DocumentKind::Baseline {
+        if !matches!(kind, DocumentKind::Baseline | DocumentKind::PastEvent { .. }) {
             self.add_work(id).await?;
         }
 

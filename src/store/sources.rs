@@ -50,6 +50,9 @@ pub struct PollState {
     /// The same for the last good response, by its `Cache-Control`.
     pub fresh_seconds: u64,
     pub failures: u32,
+    /// The marks of the last good body's members, if that was an archive.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub members: Option<Vec<u64>>,
     /// By each URL as the operator gave it.
     #[serde(skip_serializing_if = "BTreeMap::is_empty")]
     pub event_urls: BTreeMap<String, EventUrlState>,

@@ -33,6 +33,8 @@ pub enum Measured {
     AfterDecompression,
     AfterExpansion,
     AfterConversion,
+    #[cfg(feature = "service")]
+    OverAllMembers,
 }
 
 impl Fault {
@@ -46,6 +48,8 @@ impl Fault {
             Measured::AfterDecompression => " after decompression",
             Measured::AfterExpansion => " after entity expansion",
             Measured::AfterConversion => " once it is written as XML",
+            #[cfg(feature = "service")]
+            Measured::OverAllMembers => ", counting all the members of its ZIP archive",
         };
         let message = format!("the document is over the size limit of {limit} bytes{when}");
         Self { offset, message, too_large: true }

@@ -5,6 +5,7 @@
 mod access;
 mod admin;
 mod alerts;
+mod archives;
 mod backup;
 mod boundaries;
 mod channels;

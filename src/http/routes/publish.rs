@@ -20,8 +20,12 @@ extractor!(Waiting, params);
 
 #[derive(Serialize, ToSchema)]
 struct Published {
+    /// For a ZIP archive, that of its last member.
     id: String,
-    /// The repairs that were made.
+    /// For a ZIP archive: the ids of its new members, each of which is an event.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    members: Option<Vec<String>>,
+    /// The repairs that were made, and an archive's members that were refused.
     warnings: Vec<String>,
     /// Why some of its records reach no person, though inboxes and webhooks may get them.
     #[serde(skip_serializing_if = "Vec::is_empty")]
@@ -33,11 +37,14 @@ struct Published {
     matched: Option<usize>,
 }
 
-async fn answer(Accepted { id, warnings, not_sent }: Accepted, waiting: Waiting, progress: &Progress) -> HttpResponse {
+async fn answer(accepted: Accepted, waiting: Waiting, progress: &Progress) -> HttpResponse {
+    let Accepted { id, members, warnings, not_sent } = accepted;
+    let awaited = members.as_deref().unwrap_or(std::slice::from_ref(&id));
     // The document is safe by now, so a wait that fails must not make the publisher send it again.
-    let matched = if waiting.wait == Some(true) { progress.await_results(id).await.unwrap_or_default() } else { None };
+    let matched = if waiting.wait == Some(true) { progress.await_all(awaited).await.unwrap_or_default() } else { None };
     let mut response = if matched.is_some() { HttpResponse::Ok() } else { HttpResponse::Accepted() };
-    response.json(Published { id: id.to_string(), warnings, not_sent, matched })
+    let members = members.map(|ids| ids.iter().map(ToString::to_string).collect());
+    response.json(Published { id: id.to_string(), members, warnings, not_sent, matched })
 }
 
 /// Publish a new version

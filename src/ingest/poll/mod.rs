@@ -5,6 +5,7 @@ mod events;
 mod fetch;
 mod follow;
 mod lease;
+mod members;
 mod moves;
 mod response;
 mod source;

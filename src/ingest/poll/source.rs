@@ -10,11 +10,13 @@ use super::lease::{Lease, Renewal, Stop};
 use super::moves::{self, Whereabouts};
 use crate::error::Error;
 use crate::format::feed::{entry_links, time_to_live};
+use crate::ingest::archive::{Archive, Member};
 use crate::ingest::intake::{Intake, Received, describe_refusal};
 use crate::ingest::kind::{Polling, is_http};
 use crate::ingest::log::{Appended, Checked, log};
 use crate::metrics::Metrics;
 use crate::model::Time;
+use crate::notation::is_zip;
 use crate::store::Store;
 use crate::store::documents::DocumentKind;
 use crate::store::sources::{PollState, Source};
@@ -42,8 +44,13 @@ pub struct Polled {
     pub has_failed: bool,
 }
 
-/// A document that differs from the last good one.
-struct Change {
+/// How an answer differs from the last good one.
+enum Change {
+    Version(Box<Version>),
+    Members(Vec<Member>),
+}
+
+struct Version {
     document: Checked,
     /// In the order in which to follow them.
     links: Vec<String>,
@@ -64,7 +71,8 @@ impl Poll<'_> {
         let interval = self.polling.interval(&state);
         let polled = Polled { state, next_poll: next_poll(interval, interval), has_failed: false };
         match change {
-            Some(change) => self.save_change(&change, &polled).await?,
+            Some(Change::Version(version)) => self.save_version(&version, &polled).await?,
+            Some(Change::Members(members)) => self.save_members(members, &polled).await?,
             None => self.save_unchanged(&polled).await?,
         }
         Ok(Some(polled))
@@ -83,13 +91,22 @@ impl Poll<'_> {
         state.fresh_seconds = fetched.fresh_for.as_secs();
         state.failures = 0;
 
-        let mut change = None;
-        if let Some(received) = fetched.take_new_body(&mut state.last_body) {
-            let changed = self.examine(self.read(received).await?, fetched.url).await?;
-            state.ttl_seconds = changed.time_to_live.as_secs();
-            change = Some(changed);
+        let Some(received) = fetched.take_new_body(&mut state.last_body) else { return Ok((state, None)) };
+        let known_members = state.members.take().unwrap_or_default();
+        if is_zip(&received.bytes) {
+            let Archive { listed, members } =
+                self.intake.read_archive(received, Some(self.source), known_members).await?;
+            state.members = Some(listed);
+            return Ok((state, Some(Change::Members(members))));
         }
-        Ok((state, change))
+        let version = self.examine(self.read(received).await?, fetched.url).await?;
+        state.ttl_seconds = version.time_to_live.as_secs();
+        Ok((state, Some(Change::Version(Box::new(version)))))
+    }
+
+    /// What its first answer has is no news.
+    pub fn is_first(&self) -> bool {
+        self.source.poll_state.last_body.hash.is_none()
     }
 
     pub async fn read(&self, received: Received) -> Result<Checked, Failure> {
@@ -99,9 +116,9 @@ impl Poll<'_> {
         Ok(checked)
     }
 
-    async fn examine(&self, document: Checked, base: Url) -> Result<Change, Error> {
+    async fn examine(&self, document: Checked, base: Url) -> Result<Version, Error> {
         let follows_links = self.polling.follows_links;
-        let examine = move || Change {
+        let examine = move || Version {
             links: if follows_links { links_to_follow(&document.document, &base) } else { Vec::new() },
             time_to_live: time_to_live(&document.document).unwrap_or_default(),
             document,
@@ -118,7 +135,7 @@ impl Poll<'_> {
         self.log(&DocumentKind::EVENT, document, polled).await
     }
 
-    async fn log(
+    pub async fn log(
         &self,
         kind: &DocumentKind,
         document: &Checked,
@@ -135,16 +152,15 @@ impl Poll<'_> {
         Ok((renewal, appended))
     }
 
-    async fn save_change(&self, change: &Change, polled: &Polled) -> Result<(), Stop> {
+    async fn save_version(&self, version: &Version, polled: &Polled) -> Result<(), Stop> {
         self.count("changed");
-        let is_first = self.source.poll_state.last_body.hash.is_none();
-        let kind = if is_first { DocumentKind::Baseline } else { DocumentKind::Version };
+        let kind = if self.is_first() { DocumentKind::Baseline } else { DocumentKind::Version };
 
-        let (mut renewal, appended) = self.log(&kind, &change.document, polled).await?;
-        renewal.transaction.list_links(self.source.id, appended.id, &kind, &change.links).await?;
+        let (mut renewal, appended) = self.log(&kind, &version.document, polled).await?;
+        renewal.transaction.list_links(self.source.id, appended.id, &kind, &version.links).await?;
         renewal.transaction.save_poll(self.source.id, &polled.state, Some(polled.next_poll)).await?;
         renewal.commit().await?;
-        self.intake.logged(&appended, &change.document);
+        self.intake.logged(&appended, &version.document);
         Ok(())
     }
 

@@ -99,7 +99,7 @@ impl Demo {
 
     async fn publish_and_log(&self, source: &SampleSource, number: usize, subscriber: SubscriberId) -> Result<()> {
         let document = self.publish(source, number).await?;
-        self.parts.progress.await_results(document).await?;
+        self.parts.progress.await_all(&[document]).await?;
         let latest = self.parts.inboxes.page(subscriber, None, Page::first(MOST_LOGGED_ITEMS)).await?;
         for item in latest.items.into_iter().filter(|item| item.content.document == document) {
             let text =
