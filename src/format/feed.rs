@@ -62,7 +62,7 @@ pub fn time_to_live(document: &Document) -> Option<Duration> {
 pub fn entry_links(document: &Document) -> Vec<String> {
     let Ok(tree) = Tree::whole(document) else { return Vec::new() };
     if root_name(document) == JSON_ROOT {
-        let items = Element { tree: &tree, id: DOCUMENT }.children().flat_map(|root| root.all(json_feed::ENTRY));
+        let items = Element::root(&tree).all(json_feed::ENTRY);
         return items.filter_map(|item| item.field("url")).map(String::from).collect();
     }
     let entries = [atom::ENTRY, rss::ENTRY].into_iter().flat_map(|name| tree.descendants_named(DOCUMENT, name));

@@ -36,7 +36,12 @@ pub struct Element<'t, 'd> {
     pub id: NodeId,
 }
 
-impl<'t> Element<'t, '_> {
+impl<'t, 'd> Element<'t, 'd> {
+    /// A whole tree always has one.
+    pub fn root(tree: &'t Tree<'d>) -> Self {
+        Self { tree, id: DOCUMENT + 1 }
+    }
+
     pub fn name(self) -> &'t str {
         &self.tree.name(self.id).local
     }

@@ -87,7 +87,7 @@ pub fn records_except(tree: &Tree, known: &HashSet<Mark>) -> Vec<Record> {
         known.contains(&record.fingerprint).then_some(Record { is_unread: true, ..record })
     };
     let usual_language = language::of_document(tree);
-    let root = Element { tree, id: DOCUMENT + 1 };
+    let root = Element::root(tree);
     let is_json = root.name() == JSON_ROOT;
     let is_json_feed = is_json && json_feed::is_feed(root);
     let read = |element: Element| {
