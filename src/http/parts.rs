@@ -10,7 +10,7 @@ use crate::accounts::{
 };
 use crate::cluster::{Readiness, Status};
 use crate::delivery::Outbox;
-use crate::ingest::{Coverages, Outlines, Publishing, Recipes, Sources, UrlTrials};
+use crate::ingest::{Coverages, Outlines, Publishing, Recipes, Sources, UrlTrials, WebSub};
 use crate::metrics::Metrics;
 use crate::news::{AlertDetails, Faults, Previews, ProfileIndex, Progress, Support};
 use crate::tasks::Processors;
@@ -53,6 +53,7 @@ parts! {
     recipes: Recipes,
     coverages: Coverages,
     publishing: Publishing,
+    websub: WebSub,
 
     index: ProfileIndex,
     previews: Previews,

@@ -19,6 +19,7 @@ use crate::xml::{Document, DocumentError, ReadOptions};
 type Reading<T> = std::result::Result<T, DocumentError>;
 
 /// A document as it came.
+#[derive(Clone)]
 pub struct Received {
     pub bytes: Vec<u8>,
     /// That of its Content-Type.

@@ -8,11 +8,13 @@ use url::Url;
 
 use crate::error::{Error, Result};
 use crate::outbound::Reach;
+use crate::profile::address::web_url;
 use crate::store::sources::{PollState, SourceSettings};
 
 const DEFAULT_POLL_SECONDS: u32 = 300;
 /// Servers ask for days and years, often by accident.
 const LONGEST_ASKED_INTERVAL: Duration = Duration::from_hours(1);
+const SAFETY_NET_INTERVAL: Duration = Duration::from_mins(30);
 pub(super) const LONGEST_TITLE: usize = 200;
 const MOST_EVENT_URLS: usize = 8;
 
@@ -33,17 +35,37 @@ pub struct Polling {
     pub headers: BTreeMap<String, String>,
     /// Whether it is an index, each of whose new entries links to an event.
     pub follows_links: bool,
+    pub hub: HubChoice,
+}
+
+#[derive(PartialEq)]
+pub enum HubChoice {
+    /// Whichever the feed names, if any.
+    Named,
+    Given(String),
+    None,
+}
+
+impl HubChoice {
+    fn of(settings: &SourceSettings) -> Self {
+        match &settings.hub {
+            _ if settings.websub == Some(false) => Self::None,
+            Some(hub) => Self::Given(hub.clone()),
+            None => Self::Named,
+        }
+    }
 }
 
 impl Polling {
-    /// Its server may ask for more than the default, unless that would delay its `event_urls` too.
+    /// Its server may ask for more than the default, and a working hub allows more, unless that would delay its `event_urls` too.
     pub fn interval(&self, state: &PollState) -> Duration {
         let default = Duration::from_secs(DEFAULT_POLL_SECONDS.into());
         let asked = Duration::from_secs(state.ttl_seconds.max(state.fresh_seconds));
         match self.given_interval {
             Some(given) => given,
-            None if self.event_urls.is_empty() => asked.clamp(default, LONGEST_ASKED_INTERVAL),
-            None => default,
+            None if !self.event_urls.is_empty() => default,
+            None if state.is_pushed => asked.clamp(SAFETY_NET_INTERVAL, LONGEST_ASKED_INTERVAL),
+            None => asked.clamp(default, LONGEST_ASKED_INTERVAL),
         }
     }
 }
@@ -57,6 +79,7 @@ impl SourceKind {
             given_interval: settings.poll_seconds.map(|seconds| Duration::from_secs(seconds.into())),
             headers: settings.headers.clone(),
             follows_links: settings.follow_links,
+            hub: HubChoice::of(settings),
         })
     }
 
@@ -72,10 +95,16 @@ impl SourceKind {
                 if !settings.event_urls.is_empty() {
                     return Err(Error::in_field("url", "event_urls need a url"));
                 }
+                if settings.hub.is_some() {
+                    return Err(Error::in_field("url", "a hub needs a url"));
+                }
             }
             Self::Polled(polling) => {
                 check_url(polling, reach).map_err(|error| Error::in_field("url", error))?;
                 check_event_urls(polling, reach).map_err(|error| Error::in_field("event_urls", error))?;
+                if let Some(hub) = &settings.hub {
+                    check_hub(hub, reach).map_err(|error| Error::in_field("hub", error))?;
+                }
             }
         }
         Ok(kind)
@@ -97,6 +126,10 @@ pub(super) fn is_http(url: &Url) -> bool {
 fn check_url(polling: &Polling, reach: Reach) -> Result<()> {
     let url = Url::parse(&polling.url).ok().filter(is_http);
     reach.check(&url.ok_or_else(|| Error::invalid("url must be an http or https URL"))?)
+}
+
+fn check_hub(hub: &str, reach: Reach) -> Result<()> {
+    reach.check(&web_url(hub).map_err(|cause| Error::Invalid(format!("the hub is refused: {cause}")))?)
 }
 
 fn check_event_urls(Polling { url, event_urls, .. }: &Polling, reach: Reach) -> Result<()> {

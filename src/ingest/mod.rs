@@ -19,6 +19,7 @@ mod publish;
 mod recipes;
 mod sources;
 mod threads;
+mod websub;
 
 pub use charset::charset_of;
 pub use coverages::Coverages;
@@ -33,9 +34,11 @@ pub use poll::{Fetcher, Poller, TriedUrl, UrlTrials};
 pub use publish::{Accepted, Publishing};
 pub use recipes::{Offer, Recipes, Saved};
 pub use sources::{Declared, Sources, parse_sources_file};
+pub use websub::WebSub;
 
 pub use crate::store::documents::DocumentKind;
 pub use crate::store::event_urls::EventUrlState;
+pub use crate::store::hubs::HubState;
 pub use crate::store::recipes::StoredRecipe;
 pub use crate::store::sources::{Source, SourceSettings};
 pub use threads::Replaced;

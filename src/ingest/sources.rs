@@ -67,6 +67,10 @@ impl Sources {
             state.event_urls = event_urls_carried_over(&before, settings);
             let next_poll = polling.is_some().then_some(now);
             transaction.configure_source(before.id, settings, &state, next_poll).await?;
+            let subscribed = |settings: &SourceSettings| (settings.url.clone(), settings.hub.clone(), settings.websub);
+            if subscribed(&before.settings) != subscribed(settings) {
+                transaction.delete_hub_subscription(before.id).await?;
+            }
         }
 
         let source = transaction.ensure_source(name, now).await?;

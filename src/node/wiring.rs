@@ -15,7 +15,7 @@ use crate::delivery::channel::email::Mailer;
 use crate::delivery::channel::push::Pusher;
 use crate::delivery::{Brake, CrowdCounter, Digests, Dispatcher, Notifier, Outbox, Patience, Worker};
 use crate::http::{Parts, Site};
-use crate::ingest::{Coverages, Fetcher, Intake, Outlines, Poller, Publishing, Recipes, Sources, UrlTrials};
+use crate::ingest::{Coverages, Fetcher, Intake, Outlines, Poller, Publishing, Recipes, Sources, UrlTrials, WebSub};
 use crate::metrics::Metrics;
 use crate::model::{Time, new_id};
 use crate::news::{
@@ -171,6 +171,11 @@ impl Wiring {
             recipes: Arc::new(Recipes::new(store(), outlines)),
             coverages: Arc::clone(&coverages),
             publishing: Arc::new(Publishing { store: store(), intake: Arc::clone(&self.intake) }),
+            websub: Arc::new(WebSub {
+                store: store(),
+                intake: Arc::clone(&self.intake),
+                to_poll: signals.to_poll.clone(),
+            }),
 
             index: Arc::clone(&self.node.index),
             previews: Arc::new(Previews {
@@ -203,6 +208,7 @@ impl Wiring {
             intake: Arc::clone(&self.intake),
             fetcher: Arc::clone(&self.fetcher),
             metrics: Arc::clone(&self.metrics),
+            public_url: self.settings.public_url.clone(),
             to_poll: self.signals.to_poll.clone(),
         }
     }

@@ -19,6 +19,7 @@ pub mod faults;
 pub mod feed_items;
 mod former_devices;
 pub mod held;
+pub mod hubs;
 pub mod inbox;
 mod json;
 pub mod last_body;

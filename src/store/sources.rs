@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 use super::event_urls::EventUrlState;
 use super::last_body::LastBody;
 use super::moves::Move;
-use super::{Json, Reader, Result, Transaction, args, stored_as_json, to_json};
+use super::{Json, Reader, Result, Transaction, args, is_default, stored_as_json, to_json};
 use crate::model::{DocumentId, Page, SourceId, Time, new_id};
 
 /// What an operator says about a source.
@@ -22,7 +22,14 @@ pub struct SourceSettings {
     /// Further URLs to poll with `url`. What is new at each is published as an event.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub event_urls: Vec<String>,
-    /// How often to poll it. The default is 300, or up to an hour if its `Cache-Control` or `ttl` asks for that.
+    /// A WebSub hub to subscribe at, in place of any that the feed names.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub hub: Option<String>,
+    /// False subscribes at no hub.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub websub: Option<bool>,
+    /// How often to poll it. The default is 300, or up to an hour if its `Cache-Control` or `ttl` asks for that. It is
+    /// 1800 or more while a hub pushes it.
     pub poll_seconds: Option<u32>,
     /// Request headers, sent only to the origin of `url`.
     pub headers: BTreeMap<String, String>,
@@ -30,7 +37,7 @@ pub struct SourceSettings {
     pub strict: bool,
     /// Fetch the document that each new entry links to, and publish it as an event.
     pub follow_links: bool,
-    /// Never announce a keyed item twice. The default is true for polled RSS and Atom.
+    /// Never announce a keyed item twice. The default is true for polled RSS, Atom, JSON Feed and GeoJSON.
     pub remember: Option<bool>,
     /// Tell its followers once it has failed for this long or, if it is not polled, has sent nothing. 0 is never.
     /// The default is never, and for a polled source an hour or three polls.
@@ -53,6 +60,14 @@ pub struct PollState {
     /// The marks of the last good body's members, if that was an archive.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub members: Option<Vec<u64>>,
+    /// The WebSub hub that the last good body named, and what it said its own URL is.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub hub: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub topic: Option<String>,
+    /// Whether its hub had pushed, and its lease was running, at the last poll.
+    #[serde(skip_serializing_if = "is_default")]
+    pub is_pushed: bool,
     /// By each URL as the operator gave it.
     #[serde(skip_serializing_if = "BTreeMap::is_empty")]
     pub event_urls: BTreeMap<String, EventUrlState>,
@@ -121,6 +136,10 @@ impl Reader {
         self.optional("SELECT * FROM sources WHERE name = $1", args![name]).await
     }
 
+    pub async fn source_by_id(&mut self, id: SourceId) -> Result<Option<Source>> {
+        self.optional("SELECT * FROM sources WHERE id = $1", args![id]).await
+    }
+
     /// By name.
     pub async fn sources(&mut self, page: Page<String>) -> Result<Vec<Source>> {
         let sql = "SELECT * FROM sources WHERE name > $1 ORDER BY name LIMIT $2";
@@ -148,6 +167,16 @@ impl Transaction {
                       VALUES ($1, $2, $3, '{}', '[]', 0, '{}') ON CONFLICT DO NOTHING";
         self.run(insert, args![new_id::<SourceId>(), name, now]).await?;
         self.one(&select, args![name]).await
+    }
+
+    pub async fn lock_source(&mut self, id: SourceId) -> Result<Option<Source>> {
+        let select = format!("SELECT * FROM sources WHERE id = $1 {}", self.dialect().row_lock("FOR UPDATE"));
+        self.optional(&select, args![id]).await
+    }
+
+    /// Makes its next poll no later than this, unless it has stopped.
+    pub async fn hasten_poll(&mut self, id: SourceId, latest: Time) -> Result<()> {
+        self.run("UPDATE sources SET next_poll = $2 WHERE id = $1 AND next_poll > $2", args![id, latest]).await
     }
 
     /// A fetch that is under way loses its lease, and so its effect.

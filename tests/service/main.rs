@@ -47,6 +47,7 @@ mod snoozes;
 #[path = "../support/mod.rs"]
 mod support;
 mod timing;
+mod websub;
 
 /// Each `<i>` of the source `s` as `<n>` and its content.
 const ITEMS: &str = r#"WHERE <i>$x</> IN "s" CONSTRUCT <n>$x</>"#;

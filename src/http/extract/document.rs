@@ -45,23 +45,25 @@ pub struct DocumentBody {
     /// On the memory that it takes. Drop them once it is logged.
     pub claims: Vec<OwnedSemaphorePermit>,
 }
-body_extractor!(DocumentBody, read);
+body_extractor!(DocumentBody, DocumentBody::read);
 
-async fn read(request: &HttpRequest, payload: Payload) -> Result<DocumentBody, Problem> {
-    let memory = part::<DocumentMemory>(request);
-    let mut body = Body::new(request, payload, SizeLimit::new("document", memory.max_bytes))?;
-    let mut bytes = Vec::new();
-    let mut claims = Vec::new();
-    let mut unclaimed = 0;
-    while let Some(chunk) = body.next_chunk().await? {
-        unclaimed += chunk.len();
-        if unclaimed >= CLAIM_STEP {
-            claims.push(memory.claim(unclaimed)?);
-            unclaimed = 0;
+impl DocumentBody {
+    pub async fn read(request: &HttpRequest, payload: Payload) -> Result<Self, Problem> {
+        let memory = part::<DocumentMemory>(request);
+        let mut body = Body::new(request, payload, SizeLimit::new("document", memory.max_bytes))?;
+        let mut bytes = Vec::new();
+        let mut claims = Vec::new();
+        let mut unclaimed = 0;
+        while let Some(chunk) = body.next_chunk().await? {
+            unclaimed += chunk.len();
+            if unclaimed >= CLAIM_STEP {
+                claims.push(memory.claim(unclaimed)?);
+                unclaimed = 0;
+            }
+            bytes.extend_from_slice(&chunk);
         }
-        bytes.extend_from_slice(&chunk);
+        Ok(Self { received: Received { bytes, charset: charset(request) }, claims })
     }
-    Ok(DocumentBody { received: Received { bytes, charset: charset(request) }, claims })
 }
 
 pub struct IdempotencyKey(pub Option<String>);

@@ -17,6 +17,7 @@ mod sign_in;
 mod sources;
 mod tokens;
 mod towns;
+mod websub;
 
 use actix_web::middleware::from_fn;
 use actix_web::web;
@@ -50,6 +51,8 @@ routes! {
         email::confirm,
         email::unsubscribe_page,
         email::unsubscribe,
+        websub::verify_subscription,
+        websub::take_push,
     ],
     with_a_token: [
         me::read_me,

@@ -6,7 +6,7 @@ use crate::format::feed::{is_feed, root_name};
 use crate::format::records::{Element, JSON_ROOT, records};
 use crate::xml::Document;
 use crate::xml::text::shown;
-use crate::xml::tree::{DOCUMENT, Tree};
+use crate::xml::tree::Tree;
 
 /// As XML.
 const LARGEST_REPORT: usize = 4096;
@@ -39,7 +39,7 @@ fn says(document: &Document, members: &[&str]) -> Option<String> {
         return None;
     }
     let tree = Tree::whole(document).ok().filter(|tree| records(tree).is_empty())?;
-    let root = Element { tree: &tree, id: DOCUMENT }.child(JSON_ROOT)?;
+    let root = Element::root(&tree);
     let mut texts = members.iter().filter_map(|name| root.field(name));
     texts.find(|text| !matches!(&**text, "false" | "0")).map(String::from)
 }

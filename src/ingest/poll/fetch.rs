@@ -6,13 +6,15 @@ use std::time::Duration;
 use foldhash::HashMap;
 use parking_lot::Mutex;
 use reqwest::header::{
-    ACCEPT, ACCEPT_ENCODING, CONTENT_TYPE, ETAG, HeaderMap, HeaderName, IF_MODIFIED_SINCE, IF_NONE_MATCH, LAST_MODIFIED,
+    ACCEPT, ACCEPT_ENCODING, CONTENT_TYPE, ETAG, HeaderMap, HeaderName, IF_MODIFIED_SINCE, IF_NONE_MATCH,
+    LAST_MODIFIED, LINK,
 };
 use reqwest::{Method, Response, StatusCode};
 use tokio::sync::Semaphore;
 use url::Url;
 
-use super::response::{self, ACCEPTED_ENCODINGS, fresh_for, header, location};
+use super::response::{self, ACCEPTED_ENCODINGS, all_of, fresh_for, header, location};
+use crate::format::hubs::HubLinks;
 use crate::ingest::charset::charset_of;
 use crate::ingest::intake::Received;
 use crate::ingest::kind::{Polling, is_http};
@@ -28,7 +30,7 @@ const AT_ONCE_FOR_A_HOST: usize = 4;
 const SLOW: Duration = Duration::from_secs(1);
 
 pub struct Fetcher {
-    outbound: Outbound,
+    pub(super) outbound: Outbound,
     timeout: Duration,
     max_bytes: usize,
     hosts: Mutex<HashMap<String, Arc<Semaphore>>>,
@@ -65,6 +67,7 @@ pub struct Fetched {
     pub body: Option<Received>,
     pub validators: Validators,
     pub fresh_for: Duration,
+    pub hub_links: HubLinks,
     /// Where it came from.
     pub url: Url,
     /// Whether redirects led there, all of them permanent.
@@ -162,12 +165,13 @@ impl Fetcher {
         let headers = response.headers();
         let validators = Validators { etag: header(headers, ETAG), last_modified: header(headers, LAST_MODIFIED) };
         let fresh_for = fresh_for(headers);
+        let hub_links = HubLinks::in_header(&all_of(headers, LINK));
         let charset = header(headers, CONTENT_TYPE).as_deref().and_then(charset_of);
         let body = match response.status() {
             StatusCode::NOT_MODIFIED | StatusCode::NO_CONTENT => None,
             _ => Some(Received { bytes: response::body(response, self.max_bytes).await?, charset }),
         };
-        Ok(Fetched { body, validators, fresh_for, url, has_moved })
+        Ok(Fetched { body, validators, fresh_for, hub_links, url, has_moved })
     }
 }
 

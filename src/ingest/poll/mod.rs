@@ -4,6 +4,7 @@ mod error_reports;
 mod events;
 mod fetch;
 mod follow;
+mod hub;
 mod lease;
 mod members;
 mod moves;
@@ -18,6 +19,7 @@ use std::time::Duration;
 pub use fetch::Fetcher;
 use lease::{LEASE, Lease, Stop};
 use source::Poll;
+pub(super) use source::links_to_follow;
 use tokio::sync::Semaphore;
 pub use trial::{TriedUrl, UrlTrials};
 
@@ -38,6 +40,8 @@ pub struct Poller {
     pub intake: Arc<Intake>,
     pub fetcher: Arc<Fetcher>,
     pub metrics: Arc<Metrics>,
+    /// Where hubs call back, without a closing slash.
+    pub public_url: String,
     pub to_poll: Signal,
 }
 
@@ -73,16 +77,17 @@ impl Poller {
     async fn poll(&self, source: &Source) -> Result<()> {
         let Some(polling) = SourceKind::of(&source.settings).polling() else { return Ok(()) };
         let lease = Lease::new(self.store.clone(), source);
-        let poll = Poll {
-            source,
-            polling: &polling,
-            lease: &lease,
-            store: &self.store,
-            intake: &self.intake,
-            fetcher: &self.fetcher,
-            metrics: &self.metrics,
-        };
         let work = async {
+            let poll = Poll {
+                source,
+                polling: &polling,
+                lease: &lease,
+                store: &self.store,
+                intake: &self.intake,
+                fetcher: &self.fetcher,
+                metrics: &self.metrics,
+                is_pushed: hub::begin_poll(&self.store, &lease, source).await?,
+            };
             if let Some(mut polled) = poll.run().await? {
                 // Warnings come first, and do not wait for a slow list of their cancels.
                 if polling.follows_links && !polled.has_failed {
@@ -91,6 +96,7 @@ impl Poller {
                 if poll.poll_event_urls(&mut polled).await? {
                     poll.follow_links(&polled).await?;
                 }
+                poll.keep_subscribed(&polled, &self.public_url).await?;
             }
             lease.release().await
         };

@@ -68,6 +68,7 @@ mod tests {
             body: None,
             validators: Validators::default(),
             fresh_for: Duration::ZERO,
+            hub_links: Default::default(),
             url: new.parse().unwrap(),
             has_moved,
         };

@@ -16,6 +16,11 @@ pub fn header(headers: &HeaderMap, name: HeaderName) -> Option<String> {
     headers.get(name)?.to_str().ok().map(str::to_owned)
 }
 
+/// Its lines as one list.
+pub fn all_of(headers: &HeaderMap, name: HeaderName) -> String {
+    headers.get_all(name).iter().filter_map(|line| line.to_str().ok()).collect::<Vec<_>>().join(",")
+}
+
 /// It should be ASCII, but servers send UTF-8, or the bytes of some other encoding, which they get back.
 pub fn location(headers: &HeaderMap) -> Option<String> {
     let bytes = headers.get(LOCATION)?.as_bytes();
@@ -24,8 +29,7 @@ pub fn location(headers: &HeaderMap) -> Option<String> {
 
 /// What is left of its `max-age`.
 pub fn fresh_for(headers: &HeaderMap) -> Duration {
-    let lines = headers.get_all(CACHE_CONTROL).iter().filter_map(|line| line.to_str().ok());
-    let directives: Vec<_> = lines.flat_map(|line| line.split(',')).map(|one| one.trim().to_lowercase()).collect();
+    let directives: Vec<_> = all_of(headers, CACHE_CONTROL).split(',').map(|one| one.trim().to_lowercase()).collect();
     if directives.iter().any(|directive| matches!(&**directive, "no-cache" | "no-store")) {
         return Duration::ZERO;
     }

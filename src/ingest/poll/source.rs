@@ -10,6 +10,7 @@ use super::lease::{Lease, Renewal, Stop};
 use super::moves::{self, Whereabouts};
 use crate::error::Error;
 use crate::format::feed::{entry_links, time_to_live};
+use crate::format::hubs::HubLinks;
 use crate::ingest::archive::{Archive, Member};
 use crate::ingest::intake::{Intake, Received, describe_refusal};
 use crate::ingest::kind::{Polling, is_http};
@@ -35,6 +36,8 @@ pub struct Poll<'a> {
     pub intake: &'a Intake,
     pub fetcher: &'a Fetcher,
     pub metrics: &'a Metrics,
+    /// Whether a hub has pushed it, and is still to.
+    pub is_pushed: bool,
 }
 
 /// How the fetch of its own URL has left a source.
@@ -90,6 +93,7 @@ impl Poll<'_> {
         state.moved = moves::after(&state.moved, &target, &fetched);
         state.fresh_seconds = fetched.fresh_for.as_secs();
         state.failures = 0;
+        state.is_pushed = self.is_pushed;
 
         let Some(received) = fetched.take_new_body(&mut state.last_body) else { return Ok((state, None)) };
         let known_members = state.members.take().unwrap_or_default();
@@ -97,9 +101,11 @@ impl Poll<'_> {
             let Archive { listed, members } =
                 self.intake.read_archive(received, Some(self.source), known_members).await?;
             state.members = Some(listed);
+            note_hub(&mut state, fetched.hub_links, &fetched.url);
             return Ok((state, Some(Change::Members(members))));
         }
-        let version = self.examine(self.read(received).await?, fetched.url).await?;
+        let (version, in_the_feed) = self.examine(self.read(received).await?, fetched.url.clone()).await?;
+        note_hub(&mut state, fetched.hub_links.or(in_the_feed), &fetched.url);
         state.ttl_seconds = version.time_to_live.as_secs();
         Ok((state, Some(Change::Version(Box::new(version)))))
     }
@@ -116,12 +122,14 @@ impl Poll<'_> {
         Ok(checked)
     }
 
-    async fn examine(&self, document: Checked, base: Url) -> Result<Version, Error> {
+    async fn examine(&self, checked: Checked, base: Url) -> Result<(Version, HubLinks), Error> {
         let follows_links = self.polling.follows_links;
-        let examine = move || Version {
-            links: if follows_links { links_to_follow(&document.document, &base) } else { Vec::new() },
-            time_to_live: time_to_live(&document.document).unwrap_or_default(),
-            document,
+        let examine = move || {
+            let document = &checked.document;
+            let links = if follows_links { links_to_follow(document, &base) } else { Vec::new() };
+            let time_to_live = time_to_live(document).unwrap_or_default();
+            let hub_links = HubLinks::of(document);
+            (Version { document: checked, links, time_to_live }, hub_links)
         };
         self.intake.processors.compute(examine).await
     }
@@ -177,6 +185,7 @@ impl Poll<'_> {
         tracing::warn!(source = self.source.name, cause = failure.cause, "a poll failed");
         let mut state = self.source.poll_state.clone();
         state.failures = state.failures.saturating_add(1);
+        state.is_pushed = self.is_pushed;
 
         let (error, next_poll) = if failure.is_gone {
             (format!("{}; polling has stopped until the source is saved again", failure.cause), None)
@@ -203,6 +212,16 @@ impl From<Error> for Failure {
             other => other.to_string().into(),
         }
     }
+}
+
+fn note_hub(state: &mut PollState, HubLinks { hub, topic }: HubLinks, base: &Url) {
+    // A hub may know its topic only letter for letter.
+    let absolute = |link: String| match Url::parse(&link) {
+        Ok(url) => is_http(&url).then_some(link),
+        Err(_) => base.join(&link).ok().map(String::from),
+    };
+    state.hub = hub.and_then(absolute);
+    state.topic = topic.and_then(absolute);
 }
 
 /// Jitter keeps sources that were declared together from staying in step.

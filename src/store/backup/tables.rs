@@ -69,7 +69,7 @@ impl Table {
 }
 
 /// Each comes after those that it refers to. `nodes` describes processes, so it is left out.
-pub static TABLES: [Table; 31] = [
+pub static TABLES: [Table; 32] = [
     Table { name: "settings", columns: &[Text("name"), Text("value")], key_length: 1, page: SMALL_ROWS },
     Table { name: "clock", columns: &[Integer("id"), Integer("tick")], key_length: 1, page: SMALL_ROWS },
     Table {
@@ -212,6 +212,12 @@ pub static TABLES: [Table; 31] = [
         columns: &[Integer("source"), Text("id"), Text("definition")],
         key_length: 2,
         page: LARGE_ROWS,
+    },
+    Table {
+        name: "hubs",
+        columns: &[Integer("source"), Text("callback"), Text("state")],
+        key_length: 1,
+        page: SMALL_ROWS,
     },
     Table {
         name: "links",

@@ -11,7 +11,7 @@ use crate::error::Result;
 use crate::http::extract::{Admin, JsonBody, PageParams, Paged};
 use crate::http::problem::Reply;
 use crate::http::views::{List, Moment, SourceView};
-use crate::ingest::{Coverages, Declared, Source, SourceName, SourceSettings, Sources};
+use crate::ingest::{Coverages, Declared, HubState, Source, SourceName, SourceSettings, Sources, WebSub};
 use crate::model::Time;
 
 #[derive(Serialize, ToSchema)]
@@ -23,6 +23,8 @@ struct SourceDetail {
     /// The `url` of its settings. Send this one back to save them: `headers` go to the origin of the URL that is saved.
     declared_url: Option<String>,
     event_urls: Vec<String>,
+    hub: Option<String>,
+    websub: Option<bool>,
     poll_seconds: Option<u32>,
     headers: BTreeMap<String, String>,
     strict: bool,
@@ -31,15 +33,42 @@ struct SourceDetail {
     alarm_seconds: Option<u32>,
     /// Null if it is not polled, as after a 410.
     next_poll: Option<Moment>,
+    /// Null if it has no WebSub hub.
+    subscription: Option<HubView>,
+}
+
+#[derive(Serialize, ToSchema)]
+struct HubView {
+    hub: String,
+    topic: String,
+    /// The end of its lease. Null while it has none.
+    until: Option<Moment>,
+    last_push: Option<Moment>,
+    error: Option<String>,
+}
+
+impl From<HubState> for HubView {
+    fn from(state: HubState) -> Self {
+        let until = state.lease_at(Time::now()).map(Moment::from);
+        Self {
+            hub: state.hub,
+            topic: state.topic,
+            until,
+            last_push: state.last_push.map(Moment::from),
+            error: state.error,
+        }
+    }
 }
 
 impl SourceDetail {
-    async fn of(source: Source, coverages: &Coverages) -> Result<Self> {
+    async fn of(source: Source, coverages: &Coverages, hubs: &WebSub) -> Result<Self> {
         let view = SourceView::for_admins(&source, coverages).await?;
         let SourceSettings {
             title: _,
             url,
             event_urls,
+            hub,
+            websub,
             poll_seconds,
             headers,
             strict,
@@ -52,6 +81,8 @@ impl SourceDetail {
             url: source.poll_state.moved.trusted_at(Time::now()).map(str::to_owned).or(url.clone()),
             declared_url: url,
             event_urls,
+            hub,
+            websub,
             poll_seconds,
             headers,
             strict,
@@ -59,6 +90,7 @@ impl SourceDetail {
             remember,
             alarm_seconds,
             next_poll: source.next_poll.map(Moment::from),
+            subscription: hubs.state_of(source.id).await?.map(HubView::from),
         })
     }
 }
@@ -75,10 +107,11 @@ pub async fn list_source_settings(
     paged: Paged<String>,
     sources: Data<Sources>,
     coverages: Data<Coverages>,
+    hubs: Data<WebSub>,
 ) -> Reply {
     let mut found = Vec::new();
     for source in sources.list(paged.page()).await? {
-        found.push((source.name.clone(), SourceDetail::of(source, &coverages).await?));
+        found.push((source.name.clone(), SourceDetail::of(source, &coverages, &hubs).await?));
     }
     Ok(HttpResponse::Ok().json(paged.list(found, |(name, _)| name.clone(), |(_, detail)| detail)))
 }
@@ -91,8 +124,9 @@ pub async fn read_source_settings(
     name: Path<String>,
     sources: Data<Sources>,
     coverages: Data<Coverages>,
+    hubs: Data<WebSub>,
 ) -> Reply {
-    Ok(HttpResponse::Ok().json(SourceDetail::of(sources.get(&name).await?, &coverages).await?))
+    Ok(HttpResponse::Ok().json(SourceDetail::of(sources.get(&name).await?, &coverages, &hubs).await?))
 }
 
 /// Create a source, or replace its settings
@@ -112,10 +146,11 @@ pub async fn declare_source(
     JsonBody(settings): JsonBody<SourceSettings>,
     sources: Data<Sources>,
     coverages: Data<Coverages>,
+    hubs: Data<WebSub>,
 ) -> Reply {
     Ok(match sources.declare(&name, &settings).await? {
-        Declared::New(source) => HttpResponse::Created().json(SourceDetail::of(source, &coverages).await?),
-        Declared::Known(source) => HttpResponse::Ok().json(SourceDetail::of(source, &coverages).await?),
+        Declared::New(source) => HttpResponse::Created().json(SourceDetail::of(source, &coverages, &hubs).await?),
+        Declared::Known(source) => HttpResponse::Ok().json(SourceDetail::of(source, &coverages, &hubs).await?),
     })
 }
 
