@@ -6,8 +6,10 @@ import queue
 import socket
 import subprocess
 import threading
+import time
 import urllib.request
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
@@ -35,8 +37,8 @@ class Service:
             return dict(json.load(reply))
 
 
-@pytest.fixture
-def service(binary: str, tmp_path: Path) -> Iterator[Service]:
+@contextmanager
+def running(binary: str, folder: Path, *more: str) -> Iterator[Service]:
     with socket.create_server(("127.0.0.1", 0)) as probe:
         smtp_port = probe.getsockname()[1]
     arguments = (
@@ -44,10 +46,28 @@ def service(binary: str, tmp_path: Path) -> Iterator[Service]:
         f" --contact mailto:ops@example.org --mail-from news@example.org"
         f" --smtp-host 127.0.0.1 --smtp-port {smtp_port} --smtp-tls none"
     )
-    with subprocess.Popen([binary, *arguments.split()], cwd=tmp_path, stdout=subprocess.PIPE, text=True) as process:
+    command = [binary, *arguments.split(), *more]
+    with subprocess.Popen(command, cwd=folder, stdout=subprocess.PIPE, text=True) as process:
         assert process.stdout
-        yield Service(process.stdout.readline().split()[-1], smtp_port)
-        process.terminate()
+        try:
+            yield Service(process.stdout.readline().split()[-1], smtp_port)
+        finally:
+            process.terminate()
+
+
+@pytest.fixture
+def service(binary: str, tmp_path: Path) -> Iterator[Service]:
+    with running(binary, tmp_path) as started:
+        yield started
+
+
+def eventually(look: Callable[[], Any]) -> Any:
+    """The deadline only keeps a failure from hanging."""
+    deadline = time.monotonic() + 60
+    while not (found := look()):
+        assert time.monotonic() < deadline
+        time.sleep(0.05)
+    return found
 
 
 @dataclass
