@@ -65,8 +65,10 @@
 /**
  * @typedef {Source & {url: string | null, poll_seconds: number | null, headers: Record<string, string>,
  *   strict: boolean, follow_links: boolean, remember: boolean | null, next_poll: string | null,
- *   declared_url: string | null, event_urls: string[], alarm_seconds: number | null}} SourceDetail
+ *   declared_url: string | null, event_urls: string[], alarm_seconds: number | null, hub: string | null,
+ *   websub: boolean | null, subscription: HubSubscription | null}} SourceDetail
  */
+/** @typedef {{hub: string, until: string | null, last_push: string | null, error: string | null}} HubSubscription */
 /** @typedef {"text" | "prose" | "number" | "comma_number" | "date" | "link" | "point" | "area"} FieldType */
 /**
  * @typedef {{id: string, type: FieldType, optional: boolean, repeats: boolean, distinct: number,

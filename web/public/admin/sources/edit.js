@@ -25,7 +25,7 @@ function controlsFor(source) {
   const headerLines = Object.entries(source?.headers ?? {}).map((pair) => pair.join(": "));
   /** @type {[string, string][]} */
   const remembering = [
-    ["null", "For polled RSS and Atom"],
+    ["null", "For polled feeds"],
     ["true", "Always"],
     ["false", "Never"],
   ];
@@ -34,6 +34,7 @@ function controlsFor(source) {
     title: h("input", { value: source?.title }),
     url: h("input", { type: "url", value: source?.declared_url }),
     event_urls: h("textarea", { rows: 2, class: "code" }, source?.event_urls.join("\n") ?? ""),
+    hub: h("input", { type: "url", value: source?.hub }),
     poll_seconds: h("input", { type: "number", min: 1, value: source?.poll_seconds, placeholder: "300 or more" }),
     headers: h("textarea", { rows: 2, class: "code" }, headerLines.join("\n")),
     remember: select(remembering, String(source?.remember ?? null)),
@@ -42,7 +43,7 @@ function controlsFor(source) {
 }
 
 /** @param {ReturnType<typeof controlsFor>} controls */
-function settingsIn({ title, url, event_urls, poll_seconds, headers, remember, alarm_seconds }) {
+function settingsIn({ title, url, event_urls, hub, poll_seconds, headers, remember, alarm_seconds }) {
   /** @param {HTMLInputElement} box */
   const number = (box) => (box.value ? Number(box.value) : null);
   const polling = url.value ? { url: url.value, poll_seconds: number(poll_seconds), headers: headersIn(headers) } : {};
@@ -51,6 +52,7 @@ function settingsIn({ title, url, event_urls, poll_seconds, headers, remember, a
     remember: JSON.parse(remember.value),
     alarm_seconds: number(alarm_seconds),
     event_urls: event_urls.value.split(/\s+/).filter(Boolean),
+    hub: hub.value || null,
     ...polling,
   };
 }
@@ -73,7 +75,11 @@ function findings({ format, title, records, recipes, bytes, repairs, moved_to })
 export function editSource(source) {
   const controls = controlsFor(source);
   const { name, title, url } = controls;
-  const flags = { strict: source?.strict ?? false, follow_links: source?.follow_links ?? false };
+  const flags = {
+    strict: source?.strict ?? false,
+    follow_links: source?.follow_links ?? false,
+    websub: source?.websub ?? null,
+  };
   const settings = () => ({ ...settingsIn(controls), ...flags });
 
   const tried = h("div", { class: "stack", role: "status" });
@@ -111,6 +117,13 @@ export function editSource(source) {
       field("Poll every (seconds)", controls.poll_seconds),
       field("Remember items", controls.remember),
     ),
+    checkbox(
+      "Take pushes by WebSub",
+      flags.websub !== false,
+      (isOn) => (flags.websub = isOn ? null : false),
+      "News comes at once if the feed has a hub.",
+    ),
+    field("WebSub hub", controls.hub, "Leave it empty for the one that the feed names."),
     field("Request headers", controls.headers),
     field(
       "Alarm after (seconds)",

@@ -3,7 +3,7 @@
 import { h } from "../../lib/dom.js";
 import { counted, relative } from "../../lib/format.js";
 
-/** @import { Areas, Source, SourceDetail } from "../../../types.js" */
+/** @import { Areas, HubSubscription, Source, SourceDetail } from "../../../types.js" */
 
 /** @param {Source} source */
 function healthBadge({ health, latest }) {
@@ -25,6 +25,13 @@ export function eventUrlLines({ event_urls, health }) {
     const state = ok ? success : [h("span", { class: "badge bad" }, "Failing"), ` ${last_error}`];
     return h("div", {}, h("code", {}, event_urls[index]), h("p", { class: "soft" }, "For events. ", state));
   });
+}
+
+/** @param {HubSubscription} subscription */
+function hubLine({ hub, until, last_push, error }) {
+  const pushed = last_push ? `last pushed ${relative(last_push)}` : "nothing pushed yet";
+  const state = until ? `subscribed, ${pushed}` : "not subscribed";
+  return h("p", { class: "soft" }, `WebSub at ${new URL(hub).host}: ${state}${error ? `; ${error}` : ""}.`);
 }
 
 /** @param {Areas} areas */
@@ -49,6 +56,7 @@ export function healthOf(source) {
   return [
     healthBadge(source),
     h("p", { class: "soft" }, healthText(source)),
+    source.subscription && hubLine(source.subscription),
     repairs.length > 0 && repaired,
     source.areas && shapes(source.areas),
   ];
