@@ -12,7 +12,7 @@ use crate::accounts::{
 use crate::cluster::{Announcer, Bus, Heartbeat, Readiness, Status, ThisNode};
 use crate::delivery::channel::Channels;
 use crate::delivery::channel::email::Mailer;
-use crate::delivery::channel::push::Pusher;
+use crate::delivery::channel::push::{Pusher, WebPush};
 use crate::delivery::{Brake, CrowdCounter, Digests, Dispatcher, Notifier, Outbox, Patience, Worker};
 use crate::http::{Parts, Site};
 use crate::ingest::{Coverages, Fetcher, Intake, Outlines, Poller, Publishing, Recipes, Sources, UrlTrials, WebSub};
@@ -58,7 +58,7 @@ pub struct Wiring {
 fn channels(settings: &Settings, vapid_key: &str) -> Result<Channels> {
     let outbound = Outbound::new(settings.reach, &settings.network, &settings.contact, settings.send_timeout)?;
     Ok(Channels {
-        pusher: Arc::new(Pusher::new(outbound.clone(), vapid_key, &settings.contact)?),
+        pusher: Arc::new(Pusher { web: WebPush::new(outbound.clone(), vapid_key, &settings.contact)? }),
         mailer: settings.smtp.clone().map(Mailer::new).transpose()?.map(Arc::new),
         ntfy: settings.ntfy.clone(),
         outbound,
@@ -131,7 +131,7 @@ impl Wiring {
         Parts {
             site: Arc::new(Site {
                 public_url: settings.public_url.clone(),
-                vapid_key: pusher.public_key().to_owned(),
+                vapid_key: pusher.web.public_key().to_owned(),
                 sends_email: can_send,
             }),
             // For towns. Their own, so that searches keep no publisher waiting.

@@ -1,43 +1,29 @@
-//! Web Push: a subscriber's devices, a request to each, and what its reply means.
+//! Push: a subscriber's devices, each reached by its own service.
 
-mod encryption;
 mod payload;
-mod vapid;
+mod web;
 
 use std::sync::Arc;
-use std::time::Duration;
 
 use async_trait::async_trait;
-use base64::Engine;
-use base64::prelude::BASE64_URL_SAFE_NO_PAD;
-use openssl::bn::BigNumContext;
-use openssl::ec::{EcGroup, EcPoint};
-use openssl::nid::Nid;
-use parking_lot::Mutex;
-use reqwest::header::{AUTHORIZATION, CONTENT_ENCODING, CONTENT_TYPE, HeaderName, HeaderValue};
-use reqwest::{Method, StatusCode};
-
-pub use vapid::new_key;
+pub use web::{WebPush, new_key};
 
 use super::contract::{Channel, Destination, LongDigest, Sender, Standing};
-use super::reply::{Refusal, Reply};
 use crate::delivery::contacts::{ContactKind, Contacts};
 use crate::delivery::hosts::HostRules;
-use crate::delivery::message::{Message, MessageKind};
+use crate::delivery::message::Message;
 use crate::delivery::outcome::Outcome;
 use crate::delivery::selection::Audience;
 use crate::error::Error;
-use crate::model::{DeviceId, SubscriberId, Time};
-use crate::outbound::{MOST_MULTIPLEXED, Outbound, SendError, host_of};
-use crate::profile::address::{Address, web_url};
+use crate::model::{DeviceId, SubscriberId};
+use crate::outbound::{MOST_MULTIPLEXED, host_of};
+use crate::profile::address::Address;
 use crate::store::devices::{Device, Subscription};
 use crate::store::notices::Trouble;
 use crate::store::outbox::Route;
 use crate::store::payload::Payload;
 use crate::store::subscribers::Subscriber;
 use crate::store::{self, Transaction};
-use payload::{LARGEST_PAYLOAD, payload};
-use vapid::Signer;
 
 const PUSH: Channel = Channel {
     name: "push",
@@ -46,9 +32,6 @@ const PUSH: Channel = Channel {
     routed_by: Some(ContactKind::Devices),
     judged_by: Some(ContactKind::Devices),
 };
-
-const TIME_TO_LIVE: Duration = Duration::from_hours(72);
-const WARNING_EVERY: Duration = Duration::from_mins(1);
 
 /// All of a subscriber's devices, or the one with this id.
 pub struct Devices<'a> {
@@ -68,7 +51,7 @@ impl Destination for Devices<'_> {
     }
 
     fn host_rules(&self, host: &str) -> HostRules {
-        if self.pusher.outbound.multiplexes(host) {
+        if self.pusher.web.outbound.multiplexes(host) {
             return HostRules { at_once: MOST_MULTIPLEXED, ..HostRules::USUAL };
         }
         HostRules::USUAL
@@ -106,60 +89,9 @@ pub fn route_to(device: &Device) -> Route {
     Route { address: Address::Device(device.id.to_string()), host: host_of(&device.subscription.endpoint) }
 }
 
-/// What all pushes share.
+/// The services that reach devices.
 pub struct Pusher {
-    outbound: Outbound,
-    signer: Signer,
-    /// When the log last said that our signature was refused.
-    warned: Mutex<Time>,
-}
-
-impl Pusher {
-    pub fn new(outbound: Outbound, private_key: &str, contact: &str) -> anyhow::Result<Self> {
-        Ok(Self { outbound, signer: Signer::new(private_key, contact)?, warned: Mutex::new(Time::EPOCH) })
-    }
-
-    pub fn public_key(&self) -> &str {
-        &self.signer.public_key
-    }
-
-    fn warn_of_refusal(&self, endpoint: &str, reason: &str, now: Time) {
-        let mut warned = self.warned.lock();
-        if now >= *warned + WARNING_EVERY {
-            *warned = now;
-            let host = host_of(endpoint);
-            tracing::warn!(host, reason, "a push service refuses our signature; check --contact and the clock");
-        }
-    }
-
-    /// Checks what a browser gave, and gives it in one spelling.
-    pub fn check(&self, given: &Subscription) -> Result<Subscription, Error> {
-        let endpoint =
-            web_url(&given.endpoint).map_err(|why| Error::Invalid(format!("the endpoint is refused: {why}")))?;
-        self.outbound.check(endpoint.as_str())?;
-
-        let p256dh = as_base64url(&given.p256dh);
-        if !BASE64_URL_SAFE_NO_PAD.decode(&p256dh).is_ok_and(|key| is_uncompressed_point(&key)) {
-            return Err(Error::invalid("keys.p256dh must be an uncompressed P-256 public key in base64url"));
-        }
-        let auth = as_base64url(&given.auth);
-        if !BASE64_URL_SAFE_NO_PAD.decode(&auth).is_ok_and(|secret| secret.len() == 16) {
-            return Err(Error::invalid("keys.auth must be 16 bytes in base64url"));
-        }
-        Ok(Subscription { endpoint: endpoint.into(), p256dh, auth })
-    }
-}
-
-fn as_base64url(key: &str) -> String {
-    key.trim_end_matches('=').replace('+', "-").replace('/', "_")
-}
-
-fn is_uncompressed_point(key: &[u8]) -> bool {
-    let read = || {
-        let curve = EcGroup::from_curve_name(Nid::X9_62_PRIME256V1)?;
-        EcPoint::from_bytes(&curve, key, &mut *BigNumContext::new()?)
-    };
-    key.len() == 65 && key[0] == 4 && read().is_ok()
+    pub web: WebPush,
 }
 
 struct PushSender {
@@ -170,46 +102,10 @@ struct PushSender {
     subscription: Subscription,
 }
 
-impl PushSender {
-    fn encrypt(&self, plain: &[u8]) -> anyhow::Result<Vec<u8>> {
-        let key = BASE64_URL_SAFE_NO_PAD.decode(&self.subscription.p256dh)?;
-        let auth = BASE64_URL_SAFE_NO_PAD.decode(&self.subscription.auth)?;
-        encryption::encrypt(plain, &key, &auth).map_err(|_| anyhow::anyhow!("the device's keys are not valid"))
-    }
-
-    async fn post(&self, message: &Message, room: usize) -> Result<Reply, SendError> {
-        let Pusher { outbound, signer, .. } = &*self.pusher;
-        let unusable = |error| SendError::Refused(format!("cannot encrypt or sign the push: {error}"));
-        let now = Time::now();
-        let endpoint = outbound.target(&self.subscription.endpoint)?;
-        let authorization = signer.authorization(endpoint.url(), now).map_err(unusable)?;
-        let body = self.encrypt(&payload(message, room)).map_err(unusable)?;
-
-        let request = outbound
-            .request_to(Method::POST, endpoint)
-            .header(AUTHORIZATION, authorization)
-            .header(CONTENT_ENCODING, HeaderValue::from_static("aes128gcm"))
-            .header(CONTENT_TYPE, HeaderValue::from_static("application/octet-stream"))
-            .header(HeaderName::from_static("ttl"), time_to_live(message, now).as_secs())
-            .header(HeaderName::from_static("urgency"), HeaderValue::from_static(urgency(message)))
-            .body(body);
-        Reply::to(outbound, request).await
-    }
-}
-
 #[async_trait]
 impl Sender for PushSender {
     async fn send(&self, message: &Message) -> Outcome {
-        let mut reply = self.post(message, LARGEST_PAYLOAD).await;
-        if reply.as_ref().is_ok_and(|reply| reply.status == StatusCode::PAYLOAD_TOO_LARGE) {
-            reply = self.post(message, 0).await;
-        }
-        if let Ok(reply) = &reply
-            && refuses_signature(reply.status)
-        {
-            self.pusher.warn_of_refusal(&self.subscription.endpoint, &reply.reason(), Time::now());
-        }
-        reply.map_or_else(Outcome::from, |reply| reply.outcome(meaning))
+        self.pusher.web.send(&self.subscription, message).await
     }
 
     async fn retire(&self, transaction: &mut Transaction) -> store::Result<Option<Trouble>> {
@@ -223,31 +119,5 @@ impl Sender for PushSender {
             return Ok(Some(Trouble::LastDevice { label }));
         }
         Ok((is_named && !lives_on).then_some(Trouble::NamedDevice { id: self.device, label }))
-    }
-}
-
-/// A dozing Android phone defers all but `high`, so that goes with whatever should be seen at once.
-fn urgency(message: &Message) -> &'static str {
-    let is_immediate = matches!(message.kind, MessageKind::News | MessageKind::Test) && !message.is_silent();
-    if message.urgent || is_immediate { "high" } else { "normal" }
-}
-
-/// It ends with the alert. Windows' service refuses none at all.
-fn time_to_live(message: &Message, now: Time) -> Duration {
-    message.expires().map_or(TIME_TO_LIVE, |expires| expires.since(now).clamp(Duration::from_secs(1), TIME_TO_LIVE))
-}
-
-fn refuses_signature(status: StatusCode) -> bool {
-    matches!(status, StatusCode::UNAUTHORIZED | StatusCode::FORBIDDEN)
-}
-
-fn meaning(status: StatusCode) -> Refusal {
-    match status {
-        StatusCode::NOT_FOUND | StatusCode::GONE => Refusal::Gone,
-        // That is how Windows' service throttles.
-        StatusCode::NOT_ACCEPTABLE => Refusal::Passing,
-        // The operator may mend the contact or the clock.
-        _ if refuses_signature(status) => Refusal::Passing,
-        _ => Refusal::usual(status),
     }
 }

@@ -1,8 +1,11 @@
-//! What a push says, as JSON that fits every push service.
+//! What a push says, within a size, and for how long and how urgently it is to be delivered.
+
+use std::time::Duration;
 
 use serde::Serialize;
 
-use crate::delivery::message::Message;
+use crate::delivery::message::{Message, MessageKind};
+use crate::model::Time;
 use crate::xml::text::shorten;
 
 /// In bytes. Firefox on Android is reached through a bridge that takes little more than this.
@@ -12,6 +15,8 @@ const LONGEST_BODY: usize = 580;
 const SHORTEST_BODY: usize = 60;
 /// For the line ends, and "and 12 more" in any language.
 const LONGEST_COUNT: usize = 30;
+
+const TIME_TO_LIVE: Duration = Duration::from_hours(72);
 
 /// Declarative Web Push.
 #[derive(Serialize)]
@@ -91,6 +96,16 @@ pub fn payload(message: &Message, room: usize) -> Vec<u8> {
         push.notification.data.more -= 1;
     }
     json(&push)
+}
+
+/// Whether it should be seen at once. A dozing phone defers any other.
+pub fn is_immediate(message: &Message) -> bool {
+    message.urgent || (matches!(message.kind, MessageKind::News | MessageKind::Test) && !message.is_silent())
+}
+
+/// It ends with the alert. Windows' service refuses none at all.
+pub fn time_to_live(message: &Message, now: Time) -> Duration {
+    message.expires().map_or(TIME_TO_LIVE, |expires| expires.since(now).clamp(Duration::from_secs(1), TIME_TO_LIVE))
 }
 
 #[cfg(test)]
