@@ -26,7 +26,7 @@ impl Devices {
     /// An endpoint that the subscriber has already keeps its id.
     pub async fn add(&self, session: Session, given: &Subscription, label: &str) -> Result<DeviceId> {
         let Session { subscriber, token } = session;
-        let subscription = self.pusher.web.check(given)?;
+        let subscription = self.pusher.check(given)?;
         let mut transaction = self.store.write().await?;
         let id = transaction.add_device(subscriber, &subscription, label, Time::now()).await?;
         transaction.set_device_token(id, token).await?;
@@ -39,7 +39,7 @@ impl Devices {
     /// The label counts only for a device that comes back after it was removed.
     pub async fn renew(&self, session: Session, id: DeviceId, given: &Subscription, label: &str) -> Result<()> {
         let Session { subscriber, token } = session;
-        let subscription = self.pusher.web.check(given)?;
+        let subscription = self.pusher.check(given)?;
         let mut transaction = self.store.write().await?;
         if !transaction.renew_device(subscriber, id, &subscription, label, Time::now()).await? {
             return Err(Error::NotFound("device"));

@@ -27,7 +27,7 @@ pub use sign_ins::SignIns;
 pub use subscribers::{Account, AccountChange, Holdings, SignedUp, Subscribers, TermsChange};
 pub use tokens::Tokens;
 
-pub use crate::store::devices::{Device, Subscription};
+pub use crate::store::devices::{Device, NativeService, Subscription};
 pub use crate::store::emails::{Email, EmailLink};
 pub use crate::store::inbox::Item;
 pub use crate::store::places::{Place, SavedPlace};

@@ -54,6 +54,14 @@ impl MessageKind {
     }
 }
 
+/// How much a message may disturb.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Loudness {
+    Silent,
+    Usual,
+    Urgent,
+}
+
 pub struct Message {
     /// The same on every attempt.
     pub id: DeliveryId,
@@ -148,6 +156,14 @@ impl Message {
 
     pub fn is_silent(&self) -> bool {
         !self.shown.is_empty() && !self.shown.iter().any(|shown| shown.is_loud)
+    }
+
+    pub fn loudness(&self) -> Loudness {
+        match (self.is_silent(), self.urgent) {
+            (true, _) => Loudness::Silent,
+            (false, false) => Loudness::Usual,
+            (false, true) => Loudness::Urgent,
+        }
     }
 
     /// When nothing that it says will hold any more.

@@ -75,6 +75,8 @@ pub struct Site {
     /// The public half, as base64url.
     pub vapid_key: String,
     pub sends_email: bool,
+    pub sends_fcm: bool,
+    pub sends_apns: bool,
 }
 
 impl Site {

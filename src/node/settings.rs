@@ -7,11 +7,12 @@ use crate::boundaries::Boundaries;
 use crate::cluster::NatsSettings;
 use crate::delivery::channel::NtfySettings;
 use crate::delivery::channel::email::SmtpSettings;
+use crate::delivery::channel::push::{Apns, ApnsSettings, Fcm, FcmSettings};
 use crate::engine::Budget;
 use crate::http::AccessSettings;
 use crate::model::{Shard, Shares};
 use crate::news::ItemLimits;
-use crate::outbound::{Network, Reach};
+use crate::outbound::{Network, Outbound, Reach};
 use crate::profile::Limits;
 use crate::xml::ReadOptions;
 
@@ -31,6 +32,8 @@ pub struct Settings {
     pub network: Network,
     pub smtp: Option<SmtpSettings>,
     pub ntfy: NtfySettings,
+    pub fcm: Option<FcmSettings>,
+    pub apns: Option<ApnsSettings>,
 
     pub reading: ReadOptions,
     pub boundaries: Option<Arc<Boundaries>>,
@@ -44,4 +47,19 @@ pub struct Settings {
     pub send_timeout: Duration,
     pub give_up_after: Duration,
     pub fetch_timeout: Duration,
+}
+
+impl Settings {
+    /// For FCM, APNs and SMS. Their URLs are the operator's own, so they may be private.
+    pub fn outbound_to_providers(&self) -> anyhow::Result<Outbound> {
+        Outbound::new(Reach::Anywhere, &self.network, &self.contact, self.send_timeout)
+    }
+
+    pub fn fcm(&self) -> anyhow::Result<Option<Fcm>> {
+        self.fcm.clone().map(|fcm| Ok(Fcm::new(fcm, self.outbound_to_providers()?))).transpose()
+    }
+
+    pub fn apns(&self) -> anyhow::Result<Option<Apns>> {
+        self.apns.clone().map(|apns| Ok(Apns::new(apns, self.outbound_to_providers()?))).transpose()
+    }
 }

@@ -58,7 +58,11 @@ pub struct Wiring {
 fn channels(settings: &Settings, vapid_key: &str) -> Result<Channels> {
     let outbound = Outbound::new(settings.reach, &settings.network, &settings.contact, settings.send_timeout)?;
     Ok(Channels {
-        pusher: Arc::new(Pusher { web: WebPush::new(outbound.clone(), vapid_key, &settings.contact)? }),
+        pusher: Arc::new(Pusher {
+            web: WebPush::new(outbound.clone(), vapid_key, &settings.contact)?,
+            fcm: settings.fcm()?,
+            apns: settings.apns()?,
+        }),
         mailer: settings.smtp.clone().map(Mailer::new).transpose()?.map(Arc::new),
         ntfy: settings.ntfy.clone(),
         outbound,
@@ -133,6 +137,8 @@ impl Wiring {
                 public_url: settings.public_url.clone(),
                 vapid_key: pusher.web.public_key().to_owned(),
                 sends_email: can_send,
+                sends_fcm: pusher.fcm.is_some(),
+                sends_apns: pusher.apns.is_some(),
             }),
             // For towns. Their own, so that searches keep no publisher waiting.
             searchers: Arc::new(Processors::new(cores())),

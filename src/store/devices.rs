@@ -9,12 +9,36 @@ use super::{Reader, Result, Transaction, args};
 use crate::model::{DeviceId, SubscriberId, Time, TokenId, new_id};
 use crate::secret;
 
-/// What a push service gave a browser.
+/// What a push service gave a browser. A native app has only a token, which is its endpoint after `fcm:` or `apns:`.
 #[derive(Clone, Debug, sqlx::FromRow, Deserialize)]
 pub struct Subscription {
     pub endpoint: String,
     pub p256dh: String,
     pub auth: String,
+}
+
+#[derive(Clone, Copy, PartialEq, strum::EnumString, strum::IntoStaticStr)]
+#[strum(serialize_all = "lowercase")]
+pub enum NativeService {
+    Fcm,
+    Apns,
+}
+
+impl Subscription {
+    pub fn of_an_app(service: NativeService, token: &str) -> Self {
+        Self { endpoint: format!("{}:{token}", <&str>::from(service)), p256dh: String::new(), auth: String::new() }
+    }
+
+    /// With the token. `None` for Web Push.
+    pub fn native(&self) -> Option<(NativeService, &str)> {
+        let (scheme, token) = self.endpoint.split_once(':').filter(|_| self.p256dh.is_empty())?;
+        Some((scheme.parse().ok()?, token))
+    }
+
+    /// What stays the same when a browser's endpoint changes.
+    fn key(&self) -> &str {
+        if self.p256dh.is_empty() { &self.endpoint } else { &self.p256dh }
+    }
 }
 
 #[derive(Clone, Debug, sqlx::FromRow, Deserialize)]
@@ -67,7 +91,7 @@ impl Transaction {
     pub async fn add_device(
         &mut self,
         subscriber: SubscriberId,
-        Subscription { endpoint, p256dh, auth }: &Subscription,
+        subscription @ Subscription { endpoint, p256dh, auth }: &Subscription,
         label: &str,
         now: Time,
     ) -> Result<DeviceId> {
@@ -75,7 +99,7 @@ impl Transaction {
         let is_known = self.exists(sql, args![subscriber, endpoint]).await?;
         let mut formers = if is_known { Vec::new() } else { self.former_devices(subscriber).await? };
         let endpoint_hash = secret::hash(endpoint);
-        let key_hash = secret::hash(p256dh);
+        let key_hash = secret::hash(subscription.key());
         formers.retain(|former| former.successor.is_none());
         let former = formers.iter().find(|former| former.endpoint_hash == endpoint_hash || former.key_hash == key_hash);
         let former = former.or_else(|| formers.iter().find(|former| !label.is_empty() && former.label == label));
@@ -146,7 +170,7 @@ impl Transaction {
 
         // An app that is given a new endpoint may add it beside the old one, with the same key.
         let others = self.devices_of(&[subscriber]).await?;
-        let twin = others.iter().rfind(|other| other.subscription.p256dh == gone.subscription.p256dh);
+        let twin = others.iter().rfind(|other| other.subscription.key() == gone.subscription.key());
         self.add_former_device(subscriber, &as_former(&gone, twin.map(|twin| twin.id))).await
     }
 
@@ -160,7 +184,7 @@ fn as_former(device: &Device, successor: Option<DeviceId>) -> FormerDevice {
     FormerDevice {
         id: device.id,
         endpoint_hash: secret::hash(&device.subscription.endpoint),
-        key_hash: secret::hash(&device.subscription.p256dh),
+        key_hash: secret::hash(device.subscription.key()),
         label: device.label.clone(),
         successor,
     }

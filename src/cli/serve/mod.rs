@@ -1,5 +1,6 @@
 //! `tidings serve`.
 
+mod apps;
 mod limits;
 mod mail;
 mod network;

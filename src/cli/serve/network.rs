@@ -7,11 +7,12 @@ use clap::Args;
 use reqwest::{Certificate, Client};
 
 use crate::outbound::Network;
+use crate::profile::address::web_url;
 
 #[derive(Args)]
 #[command(next_help_heading = "Outbound HTTP")]
 pub struct NetworkOptions {
-    /// An HTTP proxy for polls, pushes, webhooks and ntfy: http://[USER:PASSWORD@]HOST:PORT
+    /// An HTTP proxy for polls, pushes, webhooks, ntfy and SMS: http://[USER:PASSWORD@]HOST:PORT
     #[arg(long, env = "TIDINGS_OUTBOUND_PROXY", hide_env_values = true, value_name = "URL")]
     outbound_proxy: Option<String>,
     /// Certificates in PEM, which outbound HTTPS trusts beside the system's
@@ -34,4 +35,13 @@ fn certificates_in(file: &Path) -> Result<Vec<Certificate>> {
     // Only a client reads what is inside them.
     Client::builder().tls_certs_only(certificates.clone()).build().context("one of its certificates is broken")?;
     Ok(certificates)
+}
+
+/// Without a closing slash. Keys go there, so it needs TLS unless it is on the local network.
+pub fn provider_url(text: &str) -> Result<String, &'static str> {
+    let url = web_url(text)?;
+    if url.query().is_some() || url.fragment().is_some() {
+        return Err("it may have a path, but no query");
+    }
+    Ok(url.as_str().trim_end_matches('/').to_owned())
 }

@@ -10,6 +10,7 @@ use clap::builder::BoolishValueParser;
 use clap::{Args, ValueEnum};
 use url::Url;
 
+use super::apps::Apps;
 use super::limits::{ServiceLimits, duration};
 use super::mail::Mail;
 use super::network::NetworkOptions;
@@ -88,6 +89,8 @@ pub struct Options {
     #[command(flatten)]
     ntfy: Ntfy,
     #[command(flatten)]
+    apps: Apps,
+    #[command(flatten)]
     cluster: Cluster,
     #[command(flatten)]
     network: NetworkOptions,
@@ -139,6 +142,8 @@ impl Options {
             "--contact takes mailto:you@example.org or an https URL"
         );
         self.mail.settings()?;
+        self.apps.fcm()?;
+        self.apps.apns()?;
         self.boundaries()?;
         self.network.settings()?;
         Ok(())
@@ -164,6 +169,8 @@ impl Options {
             reach: if self.allow_private_targets { Reach::Anywhere } else { Reach::PublicOnly },
             smtp: self.mail.settings()?,
             ntfy: self.ntfy.settings(),
+            fcm: self.apps.fcm()?,
+            apns: self.apps.apns()?,
 
             reading: self.document_limits.reading(false),
             boundaries: self.boundaries()?.map(Arc::new),

@@ -6,6 +6,7 @@
 mod contract;
 pub mod email;
 mod ntfy;
+mod provider;
 pub mod push;
 mod reply;
 mod webhook;
@@ -15,10 +16,12 @@ use std::sync::Arc;
 pub use contract::{Destination, LongDigest, Sender, Standing};
 use email::Mailer;
 pub use ntfy::{DailyLimit, NtfySettings};
+pub use provider::Complaint;
 use push::Pusher;
 
 use crate::outbound::Outbound;
 use crate::profile::address::Address;
+use crate::store::devices::NativeService;
 
 /// What the channels need in order to send.
 pub struct Channels {
@@ -29,6 +32,12 @@ pub struct Channels {
 }
 
 impl Channels {
+    /// What the operator's providers have against this node's settings.
+    pub fn complaints(&self) -> Vec<Complaint> {
+        let providers = [NativeService::Fcm, NativeService::Apns].map(|service| self.pusher.provider(service));
+        providers.into_iter().flatten().filter_map(|provider| provider.complaint()).collect()
+    }
+
     pub fn at<'a>(&'a self, address: &'a Address) -> Box<dyn Destination + 'a> {
         let Self { outbound, pusher, mailer, ntfy } = self;
         match address {

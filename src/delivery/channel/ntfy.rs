@@ -10,7 +10,7 @@ use super::contract::{Channel, Destination, LongDigest, Sender, Standing};
 use super::reply::{Refusal, Reply};
 use crate::delivery::contacts::{ContactKind, Contacts};
 use crate::delivery::hosts::{HostRules, Pace};
-use crate::delivery::message::Message;
+use crate::delivery::message::{Loudness, Message};
 use crate::delivery::outcome::Outcome;
 use crate::delivery::selection::Audience;
 use crate::model::SubscriberId;
@@ -127,10 +127,10 @@ struct NtfySender {
 impl NtfySender {
     async fn post(&self, message: &Message) -> Result<Reply, SendError> {
         let text = message.body();
-        let priority = match (message.is_silent(), message.urgent) {
-            (true, _) => SILENT_PRIORITY,
-            (false, true) => URGENT_PRIORITY,
-            (false, false) => DEFAULT_PRIORITY,
+        let priority = match message.loudness() {
+            Loudness::Silent => SILENT_PRIORITY,
+            Loudness::Usual => DEFAULT_PRIORITY,
+            Loudness::Urgent => URGENT_PRIORITY,
         };
         let mut body = json!({
             "topic": self.topic,

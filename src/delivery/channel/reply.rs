@@ -80,7 +80,7 @@ impl Reply {
 }
 
 /// A short line of text, whatever the bytes.
-fn quote(said: &[u8]) -> String {
+pub fn quote(said: &[u8]) -> String {
     let said = String::from_utf8_lossy(said).replace(char::is_control, " ");
     shorten(&normalize(&said), LONGEST_QUOTE).into_owned()
 }

@@ -1,21 +1,25 @@
-//! Push subscriptions.
+//! Devices: browsers' push subscriptions, and native apps' tokens.
 
 use actix_web::web::Data;
 use actix_web::{HttpRequest, HttpResponse, delete, get, post, put};
 use serde::Deserialize;
 use utoipa::ToSchema;
 
-use crate::accounts::{Devices, Subscription};
-use crate::http::extract::{JsonBody, Label, Me, PageParams, Paged, PathId, extractor, params};
+use crate::accounts::{Devices, NativeService, Subscription};
+use crate::http::extract::{Check, Checked, Label, Me, PageParams, Paged, PathId, extractor, params};
 use crate::http::problem::{Problem, Reply};
 use crate::http::views::{Created, DeviceView, List};
 use crate::model::{DeviceId, Session};
 
-/// A browser's `PushSubscription` as JSON, with an optional label.
+/// A browser's `PushSubscription` as JSON, or a native app's token, with an optional label.
 #[derive(Deserialize, ToSchema)]
 struct PushSubscription {
-    endpoint: String,
-    keys: PushKeys,
+    endpoint: Option<String>,
+    keys: Option<PushKeys>,
+    /// A registration token of Firebase Cloud Messaging.
+    fcm: Option<String>,
+    /// A device token of Apple's push service, in hexadecimal.
+    apns: Option<String>,
     #[serde(default)]
     #[schema(value_type = Option<String>)]
     label: Label,
@@ -37,10 +41,22 @@ struct Removal {
 }
 extractor!(Removal, params);
 
-impl PushSubscription {
-    fn subscription(&self) -> Subscription {
-        let PushKeys { p256dh, auth } = &self.keys;
-        Subscription { endpoint: self.endpoint.clone(), p256dh: p256dh.clone(), auth: auth.clone() }
+struct Registration {
+    subscription: Subscription,
+    label: String,
+}
+
+impl Check for Registration {
+    type Given = PushSubscription;
+
+    fn check(PushSubscription { endpoint, keys, fcm, apns, label }: PushSubscription) -> Result<Self, Problem> {
+        let subscription = match (endpoint, keys, fcm, apns) {
+            (Some(endpoint), Some(PushKeys { p256dh, auth }), None, None) => Subscription { endpoint, p256dh, auth },
+            (None, None, Some(token), None) => Subscription::of_an_app(NativeService::Fcm, &token),
+            (None, None, None, Some(token)) => Subscription::of_an_app(NativeService::Apns, &token),
+            _ => return Err(Problem::invalid("a device is either `endpoint` with `keys`, or `fcm`, or `apns`")),
+        };
+        Ok(Self { subscription, label: label.0 })
     }
 }
 
@@ -54,12 +70,8 @@ impl PushSubscription {
     responses((status = 201, description = "The device", body = Created))
 )]
 #[post("/v1/devices")]
-pub async fn add_device(
-    session: Session,
-    JsonBody(given): JsonBody<PushSubscription>,
-    devices: Data<Devices>,
-) -> Reply {
-    let id = devices.add(session, &given.subscription(), &given.label.0).await?;
+pub async fn add_device(session: Session, Checked(given): Checked<Registration>, devices: Data<Devices>) -> Reply {
+    let id = devices.add(session, &given.subscription, &given.label).await?;
     Ok(HttpResponse::Created().json(Created::new(id)))
 }
 
@@ -75,10 +87,10 @@ pub async fn add_device(
 pub async fn renew_device(
     session: Session,
     PathId(id): PathId<DeviceId>,
-    JsonBody(given): JsonBody<PushSubscription>,
+    Checked(given): Checked<Registration>,
     devices: Data<Devices>,
 ) -> Reply {
-    devices.renew(session, id, &given.subscription(), &given.label.0).await?;
+    devices.renew(session, id, &given.subscription, &given.label).await?;
     Ok(HttpResponse::Ok().json(Created::new(id)))
 }
 

@@ -29,6 +29,10 @@ struct ServiceInfo {
     signup: bool,
     /// Whether it can send email.
     email: bool,
+    /// Whether it takes devices with an FCM token.
+    fcm: bool,
+    /// The same for APNs.
+    apns: bool,
 }
 
 #[derive(Serialize, ToSchema)]
@@ -59,6 +63,8 @@ pub async fn service_info(site: Data<Site>, access: Data<Access>) -> HttpRespons
         public_url: site.public_url.clone(),
         signup: access.is_signup_open,
         email: site.sends_email,
+        fcm: site.sends_fcm,
+        apns: site.sends_apns,
     })
 }
 

@@ -99,6 +99,9 @@ impl From<Account> for MeView {
 #[derive(Serialize, ToSchema)]
 pub struct DeviceView {
     id: String,
+    /// `web`, `fcm` or `apns`.
+    service: &'static str,
+    /// For a native app, its service and its token, as in `fcm:…`.
     endpoint: String,
     label: String,
     /// The id of the token with which it last registered, if that is known.
@@ -110,6 +113,7 @@ impl From<Device> for DeviceView {
     fn from(device: Device) -> Self {
         Self {
             id: device.id.to_string(),
+            service: device.subscription.native().map_or("web", |(service, _)| service.into()),
             endpoint: device.subscription.endpoint,
             label: device.label,
             token: device.token.map(|id| id.to_string()),

@@ -5,9 +5,8 @@
 
 use std::time::Duration;
 
-use reqwest::header::CONTENT_TYPE;
 use reqwest::{Method, StatusCode};
-use url::{Url, form_urlencoded};
+use url::Url;
 
 use super::lease::{Lease, Stop};
 use super::response::location;
@@ -101,19 +100,18 @@ impl Poll<'_> {
     /// The error is the cause.
     async fn subscribe(&self, subscription: &HubSubscription, public_url: &str) -> Result<(), String> {
         let HubSubscription { callback, state, .. } = subscription;
-        let form = form_urlencoded::Serializer::new(String::new())
-            .append_pair("hub.mode", "subscribe")
-            .append_pair("hub.topic", &state.topic)
-            .append_pair("hub.callback", &callback_url(public_url, callback))
-            .append_pair("hub.secret", &state.secret)
-            .append_pair("hub.lease_seconds", &WANTED_LEASE.as_secs().to_string())
-            .finish();
+        let form = [
+            ("hub.mode", "subscribe"),
+            ("hub.topic", &state.topic),
+            ("hub.callback", &callback_url(public_url, callback)),
+            ("hub.secret", &state.secret),
+            ("hub.lease_seconds", &WANTED_LEASE.as_secs().to_string()),
+        ];
 
         let mut url = state.hub.clone();
         for _ in 0..=MOST_REDIRECTS {
             let post = async {
-                let request = self.fetcher.outbound.request(Method::POST, &url)?.body(form.clone());
-                request.header(CONTENT_TYPE, "application/x-www-form-urlencoded").send().await.map_err(SendError::from)
+                self.fetcher.outbound.request(Method::POST, &url)?.form(&form).send().await.map_err(SendError::from)
             };
             let response = post.await.map_err(|error| error.to_string())?;
             let status = response.status();

@@ -1,14 +1,19 @@
 //! Push: a subscriber's devices, each reached by its own service.
 
+mod apns;
+mod fcm;
 mod payload;
 mod web;
 
 use std::sync::Arc;
 
+pub use apns::{Apns, ApnsKey, ApnsSettings};
 use async_trait::async_trait;
+pub use fcm::{Fcm, FcmSettings, ServiceAccount};
 pub use web::{WebPush, new_key};
 
 use super::contract::{Channel, Destination, LongDigest, Sender, Standing};
+use super::provider::Provider;
 use crate::delivery::contacts::{ContactKind, Contacts};
 use crate::delivery::hosts::HostRules;
 use crate::delivery::message::Message;
@@ -18,7 +23,7 @@ use crate::error::Error;
 use crate::model::{DeviceId, SubscriberId};
 use crate::outbound::{MOST_MULTIPLEXED, host_of};
 use crate::profile::address::Address;
-use crate::store::devices::{Device, Subscription};
+use crate::store::devices::{Device, NativeService, Subscription};
 use crate::store::notices::Trouble;
 use crate::store::outbox::Route;
 use crate::store::payload::Payload;
@@ -32,6 +37,11 @@ const PUSH: Channel = Channel {
     routed_by: Some(ContactKind::Devices),
     judged_by: Some(ContactKind::Devices),
 };
+
+/// Their routes' hosts. No URL's host has a space.
+const FCM_HOST: &str = "push fcm";
+const APNS_HOST: &str = "push apns";
+const LONGEST_TOKEN: usize = 1024;
 
 /// All of a subscriber's devices, or the one with this id.
 pub struct Devices<'a> {
@@ -51,7 +61,7 @@ impl Destination for Devices<'_> {
     }
 
     fn host_rules(&self, host: &str) -> HostRules {
-        if self.pusher.web.outbound.multiplexes(host) {
+        if self.pusher.multiplexes(host) {
             return HostRules { at_once: MOST_MULTIPLEXED, ..HostRules::USUAL };
         }
         HostRules::USUAL
@@ -86,12 +96,78 @@ impl Destination for Devices<'_> {
 }
 
 pub fn route_to(device: &Device) -> Route {
-    Route { address: Address::Device(device.id.to_string()), host: host_of(&device.subscription.endpoint) }
+    let host = match device.subscription.native() {
+        Some((NativeService::Fcm, _)) => FCM_HOST.to_owned(),
+        Some((NativeService::Apns, _)) => APNS_HOST.to_owned(),
+        None => host_of(&device.subscription.endpoint),
+    };
+    Route { address: Address::Device(device.id.to_string()), host }
 }
 
 /// The services that reach devices.
 pub struct Pusher {
     pub web: WebPush,
+    pub fcm: Option<Fcm>,
+    pub apns: Option<Apns>,
+}
+
+impl Pusher {
+    /// Checks what a device gave, and gives it in one spelling.
+    pub fn check(&self, given: &Subscription) -> Result<Subscription, Error> {
+        let Some((service, token)) = given.native() else { return self.web.check(given) };
+        let field = service.into();
+        if self.provider(service).is_none() {
+            return Err(Error::in_field(field, not_set_up(service)));
+        }
+        let consists_of = |is_allowed: fn(&u8) -> bool| {
+            (1..=LONGEST_TOKEN).contains(&token.len()) && token.as_bytes().iter().all(is_allowed)
+        };
+        match service {
+            NativeService::Fcm if consists_of(u8::is_ascii_graphic) => Ok(given.clone()),
+            NativeService::Fcm => Err(Error::in_field(
+                field,
+                format!("an FCM token is 1 to {LONGEST_TOKEN} ASCII characters without spaces"),
+            )),
+            NativeService::Apns if consists_of(u8::is_ascii_hexdigit) => {
+                Ok(Subscription::of_an_app(service, &token.to_ascii_lowercase()))
+            }
+            NativeService::Apns => {
+                Err(Error::in_field(field, "an APNs token is the device token's bytes in hexadecimal"))
+            }
+        }
+    }
+
+    pub fn provider(&self, service: NativeService) -> Option<&Provider> {
+        match service {
+            NativeService::Fcm => self.fcm.as_ref().map(|fcm| &fcm.provider),
+            NativeService::Apns => self.apns.as_ref().map(|apns| &apns.provider),
+        }
+    }
+
+    fn multiplexes(&self, host: &str) -> bool {
+        match (host, &self.fcm, &self.apns) {
+            (FCM_HOST, Some(fcm), _) => fcm.provider.outbound.multiplexes(&host_of(&fcm.settings.url)),
+            (APNS_HOST, _, Some(apns)) => apns.provider.outbound.multiplexes(&host_of(&apns.settings.url)),
+            _ => self.web.outbound.multiplexes(host),
+        }
+    }
+
+    async fn send(&self, subscription: &Subscription, message: &Message) -> Outcome {
+        match (subscription.native(), &self.fcm, &self.apns) {
+            (None, ..) => self.web.send(subscription, message).await,
+            (Some((NativeService::Fcm, token)), Some(fcm), _) => fcm.send(token, message).await,
+            (Some((NativeService::Apns, token)), _, Some(apns)) => apns.send(token, message).await,
+            // A start without its settings may be a mistake, so the message waits.
+            (Some((service, _)), ..) => Outcome::HostRefused { reason: not_set_up(service).into(), wait: None },
+        }
+    }
+}
+
+fn not_set_up(service: NativeService) -> &'static str {
+    match service {
+        NativeService::Fcm => "this service has no FCM settings, which take --fcm-credentials",
+        NativeService::Apns => "this service has no APNs settings, which take --apns-key",
+    }
 }
 
 struct PushSender {
@@ -105,7 +181,7 @@ struct PushSender {
 #[async_trait]
 impl Sender for PushSender {
     async fn send(&self, message: &Message) -> Outcome {
-        self.pusher.web.send(&self.subscription, message).await
+        self.pusher.send(&self.subscription, message).await
     }
 
     async fn retire(&self, transaction: &mut Transaction) -> store::Result<Option<Trouble>> {

@@ -3,6 +3,7 @@
 use std::time::Duration;
 
 use serde::Serialize;
+use serde_json::{Map, Value, json};
 
 use crate::delivery::message::{Message, MessageKind};
 use crate::model::Time;
@@ -10,6 +11,7 @@ use crate::xml::text::shorten;
 
 /// In bytes. Firefox on Android is reached through a bridge that takes little more than this.
 pub const LARGEST_PAYLOAD: usize = 2500;
+const LARGEST_NATIVE_PAYLOAD: usize = 4096;
 /// In characters.
 const LONGEST_BODY: usize = 580;
 const SHORTEST_BODY: usize = 60;
@@ -26,9 +28,9 @@ struct Declaration<'a> {
 }
 
 #[derive(Serialize)]
-struct Notification<'a> {
-    title: String,
-    body: String,
+pub struct Notification<'a> {
+    pub title: String,
+    pub body: String,
     navigate: String,
     tag: String,
     #[serde(skip_serializing_if = "std::ops::Not::not")]
@@ -52,12 +54,39 @@ struct Data<'a> {
     link: Option<&'a str>,
 }
 
+impl Notification<'_> {
+    pub fn kind(&self) -> Option<&'static str> {
+        self.data.kind
+    }
+
+    /// All that an app is told besides the words, without what is null.
+    pub fn app_data(&self) -> Map<String, Value> {
+        let Value::Object(mut data) = json!(self.data) else { return Map::new() };
+        data.retain(|_, value| !value.is_null());
+        data.insert("id".into(), json!(self.tag));
+        data.insert("navigate".into(), json!(self.navigate));
+        data.insert("silent".into(), json!(self.silent));
+        data
+    }
+}
+
 fn json(value: &impl Serialize) -> Vec<u8> {
     serde_json::to_vec(value).expect("texts and numbers can always be written")
 }
 
 /// JSON of at most `room` bytes, or failing that the least that leads to the item.
 pub fn payload(message: &Message, room: usize) -> Vec<u8> {
+    json(&declaration(message, room))
+}
+
+/// The same, in the form that FCM or APNs wants, within what both take.
+pub fn native_payload(message: &Message, write: impl Fn(&Notification) -> Value) -> Vec<u8> {
+    let within = |room| json(&write(&declaration(message, room).notification));
+    let mut fitting = [LARGEST_PAYLOAD, LARGEST_PAYLOAD / 2].into_iter().map(within);
+    fitting.find(|payload| payload.len() <= LARGEST_NATIVE_PAYLOAD).unwrap_or_else(|| within(0))
+}
+
+fn declaration(message: &Message, room: usize) -> Declaration<'_> {
     let data = Data {
         profile: message.common(|entry| entry.item.profile).map(|profile| profile.to_string()),
         source: message.common(|entry| &*entry.content.source),
@@ -95,7 +124,12 @@ pub fn payload(message: &Message, room: usize) -> Vec<u8> {
         push.notification.data.fragments.push(fragment);
         push.notification.data.more -= 1;
     }
-    json(&push)
+    push
+}
+
+/// A notification takes the place of any that is shown in the same slot: its thread's last, or its own earlier attempt.
+pub fn slot(message: &Message) -> String {
+    message.thread().map_or_else(|| message.id.to_string(), |thread| thread.to_string())
 }
 
 /// Whether it should be seen at once. A dozing phone defers any other.
