@@ -11,7 +11,10 @@
  * @typedef {{id: string, support_code: string, created: string, suspended: boolean, time_zone: string | null,
  *   share: number, language: string | null, quiet_hours: QuietHours | null, emails: Email[], webhook_secret: string}} Subscriber
  */
-/** @typedef {{id: string, endpoint: string, label: string, token: string | null, created: string}} Device */
+/**
+ * @typedef {{id: string, service: "web" | "fcm" | "apns", endpoint: string, label: string, token: string | null,
+ *   created: string}} Device
+ */
 /** @typedef {{id: string, role: string, sources: string[], label: string, created: string, current?: boolean}} Token */
 /** @typedef {"new" | "update" | "end" | "test" | "expired"} Kind */
 /** @typedef {{lines: {label: string, text: string}[], link: string | null}} Card */
@@ -100,7 +103,8 @@
  */
 /**
  * @typedef {{subscribers: number, profiles: number, sources: number, unhealthy_sources: number, backlog: number,
- *   pending_deliveries: number, failed_deliveries: number, groups: number, shards: Shard[], node: Counters}} Stats
+ *   pending_deliveries: number, failed_deliveries: number, groups: number, shards: Shard[], node: Counters,
+ *   complaints: {provider: string, detail: string, advice: string}[]}} Stats
  */
 
 export {};

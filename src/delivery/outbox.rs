@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::channel::Channels;
+use super::channel::{Channels, Complaint};
 use super::message::MessageKind;
 use crate::error::{Error, Result};
 use crate::model::{DeliveryId, DeliveryState, Page, Time};
@@ -69,6 +69,10 @@ impl Outbox {
             }
             page.after = ids.last().copied();
         }
+    }
+
+    pub fn complaints(&self) -> Vec<Complaint> {
+        self.channels.complaints()
     }
 
     fn report(&self, delivery: Delivery) -> DeliveryReport {

@@ -58,6 +58,17 @@ function tiles(stats) {
   });
 }
 
+/** @param {Stats} stats */
+function troubles({ shards, complaints }) {
+  const unserved = shards.filter(({ served }) => !served);
+  return [
+    ...unserved.map(({ shard }) => `Shard ${shard} has no live node. Its documents wait until one starts.`),
+    ...complaints.map(
+      ({ provider, detail, advice }) => `${provider} took no message: ${detail}. To mend it, ${advice}.`,
+    ),
+  ];
+}
+
 /** @param {Shard} shard */
 function shardRow({ shard, profiles, lag, lag_seconds, nodes, served }) {
   const state = h("span", { class: `badge ${served ? "good" : "bad"}` }, served ? "Served" : "No live node");
@@ -90,11 +101,7 @@ export function overview() {
       /** @type {Stats} */
       const stats = await api("GET", "/v1/admin/stats");
       record(stats.node);
-      alarm(
-        stats.shards
-          .filter(({ served }) => !served)
-          .map(({ shard }) => `Shard ${shard} has no live node. Its documents wait until one starts.`),
-      );
+      alarm(troubles(stats));
       fill(counts, tiles(stats));
       fill(
         charts,

@@ -6,9 +6,11 @@ use serde::Serialize;
 use utoipa::ToSchema;
 
 use crate::cluster::{ShardReport, Status, ThisNode};
+use crate::delivery::Outbox;
+use crate::delivery::channel::Complaint;
 use crate::http::extract::Admin;
 use crate::http::problem::Reply;
-use crate::http::views::List;
+use crate::http::views::{List, Moment};
 use crate::ingest::Sources;
 use crate::metrics::{Metrics, resident_bytes};
 use crate::model::Page;
@@ -39,6 +41,23 @@ struct Stats {
     groups: usize,
     shards: Vec<ShardReport>,
     node: NodeCounters,
+    /// What FCM, APNs or the SMS provider has told the answering node since it last took a message.
+    complaints: Vec<ComplaintView>,
+}
+
+#[derive(Serialize, ToSchema)]
+struct ComplaintView {
+    provider: &'static str,
+    detail: String,
+    /// What to check.
+    advice: &'static str,
+    since: Moment,
+}
+
+impl From<Complaint> for ComplaintView {
+    fn from(Complaint { provider, detail, advice, since }: Complaint) -> Self {
+        Self { provider, detail, advice, since: since.into() }
+    }
 }
 
 /// What the answering node has done since it started.
@@ -82,7 +101,13 @@ pub async fn list_shards(_: Admin, status: Data<Status>) -> Reply {
 /// Read the counts
 #[utoipa::path(tag = "admin", responses((status = 200, description = "The counts", body = Stats)))]
 #[get("/v1/admin/stats")]
-pub async fn read_stats(_: Admin, status: Data<Status>, sources: Data<Sources>, metrics: Data<Metrics>) -> Reply {
+pub async fn read_stats(
+    _: Admin,
+    status: Data<Status>,
+    sources: Data<Sources>,
+    metrics: Data<Metrics>,
+    outbox: Data<Outbox>,
+) -> Reply {
     status.node.index.await_changes().await?;
     let shards = status.shards().await?;
     let sources = sources.list(Page::ALL).await?;
@@ -101,5 +126,6 @@ pub async fn read_stats(_: Admin, status: Data<Status>, sources: Data<Sources>, 
         groups: status.node.index.status().groups,
         shards,
         node: NodeCounters::of(&status.node, &metrics),
+        complaints: outbox.complaints().into_iter().map(ComplaintView::from).collect(),
     }))
 }

@@ -42,9 +42,9 @@ function account(subscriber) {
 function deviceTable(devices) {
   if (devices.length === 0)
     return h("div", { class: "card" }, nothing("None takes notifications. They can turn them on in Settings."));
-  const rows = devices.map(({ label, endpoint, created }) => [
+  const rows = devices.map(({ label, service, endpoint, created }) => [
     label || "Unnamed",
-    new URL(endpoint).hostname,
+    service === "web" ? new URL(endpoint).hostname : { fcm: "FCM", apns: "APNs" }[service],
     when(created),
   ]);
   return table("Devices", ["Device", "Push service", "Registered"], rows);
