@@ -99,7 +99,7 @@ fn describe_address(address: &Address) -> String {
     match address {
         Address::AllDevices => format!("{address} (all of the subscriber's devices)"),
         Address::Webhook(_) => format!("{address} (a webhook)"),
-        Address::Device(_) | Address::Email(_) | Address::Ntfy { .. } => address.to_string(),
+        Address::Device(_) | Address::Email(_) | Address::Ntfy { .. } | Address::Sms(_) => address.to_string(),
     }
 }
 

@@ -18,6 +18,12 @@ pub struct Shares {
     /// Profiles saved or resumed, each of which is a revision.
     pub revisions_a_day: usize,
     pub test_pushes_a_day: usize,
+    pub phones: usize,
+    /// By SMS: to one number from all subscribers together, which is never raised, and from one subscriber to all.
+    pub codes_to_a_number_a_day: usize,
+    pub codes_asked_a_day: usize,
+    /// Besides codes.
+    pub sms_a_day: usize,
     /// For one document, over all their profiles, as so many times one profile's budget.
     pub work_budgets: usize,
     pub output_budgets: usize,
@@ -40,12 +46,16 @@ pub struct FloodLimits {
     pub to_a_scarce_host: usize,
 }
 
+/// How many of so many messages may be used. A quarter is kept for urgent ones.
+pub fn share_of(messages: usize, urgent: bool) -> usize {
+    if urgent { messages } else { messages - messages / 4 }
+}
+
 impl FloodLimits {
     pub const DEFAULT: Self = Self { items: 60, messages: 200, to_a_scarce_host: 10 };
 
-    /// A quarter is kept for urgent ones.
     pub fn messages_of(self, urgent: bool) -> usize {
-        if urgent { self.messages } else { self.messages - self.messages / 4 }
+        share_of(self.messages, urgent)
     }
 
     /// Half of what is sure to be there for them, so that a dead destination leaves some for the others.
@@ -67,6 +77,10 @@ impl Shares {
         confirmations_asked_a_day: 25,
         revisions_a_day: 2000,
         test_pushes_a_day: 100,
+        phones: 5,
+        codes_to_a_number_a_day: 3,
+        codes_asked_a_day: 5,
+        sms_a_day: 20,
         work_budgets: 2,
         output_budgets: 1,
         stops_in_a_row: 5,
@@ -106,6 +120,10 @@ impl Shares {
             confirmations_asked_a_day: raised(self.confirmations_asked_a_day),
             revisions_a_day: raised(self.revisions_a_day),
             test_pushes_a_day: raised(self.test_pushes_a_day),
+            phones: raised(self.phones),
+            codes_to_a_number_a_day: self.codes_to_a_number_a_day,
+            codes_asked_a_day: raised(self.codes_asked_a_day),
+            sms_a_day: raised(self.sms_a_day),
             work_budgets: raised(self.work_budgets),
             output_budgets: raised(self.output_budgets),
             stops_in_a_row: self.stops_in_a_row,

@@ -25,6 +25,17 @@ pub enum EmailState {
     Bounced,
 }
 
+/// Of one phone number for one subscriber.
+#[derive(Clone, Copy, Debug, PartialEq, IntoStaticStr, sqlx::Type)]
+#[strum(serialize_all = "lowercase")]
+#[sqlx(type_name = "text", rename_all = "lowercase")]
+pub enum PhoneState {
+    Pending,
+    Confirmed,
+    /// Its owner has opted out at the provider, or the provider says that it takes no SMS.
+    Stopped,
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, EnumString, IntoStaticStr, sqlx::Type)]
 #[strum(serialize_all = "lowercase")]
 #[sqlx(type_name = "text", rename_all = "lowercase")]

@@ -4,6 +4,7 @@
 //! every place that a new kind must reach.
 
 use std::fmt;
+use std::ops::RangeInclusive;
 
 use serde::{Deserialize, Serialize};
 use url::{Host, Url};
@@ -14,12 +15,15 @@ pub use super::host::names_private_host;
 use crate::xml::text::shorten;
 
 const FORMS: &str = "an address is one of: a@b.org or mailto:a@b.org; push: (all your devices) or push:DEVICE_ID; \
-                     https://… (a webhook); ntfy:https://server/topic";
+                     https://… (a webhook); ntfy:https://server/topic; sms:+15550100123";
 const SHOWN_ADDRESS_CHARS: usize = 80;
 
 // The messages that refuse a URL and a topic repeat these two.
 const LONGEST_URL: usize = 2000;
 const LONGEST_IDENTIFIER: usize = 64;
+
+/// With the country code, as E.164 allows and the smallest countries have.
+const PHONE_DIGITS: RangeInclusive<usize> = 7..=15;
 
 const LONGEST_LOCAL_PART: usize = 64;
 /// With the longest local part and the `@`, it makes the 254 bytes that SMTP allows.
@@ -35,7 +39,12 @@ pub enum Address {
     Device(String),
     Email(String),
     Webhook(String),
-    Ntfy { url: String, token: Option<String> },
+    Ntfy {
+        url: String,
+        token: Option<String>,
+    },
+    /// A `+` and digits.
+    Sms(String),
 }
 
 /// Why a text is no address.
@@ -67,6 +76,7 @@ impl Address {
             "push" => parse_push(rest),
             "https" | "http" => parse_webhook(text),
             "ntfy" => parse_ntfy(rest, token),
+            "sms" => phone_number(rest).map(Self::Sms).map_err(Refusal::Because),
             _ => Err(Refusal::WrongForm),
         };
         address.map_err(|refusal| refusal.message(text))
@@ -131,6 +141,7 @@ impl fmt::Display for Address {
             Self::Email(address) => write!(f, "mailto:{address}"),
             Self::Webhook(url) => f.write_str(&without_secrets(url)),
             Self::Ntfy { url, .. } => write!(f, "ntfy:{}", without_secrets(url)),
+            Self::Sms(number) => write!(f, "sms:{number}"),
         }
     }
 }
@@ -161,6 +172,19 @@ pub fn web_url(text: &str) -> Result<Url, &'static str> {
 fn is_local(url: &Url) -> bool {
     let is_bare_host_name = url.domain().is_some_and(|name| !name.contains('.'));
     is_bare_host_name || names_private_host(url)
+}
+
+/// A `+` and digits, without what people put between those. The error is the cause.
+pub fn phone_number(text: &str) -> Result<String, &'static str> {
+    let is_filler = |c: char| c.is_whitespace() || "-.()/".contains(c);
+    // `+44 (0)20 …` shows a digit that is dialled only at home.
+    let number = text.replace("(0)", "").replace(is_filler, "");
+    let digits = number.strip_prefix('+').filter(|digits| !digits.starts_with('0'));
+    let digits = digits.ok_or("a phone number starts with + and its country code")?;
+    if !PHONE_DIGITS.contains(&digits.len()) || !digits.bytes().all(|byte| byte.is_ascii_digit()) {
+        return Err("a phone number has 7 to 15 digits");
+    }
+    Ok(number)
 }
 
 /// A plain `local@domain`, in lower case. Quoted local parts are refused: mail libraries disagree on them.

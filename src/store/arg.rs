@@ -8,7 +8,7 @@ use sqlx::sqlite::SqliteArguments;
 
 use super::Result;
 use super::json::to_json;
-use crate::model::{DeliveryState, EmailState, Id, Page, Partition, Time};
+use crate::model::{DeliveryState, EmailState, Id, Page, Partition, PhoneState, Time};
 
 pub enum Arg<'a> {
     Integer(Option<i64>),
@@ -122,6 +122,12 @@ impl From<DeliveryState> for Arg<'_> {
 
 impl From<EmailState> for Arg<'_> {
     fn from(state: EmailState) -> Self {
+        <&str>::from(state).into()
+    }
+}
+
+impl From<PhoneState> for Arg<'_> {
+    fn from(state: PhoneState) -> Self {
         <&str>::from(state).into()
     }
 }

@@ -31,6 +31,7 @@ pub mod notes;
 pub mod notices;
 pub mod outbox;
 pub mod payload;
+pub mod phones;
 pub mod places;
 mod pool;
 mod postgres;

@@ -53,6 +53,10 @@ pub enum Trouble {
     Email {
         address: String,
     },
+    /// The provider sends it no more SMS.
+    Phone {
+        number: String,
+    },
 }
 
 stored_as_json!(Trouble);
@@ -96,6 +100,10 @@ impl Topic {
         Self(format!("email {address}"))
     }
 
+    pub fn phone(number: &str) -> Self {
+        Self(format!("phone {number}"))
+    }
+
     /// A URL may be longer than an index allows.
     pub fn webhook(url: &str) -> Self {
         Self(format!("webhook {}", secret::hash(url)))
@@ -112,6 +120,7 @@ impl Trouble {
             Self::NamedDevice { id, .. } => Topic::named_device(*id),
             Self::Webhook { url } | Self::DeadWebhook { url } | Self::DeadTopic { url } => Topic::webhook(url),
             Self::Email { address } => Topic::email(address),
+            Self::Phone { number } => Topic::phone(number),
         }
     }
 }

@@ -34,6 +34,7 @@ pub struct Clues {
     pub id: Option<SubscriberId>,
     pub code: Option<SupportCode>,
     pub address: Option<String>,
+    pub number: Option<String>,
 }
 
 impl Subscriber {
@@ -98,10 +99,15 @@ impl Reader {
                  SELECT id FROM subscribers WHERE id = $3 \
                  UNION SELECT id FROM subscribers WHERE (id & {mask}) = $4 \
                  UNION SELECT subscriber FROM emails WHERE address = $5 \
+                 UNION SELECT subscriber FROM phones WHERE number = $6 \
              ) ORDER BY id LIMIT $2"
         );
-        let Clues { id, code, address } = clues;
-        self.all(&sql, args![page.above(), page.limit, *id, code.map(SupportCode::number), address.as_deref()]).await
+        let Clues { id, code, address, number } = clues;
+        self.all(
+            &sql,
+            args![page.above(), page.limit, *id, code.map(SupportCode::number), address.as_deref(), number.as_deref()],
+        )
+        .await
     }
 
     pub async fn subscriber_count(&mut self) -> Result<usize> {

@@ -11,6 +11,11 @@ pub enum Tally<'a> {
     SignInsOf { address: &'a str },
     Revisions(SubscriberId),
     TestPushes(SubscriberId),
+    CodesTo { number: &'a str },
+    CodesAsked(SubscriberId),
+    AllCodes,
+    SmsTo(SubscriberId),
+    AllSms,
 }
 
 impl Tally<'_> {
@@ -22,6 +27,11 @@ impl Tally<'_> {
             Self::SignInsOf { address } => format!("sign-ins {address}"),
             Self::Revisions(subscriber) => format!("revisions {subscriber}"),
             Self::TestPushes(subscriber) => format!("tests {subscriber}"),
+            Self::CodesTo { number } => format!("codes {number}"),
+            Self::CodesAsked(subscriber) => format!("codes {subscriber}"),
+            Self::AllCodes => "all codes".to_owned(),
+            Self::SmsTo(subscriber) => format!("sms {subscriber}"),
+            Self::AllSms => "all sms".to_owned(),
         }
     }
 }
@@ -34,5 +44,11 @@ impl Transaction {
                    since = CASE WHEN confirmations.since < $3 THEN $2 ELSE confirmations.since END \
                    RETURNING count";
         self.count(sql, args![secret::hash(tally.key()), now, now - DAY]).await
+    }
+
+    /// Takes one back.
+    pub async fn uncount(&mut self, tally: Tally<'_>) -> Result<()> {
+        let sql = "UPDATE confirmations SET count = count - 1 WHERE address_hash = $1 AND count > 0";
+        self.run(sql, args![secret::hash(tally.key())]).await
     }
 }

@@ -69,7 +69,7 @@ impl Table {
 }
 
 /// Each comes after those that it refers to. `nodes` describes processes, so it is left out.
-pub static TABLES: [Table; 32] = [
+pub static TABLES: [Table; 33] = [
     Table { name: "settings", columns: &[Text("name"), Text("value")], key_length: 1, page: SMALL_ROWS },
     Table { name: "clock", columns: &[Integer("id"), Integer("tick")], key_length: 1, page: SMALL_ROWS },
     Table {
@@ -134,6 +134,19 @@ pub static TABLES: [Table; 32] = [
         name: "places",
         columns: &[Integer("id"), Integer("subscriber"), Text("place")],
         key_length: 1,
+        page: SMALL_ROWS,
+    },
+    Table {
+        name: "phones",
+        columns: &[
+            Integer("subscriber"),
+            Text("number"),
+            Text("state"),
+            Text("code"),
+            Integer("code_until"),
+            Integer("guesses"),
+        ],
+        key_length: 2,
         page: SMALL_ROWS,
     },
     Table {
