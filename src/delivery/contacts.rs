@@ -5,12 +5,14 @@ use foldhash::HashMap;
 use crate::model::SubscriberId;
 use crate::store::devices::Device;
 use crate::store::emails::Email;
+use crate::store::phones::Phone;
 use crate::store::{self, Reader};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum ContactKind {
     Devices,
     Emails,
+    Phones,
     GoneWebhooks,
 }
 
@@ -19,6 +21,7 @@ pub enum ContactKind {
 pub struct Contacts {
     pub devices: Vec<Device>,
     pub emails: Vec<Email>,
+    pub phones: Vec<Phone>,
     pub gone_webhooks: Vec<String>,
 }
 
@@ -53,6 +56,11 @@ impl Wanted {
                 ContactKind::Emails => {
                     for email in reader.emails_of(&subscribers).await? {
                         book.entry(email.subscriber).emails.push(email);
+                    }
+                }
+                ContactKind::Phones => {
+                    for phone in reader.phones_of(&subscribers).await? {
+                        book.entry(phone.subscriber).phones.push(phone);
                     }
                 }
                 ContactKind::GoneWebhooks => {

@@ -87,6 +87,14 @@ impl Words {
                     address = address
                 ),
             },
+            Trouble::Phone { number } => Self {
+                title: say!(locale, "SMS has stopped"),
+                text: say!(
+                    locale,
+                    "{number} has opted out, or takes no SMS. To get them again, reply START and confirm it again.",
+                    number = number
+                ),
+            },
         }
     }
 
@@ -117,6 +125,9 @@ impl Words {
             }
             Trouble::Email { address } => {
                 Self { title: say!(locale, "An email address is back"), text: gets_news(address) }
+            }
+            Trouble::Phone { number } => {
+                Self { title: say!(locale, "Notifications are back"), text: gets_news(number) }
             }
         }
     }

@@ -8,6 +8,7 @@ use crate::cluster::NatsSettings;
 use crate::delivery::channel::NtfySettings;
 use crate::delivery::channel::email::SmtpSettings;
 use crate::delivery::channel::push::{Apns, ApnsSettings, Fcm, FcmSettings};
+use crate::delivery::channel::sms::{SmsSettings, Twilio};
 use crate::engine::Budget;
 use crate::http::AccessSettings;
 use crate::model::{Shard, Shares};
@@ -34,6 +35,7 @@ pub struct Settings {
     pub ntfy: NtfySettings,
     pub fcm: Option<FcmSettings>,
     pub apns: Option<ApnsSettings>,
+    pub sms: Option<SmsSettings>,
 
     pub reading: ReadOptions,
     pub boundaries: Option<Arc<Boundaries>>,
@@ -51,12 +53,16 @@ pub struct Settings {
 
 impl Settings {
     /// For FCM, APNs and SMS. Their URLs are the operator's own, so they may be private.
-    pub fn outbound_to_providers(&self) -> anyhow::Result<Outbound> {
+    fn outbound_to_providers(&self) -> anyhow::Result<Outbound> {
         Outbound::new(Reach::Anywhere, &self.network, &self.contact, self.send_timeout)
     }
 
     pub fn fcm(&self) -> anyhow::Result<Option<Fcm>> {
         self.fcm.clone().map(|fcm| Ok(Fcm::new(fcm, self.outbound_to_providers()?))).transpose()
+    }
+
+    pub fn twilio(&self) -> anyhow::Result<Option<Twilio>> {
+        self.sms.clone().map(|sms| Ok(Twilio::new(sms.account, self.outbound_to_providers()?))).transpose()
     }
 
     pub fn apns(&self) -> anyhow::Result<Option<Apns>> {

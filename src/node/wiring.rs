@@ -7,12 +7,13 @@ use tokio::runtime::Handle;
 
 use super::settings::Settings;
 use crate::accounts::{
-    Devices, Drafts, Emails, Importer, Inboxes, Notices, Places, Profiles, SignIns, Subscribers, Tokens,
+    Devices, Drafts, Emails, Importer, Inboxes, Notices, Phones, Places, Profiles, SignIns, Subscribers, Tokens,
 };
 use crate::cluster::{Announcer, Bus, Heartbeat, Readiness, Status, ThisNode};
 use crate::delivery::channel::Channels;
 use crate::delivery::channel::email::Mailer;
 use crate::delivery::channel::push::{Pusher, WebPush};
+use crate::delivery::channel::sms::{SmsSettings, Texter};
 use crate::delivery::{Brake, CrowdCounter, Digests, Dispatcher, Notifier, Outbox, Patience, Worker};
 use crate::http::{Parts, Site};
 use crate::ingest::{Coverages, Fetcher, Intake, Outlines, Poller, Publishing, Recipes, Sources, UrlTrials, WebSub};
@@ -55,8 +56,14 @@ pub struct Wiring {
     node: ThisNode,
 }
 
-fn channels(settings: &Settings, vapid_key: &str) -> Result<Channels> {
+fn channels(settings: &Settings, store: &Store, vapid_key: &str) -> Result<Channels> {
     let outbound = Outbound::new(settings.reach, &settings.network, &settings.contact, settings.send_timeout)?;
+    let texter = |(twilio, sms): (_, SmsSettings)| Texter {
+        twilio,
+        terms: sms.terms,
+        shares: settings.shares,
+        store: store.clone(),
+    };
     Ok(Channels {
         pusher: Arc::new(Pusher {
             web: WebPush::new(outbound.clone(), vapid_key, &settings.contact)?,
@@ -65,6 +72,7 @@ fn channels(settings: &Settings, vapid_key: &str) -> Result<Channels> {
         }),
         mailer: settings.smtp.clone().map(Mailer::new).transpose()?.map(Arc::new),
         ntfy: settings.ntfy.clone(),
+        texter: settings.twilio()?.zip(settings.sms.clone()).map(texter).map(Arc::new),
         outbound,
     })
 }
@@ -100,7 +108,7 @@ impl Wiring {
             index: Arc::new(ProfileIndex::new(store.clone(), signals.to_match.clone())),
         };
         Ok(Self {
-            channels: Arc::new(channels(&settings, vapid_key)?),
+            channels: Arc::new(channels(&settings, &store, vapid_key)?),
             fetcher: Arc::new(fetcher(&settings)?),
             crowds: CrowdCounter::default(),
             brake: Brake::new(settings.shares, settings.flood_window),
@@ -127,6 +135,7 @@ impl Wiring {
         let shares = settings.shares;
         let pusher = Arc::clone(&self.channels.pusher);
         let can_send = self.channels.mailer.is_some();
+        let sms_terms = self.channels.texter.as_ref().map(|texter| &texter.terms);
         let drafts =
             Drafts { limits: settings.profile_limits, channels: channels(), processors: self.processors.clone() };
         let outlines = Arc::new(Outlines::new(store(), documents(), self.processors.clone()));
@@ -139,6 +148,7 @@ impl Wiring {
                 sends_email: can_send,
                 sends_fcm: pusher.fcm.is_some(),
                 sends_apns: pusher.apns.is_some(),
+                sms_countries: sms_terms.map(|terms| terms.countries.clone()).unwrap_or_default(),
             }),
             // For towns. Their own, so that searches keep no publisher waiting.
             searchers: Arc::new(Processors::new(cores())),
@@ -152,6 +162,7 @@ impl Wiring {
                 to_send: to_send(),
             }),
             emails: Arc::new(Emails { store: store(), can_send, shares, to_send: to_send() }),
+            phones: Arc::new(Phones { store: store(), terms: sms_terms.cloned(), shares, to_send: to_send() }),
             sign_ins: Arc::new(SignIns { store: store(), can_send, shares, to_send: to_send() }),
             drafts: Arc::new(drafts.clone()),
             profiles: Arc::new(Profiles {

@@ -66,7 +66,7 @@ impl ServiceLimits {
     }
 }
 
-fn at_least_one() -> RangedI64ValueParser<u32> {
+pub fn at_least_one() -> RangedI64ValueParser<u32> {
     value_parser!(u32).range(1..)
 }
 

@@ -6,6 +6,7 @@ mod mail;
 mod network;
 mod ntfy;
 mod options;
+mod sms;
 
 use std::collections::BTreeMap;
 use std::io::{IsTerminal, Write};
@@ -31,6 +32,9 @@ pub fn run(options: &Options) -> Result<u8> {
     options.check()?;
     let sources = options.sources.as_deref().map(read_sources).transpose()?.unwrap_or_default();
     start_logging(options)?;
+    if options.sms.lacks_countries() {
+        tracing::warn!("SMS is off, since --sms-countries lists none");
+    }
     _ = rlimit::increase_nofile_limit(OPEN_FILES);
 
     let main = runtime("service")?;

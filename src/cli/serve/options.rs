@@ -15,12 +15,13 @@ use super::limits::{ServiceLimits, duration};
 use super::mail::Mail;
 use super::network::NetworkOptions;
 use super::ntfy::Ntfy;
+use super::sms::Sms;
 use crate::boundaries::Boundaries;
 use crate::cli::database::Database;
 use crate::cli::limits::{DocumentLimits, ProfileLimits};
 use crate::cluster::NatsSettings;
 use crate::http::AccessSettings;
-use crate::model::Shard;
+use crate::model::{Shard, Shares};
 use crate::news::ItemLimits;
 use crate::node::{Settings, is_postgres};
 use crate::outbound::Reach;
@@ -90,6 +91,8 @@ pub struct Options {
     ntfy: Ntfy,
     #[command(flatten)]
     apps: Apps,
+    #[command(flatten)]
+    pub sms: Sms,
     #[command(flatten)]
     cluster: Cluster,
     #[command(flatten)]
@@ -171,12 +174,13 @@ impl Options {
             ntfy: self.ntfy.settings(),
             fcm: self.apps.fcm()?,
             apns: self.apps.apns()?,
+            sms: self.sms.settings(),
 
             reading: self.document_limits.reading(false),
             boundaries: self.boundaries()?.map(Arc::new),
             profile_limits: self.profile_limits.get(),
             budget: self.document_limits.budget(),
-            shares: limits.shares(),
+            shares: Shares { sms_a_day: self.sms.sms_per_subscriber as usize, ..limits.shares() },
             item_limits: ItemLimits { fragments: limits.max_news as usize, bytes: limits.max_news_bytes as usize },
             max_backlog: limits.max_backlog as usize,
             flood_window: limits.flood_window,

@@ -42,6 +42,8 @@ pub enum Standing {
     Hindered(String),
     /// Saving the profile asks this address to confirm.
     NeverAsked(String),
+    /// Saving the profile sends this phone number a code.
+    NeverTexted(String),
     /// Saving the profile turns this webhook or ntfy topic on again.
     TurnedOff(String),
 }

@@ -9,6 +9,7 @@ mod ntfy;
 mod provider;
 pub mod push;
 mod reply;
+pub mod sms;
 mod webhook;
 
 use std::sync::Arc;
@@ -18,6 +19,7 @@ use email::Mailer;
 pub use ntfy::{DailyLimit, NtfySettings};
 pub use provider::Complaint;
 use push::Pusher;
+use sms::Texter;
 
 use crate::outbound::Outbound;
 use crate::profile::address::Address;
@@ -29,17 +31,19 @@ pub struct Channels {
     pub pusher: Arc<Pusher>,
     pub mailer: Option<Arc<Mailer>>,
     pub ntfy: NtfySettings,
+    pub texter: Option<Arc<Texter>>,
 }
 
 impl Channels {
     /// What the operator's providers have against this node's settings.
     pub fn complaints(&self) -> Vec<Complaint> {
         let providers = [NativeService::Fcm, NativeService::Apns].map(|service| self.pusher.provider(service));
-        providers.into_iter().flatten().filter_map(|provider| provider.complaint()).collect()
+        let sms = self.texter.as_ref().map(|texter| &texter.twilio.provider);
+        providers.into_iter().flatten().chain(sms).filter_map(|provider| provider.complaint()).collect()
     }
 
     pub fn at<'a>(&'a self, address: &'a Address) -> Box<dyn Destination + 'a> {
-        let Self { outbound, pusher, mailer, ntfy } = self;
+        let Self { outbound, pusher, mailer, ntfy, texter } = self;
         match address {
             Address::AllDevices => Box::new(push::Devices { pusher, only: None }),
             Address::Device(id) => Box::new(push::Devices { pusher, only: Some(id) }),
@@ -48,6 +52,7 @@ impl Channels {
             Address::Ntfy { url, token } => {
                 Box::new(ntfy::Topic { outbound, settings: ntfy, url, token: token.as_deref() })
             }
+            Address::Sms(number) => Box::new(sms::Number { texter: texter.as_ref(), number }),
         }
     }
 }

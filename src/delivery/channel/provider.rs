@@ -118,13 +118,17 @@ impl Provider {
         Outcome::HostRefused { reason: format!("this service cannot sign in at {}", self.name), wait: None }
     }
 
-    pub fn complain(&self, detail: String) {
-        let Self { name: provider, advice, .. } = *self;
+    fn complain(&self, detail: String) {
+        self.complain_with(detail, self.advice);
+    }
+
+    pub fn complain_with(&self, detail: String, advice: &'static str) {
+        let provider = self.name;
         let now = Time::now();
         let mut logged = self.logged.lock();
         if now >= *logged + LOG_EVERY {
             *logged = now;
-            tracing::error!(provider, detail, "a provider takes no message; {advice}");
+            tracing::error!(provider, detail, "messages are not getting through; {advice}");
         }
         let mut complaint = self.complaint.lock();
         let since = complaint.as_ref().map_or(now, |earlier| earlier.since);

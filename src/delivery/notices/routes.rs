@@ -21,7 +21,7 @@ pub async fn working(
     let mut addresses = HashMap::default();
     for &subscriber in subscribers {
         addresses.insert(subscriber, vec![Address::AllDevices]);
-        for kind in [ContactKind::Devices, ContactKind::Emails, ContactKind::GoneWebhooks] {
+        for kind in [ContactKind::Devices, ContactKind::Emails, ContactKind::Phones, ContactKind::GoneWebhooks] {
             wanted.add(subscriber, Some(kind));
         }
     }
