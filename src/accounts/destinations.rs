@@ -1,6 +1,7 @@
 //! What stands between a profile's results and its addresses, and what saving the profile does about that.
 
 use super::emails::{Confirmation, ask_to_confirm};
+use super::phones::{Code, queue_code};
 use super::shares::Allowance;
 use crate::delivery::channel::{Channels, Standing};
 use crate::delivery::contacts::Wanted;
@@ -22,7 +23,9 @@ impl Destinations<'_> {
         let warning = |standing| match standing {
             Standing::Ready | Standing::TurnedOff(_) => None,
             Standing::Hindered(hindrance) => Some(hindrance),
-            Standing::NeverAsked(address) => Some(format!("{address} gets results only once it is confirmed")),
+            Standing::NeverAsked(address) | Standing::NeverTexted(address) => {
+                Some(format!("{address} gets results only once it is confirmed"))
+            }
         };
         Ok(self.standings(reader).await?.into_iter().filter_map(warning).collect())
     }
@@ -38,6 +41,13 @@ impl Destinations<'_> {
                 Standing::NeverAsked(address) => {
                     let confirmation = ask_to_confirm(transaction, allowance, self.subscriber, &address).await?;
                     warnings.push(describe(confirmation, &address));
+                }
+                Standing::NeverTexted(number) => {
+                    let Some(texter) = &self.channels.texter else { continue };
+                    warnings.push(match queue_code(transaction, allowance, &texter.terms, &number).await? {
+                        Code::Queued => format!("an SMS gives {number} a code; it gets no results until that is sent to /v1/me/phones/confirm"),
+                        Code::OverDailyLimit(limit) => format!("{number} is not confirmed, and {limit}; ask for one tomorrow"),
+                    });
                 }
             }
         }

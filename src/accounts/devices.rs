@@ -67,7 +67,8 @@ impl Devices {
                 | Trouble::Webhook { .. }
                 | Trouble::DeadWebhook { .. }
                 | Trouble::DeadTopic { .. }
-                | Trouble::Email { .. } => false,
+                | Trouble::Email { .. }
+                | Trouble::Phone { .. } => false,
             };
             if is_back {
                 self.notifier.announce_end(transaction, &notice.trouble.topic(), &[subscriber], Time::now()).await?;

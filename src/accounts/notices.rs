@@ -52,6 +52,9 @@ pub(super) async fn close_moot(transaction: &mut Transaction, subscriber: Subscr
             Trouble::Email { address } => {
                 profiles.iter().any(|own| own.routing.to.contains(&Address::Email(address.clone())))
             }
+            Trouble::Phone { number } => {
+                profiles.iter().any(|own| own.routing.to.contains(&Address::Sms(number.clone())))
+            }
             Trouble::LastDevice { .. } => true,
             Trouble::NamedDevice { id, .. } => transaction.named_devices(subscriber).await?.contains(id),
         };

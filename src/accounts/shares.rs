@@ -33,6 +33,10 @@ impl Allowance {
         check(count, self.shares.tokens, "tokens; revoke one first")
     }
 
+    pub fn check_phones(&self, count: usize) -> Result<()> {
+        check(count, self.shares.phones, "phone numbers; remove one first")
+    }
+
     pub fn check_places(&self, count: usize) -> Result<()> {
         check(count, self.shares.places, "saved places; delete one first")
     }

@@ -6,8 +6,10 @@ use super::emails::EmailAddress;
 use crate::delivery::timing::next_digest;
 use crate::error::{Error, Result};
 use crate::model::{EmailState, Grant, Hours, Owner, Page, QuietHours, ShareFactor, SubscriberId, SupportCode, Time};
+use crate::profile::address::phone_number;
 use crate::profile::preferences::Language;
 use crate::store::emails::Email;
+use crate::store::phones::Phone;
 use crate::store::subscribers::{Clues, Subscriber};
 use crate::store::{Store, Transaction};
 use crate::tasks::Signal;
@@ -25,6 +27,7 @@ pub struct SignedUp {
 pub struct Account {
     pub subscriber: Subscriber,
     pub emails: Vec<Email>,
+    pub phones: Vec<Phone>,
 }
 
 pub struct Holdings {
@@ -61,7 +64,7 @@ impl Subscribers {
     pub async fn account(&self, id: SubscriberId) -> Result<Account> {
         let mut reader = self.store.read().await?;
         let subscriber = reader.subscriber(id).await?.ok_or(Error::NotFound("subscriber"))?;
-        Ok(Account { subscriber, emails: reader.emails_of(&[id]).await? })
+        Ok(Account { subscriber, emails: reader.emails_of(&[id]).await?, phones: reader.phones_of(&[id]).await? })
     }
 
     pub async fn holdings(&self, id: SubscriberId) -> Result<Holdings> {
@@ -72,7 +75,7 @@ impl Subscribers {
         })
     }
 
-    /// All, or those with this id, support code or email address.
+    /// All, or those with this id, support code, email address or phone number.
     pub async fn list(&self, search: Option<&str>, page: Page<SubscriberId>) -> Result<Vec<Account>> {
         let mut reader = self.store.read().await?;
         let subscribers = match search {
@@ -80,12 +83,13 @@ impl Subscribers {
             None => reader.subscribers(page).await?,
         };
         let ids: Vec<_> = subscribers.iter().map(|subscriber| subscriber.id).collect();
-        let mut emails = HashMap::<_, Vec<_>>::default();
-        for email in reader.emails_of(&ids).await? {
-            emails.entry(email.subscriber).or_default().push(email);
-        }
-        let account =
-            |subscriber: Subscriber| Account { emails: emails.remove(&subscriber.id).unwrap_or_default(), subscriber };
+        let mut emails = by_subscriber(reader.emails_of(&ids).await?, |email| email.subscriber);
+        let mut phones = by_subscriber(reader.phones_of(&ids).await?, |phone| phone.subscriber);
+        let account = |subscriber: Subscriber| Account {
+            emails: emails.remove(&subscriber.id).unwrap_or_default(),
+            phones: phones.remove(&subscriber.id).unwrap_or_default(),
+            subscriber,
+        };
         Ok(subscribers.into_iter().map(account).collect())
     }
 
@@ -138,9 +142,17 @@ impl Subscribers {
     }
 }
 
+fn by_subscriber<T>(rows: Vec<T>, owner: fn(&T) -> SubscriberId) -> HashMap<SubscriberId, Vec<T>> {
+    let mut owned = HashMap::<_, Vec<_>>::default();
+    for row in rows {
+        owned.entry(owner(&row)).or_default().push(row);
+    }
+    owned
+}
+
 fn clues_in(text: &str) -> Clues {
     let address = EmailAddress::parse(&text.to_lowercase()).ok().map(|address| address.as_str().to_owned());
-    Clues { id: text.parse().ok(), code: SupportCode::parse(text), address }
+    Clues { id: text.parse().ok(), code: SupportCode::parse(text), address, number: phone_number(text).ok() }
 }
 
 async fn move_digests(transaction: &mut Transaction, subscriber: SubscriberId, hours: &Hours) -> Result<()> {

@@ -6,7 +6,7 @@ use actix_web::web::{Data, ServiceConfig};
 use percent_encoding::{NON_ALPHANUMERIC, utf8_percent_encode};
 
 use crate::accounts::{
-    Devices, Drafts, Emails, Importer, Inboxes, Notices, Places, Profiles, SignIns, Subscribers, Tokens,
+    Devices, Drafts, Emails, Importer, Inboxes, Notices, Phones, Places, Profiles, SignIns, Subscribers, Tokens,
 };
 use crate::cluster::{Readiness, Status};
 use crate::delivery::Outbox;
@@ -39,6 +39,7 @@ parts! {
     tokens: Tokens,
     devices: Devices,
     emails: Emails,
+    phones: Phones,
     sign_ins: SignIns,
     drafts: Drafts,
     profiles: Profiles,
@@ -77,6 +78,8 @@ pub struct Site {
     pub sends_email: bool,
     pub sends_fcm: bool,
     pub sends_apns: bool,
+    /// None if it sends no SMS.
+    pub sms_countries: Vec<String>,
 }
 
 impl Site {

@@ -8,6 +8,7 @@ mod inbox;
 mod me;
 mod news;
 mod notices;
+mod phones;
 mod places;
 mod profiles;
 mod public;
@@ -61,6 +62,9 @@ routes! {
         export::export_me,
         email::confirm_email,
         email::remove_email,
+        phones::send_code,
+        phones::confirm_phone,
+        phones::remove_phone,
         tokens::add_own_token,
         tokens::list_own_tokens,
         tokens::reset_own_tokens,

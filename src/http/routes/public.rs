@@ -33,6 +33,10 @@ struct ServiceInfo {
     fcm: bool,
     /// The same for APNs.
     apns: bool,
+    /// Whether it can send SMS.
+    sms: bool,
+    /// What a number for SMS must start with, such as `+44`.
+    sms_countries: Vec<String>,
 }
 
 #[derive(Serialize, ToSchema)]
@@ -65,6 +69,8 @@ pub async fn service_info(site: Data<Site>, access: Data<Access>) -> HttpRespons
         email: site.sends_email,
         fcm: site.sends_fcm,
         apns: site.sends_apns,
+        sms: !site.sms_countries.is_empty(),
+        sms_countries: site.sms_countries.clone(),
     })
 }
 

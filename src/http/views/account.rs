@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
 use super::common::Moment;
-use crate::accounts::{Account, Device, Email, SignedUp, Token};
+use crate::accounts::{Account, Device, Email, Phone, SignedUp, Token};
 use crate::model::{QuietHours, SupportCode};
 
 #[derive(Serialize, ToSchema)]
@@ -51,6 +51,19 @@ impl From<Email> for EmailView {
 }
 
 #[derive(Serialize, ToSchema)]
+struct PhoneView {
+    number: String,
+    /// `pending`, `confirmed`, or `stopped` if the provider said that it has opted out or takes no SMS.
+    state: &'static str,
+}
+
+impl From<Phone> for PhoneView {
+    fn from(phone: Phone) -> Self {
+        Self { number: phone.number, state: phone.state.into() }
+    }
+}
+
+#[derive(Serialize, ToSchema)]
 pub struct SubscriberView {
     id: String,
     /// By which an admin can find them. It is no secret.
@@ -63,10 +76,11 @@ pub struct SubscriberView {
     quiet_hours: Option<QuietHoursView>,
     language: Option<String>,
     emails: Vec<EmailView>,
+    phones: Vec<PhoneView>,
 }
 
 impl From<Account> for SubscriberView {
-    fn from(Account { subscriber, emails }: Account) -> Self {
+    fn from(Account { subscriber, emails, phones }: Account) -> Self {
         Self {
             id: subscriber.id.to_string(),
             support_code: SupportCode::of(subscriber.id).to_string(),
@@ -77,6 +91,7 @@ impl From<Account> for SubscriberView {
             quiet_hours: subscriber.hours.quiet.map(QuietHoursView::from),
             language: subscriber.language.0.map(|language| language.to_string()),
             emails: emails.into_iter().map(EmailView::from).collect(),
+            phones: phones.into_iter().map(PhoneView::from).collect(),
         }
     }
 }

@@ -12,7 +12,7 @@ pub struct DeliveryView {
     /// Also the push's `tag`, and the number in `Message-ID` and `webhook-id`.
     id: String,
     subscriber: String,
-    /// `push`, `email`, `webhook` or `ntfy`.
+    /// `push`, `email`, `webhook`, `ntfy` or `sms`.
     channel: &'static str,
     address: String,
     /// `news`, `digest`, `notice`, `confirmation`, `sign_in` or `test`.

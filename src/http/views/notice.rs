@@ -11,9 +11,9 @@ use crate::store::notices::Trouble;
 #[derive(Serialize, ToSchema)]
 pub struct NoticeView {
     id: String,
-    /// What it is about: `source`, `format`, `paused`, `device`, `email`, `webhook` or `ntfy`.
+    /// What it is about: `source`, `format`, `paused`, `device`, `email`, `sms`, `webhook` or `ntfy`.
     kind: &'static str,
-    /// The source's name, the profile's id, the device's label, the email address, or the URL.
+    /// The source's name, the profile's id, the device's label, the email address, the phone number, or the URL.
     subject: String,
     title: String,
     text: String,
@@ -36,6 +36,7 @@ impl From<NoticeReport> for NoticeView {
             Trouble::Webhook { url } | Trouble::DeadWebhook { url } => ("webhook", without_secrets(url)),
             Trouble::DeadTopic { url } => ("ntfy", without_secrets(url)),
             Trouble::Email { address } => ("email", address.clone()),
+            Trouble::Phone { number } => ("sms", number.clone()),
         };
         Self {
             id: notice.id.to_string(),

@@ -61,7 +61,7 @@ struct SubscriberDetail {
 #[derive(Deserialize, utoipa::IntoParams)]
 #[into_params(parameter_in = Query)]
 struct Search {
-    /// Only those with this id, email address or support code, in any letter case.
+    /// Only those with this id, email address, phone number or support code, in any letter case.
     q: Option<String>,
 }
 extractor!(Search, params);

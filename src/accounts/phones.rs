@@ -1,0 +1,129 @@
+//! Phone numbers: sending them a code, and taking it back as proof that they are the subscriber's.
+
+use std::time::Duration;
+
+use super::shares::Allowance;
+use crate::delivery::channel::sms::{self, SmsTerms};
+use crate::error::{Error, Result};
+use crate::model::{PhoneState, Shares, SubscriberId, Time};
+use crate::profile::address::phone_number;
+use crate::secret;
+use crate::store::notices::Topic;
+use crate::store::outbox::NewDelivery;
+use crate::store::payload::Payload;
+use crate::store::tallies::Tally;
+use crate::store::{Store, Transaction};
+use crate::tasks::Signal;
+
+const CODE_LIFE: Duration = Duration::from_mins(15);
+const MOST_GUESSES: usize = 5;
+/// Anyone can ask for codes, so they get only this part of the day's SMS.
+const ONE_CODE_IN: usize = 4;
+
+/// A `+` and digits.
+pub struct PhoneNumber(String);
+
+impl PhoneNumber {
+    pub fn parse(text: &str) -> Result<Self> {
+        phone_number(text.strip_prefix("sms:").unwrap_or(text))
+            .map(Self)
+            .map_err(|cause| Error::in_field("number", cause))
+    }
+}
+
+pub enum Code {
+    Queued,
+    /// With the limit in words.
+    OverDailyLimit(&'static str),
+}
+
+pub struct Phones {
+    pub store: Store,
+    pub terms: Option<SmsTerms>,
+    pub shares: Shares,
+    pub to_send: Signal,
+}
+
+impl Phones {
+    pub async fn send_code(&self, subscriber: SubscriberId, PhoneNumber(number): &PhoneNumber) -> Result<Code> {
+        let terms = self.terms.as_ref().ok_or_else(|| Error::invalid("this service sends no SMS"))?;
+        terms.check(number).map_err(|error| Error::in_field("number", error))?;
+        let mut transaction = self.store.write().await?;
+        let own = transaction.phones_of(&[subscriber]).await?;
+        if own.iter().any(|phone| phone.number == *number && phone.state == PhoneState::Confirmed) {
+            return Err(Error::Conflict("this number is confirmed already".into()));
+        }
+
+        let allowance = Allowance::of(&mut transaction, subscriber, self.shares).await?;
+        let code = queue_code(&mut transaction, &allowance, terms, number).await?;
+        transaction.commit().await?;
+        self.to_send.raise();
+        Ok(code)
+    }
+
+    pub async fn confirm(
+        &self,
+        subscriber: SubscriberId,
+        PhoneNumber(number): &PhoneNumber,
+        guess: &str,
+    ) -> Result<()> {
+        let mut transaction = self.store.write().await?;
+        let phone = transaction.count_guess(subscriber, number, MOST_GUESSES).await?;
+        let Some(phone) = phone.filter(|phone| phone.code_at(Time::now()).is_some()) else {
+            return Err(Error::Conflict("this number has no code that still works; ask for a new one".into()));
+        };
+
+        let is_right = phone.code_at(Time::now()) == Some(&guess.replace(char::is_whitespace, ""));
+        if is_right {
+            transaction.set_phone_state(&phone, PhoneState::Confirmed).await?;
+            transaction.close_notices(&Topic::phone(number), &[subscriber]).await?;
+        }
+        // A wrong guess must count too.
+        transaction.commit().await?;
+        if is_right { Ok(()) } else { Err(Error::in_field("code", "the code is wrong")) }
+    }
+
+    pub async fn remove(&self, subscriber: SubscriberId, PhoneNumber(number): &PhoneNumber) -> Result<()> {
+        let mut transaction = self.store.write().await?;
+        if !transaction.remove_phone(subscriber, number).await? {
+            return Err(Error::NotFound("number"));
+        }
+        transaction.close_notices(&Topic::phone(number), &[subscriber]).await?;
+        Ok(transaction.commit().await?)
+    }
+}
+
+pub async fn queue_code(
+    transaction: &mut Transaction,
+    allowance: &Allowance,
+    terms: &SmsTerms,
+    number: &str,
+) -> Result<Code> {
+    let Allowance { subscriber, shares } = *allowance;
+    let now = Time::now();
+    let limits = [
+        (
+            Tally::CodesAsked(subscriber),
+            shares.codes_asked_a_day,
+            "this subscriber has asked for today's limit of codes",
+        ),
+        (Tally::CodesTo { number }, shares.codes_to_a_number_a_day, "this number has had today's limit of codes"),
+        (Tally::AllCodes, terms.a_day.div_ceil(ONE_CODE_IN), "this service has sent today's limit of codes"),
+    ];
+    for (tally, most, limit) in limits {
+        if transaction.count_today(tally, now).await? > most {
+            return Ok(Code::OverDailyLimit(limit));
+        }
+    }
+
+    transaction.set_phone_code(subscriber, number, &new_code(), now + CODE_LIFE).await?;
+    allowance.check_phones(transaction.phones_of(&[subscriber]).await?.len())?;
+    let sms = NewDelivery { subscriber, route: sms::route_to(number), payload: Payload::Confirmation, urgent: false };
+    transaction.enqueue(&[sms], now).await?;
+    Ok(Code::Queued)
+}
+
+fn new_code() -> String {
+    let random = secret::random_bytes().iter().fold(0, |number, &byte| (number * 256 + u32::from(byte)) % 1_000_000);
+    format!("{random:06}")
+}
