@@ -4,12 +4,17 @@
  * @template T
  * @typedef {{items: T[], next: string | null}} List
  */
-/** @typedef {{version: string, public_url: string, signup: boolean, email: boolean}} ServiceInfo */
+/**
+ * @typedef {{version: string, public_url: string, signup: boolean, email: boolean, sms: boolean,
+ *   sms_countries: string[]}} ServiceInfo
+ */
 /** @typedef {{start: string, end: string}} QuietHours */
 /** @typedef {{address: string, state: "pending" | "confirmed" | "unsubscribed" | "bounced"}} Email */
+/** @typedef {{number: string, state: "pending" | "confirmed" | "stopped"}} Phone */
 /**
  * @typedef {{id: string, support_code: string, created: string, suspended: boolean, time_zone: string | null,
- *   share: number, language: string | null, quiet_hours: QuietHours | null, emails: Email[], webhook_secret: string}} Subscriber
+ *   share: number, language: string | null, quiet_hours: QuietHours | null, emails: Email[], phones: Phone[],
+ *   webhook_secret: string}} Subscriber
  */
 /**
  * @typedef {{id: string, service: "web" | "fcm" | "apns", endpoint: string, label: string, token: string | null,

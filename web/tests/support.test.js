@@ -45,7 +45,7 @@ test("a person is found by their code, and their page says why an alert did not 
   await ended("sent");
 
   const admin = await adminPage(t, browser, service, "subscribers");
-  await admin.getByLabel("Email address or support code").fill(code.toLowerCase());
+  await admin.getByLabel("Email address, phone number or support code").fill(code.toLowerCase());
   await button(admin, "Find").click();
   await eventually(async () => (await admin.getByRole("table").getByRole("link").count()) === 1);
   await admin.getByRole("link", { name: code }).click();

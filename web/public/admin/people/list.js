@@ -49,7 +49,7 @@ export function subscribers() {
   const search = h(
     "form",
     { class: "row find", role: "search", submit },
-    field("Email address or support code", box),
+    field("Email address, phone number or support code", box),
     h("button", {}, "Find"),
   );
   return page("Subscribers", action("Add a subscriber", addSubscriber, { class: "primary" }), search, list);

@@ -21,11 +21,12 @@ const nothing = (text) => h("p", { class: "soft" }, text);
 
 /** @param {Subscriber} subscriber */
 function account(subscriber) {
-  const { support_code, created, language, time_zone, quiet_hours, emails } = subscriber;
+  const { support_code, created, language, time_zone, quiet_hours, emails, phones } = subscriber;
   /** @type {[string, import("../../lib/dom.js").Children][]} */
   const facts = [
     ["Support code", [h("code", {}, support_code), " ", ...accountBadges(subscriber)]],
     ["Email", emails.length > 0 ? addressLines(subscriber) : "None"],
+    ["SMS", phones.map(({ number, state }) => `${number} (${state})`).join(", ") || "None"],
     ["Joined", when(created)],
     ["Language and time zone", [language, time_zone].filter(Boolean).join(", ") || "Not set"],
     ["Quiet hours", quiet_hours ? `${quiet_hours.start} to ${quiet_hours.end}` : "None"],

@@ -31,6 +31,7 @@ export function whatAndWhere({ kind, channel, address }, devices) {
   /** @type {Record<string, string>} */
   const ways = {
     push: device ? `to “${device.label || "a device"}”` : "to a device that is gone",
+    sms: `by SMS to ${address.replace("sms:", "")}`,
     email: `by mail to ${address.replace("mailto:", "")}`,
   };
   return `${KINDS[kind] ?? kind} ${ways[channel] ?? `by ${channel} to ${address}`}`;

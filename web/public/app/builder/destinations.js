@@ -4,12 +4,14 @@ import { h } from "../../lib/dom.js";
 import { FieldError, checkbox, field, group, input, select } from "../../lib/fields.js";
 import { t } from "../../lib/language.js";
 import { isAddress } from "../email.js";
+import { plainNumber, shownNumber } from "../phone-number.js";
 import { recall } from "../session.js";
 
+/** @import { ServiceInfo } from "../../../types.js" */
 /** @import { Form } from "./form.js" */
 
 /** @returns {Form["to"]} */
-export const toAllDevices = () => ({ push: "push:", email: null, webhook: null, ntfy: null, token: "" });
+export const toAllDevices = () => ({ push: "push:", email: null, sms: null, webhook: null, ntfy: null, token: "" });
 
 /** @param {string} text */
 const isWebAddress = (text) => /^https?:\/\/[^\s/]+\S*$/i.test(text.trim());
@@ -20,8 +22,17 @@ const KINDS = {
     name: t("Email"),
     label: t("Email address"),
     hint: t("A mail will ask you to confirm it. Whoever reads that mailbox can then sign in as you."),
+    inputmode: "email",
     isRight: isAddress,
     complaint: t("This is not an email address."),
+  },
+  sms: {
+    name: t("SMS"),
+    label: t("Mobile number"),
+    hint: "",
+    inputmode: "tel",
+    isRight: (/** @type {string} */ text) => /^\+[1-9]\d{6,14}$/.test(plainNumber(text)),
+    complaint: t("Write the whole number, starting with its country code."),
   },
   ntfy: {
     name: "ntfy",
@@ -29,6 +40,7 @@ const KINDS = {
     hint: t(
       "Such as https://ntfy.sh/my-topic. A public server takes few messages a day, so yours may come late or not at all.",
     ),
+    inputmode: "url",
     isRight: isWebAddress,
     complaint: NO_URL,
   },
@@ -36,6 +48,7 @@ const KINDS = {
     name: t("Webhook"),
     label: t("Webhook URL"),
     hint: t("Settings has the secret that signs each call."),
+    inputmode: "url",
     isRight: isWebAddress,
     complaint: NO_URL,
   },
@@ -46,17 +59,14 @@ const KINDS = {
  * @param {Form["to"]} to
  * @param {keyof typeof KINDS} kind
  * @param {() => void} changed
- * @param {HTMLElement} [extra]
+ * @param {{hint?: string, extra?: HTMLElement}} [more]
  */
-function optional(to, kind, changed, extra) {
-  const { name, label, hint, isRight, complaint } = KINDS[kind];
-  const box = input(
-    { inputmode: kind === "email" ? "email" : "url", value: to[kind], autocapitalize: "off", dir: "ltr" },
-    (text) => {
-      to[kind] = text;
-      changed();
-    },
-  );
+function optional(to, kind, changed, { hint = KINDS[kind].hint, extra } = {}) {
+  const { name, label, inputmode, isRight, complaint } = KINDS[kind];
+  const box = input({ inputmode, value: to[kind], autocapitalize: "off", dir: "ltr" }, (text) => {
+    to[kind] = text;
+    changed();
+  });
   const details = h("div", { class: "stack", hidden: to[kind] === null }, field(label, box, hint), extra);
   const tick = checkbox(name, to[kind] !== null, (isOn) => {
     to[kind] = isOn ? box.value : null;
@@ -94,16 +104,21 @@ function devices(to, changed) {
 
 /**
  * @param {Pick<Form, "to">} form
- * @param {boolean} canEmail
+ * @param {ServiceInfo} service
  * @param {() => void} changed
  */
-export function destinations({ to }, canEmail, changed) {
+export function destinations({ to }, service, changed) {
+  // Forms that were saved by earlier releases have none.
+  to.sms ??= null;
   const token = input({ value: to.token, autocapitalize: "off", dir: "ltr" }, (text) => {
     to.token = text;
     changed();
   });
   const email = optional(to, "email", changed);
-  const ntfy = optional(to, "ntfy", changed, field(t("Access token, if it needs one"), token));
+  const codes = service.sms_countries.map(shownNumber).join(", ");
+  const hint = t("With its country code: {codes}. An SMS will give you a code to confirm it.", { codes });
+  const sms = optional(to, "sms", changed, { hint: service.sms ? hint : "" });
+  const ntfy = optional(to, "ntfy", changed, { extra: field(t("Access token, if it needs one"), token) });
   const webhook = optional(to, "webhook", changed);
   const more = h(
     "details",
@@ -112,11 +127,17 @@ export function destinations({ to }, canEmail, changed) {
     ntfy.element,
     webhook.element,
   );
-  const element = group(t("Send to"), devices(to, changed), (canEmail || to.email !== null) && email.element, more);
+  const element = group(
+    t("Send to"),
+    devices(to, changed),
+    (service.email || to.email !== null) && email.element,
+    (service.sms || to.sms !== null) && sms.element,
+    more,
+  );
 
   const check = () => {
-    [email, ntfy, webhook].forEach((one) => one.check());
-    if ([to.push, to.email, to.ntfy, to.webhook].every((address) => address === null))
+    [email, sms, ntfy, webhook].forEach((one) => one.check());
+    if ([to.push, to.email, to.sms, to.ntfy, to.webhook].every((address) => address === null))
       throw new FieldError(element, t("Choose where the news should go."));
   };
   /**
@@ -124,7 +145,7 @@ export function destinations({ to }, canEmail, changed) {
    * @param {(to: Form["to"]) => Promise<boolean>} isAccepted
    */
   const culprit = async (isAccepted) => {
-    const given = [email, ntfy, webhook].filter(({ kind }) => to[kind] !== null);
+    const given = [email, sms, ntfy, webhook].filter(({ kind }) => to[kind] !== null);
     if (given.length === 0 || !(await isAccepted(toAllDevices()))) return null;
     for (const { kind, box } of given) {
       const alone = { ...toAllDevices(), [kind]: to[kind], token: to.token };

@@ -61,9 +61,9 @@ async function whyEmpty(form) {
 
 /**
  * @param {Guided} guided
- * @param {{canEmail: boolean, preview: HTMLElement, onChange: () => void}} around
+ * @param {{service: import("../../../types.js").ServiceInfo, preview: HTMLElement, onChange: () => void}} around
  */
-function formFields({ form, outline, title }, { canEmail, preview, onChange }) {
+function formFields({ form, outline, title }, { service, preview, onChange }) {
   let isNameTyped = form.name !== "" && form.name !== suggestedName(form, title);
   const changed = () => {
     urgent.refresh();
@@ -77,7 +77,7 @@ function formFields({ form, outline, title }, { canEmail, preview, onChange }) {
   const what = content(form, outline, changed);
   const when = timing(form, changed);
   const urgent = urgency(form, changed);
-  const where = destinations(form, canEmail, changed);
+  const where = destinations(form, service, changed);
   const element = h(
     "div",
     { class: "stack" },
@@ -100,7 +100,7 @@ function formFields({ form, outline, title }, { canEmail, preview, onChange }) {
  * @param {string} xml Its text, if there is no form.
  */
 async function editor(stored, guided, xml) {
-  const { email: canEmail } = await api("GET", "/v1/service");
+  const service = await api("GET", "/v1/service");
   /** @type {ReturnType<typeof draftOf<Draft>>} */
   const draft = draftOf(location.hash, stored?.profile);
   const typed = draft.read();
@@ -125,7 +125,7 @@ async function editor(stored, guided, xml) {
     source.setText(guided ? profileOf(guided.form) : xml);
     edited();
   };
-  const fields = guided && formFields(guided, { canEmail, preview: previewInForm, onChange });
+  const fields = guided && formFields(guided, { service, preview: previewInForm, onChange });
   const blocked = h("div", { class: "stack" });
   if (fields) {
     fill(

@@ -39,7 +39,8 @@ import { hasAlerts, scaleOf, stepOf } from "./severity.js";
  * @property {Every | null} every
  * @property {boolean} urgent
  * @property {boolean} [extremeIsUrgent] Only for a source of alerts.
- * @property {{push: string | null, email: string | null, webhook: string | null, ntfy: string | null, token: string}} to
+ * @property {{push: string | null, email: string | null, sms: string | null, webhook: string | null,
+ *   ntfy: string | null, token: string}} to
  */
 
 /** @type {Record<Test, string>} */

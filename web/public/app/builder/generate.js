@@ -2,6 +2,7 @@
 //
 // A stored form must give the same text for ever, or its profile would seem to have been edited by hand.
 
+import { plainNumber } from "../phone-number.js";
 import { isComplete } from "./form.js";
 import { searchFor, termsIn } from "./search.js";
 
@@ -194,8 +195,8 @@ export function schedule({ size, unit, at, weekday, day }) {
 }
 
 /** @param {Form["to"]} to */
-export function addresses({ push, email, webhook, ntfy, token }) {
-  const plain = [push, email, webhook].flatMap((address) =>
+export function addresses({ push, email, sms, webhook, ntfy, token }) {
+  const plain = [push, email, sms?.trim() && `sms:${plainNumber(sms)}`, webhook].flatMap((address) =>
     address?.trim() ? [`<address>${escaped(address)}</address>`] : [],
   );
   const credentials = token.trim() ? ` token="${escaped(token)}"` : "";

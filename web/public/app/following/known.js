@@ -4,6 +4,7 @@ import { everyPage } from "../../lib/api.js";
 import { sourceName } from "../../lib/names.js";
 import { offers } from "../recipes/offers.js";
 import { api, freshOrKept, keptOffline } from "../session.js";
+import { confirmedNumbers } from "../sms.js";
 
 /** @import { Place, Profile, Source, Subscriber } from "../../../types.js" */
 /** @typedef {Awaited<ReturnType<typeof load>>} Known */
@@ -21,7 +22,10 @@ async function load() {
     profiles: profiles.reverse(),
     places,
     failing: sources.filter(({ health }) => !health.ok).map(({ name }) => name),
-    confirmed: me.emails.filter(({ state }) => state === "confirmed").map(({ address }) => address),
+    confirmed: [
+      ...me.emails.filter(({ state }) => state === "confirmed").map(({ address }) => address),
+      ...confirmedNumbers(me),
+    ],
     titles: all.map(({ source, title }) => /** @type {[string, string]} */ ([source, title])),
   };
 }

@@ -5,9 +5,11 @@ import { moment } from "../../lib/format.js";
 import { t } from "../../lib/language.js";
 import { action, dialog, empty, loading, notice } from "../../lib/widgets.js";
 import { followButton, offlineNotice, screen } from "../parts.js";
+import { numbersAmong, shownNumber } from "../phone-number.js";
 import { lagsBehind, moveProfilesTo } from "../places/move.js";
 import { pushState } from "../push.js";
 import { api } from "../session.js";
+import { askForCode } from "../sms.js";
 import { whatIsFollowed } from "./known.js";
 import { makingOf, settingsOf } from "./making.js";
 import { sentenceOf } from "./sentence.js";
@@ -36,6 +38,15 @@ function troubles({ profile, problem, destinations }, { places, failing, confirm
       .filter((address) => !confirmed.includes(address))
       .map((address) =>
         notice("warn", t("{address} gets nothing until it is confirmed. Look for our mail.", { address })),
+      ),
+    ...numbersAmong(destinations)
+      .filter((number) => !confirmed.includes(number))
+      .map((number) =>
+        notice(
+          "warn",
+          h("p", {}, t("{number} gets nothing until it is confirmed.", { number: shownNumber(number) })),
+          action(t("Enter the code"), async () => (await askForCode(number)) && reload()),
+        ),
       ),
     ...left.map((place) =>
       notice(

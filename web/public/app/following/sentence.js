@@ -5,6 +5,7 @@ import { t } from "../../lib/language.js";
 import { sourceName } from "../../lib/names.js";
 import { scheduleInWords } from "../builder/schedule.js";
 import { formInWords } from "../builder/words.js";
+import { shownNumber } from "../phone-number.js";
 import { fillingInWords } from "../recipes/words.js";
 import { makingOf, settingsOf } from "./making.js";
 
@@ -14,6 +15,7 @@ import { makingOf, settingsOf } from "./making.js";
 function destination(address) {
   if (address.startsWith("push:")) return address === "push:" ? t("your devices") : t("one device");
   if (address.startsWith("mailto:")) return address.slice("mailto:".length);
+  if (address.startsWith("sms:")) return shownNumber(address.slice("sms:".length));
   return address.startsWith("ntfy:") ? "ntfy" : t("a webhook");
 }
 

@@ -85,7 +85,7 @@ function otherWays(filling, stored, check) {
  * @param {Profile | null} stored
  */
 async function editor(recipe, first, stored) {
-  const { email: canEmail } = await api("GET", "/v1/service");
+  const service = await api("GET", "/v1/service");
   /** @type {ReturnType<typeof draftOf<Filling>>} */
   const draft = draftOf(location.hash, stored?.profile);
   const filling = draft.read() ?? first;
@@ -106,7 +106,7 @@ async function editor(recipe, first, stored) {
   const questions = kind.questions(asker(filling.answers, changed));
   const when = timing(filling, changed);
   const urgent = urgency(filling, changed);
-  const where = destinations(filling, canEmail, changed);
+  const where = destinations(filling, service, changed);
   const name = input({ value: filling.name, maxlength: 100 }, (text) => {
     Object.assign(filling, { name: text, isNameTyped: text.trim() !== "" });
     draft.write(filling);

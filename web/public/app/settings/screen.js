@@ -12,6 +12,7 @@ import { entry, screen, section } from "../parts.js";
 import { turnOff } from "../push.js";
 import { api, forget } from "../session.js";
 import { otherDevices } from "./devices.js";
+import { phoneNumbers } from "./phones.js";
 import { savedPlaces } from "./places.js";
 import { quietHours } from "./quiet-hours.js";
 import { addresses } from "./recovery.js";
@@ -20,7 +21,7 @@ import { addresses } from "./recovery.js";
 
 const MOST_TROUBLES = 5;
 /** @type {Record<string, string>} */
-const CHANNELS = { push: t("Notification"), email: t("Email"), webhook: t("Webhook") };
+const CHANNELS = { push: t("Notification"), email: t("Email"), sms: t("SMS"), webhook: t("Webhook") };
 
 /**
  * @param {Subscriber} me
@@ -88,6 +89,7 @@ export function settings() {
       h("div", { class: "card" }, languageChoice()),
       otherDevices(devices, tokens, reload),
       addresses(me.emails, service.email, reload),
+      phoneNumbers(me.phones, service.sms, reload),
       help(me, deliveries.items),
       ownData(me),
     ];
