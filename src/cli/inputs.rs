@@ -15,9 +15,20 @@ use crate::profile::{self, Decoded, Limits, Profile, ProfileError};
 pub const STANDARD_INPUT: &str = "-";
 /// UTF-32 takes so many bytes where UTF-8 takes one.
 const WIDEST_CHARACTER: usize = 4;
+const XML: &[&str] = &["xml"];
+const OTHER_NOTATIONS: &[&str] = &["json", "geojson", "pb"];
 
 /// A folder stands for its `*.xml` files, by name.
 pub fn expand(paths: &[PathBuf]) -> Result<Vec<PathBuf>> {
+    expand_with(paths, &[])
+}
+
+/// The same, but a folder without any stands for its JSON and GTFS-realtime. Beside XML, those are mostly notes.
+pub fn expand_documents(paths: &[PathBuf]) -> Result<Vec<PathBuf>> {
+    expand_with(paths, OTHER_NOTATIONS)
+}
+
+fn expand_with(paths: &[PathBuf], fallback: &[&str]) -> Result<Vec<PathBuf>> {
     let mut files = Vec::new();
     for path in paths {
         if !path.is_dir() {
@@ -25,7 +36,11 @@ pub fn expand(paths: &[PathBuf]) -> Result<Vec<PathBuf>> {
             continue;
         }
 
-        let inside = xml_files_in(path).with_context(|| path.display().to_string())?;
+        let having = |extensions| files_in(path, extensions).with_context(|| path.display().to_string());
+        let mut inside = having(XML)?;
+        if inside.is_empty() {
+            inside = having(fallback)?;
+        }
         if inside.is_empty() {
             eprintln!("warning: {}: the folder has no *.xml files", path.display());
         }
@@ -34,12 +49,12 @@ pub fn expand(paths: &[PathBuf]) -> Result<Vec<PathBuf>> {
     Ok(files)
 }
 
-fn xml_files_in(folder: &Path) -> io::Result<Vec<PathBuf>> {
+fn files_in(folder: &Path, extensions: &[&str]) -> io::Result<Vec<PathBuf>> {
     let mut files = Vec::new();
     for entry in folder.read_dir()? {
         let path = entry?.path();
-        let is_xml = path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("xml"));
-        if is_xml && !path.is_dir() {
+        let has = |wanted: &&str| path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case(wanted));
+        if extensions.iter().any(has) && !path.is_dir() {
             files.push(path);
         }
     }

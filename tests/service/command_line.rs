@@ -132,3 +132,19 @@ fn options_that_do_not_fit_together_get_a_clear_error() {
         assert!(status == 2 && err.contains(cause), "{err}");
     }
 }
+
+#[test]
+fn match_reads_json_and_takes_it_from_a_folder_that_has_no_xml() {
+    let files: [(&str, &[u8]); 4] = [
+        ("j/1.json", br#"{"a": 1}"#),
+        ("x/2.xml", b"<a>2</a>"),
+        ("x/notes.json", br#"{"a": 3}"#),
+        ("z.zip", b"PK\x03\x04"),
+    ];
+    let (status, output, _) = run(&files, &["match", "--query", "//a/text()", "j", "x"], "");
+    let values: Vec<_> = output.lines().filter_map(|line| line.chars().last()).collect();
+    assert_eq!((status, values), (0, vec!['1', '2']), "{output}");
+
+    let (status, _, errors) = run(&files, &["match", "--query", "//a", "z.zip"], "");
+    assert!(status == 1 && errors.contains("this is a ZIP archive"), "{errors}");
+}

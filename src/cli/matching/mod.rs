@@ -40,7 +40,7 @@ pub fn run(options: &Options, arguments: &ArgMatches) -> Result<u8> {
         }
     };
 
-    let files = inputs::expand(&options.documents)?;
+    let files = inputs::expand_documents(&options.documents)?;
     let printer = Printer::new(files.len());
     let job = Job { options, loaded: &loaded, reading, other_sources, files };
     let match_time = job.run(threads, &printer);

@@ -52,7 +52,7 @@ pub struct Options {
     /// End with a JSON line of counts and times on standard error
     #[arg(long)]
     pub(super) stats: bool,
-    /// A file, a folder (its *.xml) or - ; it stands for every source that --with does not name
+    /// A file, a folder (its *.xml, or else its *.json, *.geojson and *.pb) or - ; it stands for every source that --with does not name
     #[arg(required = true, value_name = "DOCUMENT")]
     pub(super) documents: Vec<PathBuf>,
     #[command(flatten)]
