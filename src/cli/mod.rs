@@ -3,6 +3,7 @@
 mod check;
 #[cfg(feature = "service")]
 mod database;
+mod documentation;
 mod inputs;
 mod limits;
 mod load;
@@ -25,7 +26,7 @@ const MISUSED: u8 = 2;
 #[command(
     name = "tidings",
     version,
-    about = "Matches XML documents against profiles, and pushes each person their fragment"
+    about = "Matches XML, JSON and GTFS-realtime documents against profiles, and pushes each person their fragment"
 )]
 struct Arguments {
     #[command(subcommand)]
@@ -50,6 +51,10 @@ enum Command {
     /// Read such a file into an unused database
     #[cfg(feature = "service")]
     Import(database::BackupOptions),
+    /// Print completions for a shell
+    Completions(documentation::CompletionOptions),
+    /// Print the man page, or write one for each command
+    Man(documentation::ManOptions),
 }
 
 /// Runs the `tidings` command with the process's arguments.
@@ -58,6 +63,8 @@ pub fn main() -> ExitCode {
     let outcome = match Arguments::from_arg_matches(&matches).unwrap_or_else(|error| error.exit()).command {
         Command::Match(options) => matching::run(&options, matches.subcommand_matches("match").unwrap_or(&matches)),
         Command::Check(options) => check::run(&options),
+        Command::Completions(options) => documentation::completions(&options, Arguments::command()),
+        Command::Man(options) => documentation::man(&options, Arguments::command()),
         #[cfg(feature = "service")]
         Command::Serve(options) => serve::run(&options),
         #[cfg(feature = "service")]

@@ -148,3 +148,23 @@ fn match_reads_json_and_takes_it_from_a_folder_that_has_no_xml() {
     let (status, _, errors) = run(&files, &["match", "--query", "//a", "z.zip"], "");
     assert!(status == 1 && errors.contains("this is a ZIP archive"), "{errors}");
 }
+
+#[test]
+fn bash_completes_a_flag_and_each_command_has_a_man_page() {
+    let (_, script, _) = run(&[], &["completions", "bash"], "");
+    let complete = r#"COMP_WORDS=(tidings serve --sms-cou); COMP_CWORD=2; _tidings tidings --sms-cou serve; echo "${COMPREPLY[@]}""#;
+    let mut bash = std::process::Command::new("bash").stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
+    bash.stdin.take().unwrap().write_all(format!("{script}\n{complete}\n").as_bytes()).unwrap();
+    assert_eq!(String::from_utf8(bash.wait_with_output().unwrap().stdout).unwrap(), "--sms-countries\n");
+
+    let folder = tempfile::tempdir().unwrap();
+    let man = command()
+        .arg("man")
+        .arg(folder.path().join("man1"))
+        .env("TIDINGS_CONTACT", "mailto:private@example.org")
+        .status();
+    assert!(man.unwrap().success());
+    let page = std::fs::read_to_string(folder.path().join("man1/tidings-serve.1")).unwrap();
+    assert!(page.contains(r"\-\-public\-url") && page.contains("TIDINGS_CONTACT") && !page.contains("private@"));
+    assert!(run(&[], &["man"], "").1.contains(r"tidings\-match(1)"));
+}
