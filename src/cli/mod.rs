@@ -38,6 +38,9 @@ enum Command {
     /// Run the service
     #[cfg(feature = "service")]
     Serve(Box<serve::Options>),
+    /// Check a set-up, given the options of `serve`, and say what to mend
+    #[cfg(feature = "service")]
+    Doctor(Box<serve::Options>),
     /// Match documents against queries or profiles, without the service
     Match(Box<matching::Options>),
     /// Validate profiles, and print what each means
@@ -67,6 +70,8 @@ pub fn main() -> ExitCode {
         Command::Man(options) => documentation::man(&options, Arguments::command()),
         #[cfg(feature = "service")]
         Command::Serve(options) => serve::run(&options),
+        #[cfg(feature = "service")]
+        Command::Doctor(options) => serve::doctor(&options),
         #[cfg(feature = "service")]
         Command::Token(options) => database::token(&options),
         #[cfg(feature = "service")]

@@ -33,6 +33,13 @@ enum Login {
 }
 
 impl NatsSettings {
+    /// Signs in, and asks whether there is JetStream. It makes no stream.
+    pub async fn try_out(&self) -> Result<()> {
+        let Connection::Made(client) = self.connect().await? else { anyhow::bail!("no server answers") };
+        async_nats::jetstream::new(client).query_account().await.context("it has no JetStream")?;
+        Ok(())
+    }
+
     pub(super) async fn connect(&self) -> Result<Connection> {
         let servers: Result<Vec<ServerAddr>, _> = self.urls.split(',').map(|url| url.trim().parse()).collect();
         let servers = servers.context("--nats takes nats://HOST:PORT; percent-encode any of , / ? # in a password")?;

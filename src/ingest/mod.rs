@@ -33,7 +33,7 @@ pub use outlines::Outlines;
 pub use poll::{Fetcher, Poller, TriedUrl, UrlTrials};
 pub use publish::{Accepted, Publishing};
 pub use recipes::{Offer, Recipes, Saved};
-pub use sources::{Declared, Sources, parse_sources_file};
+pub use sources::{Declared, Sources, check_declared, parse_sources_file};
 pub use websub::WebSub;
 
 pub use crate::store::documents::DocumentKind;

@@ -2,6 +2,8 @@
 
 use std::collections::BTreeMap;
 
+use anyhow::Context;
+
 use super::kind::{Polling, SourceKind};
 use super::name::SourceName;
 use crate::error::{Error, Result};
@@ -33,6 +35,20 @@ pub fn parse_sources_file(text: &str) -> anyhow::Result<BTreeMap<String, SourceS
         sources: BTreeMap<String, SourceSettings>,
     }
     Ok(toml::from_str::<File>(text)?.sources)
+}
+
+/// Those of such a file, each with its checked name.
+pub fn check_declared(
+    sources: &BTreeMap<String, SourceSettings>,
+    reach: Reach,
+) -> anyhow::Result<Vec<(SourceName, &SourceSettings)>> {
+    let mut checked = Vec::new();
+    for (name, settings) in sources {
+        let in_the_file = || format!("--sources: {name:?}");
+        checked.push((SourceName::parse(name).with_context(in_the_file)?, settings));
+        SourceKind::checked(settings, reach).with_context(in_the_file)?;
+    }
+    Ok(checked)
 }
 
 impl Sources {

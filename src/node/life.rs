@@ -10,7 +10,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use actix_web::dev::Server;
-use anyhow::{Context, Result, bail};
+use anyhow::{Result, bail};
 use tokio::runtime::Handle;
 
 use super::demo::Demo;
@@ -20,7 +20,7 @@ use super::wiring::Wiring;
 use crate::cluster::{Bus, Consumer};
 use crate::delivery::channel::push;
 use crate::http::{self, Parts};
-use crate::ingest::{SourceName, SourceSettings};
+use crate::ingest::{SourceSettings, check_declared};
 use crate::model::Time;
 use crate::store::{Deadline, Setting, Store};
 use crate::tasks::recover;
@@ -99,13 +99,7 @@ impl Node {
 
     /// Those of a `--sources` file. If one is wrong, none is declared.
     pub async fn declare(&self, sources: &BTreeMap<String, SourceSettings>) -> Result<()> {
-        let mut checked = Vec::new();
-        for (name, settings) in sources {
-            let in_the_file = || format!("--sources: {name:?}");
-            checked.push((SourceName::parse(name).with_context(in_the_file)?, settings));
-            self.parts.sources.check(settings).with_context(in_the_file)?;
-        }
-        for (name, settings) in checked {
+        for (name, settings) in check_declared(sources, self.settings().reach)? {
             self.parts.sources.declare(&name, settings).await?;
         }
         Ok(())

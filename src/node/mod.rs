@@ -1,5 +1,6 @@
 //! One process of the service: making its parts, starting their loops, and stopping them in order.
 
+pub mod checkup;
 mod demo;
 mod housekeeping;
 mod life;

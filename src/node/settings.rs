@@ -52,20 +52,20 @@ pub struct Settings {
 }
 
 impl Settings {
-    /// For FCM, APNs and SMS. Their URLs are the operator's own, so they may be private.
-    fn outbound_to_providers(&self) -> anyhow::Result<Outbound> {
+    /// For the URLs that the operator gives as options, which may be private.
+    pub(super) fn own_outbound(&self) -> anyhow::Result<Outbound> {
         Outbound::new(Reach::Anywhere, &self.network, &self.contact, self.send_timeout)
     }
 
     pub fn fcm(&self) -> anyhow::Result<Option<Fcm>> {
-        self.fcm.clone().map(|fcm| Ok(Fcm::new(fcm, self.outbound_to_providers()?))).transpose()
+        self.fcm.clone().map(|fcm| Ok(Fcm::new(fcm, self.own_outbound()?))).transpose()
     }
 
     pub fn twilio(&self) -> anyhow::Result<Option<Twilio>> {
-        self.sms.clone().map(|sms| Ok(Twilio::new(sms.account, self.outbound_to_providers()?))).transpose()
+        self.sms.clone().map(|sms| Ok(Twilio::new(sms.account, self.own_outbound()?))).transpose()
     }
 
     pub fn apns(&self) -> anyhow::Result<Option<Apns>> {
-        self.apns.clone().map(|apns| Ok(Apns::new(apns, self.outbound_to_providers()?))).transpose()
+        self.apns.clone().map(|apns| Ok(Apns::new(apns, self.own_outbound()?))).transpose()
     }
 }

@@ -21,6 +21,7 @@ mod former_devices;
 pub mod held;
 pub mod hubs;
 pub mod inbox;
+pub mod inspection;
 mod json;
 pub mod last_body;
 pub mod leases;

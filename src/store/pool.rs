@@ -5,6 +5,7 @@ use std::str::FromStr;
 use std::time::Duration;
 
 use anyhow::{Context, bail};
+use sqlx::migrate::Migrator;
 use sqlx::sqlite::{SqliteConnectOptions, SqliteJournalMode, SqlitePoolOptions, SqliteSynchronous};
 use sqlx::{AssertSqlSafe, ConnectOptions, SqlitePool};
 
@@ -17,6 +18,9 @@ const SQLITE_READERS: u32 = 6;
 const LONGEST_WAIT_FOR_A_LOCK: Duration = Duration::from_secs(30);
 /// All writers wait meanwhile.
 const LONGEST_WAIT_FOR_READERS: Duration = Duration::from_millis(100);
+
+pub(super) const WRONG_URL: &str = "--database takes sqlite://FILE or postgres://USER@HOST/DATABASE";
+pub(super) static SQLITE_MIGRATOR: Migrator = sqlx::migrate!("migrations/sqlite");
 
 /// Clones share their connections.
 #[derive(Clone)]
@@ -36,7 +40,7 @@ pub fn is_postgres(url: &str) -> bool {
     url.starts_with("postgres://") || url.starts_with("postgresql://")
 }
 
-fn is_sqlite_file(url: &str) -> bool {
+pub(super) fn is_sqlite_file(url: &str) -> bool {
     url.starts_with("sqlite:") && !url.contains(":memory:") && !url.contains("mode=memory")
 }
 
@@ -53,11 +57,11 @@ impl Store {
         } else if is_sqlite_file(url) {
             open_sqlite(url).await.with_context(|| format!("cannot open {url}"))?
         } else {
-            bail!("--database takes sqlite://FILE or postgres://USER@HOST/DATABASE");
+            bail!(WRONG_URL);
         };
 
         let migrated = match &pools {
-            Pools::Sqlite { writer, .. } => sqlx::migrate!("migrations/sqlite").run(writer).await.map_err(Into::into),
+            Pools::Sqlite { writer, .. } => SQLITE_MIGRATOR.run(writer).await.map_err(Into::into),
             Pools::Postgres(server) => server.migrate().await,
         };
         migrated.context("cannot migrate the database; was it written by a later version of Tidings?")?;

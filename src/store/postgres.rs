@@ -28,7 +28,7 @@ const PING: Deadline = Deadline::After(Duration::from_secs(1));
 /// A plan is kept, so one made for a small outbox would read all of it while a fan-out fills it. Where there is no
 /// index, the first setting makes a plan seem so costly that it would be compiled.
 const PLAN_BY_INDEXES: &str = "SET enable_seqscan = off; SET jit = off";
-static MIGRATOR: Migrator = sqlx::migrate!("migrations/postgres");
+pub(super) static MIGRATOR: Migrator = sqlx::migrate!("migrations/postgres");
 
 #[derive(Clone)]
 pub(super) struct Server {

@@ -16,7 +16,7 @@ pub enum Setting {
 }
 
 impl Setting {
-    fn name(self) -> &'static str {
+    pub(super) fn name(self) -> &'static str {
         match self {
             Self::VapidKey => "vapid_key",
             Self::Installation => "installation",

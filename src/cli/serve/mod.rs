@@ -1,6 +1,7 @@
 //! `tidings serve`.
 
 mod apps;
+mod doctor;
 mod limits;
 mod mail;
 mod network;
@@ -14,6 +15,7 @@ use std::net::TcpListener;
 use std::path::Path;
 
 use anyhow::{Context, Result};
+pub use doctor::doctor;
 use options::LogFormat;
 pub use options::Options;
 use tokio::runtime::{Handle, Runtime};

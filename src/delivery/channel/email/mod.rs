@@ -143,6 +143,10 @@ impl Mailer {
         Ok(Self { relay: Relay::new(settings)? })
     }
 
+    pub async fn try_out(&self) -> Result<(), String> {
+        self.relay.try_out().await
+    }
+
     async fn send(&self, mail: Mail<'_>, email: &Email, message: &Message) -> Outcome {
         let Ok(to) = email.address.parse::<lettre::Address>() else {
             return Outcome::Failed("the address cannot be used in SMTP".into());

@@ -107,6 +107,13 @@ impl Relay {
         }
     }
 
+    /// Goes as far as naming the sender. The error is the relay's refusal.
+    pub async fn try_out(&self) -> Result<(), String> {
+        let nothing = Outgoing { to: self.settings.from.email.clone(), bytes: Vec::new(), confirmed_by: None };
+        close(self.begin(&nothing).await.map_err(|refusal| refusal.reason)?).await;
+        Ok(())
+    }
+
     fn refuses_everyone(&self, mail: &Outgoing) -> bool {
         let mut refused = self.refused.lock();
         if refused.len() < REFUSED_IN_A_ROW {

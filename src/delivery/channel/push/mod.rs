@@ -10,7 +10,7 @@ use std::sync::Arc;
 pub use apns::{Apns, ApnsKey, ApnsSettings};
 use async_trait::async_trait;
 pub use fcm::{Fcm, FcmSettings, ServiceAccount};
-pub use web::{WebPush, new_key};
+pub use web::{WebPush, is_reachable, new_key, public_key_of};
 
 use super::contract::{Channel, Destination, LongDigest, Sender, Standing};
 use super::provider::Provider;

@@ -14,7 +14,7 @@ use parking_lot::Mutex;
 use reqwest::header::{AUTHORIZATION, CONTENT_ENCODING, CONTENT_TYPE, HeaderName, HeaderValue};
 use reqwest::{Method, StatusCode};
 use vapid::Signer;
-pub use vapid::new_key;
+pub use vapid::{is_reachable, new_key, public_key_of};
 
 use super::payload::{LARGEST_PAYLOAD, is_immediate, payload, time_to_live};
 use crate::delivery::channel::reply::{Refusal, Reply};

@@ -41,10 +41,19 @@ struct Token {
     signed: Time,
 }
 
+/// The half that browsers get, as base64url.
+pub fn public_key_of(private_key: &str) -> anyhow::Result<String> {
+    Ok(BASE64_URL_SAFE_NO_PAD.encode(read(private_key)?.get_public_key()))
+}
+
+fn read(private_key: &str) -> anyhow::Result<PartialVapidSignatureBuilder> {
+    VapidSignatureBuilder::from_base64_no_sub(private_key).context("the stored VAPID key is damaged")
+}
+
 impl Signer {
     pub fn new(private_key: &str, contact: &str) -> anyhow::Result<Self> {
-        let key = VapidSignatureBuilder::from_base64_no_sub(private_key).context("the stored VAPID key is damaged")?;
-        let public_key = BASE64_URL_SAFE_NO_PAD.encode(key.get_public_key());
+        let key = read(private_key)?;
+        let public_key = public_key_of(private_key)?;
         if !is_reachable(contact) {
             tracing::warn!(contact, "Apple is likely to refuse pushes with this contact; set --contact to a real one");
         }
@@ -76,7 +85,8 @@ impl Signer {
     }
 }
 
-fn is_reachable(contact: &str) -> bool {
+/// Whether its name can exist.
+pub fn is_reachable(contact: &str) -> bool {
     let domain = match contact.strip_prefix("mailto:") {
         Some(address) => address.rsplit('@').next().map(str::to_ascii_lowercase),
         None => url::Url::parse(contact).ok().and_then(|url| url.domain().map(str::to_owned)),
