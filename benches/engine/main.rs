@@ -3,6 +3,7 @@
 mod changes;
 #[path = "../common/mod.rs"]
 mod common;
+mod notations;
 mod scaling;
 
 use std::time::Instant;
@@ -13,7 +14,7 @@ use tidings::{Arrival, Document, Engine, Matcher, Query, ReadOptions};
 #[global_allocator]
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 
-const BENCHMARKS: [(&str, fn()); 11] = [
+const BENCHMARKS: [(&str, fn()); 12] = [
     ("profiles", scaling::profiles),
     ("grouping", scaling::grouping),
     ("groups", scaling::groups),
@@ -22,6 +23,7 @@ const BENCHMARKS: [(&str, fn()); 11] = [
     ("count", scaling::count),
     ("fragments", scaling::fragments),
     ("threads", scaling::threads),
+    ("notations", notations::notations),
     ("changes", changes::changes),
     ("memory", changes::memory),
     ("caches", changes::caches),
