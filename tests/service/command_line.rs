@@ -142,8 +142,8 @@ fn match_reads_json_and_takes_it_from_a_folder_that_has_no_xml() {
         ("z.zip", b"PK\x03\x04"),
     ];
     let (status, output, _) = run(&files, &["match", "--query", "//a/text()", "j", "x"], "");
-    let values: Vec<_> = output.lines().filter_map(|line| line.chars().last()).collect();
-    assert_eq!((status, values), (0, vec!['1', '2']), "{output}");
+    let values: Vec<_> = output.lines().filter(|line| !line.starts_with('#')).collect();
+    assert_eq!((status, values), (0, vec!["1", "2"]));
 
     let (status, _, errors) = run(&files, &["match", "--query", "//a", "z.zip"], "");
     assert!(status == 1 && errors.contains("this is a ZIP archive"), "{errors}");
