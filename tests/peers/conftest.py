@@ -13,11 +13,12 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import pytest
 
 ADMIN_TOKEN = "admin-token-for-tests"
+Found = TypeVar("Found")
 
 
 @pytest.fixture
@@ -61,7 +62,7 @@ def service(binary: str, tmp_path: Path) -> Iterator[Service]:
         yield started
 
 
-def eventually(look: Callable[[], Any]) -> Any:
+def eventually(look: Callable[[], Found]) -> Found:
     """The deadline only keeps a failure from hanging."""
     deadline = time.monotonic() + 60
     while not (found := look()):

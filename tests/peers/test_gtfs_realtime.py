@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from google.protobuf.descriptor import FieldDescriptor
+from google.protobuf.message import Message
 from google.transit.gtfs_realtime_pb2 import FeedMessage
 from lxml import etree
 
@@ -21,7 +22,7 @@ SCALARS: dict[int, list[Any]] = {
 }
 
 
-def fill(message: Any, path: str, turn: int, rng: random.Random) -> list[tuple[str, str]]:
+def fill(message: Message, path: str, turn: int, rng: random.Random) -> list[tuple[str, str]]:
     """Sets every field, and gives each one's path with the text that it should be read as."""
     leaves = []
     for field in sorted(message.DESCRIPTOR.fields, key=lambda field: field.number):
@@ -44,7 +45,7 @@ def fill(message: Any, path: str, turn: int, rng: random.Random) -> list[tuple[s
     return leaves
 
 
-def leaves_of(element: Any, path: str) -> list[tuple[str, str]]:
+def leaves_of(element: etree._Element, path: str) -> list[tuple[str, str]]:
     if len(element) == 0:
         return [(path, element.text)]
     return [leaf for child in element for leaf in leaves_of(child, f"{path}/{child.tag}")]

@@ -6,7 +6,6 @@ import threading
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 import pytest
 from celery import Celery
@@ -25,7 +24,7 @@ def feed(*titles: str) -> str:
 
 @dataclass
 class Publisher:
-    hub: Any
+    hub: Hub
     url: str
     subscriptions: int = 0
 
@@ -36,7 +35,7 @@ class Publisher:
         update = {"headers": self.links(), "content": base64.b64encode(content.encode()).decode()}
         self.hub.send_change_notification.delay(self.url + "/feed", update).get()
 
-    def count_subscription(self, *_: Any) -> None:
+    def count_subscription(self, *_: object) -> None:
         self.subscriptions += 1
 
 

@@ -24,6 +24,7 @@ mod feeds;
 mod hosts;
 mod intervals;
 mod languages;
+mod native_apps;
 mod nats;
 mod news;
 mod notations;

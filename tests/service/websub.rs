@@ -9,6 +9,7 @@ use url::form_urlencoded;
 
 use crate::support::api::{Api, Reply};
 use crate::support::peer::{Answer, Peer};
+use crate::support::providers::form;
 use crate::support::tidings::Tidings;
 use crate::support::{eventually, until};
 use crate::{ITEMS, items};
@@ -42,7 +43,7 @@ impl Hubbed {
     /// The request of this number, from 1.
     fn asked(&self, number: usize) -> Asked {
         let request = &self.peer.await_requests("/hub", number)[number - 1];
-        Asked(form_urlencoded::parse(&request.body).into_owned().collect())
+        Asked(form(request))
     }
 
     fn subscribed(query: &str, first: Answer, settings: Value) -> (Self, Asked) {

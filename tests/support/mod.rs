@@ -7,6 +7,7 @@ pub mod pgbouncer;
 pub mod phone;
 pub mod population;
 pub mod protobuf;
+pub mod providers;
 pub mod proxy;
 pub mod push_service;
 pub mod servers;

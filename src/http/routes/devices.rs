@@ -14,11 +14,15 @@ use crate::model::{DeviceId, Session};
 /// A browser's `PushSubscription` as JSON, or a native app's token, with an optional label.
 #[derive(Deserialize, ToSchema)]
 struct PushSubscription {
+    #[schema(nullable = false)]
     endpoint: Option<String>,
+    #[schema(nullable = false)]
     keys: Option<PushKeys>,
     /// A registration token of Firebase Cloud Messaging.
+    #[schema(nullable = false)]
     fcm: Option<String>,
     /// A device token of Apple's push service, in hexadecimal.
+    #[schema(nullable = false)]
     apns: Option<String>,
     #[serde(default)]
     #[schema(value_type = Option<String>)]

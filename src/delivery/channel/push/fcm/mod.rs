@@ -49,7 +49,7 @@ impl Fcm {
     /// Signs in, and has a message checked that is sent to nobody.
     pub async fn try_out(&self) -> Result<(), String> {
         let token = self.tokens.current(&self.settings.account, &self.provider).await?;
-        let body = json!({ "validate_only": true, "message": { "topic": "tidings-doctor" } });
+        let body = json!({ "validateOnly": true, "message": { "topic": "tidings-doctor" } });
         let answer = self.ask(&token, body.to_string().into()).await.map_err(|error| error.to_string())?;
         if answer.status.is_success() { Ok(()) } else { Err(judge(&answer).in_full(&answer)) }
     }
@@ -87,9 +87,9 @@ fn payload(device: &str, notification: &Notification, message: &Message, now: Ti
             "ttl": format!("{}s", time_to_live(message, now).as_secs()),
             "notification": {
                 "tag": slot(message),
-                "channel_id": channel,
-                "notification_priority": priority,
-                "default_sound": message.loudness() != Loudness::Silent,
+                "channelId": channel,
+                "notificationPriority": priority,
+                "defaultSound": message.loudness() != Loudness::Silent,
             },
         },
         "apns": { "headers": headers, "payload": { "aps": apns::manner(notification, message) } },
