@@ -44,6 +44,7 @@ mod redirects;
 mod relay;
 mod releases;
 mod shares;
+mod sms;
 mod snoozes;
 #[path = "../support/mod.rs"]
 mod support;

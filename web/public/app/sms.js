@@ -46,11 +46,10 @@ export async function askForCode(number) {
 
 /**
  * For a profile that was just saved, which has sent each new number its code.
- * @param {string[]} destinations
+ * @param {string} id
  */
-export async function confirmNumbers(destinations) {
-  const numbers = numbersAmong(destinations);
-  if (numbers.length === 0) return;
-  const confirmed = confirmedNumbers(await api("GET", "/v1/me"));
-  for (const number of numbers.filter((number) => !confirmed.includes(number))) await askForCode(number);
+export async function confirmNumbersOf(id) {
+  const [{ destinations }, me] = await Promise.all([api("GET", `/v1/profiles/${id}`), api("GET", "/v1/me")]);
+  const confirmed = confirmedNumbers(me);
+  for (const number of numbersAmong(destinations)) if (!confirmed.includes(number)) await askForCode(number);
 }

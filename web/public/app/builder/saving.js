@@ -7,7 +7,7 @@ import { action, toast } from "../../lib/widgets.js";
 import { keepWhatIsFollowed } from "../following/known.js";
 import { pushState } from "../push.js";
 import { api, recall } from "../session.js";
-import { confirmNumbers } from "../sms.js";
+import { confirmNumbersOf } from "../sms.js";
 
 /** @import { LivePreview } from "./preview.js" */
 
@@ -20,7 +20,7 @@ export async function save(id, xml, draft) {
   const saved = await (id ? api("PUT", `/v1/profiles/${id}`, xml) : api("POST", "/v1/profiles", xml));
   draft.drop();
   // The profile is saved by now, and Following asks again.
-  await confirmNumbers(saved.destinations).catch(() => {});
+  if (xml.includes("sms:")) await confirmNumbersOf(id ?? saved.id).catch(() => {});
   keepWhatIsFollowed();
   const hasMoreToDo = !id && (pushState() !== "on" || !recall("recovery-offered"));
   replaceRoute(hasMoreToDo ? "#/saved" : "#/profiles");
