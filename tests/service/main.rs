@@ -14,6 +14,7 @@ mod command_line;
 mod crashes;
 mod database;
 mod devices;
+mod doctor;
 mod email;
 mod erasure;
 mod event_urls;
