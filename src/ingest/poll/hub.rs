@@ -12,7 +12,6 @@ use super::lease::{Lease, Stop};
 use super::response::location;
 use super::source::{Poll, Polled};
 use crate::ingest::kind::HubChoice;
-use crate::ingest::websub::callback_url;
 use crate::model::{DAY, Time};
 use crate::outbound::SendError;
 use crate::profile::address::{names_private_host, web_url};
@@ -103,7 +102,7 @@ impl Poll<'_> {
         let form = [
             ("hub.mode", "subscribe"),
             ("hub.topic", &state.topic),
-            ("hub.callback", &callback_url(public_url, callback)),
+            ("hub.callback", &format!("{public_url}/websub/{callback}")),
             ("hub.secret", &state.secret),
             ("hub.lease_seconds", &WANTED_LEASE.as_secs().to_string()),
         ];

@@ -23,10 +23,6 @@ const LONGEST_LEASE: Duration = DAY.saturating_mul(30);
 const WAIT_AFTER_DENIAL: Duration = Duration::from_hours(6);
 const LONGEST_REASON: usize = 200;
 
-pub fn callback_url(public_url: &str, callback: &str) -> String {
-    format!("{public_url}/websub/{callback}")
-}
-
 pub struct WebSub {
     pub store: Store,
     pub intake: Arc<Intake>,
