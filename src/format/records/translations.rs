@@ -60,5 +60,11 @@ fn have_same_places(a: &[Area], b: &[Area]) -> bool {
     if outlines(a).next().is_some() && outlines(b).next().is_some() {
         return outlines(a).eq(outlines(b));
     }
+    // Germany's have only the original's names.
+    let is_only_named = |areas| outlines(areas).chain(zones(areas)).next().is_none();
+    let has_same_name = |(a, b): (&Area, &Area)| a.name.is_some() && a.name == b.name;
+    if (is_only_named(a) || is_only_named(b)) && a.len() == b.len() && a.iter().zip(b).all(has_same_name) {
+        return true;
+    }
     zones(a).eq(zones(b)) && (zones(a).next().is_some() || outlines(a).eq(outlines(b)))
 }

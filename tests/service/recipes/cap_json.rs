@@ -11,8 +11,10 @@ fn german(id: &str, kind: &str, references: &str) -> Value {
         json!({ "language": language, "event": "Gefahr", "severity": "Extreme", "category": ["Fire", "Safety"],
                 "headline": headline, "area": [{ "areaDesc": "Kassel" }], "description": "Rauch<br/>&quot;Nord&quot;" })
     };
+    let mut original = info("DE", "Großbrand");
+    original["area"][0]["geocode"] = json!([{ "valueName": "AreaId", "value": "0" }]);
     json!({ "identifier": id, "status": "Actual", "msgType": kind, "references": references,
-            "info": [info("DE", "Großbrand"), info("EN", "Large fire")] })
+            "info": [original, info("DE-LS", "Warnung"), info("EN", "Large fire")] })
 }
 
 #[test]
