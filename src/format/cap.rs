@@ -17,7 +17,8 @@ OPTIONAL <*:headline>$headline</>
 OPTIONAL <*:description>$description</>
 OPTIONAL <*:instruction>$instruction</>";
 
-const EVERY_AREA: &str = "{ WHERE <*:area><*:areaDesc>$area</></> IN $record CONSTRUCT <area>$area</> }";
+/// The German weather service calls each outline so, and names the places in further areas.
+const IS_A_NAME: &str = r#"$area != "polygonal event area""#;
 
 pub struct Cap;
 
@@ -72,14 +73,22 @@ pub fn alerts() -> Recipe {
 
 /// `alert` is the name of an alert's element, as a query writes it.
 pub fn recipes_for(alert: &str) -> Vec<Recipe> {
-    let mut recipes = Recipe::basics(&infos(alert, EVERY_AREA));
+    let mut recipes = Recipe::basics(&with_every_area(alert));
     recipes.push(alerts_for(alert));
     recipes
 }
 
 fn alerts_for(alert: &str) -> Recipe {
     let area = format!("<*:area> OPTIONAL <*:areaDesc>$area</> {SHAPE} </>");
-    Recipe::alerts(infos(alert, EVERY_AREA), infos(alert, "<area>$area</>").with(&area))
+    let matched_area = format!("{{ WHERE {IS_A_NAME} CONSTRUCT <area>$area</> }}");
+    Recipe::alerts(with_every_area(alert), infos(alert, &matched_area).with(&area))
+}
+
+fn with_every_area(alert: &str) -> Draft {
+    infos(
+        alert,
+        &format!("{{ WHERE <*:area><*:areaDesc>$area</></> IN $record, {IS_A_NAME} CONSTRUCT <area>$area</> }}"),
+    )
 }
 
 /// It leaves out `expires`, which each bulletin moves on though it says nothing new.

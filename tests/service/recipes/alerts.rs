@@ -134,3 +134,14 @@ fn a_source_that_follows_links_offers_alerts_before_its_first_one() {
     kitchen.follow("alerts", in_zone(1));
     assert_eq!(kitchen.tidings.admin().event("s", &alert(&[info("Flood", &[1], "")])), 1);
 }
+
+#[test]
+fn an_outline_that_is_only_called_one_is_not_shown_as_an_area() {
+    let kitchen = Kitchen::with(
+        "<alert><identifier>1</identifier><info><headline>Sturm</headline>\
+         <area><areaDesc>polygonal event area</areaDesc><polygon>1,8 1,9 2,9 2,8 1,8</polygon></area>\
+         <area><areaDesc>Stadt Havelsee</areaDesc></area></info></alert>",
+    );
+    assert_eq!(kitchen.cards("alerts", json!({ "place": { "lat": 1.5, "lon": 8.5 } })), ["Sturm"]);
+    assert_eq!(kitchen.cards("everything", json!({})), ["Sturm · Stadt Havelsee"]);
+}
