@@ -208,13 +208,18 @@ impl Message {
 
     /// The same in about so many characters. The cards share them, so that a long one hides no other.
     pub fn body_within(&self, room: usize) -> String {
+        self.body_by(Card::brief, room)
+    }
+
+    /// The same, with each card as `brief` puts it.
+    pub fn body_by(&self, brief: impl Fn(&Card) -> String, room: usize) -> String {
         if let Some(notice) = &self.notice {
             return Words::of(notice, &self.locale).text;
         }
         if self.entries.is_empty() {
             return say!(self.locale, "This is a test. Notifications reach this device.");
         }
-        let mut lines: Vec<_> = self.cards().take(SHOWN).map(|(_, card)| card.brief()).collect();
+        let mut lines: Vec<_> = self.cards().take(SHOWN).map(|(_, card)| brief(&card)).collect();
         share_out(&mut lines, room);
         if let more @ 1.. = self.count() + self.omitted() - lines.len() {
             lines.push(say!(self.locale, "and {count} more", count = more));

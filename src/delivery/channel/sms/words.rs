@@ -2,12 +2,14 @@
 
 use super::text::{MOST_GSM_UNITS, fitted};
 use crate::delivery::message::Message;
+use crate::format::card::{Card, Line};
 use crate::locale::say;
 use crate::model::Kind;
 use crate::xml::text::shorten;
 
 /// In characters.
 const SHORTEST_BODY: usize = 10;
+const LONGEST_AREAS: usize = 45;
 const STEP: usize = 4;
 /// For the line ends, and "and 12 more" in any language.
 const LONGEST_COUNT: usize = 30;
@@ -29,9 +31,26 @@ pub fn news(message: &Message, ending: Option<&str>) -> String {
     // Whoever gets SMS may have no data, so a link never takes the place of words.
     let whole = message.body();
     let uncut = || [message.link(), None].into_iter().find_map(|link| written(MOST_GSM_UNITS, &whole, link));
-    let cut = |room| written(room, &shorten(&message.body_within(room), room + LONGEST_COUNT), None);
+    let cut = |room| written(room, &shorten(&message.body_by(with_few_areas, room), room + LONGEST_COUNT), None);
     let longest_cut = || (SHORTEST_BODY..MOST_GSM_UNITS).rev().step_by(STEP).find_map(cut);
     uncut().or_else(longest_cut).unwrap_or_else(|| shorten(&whole, 4 * SHORTEST_BODY).into_owned())
+}
+
+/// A long list of areas must not crowd out what to do.
+fn with_few_areas(card: &Card) -> String {
+    let mut card = card.clone();
+    let is_an_area = |line: &Line| matches!(&*line.label, "area" | "areaDesc");
+    card.lines.dedup_by(|next, kept| {
+        let is_further = is_an_area(next) && is_an_area(kept);
+        if is_further {
+            kept.text.extend(["; ", &next.text]);
+        }
+        is_further
+    });
+    for areas in card.lines.iter_mut().skip(1).filter(|line| is_an_area(line)) {
+        areas.text = shorten(&areas.text, LONGEST_AREAS).into_owned();
+    }
+    card.brief()
 }
 
 pub fn code(message: &Message, code: &str) -> String {
@@ -60,6 +79,13 @@ mod tests {
         assert_eq!(sms("Home", &[&flood("Go")], None), "Home\nFlood\nGo\nGo\nhttps://w.example/flood");
         let long = sms("Home", &[&flood(&"Go uphill. ".repeat(16))], None);
         assert!(long.starts_with("Home\nFlood\nGo uphill.") && long.ends_with("...") && long.len() > 295, "{long}");
+    }
+
+    #[test]
+    fn many_areas_leave_room_for_what_to_do() {
+        let areas = format!("<area>{}</area>", "Lower Valley; ".repeat(20)).repeat(3);
+        let text = sms("Home", &[&format!("<w><h>Flood</h>{areas}<instruction>Go uphill now</instruction></w>")], None);
+        assert!(text.starts_with("Home\nFlood\nLower Valley") && text.ends_with("...\nGo uphill now"), "{text}");
     }
 
     #[test]
