@@ -9,7 +9,7 @@ pub struct Phone {
     pub number: String,
     pub state: PhoneState,
     code: Option<String>,
-    code_until: Time,
+    pub code_until: Time,
 }
 
 impl Phone {

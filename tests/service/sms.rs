@@ -177,8 +177,10 @@ fn a_thread_is_told_in_words_until_it_expires_and_quiet_updates_leave_half_of_th
     setup.event("s", &message(3, "Update", &[2], &flood("Yet")));
     setup.event("s", &message(4, "Cancel", &[3], &[]));
     assert_eq!(setup.texts_to(NUMBER)[1..], ["Test\nFlood", "Update: Test\nStill", "Test\nCancelled: Yet"]);
-    let validity: u32 = form(&setup.providers.peer.requests(SMS)[1])["ValidityPeriod"].parse().unwrap();
-    assert!((300..=600).contains(&validity));
+    let validity =
+        |nth: usize| form(&setup.providers.peer.requests(SMS)[nth])["ValidityPeriod"].parse::<u32>().unwrap();
+    assert!((601..=900).contains(&validity(0)), "a code is not worth sending once it no longer works");
+    assert!((300..=600).contains(&validity(1)));
 }
 
 #[test]

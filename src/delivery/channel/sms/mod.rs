@@ -189,7 +189,8 @@ impl Sender for SmsSender {
             (Ok(_), Some(code)) => words::code(message, code),
             (Ok(ending), None) => words::news(message, ending.as_deref()),
         };
-        let outcome = twilio.send(&self.phone.number, &text, message.expires()).await;
+        let expires = if is_a_code { Some(self.phone.code_until) } else { message.expires() };
+        let outcome = twilio.send(&self.phone.number, &text, expires).await;
         if !matches!(outcome, Outcome::Sent)
             && let Err(error) = charge.refund(store).await
         {
