@@ -49,6 +49,16 @@ fn fcm_error(status: u16, code: &str, message: &str) -> Answer {
     refusal(status, json!({ "error": { "code": status, "message": message, "details": details } }))
 }
 
+/// FCM passes Apple's refusals on like this, and may blame the token too.
+fn apple_through_fcm(reason: &str) -> Answer {
+    let details = json!([
+        { "errorCode": "INVALID_ARGUMENT" },
+        { "@type": "type.googleapis.com/google.firebase.fcm.v1.ApnsError", "statusCode": 400, "reason": reason },
+        { "fieldViolations": [{ "field": "message.token" }] },
+    ]);
+    refusal(400, json!({ "error": { "details": details } }))
+}
+
 fn apns_error(status: u16, reason: &str) -> Answer {
     refusal(status, json!({ "reason": reason }))
 }
@@ -165,6 +175,7 @@ fn a_wrong_key_or_project_erases_no_device_and_the_messages_wait_for_the_operato
     let wrongs = [
         (TOKENS, refusal(400, json!({ "error": "invalid_grant" })), "invalid_grant"),
         (FCM, fcm_error(403, "SENDER_ID_MISMATCH", "Not of floods"), "SENDER_ID_MISMATCH"),
+        (FCM, apple_through_fcm("TopicDisallowed"), "TopicDisallowed"),
         (FCM, not_found, "No project floods"),
         (IPHONE, apns_error(403, "InvalidProviderToken"), "InvalidProviderToken"),
         (IPHONE, apns_error(400, "BadDeviceToken"), "BadDeviceToken"),
@@ -200,10 +211,13 @@ fn one_token_of_another_app_holds_up_nobody_else() {
 }
 
 #[test]
-fn a_token_that_is_gone_removes_its_device_with_a_notice_and_a_message_that_is_too_big_does_not() {
+fn a_token_that_is_gone_removes_its_device_with_a_notice_and_a_fault_in_the_message_does_not() {
     let setup = Setup::with(&both(), ITEMS, "");
     let peer = &setup.providers.peer;
-    peer.answer(FCM, [fcm_error(400, "INVALID_ARGUMENT", "Message is too big"), fcm_error(404, "UNREGISTERED", "")]);
+    peer.answer(
+        FCM,
+        [fcm_error(400, "INVALID_ARGUMENT", "Invalid data payload key"), fcm_error(404, "UNREGISTERED", "")],
+    );
     peer.answer(IPHONE, [apns_error(410, "Unregistered")]);
     for (value, left) in [("a", 1), ("b", 0)] {
         setup.tidings.admin().event("s", &items(value));
@@ -218,6 +232,10 @@ fn a_token_that_is_gone_removes_its_device_with_a_notice_and_a_message_that_is_t
         at(&setup.sent(FCM, 3)[2], &["/message/data/kind", "/message/notification/title"]),
         "notice Notifications are back"
     );
+
+    peer.answer(FCM, [fcm_error(400, "INVALID_ARGUMENT", "The registration token is not a valid one")]);
+    setup.tidings.admin().event("s", &items("c"));
+    until("a token that is none to be removed", || setup.me.all("/v1/devices").is_empty());
 }
 
 #[test]

@@ -97,22 +97,35 @@ fn payload(device: &str, notification: &Notification, message: &Message, now: Ti
 }
 
 fn judge(answer: &Answer) -> Verdict {
-    let details = || answer.json["error"]["details"].as_array().into_iter().flatten();
-    let own_code = details().find_map(|detail| detail["errorCode"].as_str());
-    let mut violations = details().flat_map(|detail| detail["fieldViolations"].as_array().into_iter().flatten());
-    let meaning = match own_code {
-        Some("UNREGISTERED") => Meaning::Gone,
-        Some("INVALID_ARGUMENT") if violations.all(|violation| violation["field"] == "message.token") => {
-            // A message that is too big gets the same code.
-            let said = answer.text_at("/error/message").to_lowercase();
-            let is_about_its_size = ["big", "size", "length"].iter().any(|word| said.contains(word));
-            if is_about_its_size { Meaning::OurMessage } else { Meaning::Gone }
-        }
-        Some("SENDER_ID_MISMATCH" | "THIRD_PARTY_AUTH_ERROR") => Meaning::Mismatch,
+    let own_code = details(answer).find_map(|detail| detail["errorCode"].as_str());
+    let is_apples = |detail: &&Value| detail["@type"].as_str().is_some_and(|name| name.ends_with(".ApnsError"));
+    let from_apple = details(answer).find(is_apples);
+    let meaning = match (own_code, from_apple) {
+        (Some("UNREGISTERED"), _) => Meaning::Gone,
+        (_, Some(refusal)) => match refusal["statusCode"].as_u64() {
+            Some(410) => Meaning::Gone,
+            Some(429 | 500..) => Meaning::Passing,
+            // The project's set-up at Apple may be wrong, which must not hold up Android.
+            _ => Meaning::Mismatch,
+        },
+        (Some("INVALID_ARGUMENT"), _) if blames_the_token(answer) => Meaning::Gone,
+        (Some("SENDER_ID_MISMATCH" | "THIRD_PARTY_AUTH_ERROR"), _) => Meaning::Mismatch,
         // It may be about one device, whose owner must not hold up the others.
         _ if answer.status == StatusCode::TOO_MANY_REQUESTS => Meaning::Passing,
         _ => answer.usual_meaning(),
     };
-    let code = own_code.unwrap_or(answer.text_at("/error/status"));
+    let apples_code = from_apple.and_then(|refusal| refusal["reason"].as_str());
+    let code = apples_code.or(own_code).unwrap_or(answer.text_at("/error/status"));
     Verdict { meaning, code: code.to_owned(), text: answer.text_at("/error/message").to_owned() }
+}
+
+fn details(answer: &Answer) -> impl Iterator<Item = &Value> {
+    answer.json["error"]["details"].as_array().into_iter().flatten()
+}
+
+/// A fault in the message gets the same code as a token that is none.
+fn blames_the_token(answer: &Answer) -> bool {
+    let mut violations = details(answer).flat_map(|detail| detail["fieldViolations"].as_array().into_iter().flatten());
+    violations.any(|violation| violation["field"] == "message.token")
+        || answer.text_at("/error/message").contains("registration token")
 }
