@@ -170,6 +170,18 @@ fn an_access_token_is_renewed_before_it_ends_and_when_it_is_refused() {
 }
 
 #[test]
+fn an_access_token_that_cannot_be_renewed_serves_until_it_ends() {
+    let setup = Setup::with(&both()[..1], ITEMS, "");
+    setup.providers.peer.answer(TOKENS, [access_token("only", 16), Answer::status(503)]);
+    setup.tidings.admin().event("s", &items("a"));
+    setup.sent(FCM, 1);
+    std::thread::sleep(std::time::Duration::from_secs(12));
+    setup.tidings.admin().event("s", &items("b"));
+    assert_eq!(setup.sent(FCM, 2)[1].header("authorization"), "Bearer only");
+    assert_eq!(setup.providers.peer.requests(TOKENS).len(), 2);
+}
+
+#[test]
 fn a_wrong_key_or_project_erases_no_device_and_the_messages_wait_for_the_operator() {
     let not_found = refusal(404, json!({ "error": { "status": "NOT_FOUND", "message": "No project floods" } }));
     let wrongs = [

@@ -19,6 +19,8 @@ const GRANT_TYPE: &str = "urn:ietf:params:oauth:grant-type:jwt-bearer";
 const USUAL_LIFE: Duration = Duration::from_hours(1);
 /// Those that waited for a request share its failure, and do not each make their own.
 const FAILURE_STANDS_FOR: Duration = Duration::from_secs(1);
+/// After a failure to renew a token that still works.
+const NEXT_RENEWAL_IN: Duration = Duration::from_mins(1);
 
 #[derive(Clone)]
 pub struct ServiceAccount {
@@ -84,7 +86,10 @@ pub struct AccessTokens(Mutex<Option<Latest>>);
 
 struct Latest {
     token: Result<String, String>,
+    /// When to ask again.
     until: Time,
+    /// When the token stops working.
+    ends: Time,
 }
 
 impl AccessTokens {
@@ -95,9 +100,15 @@ impl AccessTokens {
         if let Some(Latest { token, .. }) = latest.as_ref().filter(|latest| now < latest.until) {
             return token.clone();
         }
-        let next = match account.sign_in(provider, now).await {
-            Ok((token, life)) => Latest { token: Ok(token), until: now + life * 3 / 4 },
-            Err(cause) => Latest { token: Err(cause), until: Time::now() + FAILURE_STANDS_FOR },
+        let granted = account.sign_in(provider, now).await;
+        let answered = Time::now();
+        let next = match (granted, latest.take().filter(|earlier| answered < earlier.ends)) {
+            (Ok((token, life)), _) => Latest { token: Ok(token), until: now + life * 3 / 4, ends: now + life },
+            (Err(cause), Some(working)) => {
+                tracing::warn!(cause, "FCM's access token was not renewed, and still works for a while");
+                Latest { until: working.ends.min(answered + NEXT_RENEWAL_IN), ..working }
+            }
+            (Err(cause), None) => Latest { token: Err(cause), until: answered + FAILURE_STANDS_FOR, ends: Time::EPOCH },
         };
         latest.insert(next).token.clone()
     }
