@@ -214,12 +214,19 @@ fn a_wrong_key_or_project_erases_no_device_and_the_messages_wait_for_the_operato
 }
 
 #[test]
-fn one_token_of_another_app_holds_up_nobody_else() {
+fn one_token_of_another_app_holds_up_nobody_else_and_their_success_does_not_hide_it() {
     let setup = Setup::with(&[json!({ "apns": "0bad" })], ITEMS, "");
-    setup.providers.peer.answer("/3/device/0bad", [apns_error(400, "DeviceTokenNotForTopic")]);
+    let refused = apns_error(400, "DeviceTokenNotForTopic").with("Retry-After", "3600");
+    setup.providers.peer.answer("/3/device/0bad", [refused]);
     setup.tidings.admin().event("s", &items("a"));
     until("the refusal", || setup.me.all("/v1/me/deliveries")[0]["attempts"] != 0);
-    assert!(!setup.tidings.output().contains("all messages to it wait"));
+
+    let other = setup.tidings.subscriber();
+    other.send("POST", "/v1/devices", &both()[1]).is(201);
+    other.follow(ITEMS, "");
+    setup.tidings.admin().event("s", &items("b"));
+    until("the other's message", || other.all("/v1/me/deliveries")[0]["state"] == "sent");
+    assert_eq!(setup.complaints()[0]["detail"], "one destination or more got HTTP 400 DeviceTokenNotForTopic");
 }
 
 #[test]

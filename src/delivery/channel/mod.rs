@@ -3,6 +3,7 @@
 //!
 //! [`Channels::at`] is the one place that tells the channels apart.
 
+mod complaints;
 mod contract;
 pub mod email;
 mod ntfy;
@@ -14,10 +15,10 @@ mod webhook;
 
 use std::sync::Arc;
 
+pub use complaints::Complaint;
 pub use contract::{Destination, LongDigest, Sender, Standing};
 use email::Mailer;
 pub use ntfy::{DailyLimit, NtfySettings};
-pub use provider::Complaint;
 use push::Pusher;
 use sms::Texter;
 
@@ -39,7 +40,7 @@ impl Channels {
     pub fn complaints(&self) -> Vec<Complaint> {
         let providers = [NativeService::Fcm, NativeService::Apns].map(|service| self.pusher.provider(service));
         let sms = self.texter.as_ref().map(|texter| &texter.twilio.provider);
-        providers.into_iter().flatten().chain(sms).filter_map(|provider| provider.complaint()).collect()
+        providers.into_iter().flatten().chain(sms).flat_map(|provider| provider.complaints.standing()).collect()
     }
 
     pub fn at<'a>(&'a self, address: &'a Address) -> Box<dyn Destination + 'a> {

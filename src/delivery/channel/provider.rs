@@ -5,17 +5,16 @@
 
 use std::time::Duration;
 
-use parking_lot::Mutex;
 use reqwest::{RequestBuilder, StatusCode};
 use serde_json::Value;
 
+use super::complaints::{Complaints, Extent};
 use super::reply::quote;
 use crate::delivery::outcome::Outcome;
 use crate::model::Time;
 use crate::outbound::{Outbound, SendError, retry_after};
 
 const LONGEST_READ: usize = 64 << 10;
-const LOG_EVERY: Duration = Duration::from_mins(1);
 
 pub struct Provider {
     name: &'static str,
@@ -23,17 +22,7 @@ pub struct Provider {
     advice: &'static str,
     /// Its URLs are the operator's, so they may be private.
     pub outbound: Outbound,
-    complaint: Mutex<Option<Complaint>>,
-    logged: Mutex<Time>,
-}
-
-/// What a provider has said against the operator's settings since it last took a message.
-#[derive(Clone)]
-pub struct Complaint {
-    pub provider: &'static str,
-    pub detail: String,
-    pub advice: &'static str,
-    pub since: Time,
+    pub complaints: Complaints,
 }
 
 pub struct Answer {
@@ -70,7 +59,7 @@ pub struct Verdict {
 
 impl Provider {
     pub fn new(name: &'static str, advice: &'static str, outbound: Outbound) -> Self {
-        Self { name, advice, outbound, complaint: Mutex::default(), logged: Mutex::new(Time::EPOCH) }
+        Self { name, advice, outbound, complaints: Complaints::new(name) }
     }
 
     pub async fn ask(&self, request: RequestBuilder) -> Result<Answer, SendError> {
@@ -86,7 +75,13 @@ impl Provider {
         Ok(Answer { status: response.status(), json: serde_json::from_slice(&body).unwrap_or_default(), asked_wait })
     }
 
-    pub fn outcome(&self, answer: Result<Answer, SendError>, judge: fn(&Answer) -> Verdict) -> Outcome {
+    /// `destination` is the token or the number.
+    pub fn outcome(
+        &self,
+        destination: &str,
+        answer: Result<Answer, SendError>,
+        judge: fn(&Answer) -> Verdict,
+    ) -> Outcome {
         let answer = match answer {
             Ok(answer) => answer,
             Err(error) => {
@@ -95,13 +90,20 @@ impl Provider {
             }
         };
         if answer.status.is_success() {
-            *self.complaint.lock() = None;
+            self.complaints.passed_to(destination);
             return Outcome::Sent;
         }
 
-        let verdict = judge(&answer);
-        if matches!(verdict.meaning, Meaning::OurSettings | Meaning::Mismatch | Meaning::OurMessage) {
-            self.complain(verdict.in_full(&answer));
+        let mut verdict = judge(&answer);
+        // The log outlasts an erasure.
+        verdict.text = verdict.text.replace(destination, "…");
+        match verdict.meaning {
+            Meaning::OurSettings | Meaning::OurMessage => self.complain(verdict.in_full(&answer)),
+            Meaning::Mismatch => {
+                let detail = format!("one destination or more got {}", verdict.in_full(&answer));
+                self.complaints.raise(Extent::Destination(destination.to_owned()), detail, self.advice);
+            }
+            Meaning::Gone | Meaning::Throttled | Meaning::Passing => {}
         }
         let reason = format!("{} answered {}", self.name, verdict.in_brief(&answer));
         match verdict.meaning {
@@ -119,24 +121,7 @@ impl Provider {
     }
 
     fn complain(&self, detail: String) {
-        self.complain_with(detail, self.advice);
-    }
-
-    pub fn complain_with(&self, detail: String, advice: &'static str) {
-        let provider = self.name;
-        let now = Time::now();
-        let mut logged = self.logged.lock();
-        if now >= *logged + LOG_EVERY {
-            *logged = now;
-            tracing::error!(provider, detail, "messages are not getting through; {advice}");
-        }
-        let mut complaint = self.complaint.lock();
-        let since = complaint.as_ref().map_or(now, |earlier| earlier.since);
-        *complaint = Some(Complaint { provider, detail, advice, since });
-    }
-
-    pub fn complaint(&self) -> Option<Complaint> {
-        self.complaint.lock().clone()
+        self.complaints.raise(Extent::Everyone, detail, self.advice);
     }
 
     pub fn advice(&self) -> &'static str {

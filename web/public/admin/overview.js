@@ -64,7 +64,7 @@ function troubles({ shards, complaints }) {
   return [
     ...unserved.map(({ shard }) => `Shard ${shard} has no live node. Its documents wait until one starts.`),
     ...complaints.map(
-      ({ provider, detail, advice }) => `${provider} took no message: ${detail}. To mend it, ${advice}.`,
+      ({ provider, detail, advice }) => `${provider} has not taken all messages: ${detail}. To mend it, ${advice}.`,
     ),
   ];
 }

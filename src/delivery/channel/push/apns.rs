@@ -81,7 +81,7 @@ impl Apns {
             }
             request.header("apns-id", id).body(native_payload(message, |notification| payload(notification, message)))
         };
-        self.provider.outcome(self.ask(device, now, post).await, judge)
+        self.provider.outcome(device, self.ask(device, now, post).await, judge)
     }
 
     /// Sends to a device that cannot exist. Apple says so only once it has accepted the key.

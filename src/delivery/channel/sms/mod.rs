@@ -11,6 +11,7 @@ use async_trait::async_trait;
 use caps::{Charge, Leave};
 pub use twilio::{SmsAccount, Twilio};
 
+use super::complaints::Extent;
 use super::contract::{Channel, Destination, LongDigest, Sender, Standing};
 use crate::delivery::contacts::{ContactKind, Contacts};
 use crate::delivery::hosts::HostRules;
@@ -72,6 +73,12 @@ pub struct Texter {
     pub terms: SmsTerms,
     pub shares: Shares,
     pub store: Store,
+}
+
+impl Texter {
+    fn tell_operator_of_cap(&self) {
+        self.twilio.provider.complaints.raise(Extent::Cap, "the day's SMS are used up".into(), "raise --sms-per-day");
+    }
 }
 
 pub struct Number<'a> {
@@ -153,8 +160,10 @@ struct SmsSender {
 impl SmsSender {
     /// Gives the line that it must end with, if any. The error is the outcome of one that may not go.
     async fn charge(&self, charge: &Charge, message: &Message) -> Result<Option<String>, Outcome> {
-        let Texter { twilio, store, .. } = &*self.texter;
-        let leave = charge.make(store).await.map_err(|_| Outcome::retry("the day's SMS cannot be counted".into()))?;
+        let leave = charge
+            .make(&self.texter.store)
+            .await
+            .map_err(|_| Outcome::retry("the day's SMS cannot be counted".into()))?;
         match leave {
             Leave::Given => Ok(None),
             Leave::LastOrdinary => Ok(Some(say!(message.locale, "Only urgent SMS follow today."))),
@@ -164,7 +173,7 @@ impl SmsSender {
                 "half of the day's SMS are used, and the rest are kept for more than quiet updates",
             )),
             Leave::OverServiceCap => {
-                twilio.provider.complain_with("the day's SMS are used up".into(), "raise --sms-per-day");
+                self.texter.tell_operator_of_cap();
                 Err(Outcome::Failed("this service has sent the day's limit of SMS".into()))
             }
         }

@@ -44,7 +44,7 @@ impl Twilio {
             ("Body", text),
             ("ValidityPeriod", &validity.clamp(SHORTEST_VALIDITY, LONGEST_VALIDITY).as_secs().to_string()),
         ];
-        self.provider.outcome(self.ask(Method::POST, |request| request.form(&form)).await, judge)
+        self.provider.outcome(to, self.ask(Method::POST, |request| request.form(&form)).await, judge)
     }
 
     /// Signs in by listing one message, which costs nothing.

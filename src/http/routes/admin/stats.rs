@@ -41,7 +41,7 @@ struct Stats {
     groups: usize,
     shards: Vec<ShardReport>,
     node: NodeCounters,
-    /// What FCM, APNs or the SMS provider has told the answering node since it last took a message.
+    /// What FCM, APNs or the SMS provider has refused the answering node, and what a cap has, until that is seen to be over.
     complaints: Vec<ComplaintView>,
 }
 

@@ -41,7 +41,7 @@ impl Fcm {
         let now = Time::now();
         let body = native_payload(message, |notification| payload(device, notification, message, now));
         match self.tokens.current(&self.settings.account, &self.provider).await {
-            Ok(token) => self.provider.outcome(self.ask(&token, body).await, judge),
+            Ok(token) => self.provider.outcome(device, self.ask(&token, body).await, judge),
             Err(cause) => self.provider.refuses_all(cause),
         }
     }
