@@ -218,3 +218,15 @@ fn a_wrong_login_stops_no_number_and_a_digest_waits_for_the_operator() {
     assert_eq!(setup.texts_to(NUMBER).last().unwrap(), "Test\na\nb");
     assert_eq!(me.all("/v1/me/deliveries")[0]["state"], "sent");
 }
+
+#[test]
+fn a_refusal_of_an_unknown_kind_is_tried_again_and_its_number_stays_out_of_the_log() {
+    let setup = Setup::new(&[]);
+    let me = setup.confirmed(NUMBER, ITEMS, "");
+    let refused = refusal(400, json!({ "code": 21703, "message": format!("No sender for {NUMBER}") }));
+    setup.providers.peer.answer(SMS, [refused, Answer::status(201)]);
+    setup.event("s", &items("a"));
+    assert_eq!(me.all("/v1/me/deliveries")[0]["state"], "sent");
+    let log = setup.tidings.output();
+    assert!(log.contains("No sender for …") && !log.contains(NUMBER), "{log}");
+}

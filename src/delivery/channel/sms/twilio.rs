@@ -79,6 +79,8 @@ fn judge(answer: &Answer) -> Verdict {
         Some(OPTED_OUT | NO_NUMBER | NO_MOBILE) => Meaning::Gone,
         Some(code) if BAD_SENDER.contains(&code) => Meaning::OurSettings,
         Some(code) if NOT_ALLOWED_THERE.contains(&code) => Meaning::Mismatch,
+        // An SMS of ours always fits, so the cause is the number or the account.
+        _ if answer.usual_meaning() == Meaning::OurMessage => Meaning::Mismatch,
         _ => answer.usual_meaning(),
     };
     let code = code.map(|code| code.to_string()).unwrap_or_default();
