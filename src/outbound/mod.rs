@@ -64,8 +64,12 @@ pub enum SendError {
     /// Our own rule stopped it, so trying again is no use.
     #[error("{0}")]
     Refused(String),
+    /// It was not sent.
     #[error("{0}")]
     Failed(String),
+    /// It may have arrived.
+    #[error("{0}")]
+    Unanswered(String),
     /// No request to anywhere would pass.
     #[error("{0}")]
     ProxyDown(String),
@@ -88,7 +92,10 @@ impl From<reqwest::Error> for SendError {
         if causes.iter().any(|cause| cause.to_string().contains(PROXY_FAILURE)) {
             return Self::ProxyDown(cause);
         }
-        if error.is_builder() { Self::Refused(cause) } else { Self::Failed(cause) }
+        if error.is_builder() {
+            return Self::Refused(cause);
+        }
+        if error.is_connect() { Self::Failed(cause) } else { Self::Unanswered(cause) }
     }
 }
 

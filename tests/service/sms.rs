@@ -230,3 +230,14 @@ fn a_refusal_of_an_unknown_kind_is_tried_again_and_its_number_stays_out_of_the_l
     let log = setup.tidings.output();
     assert!(log.contains("No sender for …") && !log.contains(NUMBER), "{log}");
 }
+
+#[test]
+fn an_sms_that_gets_no_answer_may_have_gone_out_and_so_counts() {
+    let setup = Setup::new(&["--sms-per-subscriber", "2", "--send-timeout", "2s"]);
+    setup.confirmed(NUMBER, ITEMS, "");
+    setup.providers.peer.answer(SMS, [Answer::Silence, Answer::status(201)]);
+    for value in ["a", "b"] {
+        setup.event("s", &items(value));
+    }
+    assert_eq!(setup.texts_to(NUMBER)[1..], ["Test\na", "Test\na\nNo more SMS today."]);
+}

@@ -89,7 +89,7 @@ impl From<SendError> for Outcome {
     fn from(error: SendError) -> Self {
         match error {
             SendError::Refused(reason) => Self::Failed(reason),
-            SendError::Failed(reason) => Self::retry(reason),
+            SendError::Failed(reason) | SendError::Unanswered(reason) => Self::retry(reason),
             SendError::ProxyDown(reason) => Self::HostRefused { reason, wait: None },
         }
     }

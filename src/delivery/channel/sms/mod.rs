@@ -9,6 +9,7 @@ use std::sync::Arc;
 
 use async_trait::async_trait;
 use caps::{Charge, Leave};
+use twilio::Attempt;
 pub use twilio::{SmsAccount, Twilio};
 
 use super::complaints::Extent;
@@ -199,10 +200,8 @@ impl Sender for SmsSender {
             (Ok(ending), None) => words::news(message, ending.as_deref()),
         };
         let expires = if is_a_code { Some(self.phone.code_until) } else { message.expires() };
-        let outcome = twilio.send(&self.phone.number, &text, expires).await;
-        if !matches!(outcome, Outcome::Sent)
-            && let Err(error) = charge.refund(store).await
-        {
+        let Attempt { outcome, may_cost } = twilio.send(&self.phone.number, &text, expires).await;
+        if !may_cost && let Err(error) = charge.refund(store).await {
             tracing::warn!(%error, "an SMS that was not sent still counts for the day");
         }
         outcome

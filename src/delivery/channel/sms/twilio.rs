@@ -29,12 +29,18 @@ pub struct Twilio {
     account: SmsAccount,
 }
 
+pub struct Attempt {
+    pub outcome: Outcome,
+    /// Whether the provider may have taken it.
+    pub may_cost: bool,
+}
+
 impl Twilio {
     pub fn new(account: SmsAccount, outbound: Outbound) -> Self {
         Self { provider: Provider::new("The SMS provider", ADVICE, outbound), account }
     }
 
-    pub async fn send(&self, to: &str, text: &str, expires: Option<Time>) -> Outcome {
+    pub async fn send(&self, to: &str, text: &str, expires: Option<Time>) -> Attempt {
         let from = &*self.account.from;
         let is_a_service = from.starts_with("MG") && from.len() == 34;
         let validity = expires.map_or(LONGEST_VALIDITY, |expires| expires.since(Time::now()));
@@ -44,7 +50,15 @@ impl Twilio {
             ("Body", text),
             ("ValidityPeriod", &validity.clamp(SHORTEST_VALIDITY, LONGEST_VALIDITY).as_secs().to_string()),
         ];
-        self.provider.outcome(to, self.ask(Method::POST, |request| request.form(&form)).await, judge)
+        let answer = self.ask(Method::POST, |request| request.form(&form)).await;
+        let is_unanswered = matches!(answer, Err(SendError::Unanswered(_)));
+        match self.provider.outcome(to, answer, judge) {
+            // The provider rests, or the retries of all messages would use up the day.
+            Outcome::Retry { reason, .. } if is_unanswered => {
+                Attempt { outcome: Outcome::HostRefused { reason, wait: None }, may_cost: true }
+            }
+            outcome => Attempt { may_cost: matches!(outcome, Outcome::Sent), outcome },
+        }
     }
 
     /// Signs in by listing one message, which costs nothing.
