@@ -44,7 +44,7 @@ impl Destinations<'_> {
                 }
                 Standing::NeverTexted(number) => {
                     let Some(texter) = &self.channels.texter else { continue };
-                    warnings.push(match queue_code(transaction, allowance, &texter.terms, &number).await? {
+                    warnings.push(match queue_code(transaction, allowance, texter, &number).await? {
                         Code::Queued => format!("an SMS gives {number} a code; it gets no results until that is sent to /v1/me/phones/confirm"),
                         Code::OverDailyLimit(limit) => format!("{number} is not confirmed, and {limit}; ask for one tomorrow"),
                     });

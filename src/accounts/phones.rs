@@ -1,9 +1,10 @@
 //! Phone numbers: sending them a code, and taking it back as proof that they are the subscriber's.
 
+use std::sync::Arc;
 use std::time::Duration;
 
 use super::shares::Allowance;
-use crate::delivery::channel::sms::{self, SmsTerms};
+use crate::delivery::channel::sms::{self, Texter};
 use crate::error::{Error, Result};
 use crate::model::{PhoneState, Shares, SubscriberId, Time};
 use crate::profile::address::phone_number;
@@ -17,8 +18,6 @@ use crate::tasks::Signal;
 
 const CODE_LIFE: Duration = Duration::from_mins(15);
 const MOST_GUESSES: usize = 5;
-/// Anyone can ask for codes, so they get only this part of the day's SMS.
-const ONE_CODE_IN: usize = 4;
 
 /// A `+` and digits.
 pub struct PhoneNumber(String);
@@ -39,15 +38,15 @@ pub enum Code {
 
 pub struct Phones {
     pub store: Store,
-    pub terms: Option<SmsTerms>,
+    pub texter: Option<Arc<Texter>>,
     pub shares: Shares,
     pub to_send: Signal,
 }
 
 impl Phones {
     pub async fn send_code(&self, subscriber: SubscriberId, PhoneNumber(number): &PhoneNumber) -> Result<Code> {
-        let terms = self.terms.as_ref().ok_or_else(|| Error::invalid("this service sends no SMS"))?;
-        terms.check(number).map_err(|error| Error::in_field("number", error))?;
+        let texter = self.texter.as_ref().ok_or_else(|| Error::invalid("this service sends no SMS"))?;
+        texter.terms.check(number).map_err(|error| Error::in_field("number", error))?;
         let mut transaction = self.store.write().await?;
         let own = transaction.phones_of(&[subscriber]).await?;
         if own.iter().any(|phone| phone.number == *number && phone.state == PhoneState::Confirmed) {
@@ -55,7 +54,7 @@ impl Phones {
         }
 
         let allowance = Allowance::of(&mut transaction, subscriber, self.shares).await?;
-        let code = queue_code(&mut transaction, &allowance, terms, number).await?;
+        let code = queue_code(&mut transaction, &allowance, texter, number).await?;
         transaction.commit().await?;
         self.to_send.raise();
         Ok(code)
@@ -96,24 +95,19 @@ impl Phones {
 pub async fn queue_code(
     transaction: &mut Transaction,
     allowance: &Allowance,
-    terms: &SmsTerms,
+    texter: &Texter,
     number: &str,
 ) -> Result<Code> {
     let Allowance { subscriber, shares } = *allowance;
     let now = Time::now();
-    let limits = [
-        (
-            Tally::CodesAsked(subscriber),
-            shares.codes_asked_a_day,
-            "this subscriber has asked for today's limit of codes",
-        ),
-        (Tally::CodesTo { number }, shares.codes_to_a_number_a_day, "this number has had today's limit of codes"),
-        (Tally::AllCodes, terms.a_day.div_ceil(ONE_CODE_IN), "this service has sent today's limit of codes"),
-    ];
-    for (tally, most, limit) in limits {
-        if transaction.count_today(tally, now).await? > most {
-            return Ok(Code::OverDailyLimit(limit));
-        }
+    if !texter.has_room_for_a_code(transaction).await? {
+        return Ok(Code::OverDailyLimit("this service has sent today's limit of codes"));
+    }
+    if transaction.count_today(Tally::CodesAsked(subscriber), now).await? > shares.codes_asked_a_day {
+        return Ok(Code::OverDailyLimit("this subscriber has asked for today's limit of codes"));
+    }
+    if transaction.count_today(Tally::CodesTo { number }, now).await? > shares.codes_to_a_number_a_day {
+        return Ok(Code::OverDailyLimit("this number has had today's limit of codes"));
     }
 
     transaction.set_phone_code(subscriber, number, &new_code(), now + CODE_LIFE).await?;

@@ -162,7 +162,12 @@ impl Wiring {
                 to_send: to_send(),
             }),
             emails: Arc::new(Emails { store: store(), can_send, shares, to_send: to_send() }),
-            phones: Arc::new(Phones { store: store(), terms: sms_terms.cloned(), shares, to_send: to_send() }),
+            phones: Arc::new(Phones {
+                store: store(),
+                texter: self.channels.texter.clone(),
+                shares,
+                to_send: to_send(),
+            }),
             sign_ins: Arc::new(SignIns { store: store(), can_send, shares, to_send: to_send() }),
             drafts: Arc::new(drafts.clone()),
             profiles: Arc::new(Profiles {

@@ -105,7 +105,18 @@ fn a_code_cannot_be_guessed_at_and_few_are_sent() {
     ask(&third, NUMBER).refused(429, "this number has had");
     assert_eq!([1, 2, 3, 4].map(|last| ask(&me, &format!("+1416555010{last}")).status), [202, 202, 202, 429]);
     ask(&other, "+14165550105").is(202);
+    setup.tidings.settle();
     ask(&other, "+14165550106").refused(429, "this service has sent");
+    assert!(setup.tidings.admin().get("/v1/admin/stats")["complaints"][0]["detail"].to_string().contains("codes"));
+}
+
+#[test]
+fn a_code_that_the_provider_refuses_uses_up_nobody_elses() {
+    let setup = Setup::new(&["--sms-per-day", "4"]);
+    setup.providers.peer.answer(SMS, [refusal(400, json!({ "code": 21211 })), Answer::status(201)]);
+    ask(&setup.tidings.subscriber(), "+14165550100").is(202);
+    setup.tidings.settle();
+    setup.confirmed(NUMBER, ITEMS, "");
 }
 
 #[test]
@@ -160,6 +171,8 @@ fn the_services_cap_holds_for_all_subscribers_together_and_the_operator_is_told(
         setup.event("s", &items(value));
     }
     assert_eq!(setup.providers.peer.count(), 9);
+
+    ask(&setup.tidings.subscriber(), NUMBER).refused(429, "this service has sent");
     assert!(
         setup.tidings.admin().get("/v1/admin/stats")["complaints"][0]["advice"].to_string().contains("--sms-per-day")
     );
@@ -181,6 +194,22 @@ fn a_thread_is_told_in_words_until_it_expires_and_quiet_updates_leave_half_of_th
         |nth: usize| form(&setup.providers.peer.requests(SMS)[nth])["ValidityPeriod"].parse::<u32>().unwrap();
     assert!((601..=900).contains(&validity(0)), "a code is not worth sending once it no longer works");
     assert!((300..=600).contains(&validity(1)));
+}
+
+#[test]
+fn the_end_of_a_warning_may_take_half_of_what_is_kept_for_urgent_ones() {
+    let setup = Setup::new(&["--sms-per-subscriber", "8"]);
+    setup.confirmed(NUMBER, EVERY_HEADLINE, "");
+    for number in 1..=6 {
+        setup.event("s", &message(number, "Alert", &[], &[info(&format!("Flood {number}"), &[1], "")]));
+    }
+    for number in 1..=2 {
+        setup.event("s", &message(10 + number, "Cancel", &[number], &[]));
+    }
+    assert_eq!(
+        setup.texts_to(NUMBER)[6..],
+        ["Test\nFlood 6\nOnly urgent SMS follow today.", "Test\nCancelled: Flood 1"]
+    );
 }
 
 #[test]

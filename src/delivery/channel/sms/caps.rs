@@ -1,19 +1,37 @@
 //! How many SMS go out in a day. They cost money, so they are counted in the database, for all nodes and across restarts.
 
-use crate::model::{SubscriberId, Time, share_of};
+use crate::delivery::message::Message;
+use crate::model::{Kind, SubscriberId, Time, share_of};
 use crate::store::tallies::Tally;
-use crate::store::{self, Store};
+use crate::store::{self, Store, Transaction};
+
+/// Anyone can ask for codes, so they get only this part of the day's SMS.
+const ONE_CODE_IN: usize = 4;
 
 /// One SMS, as the caps see it.
 pub struct Charge {
-    /// With their cap. A code counts only for the service.
-    pub subscriber: Option<(SubscriberId, usize)>,
+    pub payer: Payer,
     pub service_cap: usize,
-    pub urgent: bool,
-    /// A quiet update gets only the first half of a cap, so that it never takes what a warning needs.
-    pub is_silent: bool,
+    pub worth: Worth,
 }
 
+/// Whose cap it counts for, besides the service's.
+#[derive(Clone, Copy)]
+pub enum Payer {
+    Subscriber { id: SubscriberId, cap: usize },
+    Codes,
+}
+
+/// How far into a cap an SMS may go, so that it never takes what a weightier one needs.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Worth {
+    Quiet,
+    Ordinary,
+    End,
+    Urgent,
+}
+
+#[derive(PartialEq)]
 pub enum Leave {
     Given,
     /// After it, the subscriber gets only urgent ones today.
@@ -24,37 +42,75 @@ pub enum Leave {
     OverServiceCap,
 }
 
+impl Worth {
+    pub fn of(message: &Message) -> Self {
+        match message.news_kind() {
+            _ if message.is_silent() => Self::Quiet,
+            _ if message.urgent => Self::Urgent,
+            Some(Kind::End) => Self::End,
+            _ => Self::Ordinary,
+        }
+    }
+
+    fn part_of(self, cap: usize) -> usize {
+        match self {
+            Self::Quiet => cap / 2,
+            Self::Ordinary => share_of(cap, false),
+            Self::End => share_of(cap, false).midpoint(cap),
+            Self::Urgent => cap,
+        }
+    }
+}
+
 impl Charge {
     /// Only one that may go is counted.
     pub async fn make(&self, store: &Store) -> store::Result<Leave> {
         let mut transaction = store.write().await?;
-        let now = Time::now();
-        let mut leave = Leave::Given;
-        if let Some((subscriber, cap)) = self.subscriber {
-            leave = match transaction.count_today(Tally::SmsTo(subscriber), now).await? {
-                count if self.is_silent && count > cap / 2 => return Ok(Leave::NotWorthIt),
-                count if count > share_of(cap, self.urgent) => return Ok(Leave::OverOwnCap),
-                count if count == cap => Leave::Last,
-                count if count == share_of(cap, false) => Leave::LastOrdinary,
-                _ => Leave::Given,
-            };
+        let leave = self.count(&mut transaction).await?;
+        if matches!(leave, Leave::Given | Leave::LastOrdinary | Leave::Last) {
+            transaction.commit().await?;
         }
-        match transaction.count_today(Tally::AllSms, now).await? {
-            count if self.is_silent && count > self.service_cap / 2 => return Ok(Leave::NotWorthIt),
-            count if count > share_of(self.service_cap, self.urgent) => return Ok(Leave::OverServiceCap),
-            _ => {}
-        }
-        transaction.commit().await?;
+        Ok(leave)
+    }
+
+    /// What [`Self::make`] would say now.
+    pub async fn foresee(&self, transaction: &mut Transaction) -> store::Result<Leave> {
+        let leave = self.count(transaction).await?;
+        self.uncount(transaction).await?;
         Ok(leave)
     }
 
     /// For one that the provider did not take. Its retries would otherwise use up the day.
     pub async fn refund(&self, store: &Store) -> store::Result<()> {
         let mut transaction = store.write().await?;
-        if let Some((subscriber, _)) = self.subscriber {
-            transaction.uncount(Tally::SmsTo(subscriber)).await?;
-        }
-        transaction.uncount(Tally::AllSms).await?;
+        self.uncount(&mut transaction).await?;
         transaction.commit().await
+    }
+
+    async fn count(&self, transaction: &mut Transaction) -> store::Result<Leave> {
+        let now = Time::now();
+        let own = transaction.count_today(self.own_tally(), now).await?;
+        let all = transaction.count_today(Tally::AllSms, now).await?;
+        let unless_quiet = |refusal| if self.worth == Worth::Quiet { Leave::NotWorthIt } else { refusal };
+        Ok(match self.payer {
+            Payer::Subscriber { cap, .. } if own > self.worth.part_of(cap) => unless_quiet(Leave::OverOwnCap),
+            _ if all > self.worth.part_of(self.service_cap) => unless_quiet(Leave::OverServiceCap),
+            Payer::Codes if own > self.service_cap.div_ceil(ONE_CODE_IN) => Leave::OverServiceCap,
+            Payer::Subscriber { cap, .. } if own == cap => Leave::Last,
+            Payer::Subscriber { cap, .. } if own == Worth::Ordinary.part_of(cap) => Leave::LastOrdinary,
+            _ => Leave::Given,
+        })
+    }
+
+    async fn uncount(&self, transaction: &mut Transaction) -> store::Result<()> {
+        transaction.uncount(self.own_tally()).await?;
+        transaction.uncount(Tally::AllSms).await
+    }
+
+    fn own_tally(&self) -> Tally<'static> {
+        match self.payer {
+            Payer::Subscriber { id, .. } => Tally::SmsTo(id),
+            Payer::Codes => Tally::AllCodes,
+        }
     }
 }

@@ -8,7 +8,7 @@ mod words;
 use std::sync::Arc;
 
 use async_trait::async_trait;
-use caps::{Charge, Leave};
+use caps::{Charge, Leave, Payer, Worth};
 use twilio::Attempt;
 pub use twilio::{SmsAccount, Twilio};
 
@@ -77,8 +77,21 @@ pub struct Texter {
 }
 
 impl Texter {
+    pub async fn has_room_for_a_code(&self, transaction: &mut Transaction) -> store::Result<bool> {
+        let charge = Charge { payer: Payer::Codes, service_cap: self.terms.a_day, worth: Worth::Ordinary };
+        let has_room = charge.foresee(transaction).await? == Leave::Given;
+        if !has_room {
+            self.tell_operator_of_cap();
+        }
+        Ok(has_room)
+    }
+
     fn tell_operator_of_cap(&self) {
-        self.twilio.provider.complaints.raise(Extent::Cap, "the day's SMS are used up".into(), "raise --sms-per-day");
+        self.twilio.provider.complaints.raise(
+            Extent::Cap,
+            "the day's SMS, or their part for codes, are used up".into(),
+            "raise --sms-per-day",
+        );
     }
 }
 
@@ -191,9 +204,9 @@ impl Sender for SmsSender {
             return Outcome::Skipped("its code was used, or is too old");
         }
 
-        let subscriber = (!is_a_code).then_some((self.phone.subscriber, self.own_cap));
-        let charge =
-            Charge { subscriber, service_cap: terms.a_day, urgent: message.urgent, is_silent: message.is_silent() };
+        let payer =
+            if is_a_code { Payer::Codes } else { Payer::Subscriber { id: self.phone.subscriber, cap: self.own_cap } };
+        let charge = Charge { payer, service_cap: terms.a_day, worth: Worth::of(message) };
         let text = match (self.charge(&charge, message).await, code) {
             (Err(outcome), _) => return outcome,
             (Ok(_), Some(code)) => words::code(message, code),
