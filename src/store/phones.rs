@@ -1,7 +1,9 @@
 //! Phone numbers, each confirmed for one subscriber.
 
-use super::{Reader, Result, Transaction, args};
+use super::payload::Payload;
+use super::{Reader, Result, Transaction, args, to_json};
 use crate::model::{PhoneState, SubscriberId, Time};
+use crate::profile::address::Address;
 
 #[derive(Clone, Debug, sqlx::FromRow)]
 pub struct Phone {
@@ -20,6 +22,13 @@ impl Phone {
 }
 
 impl Reader {
+    /// Whether an SMS with a code is pending, and not being sent.
+    pub async fn code_waits(&mut self, subscriber: SubscriberId, address: &Address) -> Result<bool> {
+        let sql = "SELECT id FROM deliveries \
+                   WHERE subscriber = $1 AND address = $2 AND cargo = $3 AND state = 'pending' AND NOT leased";
+        self.exists(sql, args![subscriber, to_json(address), to_json(&Payload::Confirmation)]).await
+    }
+
     pub async fn phones_of(&mut self, subscribers: &[SubscriberId]) -> Result<Vec<Phone>> {
         let among = self.dialect().among("$1");
         self.all(&format!("SELECT * FROM phones WHERE subscriber {among} ORDER BY number"), args![subscribers]).await

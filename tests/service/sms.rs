@@ -102,6 +102,7 @@ fn a_code_cannot_be_guessed_at_and_few_are_sent() {
     confirm(&me, NUMBER, &code).is(409);
 
     ask(&other, NUMBER).is(202);
+    setup.tidings.settle();
     ask(&third, NUMBER).refused(429, "this number has had");
     assert_eq!([1, 2, 3, 4].map(|last| ask(&me, &format!("+1416555010{last}")).status), [202, 202, 202, 429]);
     ask(&other, "+14165550105").is(202);
@@ -117,6 +118,23 @@ fn a_code_that_the_provider_refuses_uses_up_nobody_elses() {
     ask(&setup.tidings.subscriber(), "+14165550100").is(202);
     setup.tidings.settle();
     setup.confirmed(NUMBER, ITEMS, "");
+}
+
+#[test]
+fn codes_that_are_asked_for_during_an_outage_make_one_sms() {
+    let setup = Setup::new(&[]);
+    let me = setup.tidings.subscriber();
+    setup.providers.peer.answer(SMS, [Answer::status(500).with("Retry-After", "3600")]);
+    ask(&me, NUMBER).is(202);
+    until("the failure", || me.all("/v1/me/deliveries")[0]["reason"].is_string());
+    ask(&me, NUMBER).is(202);
+
+    setup.providers.peer.answer(SMS, [Answer::status(201)]);
+    assert_eq!(
+        setup.tidings.admin().send("POST", "/v1/admin/deliveries/retry?state=pending", "").is(202)["retried"],
+        1
+    );
+    confirm(&me, NUMBER, &setup.code_to(NUMBER)).is(204);
 }
 
 #[test]
