@@ -10,7 +10,7 @@
  */
 /** @typedef {{start: string, end: string}} QuietHours */
 /** @typedef {{address: string, state: "pending" | "confirmed" | "unsubscribed" | "bounced"}} Email */
-/** @typedef {{number: string, state: "pending" | "confirmed" | "stopped"}} Phone */
+/** @typedef {{number: string, state: "pending" | "confirmed" | "stopped", has_code: boolean}} Phone */
 /**
  * @typedef {{id: string, support_code: string, created: string, suspended: boolean, time_zone: string | null,
  *   share: number, language: string | null, quiet_hours: QuietHours | null, emails: Email[], phones: Phone[],

@@ -21,10 +21,33 @@ async function withAlerts(t, ...options) {
 
 const smsBox = (page) => page.getByRole("checkbox", { name: "SMS", includeHidden: true });
 
+const smsOptions = (at) =>
+  `--sms-account AC1 --sms-token t --sms-from +15550100 --sms-countries 44 --sms-url ${at("")}`.split(" ");
+
+/** Gives the box for the number. */
+async function chooseSms(page) {
+  for (const folded of await page.locator("details:not([open]):has(input[inputmode=tel]) > summary").all())
+    await folded.click();
+  await smsBox(page).check();
+  return page.getByLabel("Mobile number");
+}
+
 test("a service without SMS does not offer it", async (t) => {
   const { page } = await withAlerts(t);
   await page.getByRole("checkbox", { name: "This phone", includeHidden: true }).waitFor({ state: "attached" });
   assert.equal(await smsBox(page).count(), 0);
+});
+
+test("a code that cannot be sent is not waited for", async (t) => {
+  let sent = false;
+  const at = await startSite(t, (_, response) => response.writeHead(201).end(() => (sent = true)));
+  const { service, page } = await withAlerts(t, ...smsOptions(at), "--sms-per-day", "4");
+  const stranger = await service.call("POST", "/v1/admin/subscribers", {});
+  await service.call("POST", "/v1/me/phones", { number: "+447700900999" }, stranger.token);
+  await eventually(() => sent);
+  await (await chooseSms(page)).fill("+447700900123");
+  await page.locator(".dock .primary").click();
+  await page.getByRole("dialog").getByText("No more codes can be sent today.").waitFor();
 });
 
 test("a number is chosen, confirmed by its code, warned and removed", async (t) => {
@@ -34,13 +57,9 @@ test("a number is chosen, confirmed by its code, warned and removed", async (t) 
     texts.push(`${form.get("To")} ${form.get("Body")}`);
     response.writeHead(201).end();
   });
-  const options = `--sms-account AC1 --sms-token t --sms-from +15550100 --sms-countries 44 --sms-url ${at("")}`;
-  const { service, page, open } = await withAlerts(t, ...options.split(" "));
+  const { service, page, open } = await withAlerts(t, ...smsOptions(at));
 
-  for (const folded of await page.locator("details:not([open]):has(input[inputmode=tel]) > summary").all())
-    await folded.click();
-  await smsBox(page).check();
-  const number = page.getByLabel("Mobile number");
+  const number = await chooseSms(page);
   for (const [wrong, complaint] of [
     ["07700 900123", /country code/],
     ["+1 876 555 0100", /cannot send/],

@@ -6,7 +6,7 @@ use utoipa::ToSchema;
 
 use super::common::Moment;
 use crate::accounts::{Account, Device, Email, Phone, SignedUp, Token};
-use crate::model::{QuietHours, SupportCode};
+use crate::model::{QuietHours, SupportCode, Time};
 
 #[derive(Serialize, ToSchema)]
 pub struct Credentials {
@@ -55,11 +55,14 @@ struct PhoneView {
     number: String,
     /// `pending`, `confirmed`, or `stopped` if the provider said that it has opted out or takes no SMS.
     state: &'static str,
+    /// Whether it has been given a code in the last 15 minutes that is still unused.
+    has_code: bool,
 }
 
 impl From<Phone> for PhoneView {
     fn from(phone: Phone) -> Self {
-        Self { number: phone.number, state: phone.state.into() }
+        let has_code = phone.code_at(Time::now()).is_some();
+        Self { number: phone.number, state: phone.state.into(), has_code }
     }
 }
 

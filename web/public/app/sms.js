@@ -15,7 +15,7 @@ export function confirmedNumbers({ phones }) {
 }
 
 /**
- * Says whether it was confirmed.
+ * Has a code sent, unless one is on its way. Says whether it was confirmed.
  * @param {string} number
  */
 export async function askForCode(number) {
@@ -34,6 +34,10 @@ export async function askForCode(number) {
       Promise.reject(complaints[error.status] ? new FieldError(box, complaints[error.status]) : error),
     );
 
+  /** @type {Subscriber} */
+  const { phones } = await api("GET", "/v1/me");
+  if (!phones.some((phone) => phone.number === number && phone.has_code)) await sendAgain();
+
   const content = [
     field(t("Code"), box, t("The six digits in our SMS to {number}.", { number: shownNumber(number) })),
     action(t("Send a new code"), sendAgain, { class: "quiet" }),
@@ -49,7 +53,8 @@ export async function askForCode(number) {
  * @param {string} id
  */
 export async function confirmNumbersOf(id) {
-  const [{ destinations }, me] = await Promise.all([api("GET", `/v1/profiles/${id}`), api("GET", "/v1/me")]);
-  const confirmed = confirmedNumbers(me);
-  for (const number of numbersAmong(destinations)) if (!confirmed.includes(number)) await askForCode(number);
+  /** @type {[{destinations: string[]}, Subscriber]} */
+  const [{ destinations }, { phones }] = await Promise.all([api("GET", `/v1/profiles/${id}`), api("GET", "/v1/me")]);
+  const settled = phones.filter(({ state }) => state !== "pending").map(({ number }) => number);
+  for (const number of numbersAmong(destinations)) if (!settled.includes(number)) await askForCode(number);
 }
