@@ -266,6 +266,7 @@ fn a_token_is_checked_kept_apart_from_others_renewed_exported_and_erased() {
     assert_eq!(add(json!({ "apns": "ab12" })).string("id"), ids[1]);
     for wrong in [
         json!({ "apns": "../x" }),
+        json!({ "apns": "abc" }),
         json!({ "fcm": "a b" }),
         json!({ "fcm": "" }),
         json!({ "fcm": "a", "apns": "ab" }),

@@ -77,7 +77,10 @@ fn a_number_gets_news_only_for_the_subscriber_who_has_confirmed_it() {
 
     let request = setup.providers.peer.requests(SMS).pop().unwrap();
     assert_eq!((request.header("authorization"), &*form(&request)["From"]), ("Basic QUMxOnNlY3JldA==", "+15550100"));
-    assert_eq!(me.get("/v1/me/export")["me"]["phones"], json!([{ "number": NUMBER, "state": "confirmed", "has_code": false }]));
+    assert_eq!(
+        me.get("/v1/me/export")["me"]["phones"],
+        json!([{ "number": NUMBER, "state": "confirmed", "has_code": false }])
+    );
     assert_eq!(setup.tidings.admin().all("/v1/admin/subscribers?q=%2B44+7700+900123").len(), 2);
 
     me.send("DELETE", &format!("/v1/me/phones/{NUMBER}"), "").is(204);

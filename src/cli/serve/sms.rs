@@ -1,6 +1,7 @@
 //! The options of `tidings serve` for sending SMS.
 
 use clap::Args;
+use clap::builder::NonEmptyStringValueParser;
 
 use super::apps::identifier;
 use super::limits::at_least_one;
@@ -17,9 +18,11 @@ pub struct Sms {
     sms_account: Option<String>,
     /// Its auth token
     #[arg(long, env = "TIDINGS_SMS_TOKEN", hide_env_values = true, value_name = "TOKEN", requires = "sms_account")]
+    #[arg(value_parser = NonEmptyStringValueParser::new())]
     sms_token: Option<String>,
     /// The sending number, or the id of a messaging service
     #[arg(long, env = "TIDINGS_SMS_FROM", value_name = "NUMBER", requires = "sms_account")]
+    #[arg(value_parser = NonEmptyStringValueParser::new())]
     sms_from: Option<String>,
     /// Where the provider's API is
     #[arg(long, env = "TIDINGS_SMS_URL", default_value = "https://api.twilio.com", value_name = "URL")]

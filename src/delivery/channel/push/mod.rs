@@ -128,7 +128,7 @@ impl Pusher {
                 field,
                 format!("an FCM token is 1 to {LONGEST_TOKEN} ASCII characters without spaces"),
             )),
-            NativeService::Apns if consists_of(u8::is_ascii_hexdigit) => {
+            NativeService::Apns if consists_of(u8::is_ascii_hexdigit) && token.len().is_multiple_of(2) => {
                 Ok(Subscription::of_an_app(service, &token.to_ascii_lowercase()))
             }
             NativeService::Apns => {
