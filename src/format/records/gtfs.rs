@@ -6,8 +6,10 @@ use super::alert::{Alert, Claim, Part};
 use super::element::{Element, mark};
 use super::{JSON_ROOT, Record};
 use crate::profile::preferences::{Language, Severity};
+use crate::xml::tree::DOCUMENT;
 
 const PERIODS: [&str; 3] = ["active_period", "communication_period", "impact_period"];
+const IN_FORCE: [&str; 2] = ["active_period", "impact_period"];
 /// Of one heading. Any further ones count as the alert's own text.
 const MOST_TRANSLATIONS: usize = 100;
 
@@ -22,7 +24,19 @@ pub fn entity(entity: Element) -> Option<Record> {
     } else {
         parts(entity.child("alert")?, whole)
     };
-    Some(Record { alert: Some(Alert { identifier, parts, ..Alert::default() }), ..Record::at(entity) })
+    // The recipes show a start only while it lies ahead, so its passing must be an update and nothing new.
+    let fingerprint = mark([entity.as_written(), if lies_ahead(entity) == Some(true) { "ahead" } else { "" }]);
+    Some(Record { fingerprint, alert: Some(Alert { identifier, parts, ..Alert::default() }), ..Record::at(entity) })
+}
+
+/// Whether its first period starts after the feed was made.
+fn lies_ahead(entity: Element) -> Option<bool> {
+    let periods = entity.child("alert")?.children().filter(|child| IN_FORCE.contains(&child.name()));
+    let start = periods.filter_map(|period| period.field("start")?.parse::<u64>().ok()).min()?;
+    let &id = entity.tree.descendants_named(DOCUMENT, "header").first()?;
+    // A header has a handful of fields, and this is asked for each entity.
+    let made = Element { id, ..entity }.children().take(16).find(|field| field.name() == "timestamp")?;
+    Some(start > made.text().parse().ok()?)
 }
 
 /// One for each language of its heading, since its other texts are interleaved.

@@ -45,7 +45,7 @@ const MOST_RECORDS: usize = 20_000;
 #[derive(Debug)]
 pub struct Record {
     pub span: Span,
-    /// Of its text as written.
+    /// Of its text as written, and of anything outside it that changes what it says.
     pub fingerprint: Mark,
     /// What leads to its page: each `xml:base` from the outermost in, and then its link.
     pub link: Vec<String>,

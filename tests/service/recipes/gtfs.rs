@@ -94,6 +94,19 @@ fn an_alert_lives_until_its_last_period_ends_and_shows_a_start_that_lies_ahead()
 }
 
 #[test]
+fn a_start_that_passes_is_a_quiet_update() {
+    let kitchen = Kitchen::with(&feed(&[]));
+    kitchen.follow("everything", json!({}));
+    let works = [("a", alert(&[period(-600, None), heading("Works")]))];
+    for made in [-900, -800, -500, -400] {
+        kitchen.publish(&gtfs_feed(from_now(made), &works));
+    }
+    let inbox = kitchen.me.all("/v1/inbox");
+    assert_eq!(inbox.iter().map(|item| &item["kind"]).collect::<Vec<_>>(), ["update", "new"]);
+    assert_eq!(kitchen.told()[1], "Works");
+}
+
+#[test]
 fn an_alert_is_updated_by_its_words_and_ended_by_deletion_but_not_by_absence() {
     let kitchen = Kitchen::with(&feed(&[]));
     kitchen.follow("line", json!({ "line": 7 }));
