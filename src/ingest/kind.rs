@@ -64,7 +64,7 @@ impl Polling {
         match self.given_interval {
             Some(given) => given,
             None if !self.event_urls.is_empty() => default,
-            None if state.is_pushed => asked.clamp(SAFETY_NET_INTERVAL, LONGEST_ASKED_INTERVAL),
+            None if state.is_pushed && state.failures == 0 => asked.clamp(SAFETY_NET_INTERVAL, LONGEST_ASKED_INTERVAL),
             None => asked.clamp(default, LONGEST_ASKED_INTERVAL),
         }
     }

@@ -177,6 +177,16 @@ fn a_push_that_cannot_be_taken_brings_a_poll_and_links_are_followed_at_once() {
 }
 
 #[test]
+fn a_poll_that_fails_is_repeated_at_the_usual_interval_and_not_at_the_safety_nets() {
+    let (hubbed, asked) = Hubbed::subscribed(TITLES, Answer::body(feed("a")), json!({}));
+    hubbed.peer.answer("/feed", [Answer::status(503)]);
+    asked.push("").is(202);
+    until("the failure", || hubbed.source()["health"]["last_error"].is_string());
+    let next_poll: Timestamp = hubbed.source()["next_poll"].as_str().unwrap().parse().unwrap();
+    assert!(next_poll < Timestamp::now() + SignedDuration::from_mins(2));
+}
+
+#[test]
 fn only_what_was_asked_for_is_verified_and_the_lease_is_renewed_in_time_across_a_restart() {
     let mut hubbed = Hubbed::new(TITLES);
     let links = format!(
