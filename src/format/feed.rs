@@ -35,12 +35,16 @@ pub fn root_name(document: &Document) -> &str {
 
 /// Whether it is RSS, Atom, a JSON Feed or a GeoJSON collection. It needs no tree.
 pub fn is_feed(document: &Document) -> bool {
+    is_news_feed(document)
+        || (root_name(document) == JSON_ROOT && document.body().contains("<type>FeatureCollection</type>"))
+}
+
+/// Whether it is RSS, Atom or a JSON Feed.
+pub fn is_news_feed(document: &Document) -> bool {
     match root_name(document) {
         JSON_ROOT => {
-            let body = document.body();
-            let mut versions = body.split("<version>").skip(1).filter_map(|rest| rest.split('<').next());
+            let mut versions = document.body().split("<version>").skip(1).filter_map(|rest| rest.split('<').next());
             versions.any(|version| version.contains(JSON_FEED_VERSION))
-                || body.contains("<type>FeatureCollection</type>")
         }
         name => name == atom::FEED_ROOT || rss::FEED_ROOTS.contains(&name),
     }

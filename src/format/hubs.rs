@@ -1,6 +1,6 @@
 //! What a feed says of WebSub: its hub, and its own URL, under which the hub knows it.
 
-use super::feed::is_feed;
+use super::feed::is_news_feed;
 use super::records::{Element, JSON_ROOT};
 use crate::xml::Document;
 use crate::xml::tree::Tree;
@@ -15,7 +15,7 @@ pub struct HubLinks {
 impl HubLinks {
     pub fn of(document: &Document) -> Self {
         let may_have_any =
-            is_feed(document) && ["hub", "self", "feed_url"].iter().any(|word| document.body().contains(word));
+            is_news_feed(document) && ["hub", "self", "feed_url"].iter().any(|word| document.body().contains(word));
         let tree = may_have_any.then(|| Tree::whole(document).ok()).flatten();
         tree.map(|tree| Self::at(Element::root(&tree))).unwrap_or_default()
     }

@@ -2,12 +2,12 @@
 
 use foldhash::HashSet;
 
+use super::json_feed;
 use super::records::{Element, JSON_ROOT, Mark, mark, records};
 use crate::xml::tag::Tag;
 use crate::xml::tree::Tree;
 
 const XML_ENTRIES: [&str; 3] = ["entry", "item", "deleted-entry"];
-const JSON_ENTRIES: [&str; 2] = ["items", "features"];
 
 struct Entry<'t, 'd> {
     element: Element<'t, 'd>,
@@ -53,7 +53,7 @@ fn list_in<'t, 'd>(root: Element<'t, 'd>) -> Option<Element<'t, 'd>> {
 }
 
 fn entries<'t, 'd>(root: Element<'t, 'd>) -> Option<Vec<Entry<'t, 'd>>> {
-    let names: &[&str] = if root.name() == JSON_ROOT { &JSON_ENTRIES } else { &XML_ENTRIES };
+    let names: &[&str] = if root.name() == JSON_ROOT { &[json_feed::ENTRY] } else { &XML_ENTRIES };
     Some(identified(root.tree, list_in(root)?.children().filter(|child| names.contains(&child.name()))))
 }
 

@@ -127,6 +127,16 @@ fn a_pushed_part_is_told_once_and_does_not_make_the_rest_look_new() {
 }
 
 #[test]
+fn a_pushed_collection_of_features_is_whole() {
+    let gauge = |level| json!({ "type": "FeatureCollection", "features": [{ "id": "g", "level": level }] }).to_string();
+    let (hubbed, asked) = Hubbed::subscribed("//level[. > 4]/text()", Answer::body(gauge(1)), json!({}));
+    for level in [5, 1, 5] {
+        asked.push(&gauge(level)).is(202);
+    }
+    assert_eq!(hubbed.inbox(), ["5", "5"]);
+}
+
+#[test]
 fn a_poll_that_lags_behind_the_hub_repeats_nothing() {
     let (hubbed, asked) = Hubbed::subscribed(TITLES, Answer::body(feed("a")), json!({}));
     asked.push(&feed("c")).is(202);

@@ -5,7 +5,7 @@ use url::Url;
 
 use super::{WebSub, signature};
 use crate::error::{Error, Result};
-use crate::format::feed::{is_feed, root_name};
+use crate::format::feed::{is_news_feed, root_name};
 use crate::format::merge::with_entries;
 use crate::ingest::intake::{Received, describe_refusal};
 use crate::ingest::log::{Checked, log};
@@ -115,9 +115,9 @@ impl WebSub {
     }
 }
 
-/// WebSub allows a part only of a feed. Any other document is pushed whole.
+/// WebSub allows a part only of a news feed. Any other document is pushed whole.
 fn next_version(current: &Document, pushed: Document) -> std::result::Result<Option<Document>, DocumentError> {
-    if !is_feed(current) {
+    if !is_news_feed(current) {
         return Ok((root_name(current) == root_name(&pushed)).then_some(pushed));
     }
     let merged = with_entries(&Tree::whole(current)?, &Tree::whole(&pushed)?);
