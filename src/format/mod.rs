@@ -12,6 +12,7 @@ pub mod card;
 mod datex;
 pub mod details;
 mod entries;
+pub mod error_reports;
 pub mod feed;
 mod geojson;
 mod georss;

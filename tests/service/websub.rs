@@ -127,12 +127,15 @@ fn a_pushed_part_is_told_once_and_does_not_make_the_rest_look_new() {
 }
 
 #[test]
-fn a_pushed_collection_of_features_is_whole() {
+fn a_pushed_collection_of_features_is_whole_and_a_pushed_error_is_no_version() {
     let gauge = |level| json!({ "type": "FeatureCollection", "features": [{ "id": "g", "level": level }] }).to_string();
     let (hubbed, asked) = Hubbed::subscribed("//level[. > 4]/text()", Answer::body(gauge(1)), json!({}));
     for level in [5, 1, 5] {
         asked.push(&gauge(level)).is(202);
     }
+    hubbed.peer.answer("/feed", [Answer::status(304)]);
+    asked.push(r#"{"error": "quota"}"#).is(202);
+    asked.push(&gauge(5)).is(202);
     assert_eq!(hubbed.inbox(), ["5", "5"]);
 }
 

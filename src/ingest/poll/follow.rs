@@ -41,7 +41,7 @@ impl Poll<'_> {
     async fn fetch_linked(&self, link: &Link) -> Result<Checked, Failure> {
         let fetched = self.fetcher.fetch(&Target::plain(&link.url), self.polling).await?;
         // A 204, or a 304 that nobody asked for, is an empty document.
-        self.read(fetched.body.unwrap_or(Received { bytes: Vec::new(), charset: None })).await
+        self.read(fetched.body.unwrap_or(Received { bytes: Vec::new(), charset: None }), None).await
     }
 
     async fn save_linked(&self, link: &Link, document: &Checked, polled: &Polled) -> Result<(), Stop> {

@@ -1,6 +1,5 @@
 //! The way in for sources that we fetch: each once for all its subscribers and all nodes, under a lease.
 
-mod error_reports;
 mod events;
 mod fetch;
 mod follow;
@@ -12,6 +11,7 @@ mod response;
 mod source;
 mod trial;
 mod unseen;
+mod vetting;
 
 use std::sync::Arc;
 use std::time::Duration;

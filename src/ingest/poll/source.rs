@@ -16,7 +16,7 @@ use crate::ingest::intake::{Intake, Received, describe_refusal};
 use crate::ingest::kind::{Polling, is_http};
 use crate::ingest::log::{Appended, Checked, log};
 use crate::metrics::Metrics;
-use crate::model::Time;
+use crate::model::{DocumentId, Time};
 use crate::notation::is_zip;
 use crate::store::Store;
 use crate::store::documents::DocumentKind;
@@ -104,7 +104,8 @@ impl Poll<'_> {
             note_hub(&mut state, fetched.hub_links, &fetched.url);
             return Ok((state, Some(Change::Members(members))));
         }
-        let (version, in_the_feed) = self.examine(self.read(received).await?, fetched.url.clone()).await?;
+        let checked = self.read(received, self.source.version).await?;
+        let (version, in_the_feed) = self.examine(checked, fetched.url.clone()).await?;
         note_hub(&mut state, fetched.hub_links.or(in_the_feed), &fetched.url);
         state.ttl_seconds = version.time_to_live.as_secs();
         Ok((state, Some(Change::Version(Box::new(version)))))
@@ -115,10 +116,11 @@ impl Poll<'_> {
         self.source.poll_state.last_body.hash.is_none()
     }
 
-    pub async fn read(&self, received: Received) -> Result<Checked, Failure> {
+    /// `replaced` is the version whose place it would take.
+    pub async fn read(&self, received: Received, replaced: Option<DocumentId>) -> Result<Checked, Failure> {
         self.intake.check_room().await?;
         let checked = self.intake.read(received, Some(self.source)).await?;
-        self.refuse_error_report(&checked.document).await?;
+        self.refuse_error_report(&checked.document, replaced).await?;
         Ok(checked)
     }
 

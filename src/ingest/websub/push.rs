@@ -5,6 +5,7 @@ use url::Url;
 
 use super::{WebSub, signature};
 use crate::error::{Error, Result};
+use crate::format::error_reports::Suspect;
 use crate::format::feed::{is_news_feed, root_name};
 use crate::format::merge::with_entries;
 use crate::ingest::intake::{Received, describe_refusal};
@@ -117,6 +118,9 @@ impl WebSub {
 
 /// WebSub allows a part only of a news feed. Any other document is pushed whole.
 fn next_version(current: &Document, pushed: Document) -> std::result::Result<Option<Document>, DocumentError> {
+    if Suspect::of(&pushed).is_some_and(|suspect| suspect.is_a_report(Some(current))) {
+        return Ok(None);
+    }
     if !is_news_feed(current) {
         return Ok((root_name(current) == root_name(&pushed)).then_some(pushed));
     }

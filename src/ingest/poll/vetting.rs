@@ -1,0 +1,26 @@
+//! Holds a well-formed answer against the version that it would replace.
+
+use super::fetch::Failure;
+use super::source::Poll;
+use crate::error::Error;
+use crate::format::error_reports::Suspect;
+use crate::model::DocumentId;
+use crate::xml::Document;
+use crate::xml::text::shown;
+
+impl Poll<'_> {
+    pub async fn refuse_error_report(&self, document: &Document, replaced: Option<DocumentId>) -> Result<(), Failure> {
+        let Some(suspect) = Suspect::of(document) else { return Ok(()) };
+        let current = match replaced {
+            Some(version) => self.intake.documents.get(version).await.map_err(Error::from)?,
+            None => None,
+        };
+        let judge = move || suspect.is_a_report(current.as_deref()).then_some(suspect.says);
+        match self.intake.processors.compute(judge).await? {
+            Some(said) => {
+                Err(format!("the server sent an error in JSON, in place of a document: {:?}", shown(&said)).into())
+            }
+            None => Ok(()),
+        }
+    }
+}
