@@ -1,11 +1,16 @@
 //! GTFS-realtime: public transport's alerts. Some agencies have the same as JSON, with the schema's names.
 
+use super::feed::root_name;
 use super::recipes::{Draft, Recipe, quoted};
+use super::records::JSON_ROOT;
 use super::survey::{PathId, Survey};
 use super::values::Kind;
 use super::{Format, KnownRecord};
+use crate::xml::Document;
 
 const ENTITY: &str = "entity";
+/// Past this, it is the clock of one of the two that is wrong.
+const LONGEST_LAG_SECONDS: u64 = 600;
 
 const FIELDS: &str = "\
 <id>$id</>
@@ -90,5 +95,28 @@ impl Format for Gtfs {
             Recipe::words(all.clone().with(SEARCHED)),
             Recipe::line(all.with(LINES), routes.map(|seen| seen.value)),
         ]
+    }
+}
+
+/// When a feed of GTFS-realtime was made. A cache may give an older one than a hub has pushed, or than it gave before.
+#[derive(Clone, Copy)]
+pub struct Made(u64);
+
+impl Made {
+    /// It needs no tree.
+    pub fn of(document: &Document) -> Option<Self> {
+        fn within<'t>(text: &'t str, start: &str, end: &str) -> Option<&'t str> {
+            Some(text.split_once(start)?.1.split_once(end)?.0)
+        }
+        if !matches!(root_name(document), "FeedMessage" | JSON_ROOT) {
+            return None;
+        }
+        let header = within(document.body(), "<header>", "</header>")?;
+        let seconds = within(header, "<timestamp>", "</timestamp>")?.parse().ok()?;
+        header.contains("<gtfs_realtime_version>").then_some(Self(seconds))
+    }
+
+    pub fn lags_behind(self, current: &Document) -> bool {
+        Self::of(current).is_some_and(|current| (1..=LONGEST_LAG_SECONDS).contains(&current.0.saturating_sub(self.0)))
     }
 }

@@ -16,7 +16,7 @@ pub mod error_reports;
 pub mod feed;
 mod geojson;
 mod georss;
-mod gtfs;
+pub mod gtfs;
 mod html;
 pub mod hubs;
 mod json_feed;

@@ -4,6 +4,7 @@ use serde_json::json;
 
 use crate::event_urls::Polled;
 use crate::support::peer::Answer;
+use crate::support::protobuf::gtfs_feed;
 use crate::{ITEMS, items};
 
 fn last_error(polled: &Polled) -> String {
@@ -27,6 +28,19 @@ fn an_error_in_json_is_no_version_but_other_json_is() {
     polled.declare(&[], json!({ "strict": true }));
     polled.serve("/main", Answer::body(r#"{"i": "newest"}"#));
     assert!(last_error(&polled).contains("not XML but JSON"));
+}
+
+#[test]
+fn a_transit_feed_that_lags_is_passed_over_unless_a_clock_has_been_set_back() {
+    let made_at = |seconds, id| Answer::body(gtfs_feed(seconds, &[(id, Vec::new())]));
+    let polled = Polled::new(made_at(10_000, "first"));
+    let me = polled.follower("//entity/id/text()");
+    polled.declare(&[], json!({}));
+    polled.peer.await_requests("/main", 2);
+    for (seconds, id) in [(10_060, "newer"), (10_030, "cached"), (6_500, "set back")] {
+        polled.serve("/main", made_at(seconds, id));
+    }
+    assert_eq!(me.inbox(), ["newer", "set back"]);
 }
 
 #[test]

@@ -105,6 +105,9 @@ impl Poll<'_> {
             return Ok((state, Some(Change::Members(members))));
         }
         let checked = self.read(received, self.source.version).await?;
+        if self.is_outdated(&checked.document).await? {
+            return Ok((state, None));
+        }
         let (version, in_the_feed) = self.examine(checked, fetched.url.clone()).await?;
         note_hub(&mut state, fetched.hub_links.or(in_the_feed), &fetched.url);
         state.ttl_seconds = version.time_to_live.as_secs();

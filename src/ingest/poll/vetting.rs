@@ -4,11 +4,17 @@ use super::fetch::Failure;
 use super::source::Poll;
 use crate::error::Error;
 use crate::format::error_reports::Suspect;
+use crate::format::gtfs::Made;
 use crate::model::DocumentId;
 use crate::xml::Document;
 use crate::xml::text::shown;
 
 impl Poll<'_> {
+    pub async fn is_outdated(&self, document: &Document) -> Result<bool, Error> {
+        let Some((made, version)) = Made::of(document).zip(self.source.version) else { return Ok(false) };
+        Ok(self.intake.documents.get(version).await?.is_some_and(|current| made.lags_behind(&current)))
+    }
+
     pub async fn refuse_error_report(&self, document: &Document, replaced: Option<DocumentId>) -> Result<(), Failure> {
         let Some(suspect) = Suspect::of(document) else { return Ok(()) };
         let current = match replaced {

@@ -7,6 +7,7 @@ use super::{WebSub, signature};
 use crate::error::{Error, Result};
 use crate::format::error_reports::Suspect;
 use crate::format::feed::{is_news_feed, root_name};
+use crate::format::gtfs::Made;
 use crate::format::merge::with_entries;
 use crate::ingest::intake::{Received, describe_refusal};
 use crate::ingest::log::{Checked, log};
@@ -118,7 +119,8 @@ impl WebSub {
 
 /// WebSub allows a part only of a news feed. Any other document is pushed whole.
 fn next_version(current: &Document, pushed: Document) -> std::result::Result<Option<Document>, DocumentError> {
-    if Suspect::of(&pushed).is_some_and(|suspect| suspect.is_a_report(Some(current))) {
+    let is_an_error = Suspect::of(&pushed).is_some_and(|suspect| suspect.is_a_report(Some(current)));
+    if is_an_error || Made::of(&pushed).is_some_and(|made| made.lags_behind(current)) {
         return Ok(None);
     }
     if !is_news_feed(current) {
