@@ -184,6 +184,8 @@ fn a_push_that_cannot_be_taken_brings_a_poll_and_links_are_followed_at_once() {
         asked.push(body).is(202);
         hubbed.peer.await_requests("/feed", polls);
     }
+    asked.callback().try_send("POST", "", &[("content-encoding", "gzip")], "not gzip").unwrap();
+    hubbed.peer.await_requests("/feed", 4);
     hubbed.peer.answer("/alert", [Answer::body(items("linked"))]);
     asked.push("<feed><entry><id>b</id><link href='/alert'/></entry></feed>").is(202);
     until("the linked document", || hubbed.me.inbox() == ["<n>linked</n>"]);

@@ -66,7 +66,11 @@ pub async fn take_push(token: Path<String>, request: HttpRequest, payload: Paylo
     // A stranger's body is never read.
     let gone = || Problem::new(StatusCode::GONE, "there is no such subscription");
     let subscription = websub.find(&token).await?.ok_or_else(gone)?;
-    let DocumentBody { received, claims } = DocumentBody::read(&request, payload.into_inner()).await?;
+    let body = DocumentBody::read(&request, payload.into_inner()).await;
+    if body.is_err() {
+        websub.ask_for_poll(&subscription, Some("a push could not be read; it may be too large".into())).await?;
+    }
+    let DocumentBody { received, claims } = body?;
 
     let signature = request.headers().get("x-hub-signature").and_then(|value| value.to_str().ok());
     websub.take(&subscription, signature.unwrap_or_default(), received).await?;

@@ -40,7 +40,11 @@ impl WebSub {
             return locked.commit().await;
         };
 
-        self.intake.check_room().await?;
+        if let Err(error) = self.intake.check_room().await {
+            // Not every hub tries again.
+            self.ask_for_poll(known, Some(error.to_string())).await?;
+            return Err(error);
+        }
         for _ in 0..MOST_ATTEMPTS {
             let source = self.store.read().await?.source_by_id(known.source).await?.ok_or(Error::NotFound("source"))?;
             let merged = match self.merge(&source, received.clone()).await {
@@ -103,7 +107,7 @@ impl WebSub {
         Ok(true)
     }
 
-    async fn ask_for_poll(&self, known: &HubSubscription, error: Option<String>) -> Result<()> {
+    pub async fn ask_for_poll(&self, known: &HubSubscription, error: Option<String>) -> Result<()> {
         let mut locked = self.lock(self.store.write().await?, known).await?;
         let now = Time::now();
         let state = &mut locked.subscription.state;
