@@ -52,6 +52,15 @@ fn each_new_member_of_a_polled_archive_is_told_once_and_a_bad_one_costs_only_its
 }
 
 #[test]
+fn a_polled_archive_with_no_good_member_is_a_failure() {
+    let polled = Polled::new(Answer::body(zip(&[("a.xml", "<alert>")])));
+    polled.declare(&[], json!({}));
+    polled.peer.await_requests("/main", 3);
+    let health = &polled.source()["health"];
+    assert!(health["last_success"].is_null() && health["last_error"].to_string().contains("a.xml"), "{health}");
+}
+
+#[test]
 fn an_archive_that_is_empty_at_first_offers_alerts_and_can_be_tried() {
     let polled = Polled::new(Answer::body(zip(&[])));
     polled.declare(&[], json!({}));

@@ -98,8 +98,11 @@ impl Poll<'_> {
         let Some(received) = fetched.take_new_body(&mut state.last_body) else { return Ok((state, None)) };
         let known_members = state.members.take().unwrap_or_default();
         if is_zip(&received.bytes) {
-            let Archive { listed, members } =
-                self.intake.read_archive(received, Some(self.source), known_members).await?;
+            let archive = self.intake.read_archive(received, Some(self.source), known_members).await?;
+            if let Some(refusal) = archive.refusal_of_all() {
+                return Err(Error::from(refusal).into());
+            }
+            let Archive { listed, members, .. } = archive;
             state.members = Some(listed);
             note_hub(&mut state, fetched.hub_links, &fetched.url);
             return Ok((state, Some(Change::Members(members))));
