@@ -9,7 +9,10 @@ pub const MAGNITUDES: [&str; 2] = ["mag", "magnitude"];
 
 pub fn quake(feature: Element) -> Option<Record> {
     let properties = feature.child("properties")?;
-    MAGNITUDES.into_iter().find_map(|name| properties.child(name))?;
+    // A first report may have no magnitude yet.
+    if !MAGNITUDES.iter().any(|name| properties.child(name).is_some()) && !properties.says("type", "earthquake") {
+        return None;
+    }
 
     // The USGS changes an event's id when another network's report is preferred, and lists all that it has had.
     let all_ids = properties.field("ids").unwrap_or_default();

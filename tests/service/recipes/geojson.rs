@@ -33,6 +33,18 @@ fn a_quake_is_told_once_when_it_is_near_and_strong_enough_whatever_its_id_become
 }
 
 #[test]
+fn a_quake_that_gets_its_magnitude_later_is_told_once() {
+    let known = quake("known", 1.0, json!({ "mag": 2, "place": "Hill" }));
+    let kitchen = Kitchen::with(&collection(std::slice::from_ref(&known)));
+    kitchen.follow("everything", json!({}));
+    for mag in [Value::Null, json!(4)] {
+        let new = quake("new", 2.0, json!({ "mag": mag, "place": "Bay", "type": "earthquake" }));
+        kitchen.publish(&collection(&[new, known.clone()]));
+    }
+    assert_eq!(kitchen.told(), ["Bay"]);
+}
+
+#[test]
 fn its_time_is_read_in_seconds_or_milliseconds_and_no_field_is_required() {
     let kitchen = Kitchen::with(&collection(&[
         quake("a", 1.0, json!({ "magnitude": 2.5, "locality": "Hill", "time": 1_000_000_000 })),
