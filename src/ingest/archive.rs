@@ -88,6 +88,10 @@ impl Archive {
             }
             archive.members.push(Member { name: MemberName(name), key: format!("member {mark:016x}"), document });
         }
+        if let Some(name) = repeated_name(bytes, zip.central_directory_start()) {
+            let document = Err(refusal("it is not read, since a later member has the same name".into()));
+            archive.members.push(Member { name: MemberName(name), key: "hidden member".into(), document });
+        }
         Ok(archive)
     }
 
@@ -97,6 +101,27 @@ impl Archive {
         let Member { name, document, .. } = self.members.first().filter(|_| is_all_refused)?;
         document.as_ref().err().map(|error| name.in_error(error.clone()))
     }
+}
+
+/// In the directory at the archive's end. The library lists only the last member of each name.
+fn repeated_name(bytes: &[u8], start: u64) -> Option<String> {
+    const SIGNATURE: &[u8] = b"PK\x01\x02";
+    const FIXED_LENGTH: usize = 46;
+    /// Of its name, its extra field and its comment.
+    const LENGTHS_AT: [usize; 3] = [28, 30, 32];
+
+    let mut names = HashSet::default();
+    let mut entry = bytes.get(usize::try_from(start).ok()?..)?;
+    while entry.starts_with(SIGNATURE) {
+        let length_at = |at: usize| Some(usize::from(u16::from_le_bytes(*entry.get(at..)?.first_chunk()?)));
+        let [name, extra, comment] = LENGTHS_AT.map(length_at);
+        let (name, rest) = entry.get(FIXED_LENGTH..)?.split_at_checked(name?)?;
+        if !names.insert(name) {
+            return Some(String::from_utf8_lossy(name).into_owned());
+        }
+        entry = rest.get(extra? + comment?..)?;
+    }
+    None
 }
 
 /// It stops one byte past the room, whatever size the archive claims.
