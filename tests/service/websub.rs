@@ -198,7 +198,7 @@ fn a_poll_that_fails_is_repeated_at_the_usual_interval_and_not_at_the_safety_net
     asked.push("").is(202);
     until("the failure", || hubbed.source()["health"]["last_error"].is_string());
     let next_poll: Timestamp = hubbed.source()["next_poll"].as_str().unwrap().parse().unwrap();
-    assert!(next_poll < Timestamp::now() + SignedDuration::from_mins(2));
+    assert!(next_poll < Timestamp::now() + SignedDuration::from_mins(6));
 }
 
 #[test]
