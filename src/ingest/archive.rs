@@ -20,7 +20,8 @@ pub struct Archive {
     pub listed: Vec<Mark>,
     /// Those that were not known, in its order.
     pub members: Vec<Member>,
-    repeats_a_member: bool,
+    /// Whether it has others too.
+    pub has_known: bool,
 }
 
 pub struct Member {
@@ -55,7 +56,7 @@ impl Archive {
         }
 
         let mut seen: HashSet<_> = known.iter().copied().collect();
-        let mut archive = Self { listed: Vec::new(), members: Vec::new(), repeats_a_member: false };
+        let mut archive = Self { listed: Vec::new(), members: Vec::new(), has_known: false };
         let mut room = options.byte_limit();
         for index in 0..zip.len() {
             let name = String::from_utf8_lossy(zip.by_index_raw(index).map_err(broken)?.name_raw()).into_owned();
@@ -72,7 +73,7 @@ impl Archive {
             if unpacked.is_ok() {
                 archive.listed.push(mark);
                 if !seen.insert(mark) {
-                    archive.repeats_a_member = true;
+                    archive.has_known = true;
                     continue;
                 }
             }
@@ -93,13 +94,6 @@ impl Archive {
             archive.members.push(Member { name: MemberName(name), key: "hidden member".into(), document });
         }
         Ok(archive)
-    }
-
-    /// The first member's, if all its members are new and refused.
-    pub fn refusal_of_all(&self) -> Option<DocumentError> {
-        let is_all_refused = !self.repeats_a_member && self.members.iter().all(|member| member.document.is_err());
-        let Member { name, document, .. } = self.members.first().filter(|_| is_all_refused)?;
-        document.as_ref().err().map(|error| name.in_error(error.clone()))
     }
 }
 

@@ -5,22 +5,28 @@
 use super::lease::Stop;
 use super::source::{Poll, Polled};
 use crate::error::Error;
-use crate::ingest::archive::Member;
+use crate::ingest::archive::{Archive, Member};
 use crate::ingest::intake::describe_refusal;
 use crate::model::Time;
 use crate::store::documents::DocumentKind;
 
 impl Poll<'_> {
-    pub async fn save_members(&self, members: Vec<Member>, polled: &Polled) -> Result<(), Stop> {
-        self.count("changed");
+    /// A bad member is only noted, unless none is good.
+    pub async fn save_members(&self, archive: Archive, polled: &Polled) -> Result<(), Stop> {
+        let mut has_a_good_one = archive.has_known;
         let mut refusal = None;
-        for member in members {
+        for member in archive.members {
             match self.save_member(member, polled).await {
+                Ok(()) => has_a_good_one = true,
                 Err(Stop::Failed(Error::Document(error))) => _ = refusal.get_or_insert(error),
-                outcome => outcome?,
+                Err(stop) => return Err(stop),
             }
         }
+        if let Some(error) = refusal.take_if(|_| !has_a_good_one) {
+            return Err(Error::from(error).into());
+        }
 
+        self.count("changed");
         let source = self.source.id;
         let mut renewal = self.lease.renew().await?;
         renewal.transaction.note_success(source, Time::now()).await?;

@@ -11,7 +11,7 @@ use super::moves::{self, Whereabouts};
 use crate::error::Error;
 use crate::format::feed::{entry_links, time_to_live};
 use crate::format::hubs::HubLinks;
-use crate::ingest::archive::{Archive, Member};
+use crate::ingest::archive::Archive;
 use crate::ingest::intake::{Intake, Received, describe_refusal};
 use crate::ingest::kind::{Polling, is_http};
 use crate::ingest::log::{Appended, Checked, log};
@@ -50,7 +50,7 @@ pub struct Polled {
 /// How an answer differs from the last good one.
 enum Change {
     Version(Box<Version>),
-    Members(Vec<Member>),
+    Members(Archive),
 }
 
 struct Version {
@@ -75,7 +75,10 @@ impl Poll<'_> {
         let polled = Polled { state, next_poll: next_poll(interval, interval), has_failed: false };
         match change {
             Some(Change::Version(version)) => self.save_version(&version, &polled).await?,
-            Some(Change::Members(members)) => self.save_members(members, &polled).await?,
+            Some(Change::Members(archive)) => match self.save_members(archive, &polled).await {
+                Err(Stop::Failed(error @ Error::Document(_))) => return self.save_failure(error.into()).await,
+                outcome => outcome?,
+            },
             None => self.save_unchanged(&polled).await?,
         }
         Ok(Some(polled))
@@ -99,13 +102,9 @@ impl Poll<'_> {
         let known_members = state.members.take().unwrap_or_default();
         if is_zip(&received.bytes) {
             let archive = self.intake.read_archive(received, Some(self.source), known_members).await?;
-            if let Some(refusal) = archive.refusal_of_all() {
-                return Err(Error::from(refusal).into());
-            }
-            let Archive { listed, members, .. } = archive;
-            state.members = Some(listed);
+            state.members = Some(archive.listed.clone());
             note_hub(&mut state, fetched.hub_links, &fetched.url);
-            return Ok((state, Some(Change::Members(members))));
+            return Ok((state, Some(Change::Members(archive))));
         }
         let checked = self.read(received, self.source.version).await?;
         if self.is_outdated(&checked.document).await? {
