@@ -1,6 +1,6 @@
 //! Some servers answer 200 with an error in JSON. Taken for a version, it would make all of the next one look new.
 //!
-//! A document may well speak of an error or a fault, so a report is told by what it lacks.
+//! A document may well speak of an error too. In doubt it is taken, since a repeat only annoys.
 
 use foldhash::HashSet;
 
@@ -12,15 +12,26 @@ use crate::xml::tree::Tree;
 /// As XML.
 const LARGEST_REPORT: usize = 4096;
 const ERRORS: [&str; 2] = ["error", "errors"];
-const REMARKS: [&str; 3] = ["fault", "message", "detail"];
-/// Good answers have these as well as reports.
-const ENVELOPE: [&str; 6] = ["status", "code", "success", "ok", "timestamp", "path"];
+/// SOAP's word for an error, if it is an object. As a text, it is likelier to be a lift's.
+const FAULT: &str = "fault";
+const REMARKS: [&str; 2] = ["message", "detail"];
+/// Any member whose name has one of these words is about the answer, and none of its data.
+const ENVELOPE: [&str; 9] =
+    ["error", "message", "detail", "reason", "status", "code", "success", "request", "timestamp"];
 
 /// Short JSON of no known format that has an error or a remark.
 pub struct Suspect {
     pub says: String,
-    names_an_error: bool,
-    data: HashSet<String>,
+    sign: Sign,
+    members: HashSet<String>,
+}
+
+#[derive(PartialEq)]
+enum Sign {
+    Remark,
+    Error,
+    /// `"error": true`, or a fault.
+    Failure,
 }
 
 impl Suspect {
@@ -31,28 +42,43 @@ impl Suspect {
         let tree = Tree::whole(document).ok().filter(|tree| records(tree).is_empty())?;
         let root = Element::root(&tree);
         let text_of = |name: &&str| root.field(name).filter(|text| !matches!(&**text, "false" | "0"));
-        let error = ERRORS.iter().find_map(text_of);
-        Some(Self {
-            names_an_error: error.is_some(),
-            says: error.or_else(|| REMARKS.iter().find_map(text_of))?.into_owned(),
-            data: data_of(root).map(String::from).collect(),
-        })
+        let fault = root.child(FAULT).filter(|fault| fault.children().next().is_some());
+        let (sign, says) = match (ERRORS.iter().find_map(text_of), fault) {
+            (_, Some(fault)) => (Sign::Failure, fault.text()),
+            (Some(error), _) if error == "true" => (Sign::Failure, error),
+            (Some(error), _) => (Sign::Error, error),
+            (None, None) => (Sign::Remark, REMARKS.iter().find_map(text_of)?),
+        };
+        Some(Self { says: says.into_owned(), sign, members: members_of(root).map(String::from).collect() })
     }
 
-    /// It is one if it has none of the data of the version that it would replace, or else is nothing but an error.
+    /// `current` is the version that it would replace.
     pub fn is_a_report(&self, current: Option<&Document>) -> bool {
-        let Some(tree) = current.and_then(|current| Tree::whole(current).ok()) else {
-            return self.names_an_error && self.data.is_empty();
+        let Some((current, Ok(tree))) = current.map(|current| (current, Tree::whole(current))) else {
+            let has_data = self.members.iter().any(|name| is_data(name));
+            return self.sign == Sign::Failure || (self.sign == Sign::Error && !has_data);
         };
-        let mut earlier = data_of(Element::root(&tree)).peekable();
-        earlier.peek().is_some() && !earlier.any(|name| self.data.contains(name))
+        // An empty list leaves no element, so in other JSON a remark may be all that a good answer seems to have.
+        let is_other_json = root_name(current) == JSON_ROOT && !is_feed(current) && records(&tree).is_empty();
+        if self.sign == Sign::Remark && is_other_json {
+            return false;
+        }
+
+        let (data, envelope): (Vec<_>, Vec<_>) = members_of(Element::root(&tree)).partition(|name| is_data(name));
+        let telling = if data.is_empty() { envelope } else { data };
+        if telling.is_empty() {
+            return self.is_a_report(None);
+        }
+        !telling.iter().any(|name| self.members.contains(*name))
     }
 }
 
-/// The names of its members.
-fn data_of<'t>(root: Element<'t, '_>) -> impl Iterator<Item = &'t str> {
-    let is_data = |name: &&str| !ERRORS.contains(name) && !REMARKS.contains(name) && !ENVELOPE.contains(name);
-    root.children().map(Element::name).filter(is_data)
+fn members_of<'t>(root: Element<'t, '_>) -> impl Iterator<Item = &'t str> {
+    root.children().map(Element::name)
+}
+
+fn is_data(member: &str) -> bool {
+    !ENVELOPE.iter().any(|word| member.contains(word))
 }
 
 #[cfg(test)]
@@ -60,17 +86,28 @@ mod tests {
     use super::*;
     use crate::xml::ReadOptions;
 
+    const ROWS: Option<&str> = Some(r#"{"request_id": 1, "message": "OK", "rows": [1, 2]}"#);
+
     fn is_a_report(text: &str, current: Option<&str>) -> bool {
         let read = |text| Document::read(text, &ReadOptions::default()).unwrap();
         Suspect::of(&read(text)).is_some_and(|suspect| suspect.is_a_report(current.map(read).as_ref()))
     }
 
     #[test]
-    fn a_report_has_none_of_the_sources_data() {
-        let rows = Some(r#"{"status": "ok", "rows": [1, 2]}"#);
-        assert!(is_a_report(r#"{"status": "failed", "message": "Slow down", "help": "/limits"}"#, rows));
-        assert!(is_a_report(r#"{"error": {"code": "quota"}}"#, None));
-        assert!(!is_a_report(r#"{"status": "ok"}"#, rows));
+    fn an_error_without_the_sources_data_is_a_report() {
+        assert!(is_a_report(r#"{"request_id": 2, "error": "Slow down", "help": "/limits"}"#, ROWS));
+        assert!(is_a_report(r#"{"error": "quota"}"#, Some(r#"{"message": "School is closed"}"#)));
+        for alone in [r#"{"error": {"code": 9}}"#, r#"{"error": true, "help": "/"}"#, r#"{"fault": {"code": 9}}"#] {
+            assert!(is_a_report(alone, None) && is_a_report(alone, Some("[]")), "{alone}");
+        }
+    }
+
+    #[test]
+    fn a_remark_is_a_report_only_in_place_of_xml_or_a_known_format() {
+        let remark = r#"{"message": "Slow down"}"#;
+        assert!(is_a_report(remark, Some("<rows><row/></rows>")));
+        assert!(is_a_report(remark, Some(r#"{"type": "FeatureCollection", "features": []}"#)));
+        assert!(!is_a_report(r#"{"message": "OK", "rows": []}"#, ROWS) && !is_a_report(remark, None));
     }
 
     #[test]
@@ -78,6 +115,5 @@ mod tests {
         let stuck = r#"{"lift": "North", "error": "door stuck"}"#;
         assert!(!is_a_report(stuck, Some(r#"{"lift": "North", "floor": 3}"#)) && !is_a_report(stuck, None));
         assert!(!is_a_report(r#"{"status": "down", "error": "disk full"}"#, Some(r#"{"status": "up"}"#)));
-        assert!(!is_a_report(r#"{"message": "School is closed"}"#, None));
     }
 }

@@ -21,7 +21,7 @@ fn an_error_in_json_is_no_version_but_other_json_is() {
     polled.serve("/main", Answer::body(r#"{"message": "Slow down"}"#));
     assert!(last_error(&polled).ends_with(r#"in place of a document: "Slow down""#), "{}", last_error(&polled));
     polled.serve("/main", Answer::body(r#"{"i": ["old", "new"], "error": false}"#));
-    polled.serve("/main", Answer::body(r#"{"message": "Rate limit exceeded"}"#));
+    polled.serve("/main", Answer::body(r#"{"error": {"code": "quota"}}"#));
     polled.serve("/main", Answer::body(r#"{"i": ["old", "new", "newer"], "fault": "The lift is stuck"}"#));
     assert_eq!(me.inbox(), ["<n>new</n>", "<n>newer</n>"]);
 

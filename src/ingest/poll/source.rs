@@ -106,7 +106,7 @@ impl Poll<'_> {
             note_hub(&mut state, fetched.hub_links, &fetched.url);
             return Ok((state, Some(Change::Members(archive))));
         }
-        let checked = self.read(received, self.source.version).await?;
+        let checked = self.read(received, self.last_version()).await?;
         if self.is_outdated(&checked.document).await? {
             return Ok((state, None));
         }

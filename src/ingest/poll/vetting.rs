@@ -10,8 +10,13 @@ use crate::xml::Document;
 use crate::xml::text::shown;
 
 impl Poll<'_> {
+    /// One from before its URL was changed says nothing of the new one's answers.
+    pub fn last_version(&self) -> Option<DocumentId> {
+        self.source.version.filter(|_| !self.is_first())
+    }
+
     pub async fn is_outdated(&self, document: &Document) -> Result<bool, Error> {
-        let Some((made, version)) = Made::of(document).zip(self.source.version) else { return Ok(false) };
+        let Some((made, version)) = Made::of(document).zip(self.last_version()) else { return Ok(false) };
         Ok(self.intake.documents.get(version).await?.is_some_and(|current| made.lags_behind(&current)))
     }
 
