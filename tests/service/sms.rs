@@ -282,12 +282,15 @@ fn a_refusal_of_an_unknown_kind_is_tried_again_and_its_number_stays_out_of_the_l
 }
 
 #[test]
-fn an_sms_that_gets_no_answer_may_have_gone_out_and_so_counts() {
-    let setup = Setup::new(&["--sms-per-subscriber", "2", "--send-timeout", "2s"]);
+fn an_sms_that_gets_no_answer_counts_for_the_service_but_costs_its_subscriber_nothing() {
+    let setup = Setup::new(&["--sms-per-subscriber", "1", "--sms-per-day", "5", "--send-timeout", "2s"]);
     setup.confirmed(NUMBER, ITEMS, "");
     setup.providers.peer.answer(SMS, [Answer::Silence, Answer::status(201)]);
-    for value in ["a", "b"] {
-        setup.event("s", &items(value));
-    }
-    assert_eq!(setup.texts_to(NUMBER)[1..], ["Test\na", "Test\na\nNo more SMS today."]);
+    setup.event("s", &items("a"));
+    assert_eq!(setup.texts_to(NUMBER)[1..], ["Test\na\nNo more SMS today."; 2]);
+
+    // Its code is the fourth, and the last that is not urgent.
+    setup.confirmed("+14165550100", ITEMS, "");
+    setup.event("s", &items("b"));
+    assert_eq!(setup.providers.peer.count(), 4);
 }

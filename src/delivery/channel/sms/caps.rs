@@ -76,14 +76,19 @@ impl Charge {
     /// What [`Self::make`] would say now.
     pub async fn foresee(&self, transaction: &mut Transaction) -> store::Result<Leave> {
         let leave = self.count(transaction).await?;
-        self.uncount(transaction).await?;
+        transaction.uncount(self.own_tally()).await?;
+        transaction.uncount(Tally::AllSms).await?;
         Ok(leave)
     }
 
-    /// For one that the provider did not take. Its retries would otherwise use up the day.
-    pub async fn refund(&self, store: &Store) -> store::Result<()> {
+    /// For one that was not seen to go, whose retries would otherwise use up the day.
+    /// If it `may_have_gone`, it may be charged for, so the service's count keeps it.
+    pub async fn refund(&self, store: &Store, may_have_gone: bool) -> store::Result<()> {
         let mut transaction = store.write().await?;
-        self.uncount(&mut transaction).await?;
+        transaction.uncount(self.own_tally()).await?;
+        if !may_have_gone {
+            transaction.uncount(Tally::AllSms).await?;
+        }
         transaction.commit().await
     }
 
@@ -100,11 +105,6 @@ impl Charge {
             Payer::Subscriber { cap, .. } if own == Worth::Ordinary.part_of(cap) => Leave::LastOrdinary,
             _ => Leave::Given,
         })
-    }
-
-    async fn uncount(&self, transaction: &mut Transaction) -> store::Result<()> {
-        transaction.uncount(self.own_tally()).await?;
-        transaction.uncount(Tally::AllSms).await
     }
 
     fn own_tally(&self) -> Tally<'static> {

@@ -213,8 +213,10 @@ impl Sender for SmsSender {
             (Ok(ending), None) => words::news(message, ending.as_deref()),
         };
         let expires = if is_a_code { Some(self.phone.code_until) } else { message.expires() };
-        let Attempt { outcome, may_cost } = twilio.send(&self.phone.number, &text, expires).await;
-        if !may_cost && let Err(error) = charge.refund(store).await {
+        let Attempt { outcome, is_unanswered } = twilio.send(&self.phone.number, &text, expires).await;
+        if !matches!(outcome, Outcome::Sent)
+            && let Err(error) = charge.refund(store, is_unanswered).await
+        {
             tracing::warn!(%error, "an SMS that was not sent still counts for the day");
         }
         outcome

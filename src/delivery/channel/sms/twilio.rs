@@ -31,8 +31,8 @@ pub struct Twilio {
 
 pub struct Attempt {
     pub outcome: Outcome,
-    /// Whether the provider may have taken it.
-    pub may_cost: bool,
+    /// The provider may have taken it all the same.
+    pub is_unanswered: bool,
 }
 
 impl Twilio {
@@ -52,13 +52,12 @@ impl Twilio {
         ];
         let answer = self.ask(Method::POST, |request| request.form(&form)).await;
         let is_unanswered = matches!(answer, Err(SendError::Unanswered(_)));
-        match self.provider.outcome(to, answer, judge) {
+        let outcome = match self.provider.outcome(to, answer, judge) {
             // The provider rests, or the retries of all messages would use up the day.
-            Outcome::Retry { reason, .. } if is_unanswered => {
-                Attempt { outcome: Outcome::HostRefused { reason, wait: None }, may_cost: true }
-            }
-            outcome => Attempt { may_cost: matches!(outcome, Outcome::Sent), outcome },
-        }
+            Outcome::Retry { reason, .. } if is_unanswered => Outcome::HostRefused { reason, wait: None },
+            outcome => outcome,
+        };
+        Attempt { outcome, is_unanswered }
     }
 
     /// Signs in by listing one message, which costs nothing.
