@@ -219,17 +219,17 @@ fn a_thread_is_told_in_words_until_it_expires_and_quiet_updates_leave_half_of_th
 
 #[test]
 fn the_end_of_a_warning_may_take_half_of_what_is_kept_for_urgent_ones() {
-    let setup = Setup::new(&["--sms-per-subscriber", "8"]);
+    let setup = Setup::new(&["--sms-per-subscriber", "12"]);
     setup.confirmed(NUMBER, EVERY_HEADLINE, "");
-    for number in 1..=6 {
+    for number in 1..=9 {
         setup.event("s", &message(number, "Alert", &[], &[info(&format!("Flood {number}"), &[1], "")]));
     }
-    for number in 1..=2 {
+    for number in 1..=3 {
         setup.event("s", &message(10 + number, "Cancel", &[number], &[]));
     }
     assert_eq!(
-        setup.texts_to(NUMBER)[6..],
-        ["Test\nFlood 6\nOnly urgent SMS follow today.", "Test\nCancelled: Flood 1"]
+        setup.texts_to(NUMBER)[9..],
+        ["Test\nFlood 9\nOnly urgent SMS follow today.", "Test\nCancelled: Flood 1", "Test\nCancelled: Flood 2"]
     );
 }
 

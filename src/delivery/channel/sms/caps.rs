@@ -56,7 +56,7 @@ impl Worth {
         match self {
             Self::Quiet => cap / 2,
             Self::Ordinary => share_of(cap, false),
-            Self::End => share_of(cap, false).midpoint(cap),
+            Self::End => (share_of(cap, false) + cap).div_ceil(2),
             Self::Urgent => cap,
         }
     }
