@@ -113,9 +113,10 @@ pub async fn queue_code(
     transaction.set_phone_code(subscriber, number, &new_code(), now + CODE_LIFE).await?;
     allowance.check_phones(transaction.phones_of(&[subscriber]).await?.len())?;
     let sms = NewDelivery { subscriber, route: sms::route_to(number), payload: Payload::Confirmation, urgent: false };
-    // One that waits takes the latest code when it goes.
-    if !transaction.code_waits(subscriber, &sms.route.address).await? {
-        transaction.enqueue(&[sms], now).await?;
+    match transaction.waiting_code(subscriber, &sms.route.address).await? {
+        // It takes the latest code when it goes.
+        Some(waiting) => _ = transaction.retry_deliveries(&[waiting], now).await?,
+        None => _ = transaction.enqueue(&[sms], now).await?,
     }
     Ok(Code::Queued)
 }

@@ -2,7 +2,7 @@
 
 use super::payload::Payload;
 use super::{Reader, Result, Transaction, args, to_json};
-use crate::model::{PhoneState, SubscriberId, Time};
+use crate::model::{DeliveryId, PhoneState, SubscriberId, Time};
 use crate::profile::address::Address;
 
 #[derive(Clone, Debug, sqlx::FromRow)]
@@ -22,11 +22,11 @@ impl Phone {
 }
 
 impl Reader {
-    /// Whether an SMS with a code is pending, and not being sent.
-    pub async fn code_waits(&mut self, subscriber: SubscriberId, address: &Address) -> Result<bool> {
+    /// The SMS with a code that is pending, and not being sent.
+    pub async fn waiting_code(&mut self, subscriber: SubscriberId, address: &Address) -> Result<Option<DeliveryId>> {
         let sql = "SELECT id FROM deliveries \
                    WHERE subscriber = $1 AND address = $2 AND cargo = $3 AND state = 'pending' AND NOT leased";
-        self.exists(sql, args![subscriber, to_json(address), to_json(&Payload::Confirmation)]).await
+        self.optional_value(sql, args![subscriber, to_json(address), to_json(&Payload::Confirmation)]).await
     }
 
     pub async fn phones_of(&mut self, subscribers: &[SubscriberId]) -> Result<Vec<Phone>> {

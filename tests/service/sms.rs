@@ -124,20 +124,18 @@ fn a_code_that_the_provider_refuses_uses_up_nobody_elses() {
 }
 
 #[test]
-fn codes_that_are_asked_for_during_an_outage_make_one_sms() {
+fn a_code_that_is_asked_for_again_after_an_outage_is_one_sms_and_goes_at_once() {
     let setup = Setup::new(&[]);
     let me = setup.tidings.subscriber();
     setup.providers.peer.answer(SMS, [Answer::status(500).with("Retry-After", "3600")]);
     ask(&me, NUMBER).is(202);
     until("the failure", || me.all("/v1/me/deliveries")[0]["reason"].is_string());
-    ask(&me, NUMBER).is(202);
 
     setup.providers.peer.answer(SMS, [Answer::status(201)]);
-    assert_eq!(
-        setup.tidings.admin().send("POST", "/v1/admin/deliveries/retry?state=pending", "").is(202)["retried"],
-        1
-    );
+    ask(&me, NUMBER).is(202);
+    until("the code", || me.all("/v1/me/deliveries")[0]["state"] == "sent");
     confirm(&me, NUMBER, &setup.code_to(NUMBER)).is(204);
+    assert_eq!(me.all("/v1/me/deliveries").len(), 1);
 }
 
 #[test]
