@@ -1,6 +1,7 @@
 //! A ZIP archive of documents, each of which is an event once. It is unpacked in memory, and all its members share one
 //! size limit. A member is known by its bytes, whatever it is called.
 
+use std::collections::BTreeSet;
 use std::io::{Cursor, Read};
 
 use foldhash::HashSet;
@@ -89,7 +90,7 @@ impl Archive {
             }
             archive.members.push(Member { name: MemberName(name), key: format!("member {mark:016x}"), document });
         }
-        if let Some(name) = repeated_name(bytes, zip.central_directory_start()) {
+        for name in repeated_names(bytes, zip.central_directory_start()) {
             let document = Err(refusal("it is not read, since a later member has the same name".into()));
             archive.members.push(Member { name: MemberName(name), key: "hidden member".into(), document });
         }
@@ -97,25 +98,25 @@ impl Archive {
     }
 }
 
-/// In the directory at the archive's end. The library lists only the last member of each name.
-fn repeated_name(bytes: &[u8], start: u64) -> Option<String> {
+/// The library lists only the last member of each name, so this reads the directory at the archive's end.
+fn repeated_names(bytes: &[u8], start: u64) -> BTreeSet<String> {
+    let directory = usize::try_from(start).ok().and_then(|start| bytes.get(start..));
+    let entries = std::iter::successors(directory.and_then(first_entry), |(_, rest)| first_entry(rest));
+    let mut seen = HashSet::default();
+    let repeated = entries.map(|(name, _)| name).filter(|name| !seen.insert(*name));
+    repeated.map(|name| String::from_utf8_lossy(name).into_owned()).filter(|name| !is_no_document(name)).collect()
+}
+
+/// Its name, and the entries after it.
+fn first_entry(directory: &[u8]) -> Option<(&[u8], &[u8])> {
     const SIGNATURE: &[u8] = b"PK\x01\x02";
     const FIXED_LENGTH: usize = 46;
     /// Of its name, its extra field and its comment.
     const LENGTHS_AT: [usize; 3] = [28, 30, 32];
 
-    let mut names = HashSet::default();
-    let mut entry = bytes.get(usize::try_from(start).ok()?..)?;
-    while entry.starts_with(SIGNATURE) {
-        let length_at = |at: usize| Some(usize::from(u16::from_le_bytes(*entry.get(at..)?.first_chunk()?)));
-        let [name, extra, comment] = LENGTHS_AT.map(length_at);
-        let (name, rest) = entry.get(FIXED_LENGTH..)?.split_at_checked(name?)?;
-        if !names.insert(name) {
-            return Some(String::from_utf8_lossy(name).into_owned());
-        }
-        entry = rest.get(extra? + comment?..)?;
-    }
-    None
+    let (fixed, rest) = directory.split_at_checked(FIXED_LENGTH).filter(|_| directory.starts_with(SIGNATURE))?;
+    let [name, extra, comment] = LENGTHS_AT.map(|at| usize::from(u16::from_le_bytes([fixed[at], fixed[at + 1]])));
+    Some((rest.get(..name)?, rest.get(name + extra + comment..)?))
 }
 
 /// It stops one byte past the room, whatever size the archive claims.

@@ -89,9 +89,11 @@ fn a_publisher_may_send_one_again_with_more_members() {
     assert_eq!(me.inbox(), ["<n>a</n>", "<n>b</n>"]);
 
     publish(&tidings, zip(&[("c.txt", "Read me")])).refused(422, "c.txt");
-    let twins = zip(&[("twin-1", &items("earlier")), ("twin-2", &items("later"))]);
+    let (earlier, later) = (items("earlier"), items("later"));
+    let twins = zip(&[("twin-1/", ""), ("twin-2/", ""), ("twin-1", &earlier), ("twin-2", &later)]);
     let twins = regex::bytes::Regex::new("twin-2").unwrap().replace_all(&twins, b"twin-1");
-    assert!(publish(&tidings, twins.into_owned()).is(200)["warnings"].to_string().contains("has the same name"));
+    let warnings = strings(&publish(&tidings, twins.into_owned()).is(200)["warnings"]).join("\n");
+    assert!(warnings.lines().count() == 1 && warnings.contains(r#"same name, in the member "twin-1";"#), "{warnings}");
     assert_eq!(me.inbox().last().unwrap(), "<n>later</n>");
     publish(&tidings, zip(&[])).refused(422, "has no documents");
     publish(&tidings, zip(&[("a.xml", "<a/>")])[..40].to_vec()).refused(422, "broken or cut short");
