@@ -14,7 +14,7 @@ const LARGEST_REPORT: usize = 4096;
 const ERRORS: [&str; 2] = ["error", "errors"];
 /// SOAP's word for an error, if it is an object. As a text, it is likelier to be a lift's.
 const FAULT: &str = "fault";
-const REMARKS: [&str; 2] = ["message", "detail"];
+const REMARKS: [&str; 3] = ["message", "detail", "reason"];
 /// Any member whose name has one of these words is about the answer, and none of its data.
 const ENVELOPE: [&str; 9] =
     ["error", "message", "detail", "reason", "status", "code", "success", "request", "timestamp"];
@@ -45,7 +45,7 @@ impl Suspect {
         let fault = root.child(FAULT).filter(|fault| fault.children().next().is_some());
         let (sign, says) = match (ERRORS.iter().find_map(text_of), fault) {
             (_, Some(fault)) => (Sign::Failure, fault.text()),
-            (Some(error), _) if error == "true" => (Sign::Failure, error),
+            (Some(error), _) if error == "true" => (Sign::Failure, REMARKS.iter().find_map(text_of).unwrap_or(error)),
             (Some(error), _) => (Sign::Error, error),
             (None, None) => (Sign::Remark, REMARKS.iter().find_map(text_of)?),
         };
@@ -100,6 +100,12 @@ mod tests {
         for alone in [r#"{"error": {"code": 9}}"#, r#"{"error": true, "help": "/"}"#, r#"{"fault": {"code": 9}}"#] {
             assert!(is_a_report(alone, None) && is_a_report(alone, Some("[]")), "{alone}");
         }
+    }
+
+    #[test]
+    fn a_mere_flag_is_explained_by_the_remark_beside_it() {
+        let report = Document::read(r#"{"error": true, "reason": "limit"}"#, &ReadOptions::default()).unwrap();
+        assert_eq!(Suspect::of(&report).unwrap().says, "limit");
     }
 
     #[test]
