@@ -33,7 +33,8 @@ class Publisher:
 
     def push(self, content: str) -> None:
         update = {"headers": self.links(), "content": base64.b64encode(content.encode()).decode()}
-        self.hub.send_change_notification.delay(self.url + "/feed", update).get()
+        # Celery's guard is for the whole process, so it would trip while the hub's thread verifies a subscription.
+        self.hub.send_change_notification.delay(self.url + "/feed", update).get(disable_sync_subtasks=False)
 
     def count_subscription(self, *_: object) -> None:
         self.subscriptions += 1
